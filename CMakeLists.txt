@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.25)
+project(readback VERSION 0.1.0 DESCRIPTION "glReadPixels as a network service" LANGUAGES CXX)
+
+option(READBACK_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(READBACK_WERROR "Treat compiler warnings as errors" OFF)
+set(READBACK_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
+
+include(cmake/Targets.cmake)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(Boost 1.81 REQUIRED CONFIG)
+find_package(fmt REQUIRED)
+find_package(tl-expected REQUIRED)
+
+foreach(folder src/pixel src/codec src/frame src/gpu src/content src/worker src/service proto server client/library client/cli examples)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
+
+if(READBACK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "readback/client/content.h"
+#include "readback/client/surface.h"
+#include "readback/frame/surface.h"
+#include "readback/pixel/result.h"
+
+namespace readback::client {
+
+struct ClientOptions {
+  /// How long to wait for a server that neither accepts nor refuses the connection.
+  std::chrono::milliseconds connectTimeout = std::chrono::seconds(5);
+  /// The longest wait for an answer, or for the next chunk of one.
+  std::chrono::milliseconds answerTimeout = std::chrono::minutes(10);
+};
+
+struct ServerInfo {
+  std::string version;
+  frame::DeviceInfo device;
+  std::string simdTarget;
+  /// How pixels leave the driver: "pinned", "persistent" or "copy".
+  std::string transfer;
+  std::int32_t ringDepth = 0;
+};
+
+/// A connection to a server. Copies share it, and any thread may use it.
+class Client {
+ public:
+  /// `address` is HOST:PORT or unix:PATH. A server that is not there is Unavailable, at once.
+  static Result<Client> connect(const std::string& address, ClientOptions options = {});
+
+  Result<ServerInfo> info() const;
+
+  /// A surface without a name ends with the returned object, or with this process. A named one
+  /// stays until it is deleted. If the content is refused, no surface is left behind.
+  Result<Surface> createSurface(const frame::SurfaceSpec& spec, const Content* content = nullptr,
+                                const std::string& name = {}) const;
+
+  Result<Surface> openSurface(const std::string& name) const;
+  Result<std::vector<frame::SurfaceInfo>> listSurfaces() const;
+  Result<> deleteSurface(const std::string& name) const;
+
+ private:
+  explicit Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
+
+  std::shared_ptr<Connection> connection_;
+};
+
+}  // namespace readback::client

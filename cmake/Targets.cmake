@@ -1,0 +1,46 @@
+# How every target of the project is declared.
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+function(readback_compile_options target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  # Fused multiply-adds round differently from separate ones, so only explicit ones are allowed.
+  target_compile_options(${target} PRIVATE -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow
+                                           -Wno-missing-field-initializers)
+  if(READBACK_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=${READBACK_SANITIZE}
+                                             -fno-sanitize-recover=all)
+    target_link_options(${target} PUBLIC -fsanitize=${READBACK_SANITIZE})
+  elseif(READBACK_WERROR) # GCC's flow warnings misfire on instrumented code
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+endfunction()
+
+# Declares the library readback::NAME, whose headers are included as "readback/NAME/file.h".
+# Each library has an include directory of its own, so code can include only what it links.
+function(readback_library name)
+  add_library(readback_${name} STATIC ${ARGN})
+  add_library(readback::${name} ALIAS readback_${name})
+  set(include_dir ${PROJECT_BINARY_DIR}/include/${name})
+  file(MAKE_DIRECTORY ${include_dir}/readback)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_dir}/readback/${name} SYMBOLIC)
+  target_include_directories(readback_${name} PUBLIC $<BUILD_INTERFACE:${include_dir}>)
+  readback_compile_options(readback_${name})
+endfunction()
+
+function(readback_program name)
+  add_executable(${name} ${ARGN})
+  readback_compile_options(${name})
+endfunction()
+
+# Compiles FILE into TARGET as a string literal: `constexpr char kText[] = \n#include "FILE.inc"\n;`.
+function(readback_embed target)
+  foreach(file IN LISTS ARGN)
+    file(READ ${file} text)
+    file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/embedded/${file}.inc
+         CONTENT "R\"embedded(${text})embedded\"\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  endforeach()
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded)
+endfunction()

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "readback/frame/content.h"
+#include "readback/gpu/framebuffer.h"
+#include "readback/pixel/result.h"
+
+namespace readback::content {
+
+/// The files that a client sent, by relative path. Content sees no other file.
+using Files = std::map<std::string, std::span<const std::byte>, std::less<>>;
+
+/// Something that can be drawn. All of it needs a current GL context.
+class Content {
+ public:
+  virtual ~Content() = default;
+
+  /// Fills in what the client left out and this content has a view on: an image's size and format,
+  /// a scene's depth buffer.
+  virtual void complete(frame::SurfaceSpec& spec) const = 0;
+
+  /// Gets ready to draw into framebuffers of this layout, or says why it cannot.
+  virtual Result<> prepare(const pixel::FramebufferLayout& layout) = 0;
+
+  /// Draws the whole frame, whatever the target held, and leaves GL's drawing state at its defaults.
+  virtual Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) = 0;
+};
+
+/// Decodes, compiles and uploads; `files` are not used afterwards.
+Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const Files& files);
+
+}  // namespace readback::content

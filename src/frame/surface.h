@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "readback/frame/content.h"
+#include "readback/frame/device.h"
+#include "readback/pixel/framebuffer.h"
+
+namespace readback::frame {
+
+/// What a server tells of a surface.
+struct SurfaceInfo {
+  /// The client's choice, or one that the server made up for a surface that ends with its client.
+  std::string name;
+  bool named = false;
+  pixel::FramebufferLayout layout;
+  std::optional<ContentSpec> content;
+  /// The frame of the content that was drawn last.
+  std::int64_t frame = 0;
+  /// Why the surface can no longer be used; empty while it can.
+  std::string failure;
+  DeviceInfo device;
+};
+
+enum class Delivery : std::uint8_t {
+  EveryFrame,   ///< Rendering waits for the reader.
+  LatestFrame,  ///< Frames follow the clock, and those that the reader has no time for are skipped.
+};
+
+/// Which frames a stream delivers.
+struct Playback {
+  std::int64_t first = 0;
+  /// How many frames to deliver. By default the stream goes on until it is cancelled.
+  std::optional<std::int64_t> count;
+  double fps = 60;
+  Delivery delivery = Delivery::EveryFrame;
+};
+
+}  // namespace readback::frame

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+
+#include "readback/frame/clear.h"
+#include "readback/gpu/object.h"
+#include "readback/pixel/framebuffer.h"
+
+namespace readback::gpu {
+
+/// The GL objects behind a surface. Every attachment is a texture, which is what reads take. A
+/// multisampled framebuffer is drawn into separate images, and `resolve` brings them across.
+class Framebuffer {
+ public:
+  /// The framebuffer starts with zero colour, depth 1 and stencil 0.
+  static Result<Framebuffer> create(const pixel::FramebufferLayout& layout);
+
+  /// As asked for, but with the sample count that the driver chose.
+  const pixel::FramebufferLayout& layout() const { return layout_; }
+
+  /// Makes this the target of drawing, with a viewport that covers it. Fragment output N goes to
+  /// an object's attachment N; a window's output 0 goes to its back buffer.
+  void bindForDrawing();
+
+  /// Makes `attachment` what glReadPixels reads.
+  void bindForReading(pixel::Attachment attachment);
+
+  /// Replaces pixels, bit for bit. `image` has the attachment's format and lies within it.
+  void upload(pixel::Attachment attachment, const pixel::ImageView& image);
+
+  void clear(const frame::Clear& clear);
+
+  /// Brings what was drawn since the last resolve into the textures.
+  void resolve();
+
+  /// Exchanges a double-buffered window's front and back buffers.
+  void swap();
+
+ private:
+  template <class T>
+  using PerAttachment = std::array<T, pixel::kAttachmentCount>;
+
+  explicit Framebuffer(pixel::FramebufferLayout layout) : layout_(std::move(layout)) {}
+  Result<> allocate();
+  void attachTextures();
+  void selectDrawBuffers(const FramebufferObject& framebuffer) const;
+  void blit(const FramebufferObject& from, const FramebufferObject& to,
+            pixel::Attachment attachment, pixel::Rect area) const;
+
+  pixel::FramebufferLayout layout_;
+  PerAttachment<Texture> textures_;
+  FramebufferObject resolved_;
+  PerAttachment<Renderbuffer> samples_;
+  FramebufferObject multisampled_;
+  bool needsResolve_ = false;
+};
+
+}  // namespace readback::gpu

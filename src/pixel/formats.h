@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+
+#include "readback/pixel/enums.h"
+#include "readback/pixel/image.h"
+
+namespace readback::pixel {
+
+/// What the components of an internal format mean. For depth and stencil, what the depth means.
+enum class Numeric { Unorm, Snorm, Float, Uint, Sint };
+
+bool isKnown(InternalFormat format);
+bool hasColor(InternalFormat format);
+bool hasAlpha(InternalFormat format);
+bool hasDepth(InternalFormat format);
+bool hasStencil(InternalFormat format);
+bool isSrgb(InternalFormat format);
+Numeric numericOf(InternalFormat format);
+
+/// How an attachment's pixels lie in an ImageView: the encoding that a driver reads and writes
+/// without converting.
+Encoding storageOf(InternalFormat format);
+
+/// The format to ask a driver for. Where GL has no encoding of a format's own size (RGB4, RGBA12
+/// and the like) it is the next wider format, as GL allows; for the rest, the format itself.
+InternalFormat allocationOf(InternalFormat format);
+
+std::size_t bytesPerPixel(InternalFormat format);
+
+/// The encoding must be a valid pair.
+std::size_t bytesPerPixel(Encoding encoding);
+
+}  // namespace readback::pixel

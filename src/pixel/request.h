@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "readback/pixel/image.h"
+
+namespace readback::pixel {
+
+/// glPixelStore's pack parameters, with GL's defaults.
+struct PackState {
+  std::int32_t alignment = 4;   ///< PACK_ALIGNMENT: rows start on multiples of 1, 2, 4 or 8 bytes.
+  std::int32_t rowLength = 0;   ///< PACK_ROW_LENGTH: pixels in a row of memory; 0 for the width.
+  std::int32_t skipRows = 0;    ///< PACK_SKIP_ROWS
+  std::int32_t skipPixels = 0;  ///< PACK_SKIP_PIXELS
+  bool swapBytes = false;       ///< PACK_SWAP_BYTES
+  bool invert = false;          ///< PACK_INVERT_MESA: the top row comes first.
+};
+
+/// One call of glReadPixels, with all the state that bears on it.
+struct ReadRequest {
+  /// By default, the whole framebuffer.
+  std::optional<Rect> rect;
+  Format format = Format::RGBA;
+  Type type = Type::UNSIGNED_BYTE;
+  PackState pack;
+  /// READ_BUFFER. By default, the buffer that is drawn to.
+  std::optional<ReadBuffer> readBuffer;
+  ClampReadColor clamp = ClampReadColor::FixedOnly;
+  Profile profile = Profile::Gl4;
+  /// glReadnPixels' bufSize: a read that needs more bytes is INVALID_OPERATION.
+  std::optional<std::int64_t> bufSize;
+};
+
+}  // namespace readback::pixel

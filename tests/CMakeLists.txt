@@ -1,0 +1,21 @@
+find_package(Catch2 2.13 REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(Catch)
+
+add_subdirectory(support)
+
+# Declares NAME_tests, with one CTest test for each of its cases.
+function(readback_tests name)
+  readback_program(${name}_tests ${ARGN})
+  target_link_libraries(${name}_tests PRIVATE readback::testing)
+  set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY
+                                                 ${PROJECT_BINARY_DIR}/tests/bin)
+  catch_discover_tests(${name}_tests TEST_PREFIX "${name}: "
+                       PROPERTIES TIMEOUT 180 SKIP_REGULAR_EXPRESSION "SKIPPED:")
+endfunction()
+
+foreach(folder pixel mesa codec frame gpu content server cli)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
