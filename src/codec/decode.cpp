@@ -1,0 +1,38 @@
+#include "readback/codec/decode.h"
+
+#include "readback/codec/decoders.h"
+
+namespace readback::codec {
+
+Result<pixel::Size> checkClaimedSize(std::string_view kind, std::int64_t width, std::int64_t height,
+                                     std::size_t pixelBytes) {
+  if (width < 1 || height < 1) return damaged(kind, "it has no pixels");
+  if (width > kMaxImageSide || height > kMaxImageSide ||
+      static_cast<std::uint64_t>(width * height) * pixelBytes > kMaxImageBytes) {
+    return fail(ErrorCode::OverLimit,
+                "the {} is {}x{}, over the limit of {} pixels a side and {} GiB; scale it down",
+                kind, width, height, kMaxImageSide, kMaxImageBytes >> 30);
+  }
+  return pixel::Size{static_cast<std::int32_t>(width), static_cast<std::int32_t>(height)};
+}
+
+Failure damaged(std::string_view kind, std::string_view cause) {
+  return fail(ErrorCode::BadInput, "the {} is truncated or damaged ({}); copy or export it again",
+              kind, cause);
+}
+
+Failure tooShort(std::string_view kind, pixel::Size size, std::size_t fileBytes) {
+  return damaged(
+      kind, fmt::format("{} bytes cannot hold {}x{} pixels", fileBytes, size.width, size.height));
+}
+
+Result<pixel::Image> decodeImage(std::span<const std::byte> file, DecodeOptions options) {
+  const std::string_view start(reinterpret_cast<const char*>(file.data()), file.size());
+  if (start.starts_with("\x89PNG")) return decodePng(file);
+  if (start.starts_with("\xFF\xD8")) return decodeJpeg(file, options);
+  if (start.starts_with("\x76\x2F\x31\x01")) return decodeExr(file);
+  if (file.empty()) return fail(ErrorCode::BadInput, "the image is empty; copy or export it again");
+  return fail(ErrorCode::BadInput, "the image is not a PNG, JPEG or EXR; convert it to one");
+}
+
+}  // namespace readback::codec

@@ -1,0 +1,139 @@
+// jpeglib.h uses FILE and size_t without declaring them.
+// clang-format off
+#include <cstdio>
+#include <jpeglib.h>
+#include <jerror.h>
+// clang-format on
+
+#include <algorithm>
+#include <array>
+#include <csetjmp>
+
+#include "readback/codec/decoders.h"
+#include "readback/codec/exif.h"
+
+namespace readback::codec {
+namespace {
+
+constexpr std::string_view kKind = "JPEG";
+/// Each scan of a progressive file passes over the whole image. Encoders write about ten.
+constexpr int kMaxScans = 500;
+/// Huffman coding spends at least a bit on each block of 8×8 pixels.
+constexpr std::size_t kMaxPixelsPerByte = std::size_t{8} * 64;
+
+/// The warnings after which libjpeg would make up pixels. The others concern harmless oddities.
+constexpr std::array kDamageWarnings{JWRN_JPEG_EOF, JWRN_HIT_MARKER, JWRN_HUFF_BAD_CODE,
+                                     JWRN_MUST_RESYNC};
+
+/// Turns libjpeg's errors, which must not return to it, into results.
+class Trap : public jpeg_error_mgr {
+ public:
+  Trap() {
+    jpeg_std_error(this);
+    error_exit = escape;
+    emit_message = [](j_common_ptr codec, int level) {
+      if (level < 0 && std::ranges::count(kDamageWarnings, codec->err->msg_code) > 0) escape(codec);
+    };
+  }
+
+  /// Whether `calls` ran to its end. It is left by longjmp, so nothing in it may need a destructor.
+  template <class Calls>
+  bool run(const Calls& calls) {
+    if (setjmp(exit_) != 0) return false;
+    calls();
+    return true;
+  }
+
+  std::string_view message() const { return message_.data(); }
+
+ private:
+  [[noreturn]] static void escape(j_common_ptr codec) {
+    auto& trap = static_cast<Trap&>(*codec->err);
+    trap.format_message(codec, trap.message_.data());
+    std::longjmp(trap.exit_, 1);
+  }
+
+  std::jmp_buf exit_{};
+  std::array<char, JMSG_LENGTH_MAX> message_{};
+};
+
+/// Without the file's ink profile this is as near as one gets. Adobe's files hold inverted values.
+void inksToRgba(std::span<std::byte> pixels, bool inverted) {
+  const auto light = [&](std::byte ink) { return std::to_integer<int>(inverted ? ink : ~ink); };
+  for (std::size_t i = 0; i < pixels.size(); i += 4) {
+    const int key = light(pixels[i + 3]);
+    for (std::byte& ink : pixels.subspan(i, 3)) ink = std::byte((light(ink) * key + 127) / 255);
+    pixels[i + 3] = std::byte{255};
+  }
+}
+
+class Decoder {
+ public:
+  Decoder() { jpeg_.err = &trap_; }
+  Decoder(const Decoder&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+  ~Decoder() { jpeg_destroy_decompress(&jpeg_); }
+
+  Result<pixel::Image> decode(std::span<const std::byte> file, DecodeOptions options) {
+    if (!trap_.run([&] { readHeader(file); })) return damaged(kKind, trap_.message());
+    const pixel::Size size =
+        RB_TRY(checkClaimedSize(kKind, jpeg_.image_width, jpeg_.image_height, kPixelBytes));
+    const std::size_t pixels = std::size_t{jpeg_.image_width} * jpeg_.image_height;
+    if (!jpeg_.arith_code && pixels > file.size() * kMaxPixelsPerByte) {
+      return tooShort(kKind, size, file.size());
+    }
+
+    const bool inks = jpeg_.out_color_space == JCS_CMYK;
+    if (!inks) jpeg_.out_color_space = JCS_EXT_RGBA;
+    pixel::Image image{pixel::InternalFormat::RGBA8, size,
+                       std::vector<std::byte>(pixels * kPixelBytes)};
+    if (!trap_.run([&] { readRows(image.bytes); })) return damaged(kKind, trap_.message());
+    if (inks) inksToRgba(image.bytes, jpeg_.saw_Adobe_marker != 0);
+    return orient(std::move(image), options.orient ? orientation() : 1);
+  }
+
+ private:
+  static constexpr std::size_t kPixelBytes = 4;
+
+  void readHeader(std::span<const std::byte> file) {
+    jpeg_create_decompress(&jpeg_);
+    jpeg_.progress = &monitor_;
+    jpeg_mem_src(&jpeg_, reinterpret_cast<const JOCTET*>(file.data()), file.size());
+    jpeg_save_markers(&jpeg_, JPEG_APP0 + 1, 0xFFFF);
+    jpeg_read_header(&jpeg_, TRUE);
+  }
+
+  void readRows(std::span<std::byte> pixels) {
+    jpeg_start_decompress(&jpeg_);
+    while (jpeg_.output_scanline < jpeg_.output_height) {
+      const std::size_t y = jpeg_.output_height - 1 - jpeg_.output_scanline;
+      auto* row = reinterpret_cast<JSAMPROW>(&pixels[y * jpeg_.output_width * kPixelBytes]);
+      jpeg_read_scanlines(&jpeg_, &row, 1);
+    }
+  }
+
+  int orientation() const {
+    for (auto* marker = jpeg_.marker_list; marker != nullptr; marker = marker->next) {
+      const auto segment = std::as_bytes(std::span(marker->data, marker->data_length));
+      if (const auto found = exifOrientation(segment)) return *found;
+    }
+    return 1;
+  }
+
+  static void limitScans(j_common_ptr codec) {
+    const int scan = reinterpret_cast<j_decompress_ptr>(codec)->input_scan_number;
+    if (scan > kMaxScans) ERREXIT1(codec, JERR_BAD_SCAN_SCRIPT, scan);
+  }
+
+  Trap trap_;
+  jpeg_progress_mgr monitor_{.progress_monitor = limitScans};
+  jpeg_decompress_struct jpeg_{};
+};
+
+}  // namespace
+
+Result<pixel::Image> decodeJpeg(std::span<const std::byte> file, DecodeOptions options) {
+  return Decoder().decode(file, options);
+}
+
+}  // namespace readback::codec
