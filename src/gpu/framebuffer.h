@@ -21,15 +21,16 @@ class Framebuffer {
   const pixel::FramebufferLayout& layout() const { return layout_; }
 
   /// Makes this the target of drawing, with a viewport that covers it. Fragment output N goes to
-  /// an object's attachment N; a window's output 0 goes to its back buffer.
+  /// an object's attachment N; a window's go to its back buffers, left and right.
   void bindForDrawing();
 
-  /// Makes `attachment` what glReadPixels reads.
+  /// Resolves, and makes `attachment` what glReadPixels reads: unclamped and tightly packed.
   void bindForReading(pixel::Attachment attachment);
 
   /// Replaces pixels, bit for bit. `image` has the attachment's format and lies within it.
   void upload(pixel::Attachment attachment, const pixel::ImageView& image);
 
+  /// Clears the buffers that are drawn to, and leaves them bound for drawing.
   void clear(const frame::Clear& clear);
 
   /// Brings what was drawn since the last resolve into the textures.
@@ -43,11 +44,10 @@ class Framebuffer {
   using PerAttachment = std::array<T, pixel::kAttachmentCount>;
 
   explicit Framebuffer(pixel::FramebufferLayout layout) : layout_(std::move(layout)) {}
-  Result<> allocate();
+  Result<> allocateTextures();
+  Result<> allocateSamples();
   void attachTextures();
-  void selectDrawBuffers(const FramebufferObject& framebuffer) const;
-  void blit(const FramebufferObject& from, const FramebufferObject& to,
-            pixel::Attachment attachment, pixel::Rect area) const;
+  const FramebufferObject& beginDrawing();
 
   pixel::FramebufferLayout layout_;
   PerAttachment<Texture> textures_;

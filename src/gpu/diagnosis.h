@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace readback::gpu {
+
+/// If a library that libepoxy would abort without is missing, which package has it.
+std::optional<std::string> missingLibrary();
+
+/// Looks at this machine for the likeliest reason that EGL gives no context, and says what to do.
+std::string adviseOnEgl();
+
+}  // namespace readback::gpu

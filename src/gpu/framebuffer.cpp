@@ -1,0 +1,243 @@
+#include "readback/gpu/framebuffer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "readback/gpu/context.h"
+#include "readback/pixel/formats.h"
+#include "readback/pixel/names.h"
+
+namespace readback::gpu {
+namespace {
+
+using pixel::Attachment;
+using pixel::InternalFormat;
+
+constexpr std::size_t indexOf(Attachment attachment) {
+  return static_cast<std::size_t>(attachment);
+}
+
+struct Slot {
+  Attachment attachment;
+  InternalFormat format;
+};
+
+std::vector<Slot> slotsOf(const pixel::FramebufferLayout& layout) {
+  std::vector<Slot> slots;
+  for (int i = 0; i < pixel::kAttachmentCount; ++i) {
+    const auto attachment = static_cast<Attachment>(i);
+    if (const auto format = formatOf(layout, attachment)) slots.push_back({attachment, *format});
+  }
+  return slots;
+}
+
+/// The attachments that drawing reaches: all but a window's front buffers.
+std::vector<Slot> drawnSlotsOf(pixel::FramebufferLayout layout) {
+  layout.doubleBuffered = false;
+  return slotsOf(layout);
+}
+
+GLenum attachmentPoint(Slot slot) {
+  if (hasColor(slot.format)) return GL_COLOR_ATTACHMENT0 + indexOf(slot.attachment);
+  if (!hasStencil(slot.format)) return GL_DEPTH_ATTACHMENT;
+  return hasDepth(slot.format) ? GL_DEPTH_STENCIL_ATTACHMENT : GL_STENCIL_ATTACHMENT;
+}
+
+GLbitfield bufferBits(InternalFormat format) {
+  return (hasColor(format) ? GL_COLOR_BUFFER_BIT : 0) |
+         (hasDepth(format) ? GL_DEPTH_BUFFER_BIT : 0) |
+         (hasStencil(format) ? GL_STENCIL_BUFFER_BIT : 0);
+}
+
+Result<> checkComplete(const FramebufferObject& framebuffer,
+                       const pixel::FramebufferLayout& layout) {
+  if (glCheckNamedFramebufferStatus(framebuffer.name(), GL_FRAMEBUFFER) ==
+      GL_FRAMEBUFFER_COMPLETE) {
+    return {};
+  }
+  std::string formats;
+  for (const Slot slot : drawnSlotsOf(layout)) formats += " " + nameOf(slot.format);
+  return fail(
+      ErrorCode::InvalidFramebufferOperation,
+      "INVALID_FRAMEBUFFER_OPERATION: this driver cannot render to{} with {} samples; choose "
+      "other buffer formats",
+      formats, layout.samples);
+}
+
+template <class T>
+std::array<T, 4> narrowed(const std::array<double, 4>& color) {
+  std::array<T, 4> result{};
+  std::ranges::transform(color, result.begin(), [](double c) {
+    if constexpr (std::is_floating_point_v<T>) return static_cast<T>(c);
+    using Limits = std::numeric_limits<T>;
+    return std::isnan(c) ? T{}
+                         : static_cast<T>(std::clamp<double>(c, Limits::min(), Limits::max()));
+  });
+  return result;
+}
+
+void clearColor(GLuint framebuffer, Slot slot, const std::array<double, 4>& color) {
+  glNamedFramebufferDrawBuffer(framebuffer, attachmentPoint(slot));
+  switch (numericOf(slot.format)) {
+    case pixel::Numeric::Uint:
+      return glClearNamedFramebufferuiv(framebuffer, GL_COLOR, 0, narrowed<GLuint>(color).data());
+    case pixel::Numeric::Sint:
+      return glClearNamedFramebufferiv(framebuffer, GL_COLOR, 0, narrowed<GLint>(color).data());
+    default:
+      return glClearNamedFramebufferfv(framebuffer, GL_COLOR, 0, narrowed<GLfloat>(color).data());
+  }
+}
+
+void clearSlots(const FramebufferObject& framebuffer, const std::vector<Slot>& slots,
+                const frame::Clear& clear) {
+  const GLuint name = framebuffer.name();
+  for (const Slot slot : slots) {
+    if (clear.color && hasColor(slot.format)) clearColor(name, slot, *clear.color);
+    if (clear.depth && hasDepth(slot.format)) {
+      const auto depth = static_cast<GLfloat>(std::clamp(*clear.depth, 0.0, 1.0));
+      glClearNamedFramebufferfv(name, GL_DEPTH, 0, &depth);
+    }
+    if (clear.stencil && hasStencil(slot.format)) {
+      const GLint stencil = *clear.stencil & 0xFF;
+      glClearNamedFramebufferiv(name, GL_STENCIL, 0, &stencil);
+    }
+  }
+}
+
+void blit(const FramebufferObject& from, const FramebufferObject& to, Slot slot, pixel::Rect area) {
+  if (hasColor(slot.format)) {
+    glNamedFramebufferReadBuffer(from.name(), attachmentPoint(slot));
+    glNamedFramebufferDrawBuffer(to.name(), attachmentPoint(slot));
+  }
+  const GLint right = area.x + area.width;
+  const GLint top = area.y + area.height;
+  glBlitNamedFramebuffer(from.name(), to.name(), area.x, area.y, right, top, area.x, area.y, right,
+                         top, bufferBits(slot.format), GL_NEAREST);
+}
+
+}  // namespace
+
+Result<Framebuffer> Framebuffer::create(const pixel::FramebufferLayout& layout) {
+  RB_TRY(checkLayout(layout));
+  Framebuffer framebuffer(layout);
+  RB_TRY(framebuffer.allocateTextures());
+  if (layout.samples > 0) RB_TRY(framebuffer.allocateSamples());
+
+  const frame::Clear initial{.color = {{0, 0, 0, 0}}, .depth = 1, .stencil = 0};
+  clearSlots(framebuffer.resolved_, slotsOf(layout), initial);
+  if (layout.samples > 0) clearSlots(framebuffer.multisampled_, drawnSlotsOf(layout), initial);
+  RB_TRY(checkGlError("clearing the framebuffer"));
+  return framebuffer;
+}
+
+Result<> Framebuffer::allocateTextures() {
+  resolved_ = FramebufferObject::create();
+  for (const Slot slot : slotsOf(layout_)) {
+    Texture& texture = textures_[indexOf(slot.attachment)];
+    texture = Texture::create(GL_TEXTURE_2D);
+    glTextureStorage2D(texture.name(), 1, static_cast<GLenum>(allocationOf(slot.format)),
+                       layout_.size.width, layout_.size.height);
+  }
+  attachTextures();
+  RB_TRY(checkGlError("allocating the framebuffer"));
+  return checkComplete(resolved_, layout_);
+}
+
+Result<> Framebuffer::allocateSamples() {
+  multisampled_ = FramebufferObject::create();
+  for (const Slot slot : drawnSlotsOf(layout_)) {
+    Renderbuffer& samples = samples_[indexOf(slot.attachment)];
+    samples = Renderbuffer::create();
+    glNamedRenderbufferStorageMultisample(samples.name(), layout_.samples,
+                                          static_cast<GLenum>(allocationOf(slot.format)),
+                                          layout_.size.width, layout_.size.height);
+    glNamedFramebufferRenderbuffer(multisampled_.name(), attachmentPoint(slot), GL_RENDERBUFFER,
+                                   samples.name());
+  }
+  RB_TRY(checkGlError("allocating the framebuffer's samples"));
+  RB_TRY(checkComplete(multisampled_, layout_));
+  glGetNamedFramebufferParameteriv(multisampled_.name(), GL_SAMPLES, &layout_.samples);
+  return {};
+}
+
+void Framebuffer::attachTextures() {
+  for (const Slot slot : slotsOf(layout_)) {
+    glNamedFramebufferTexture(resolved_.name(), attachmentPoint(slot),
+                              textures_[indexOf(slot.attachment)].name(), 0);
+  }
+}
+
+const FramebufferObject& Framebuffer::beginDrawing() {
+  needsResolve_ = layout_.samples > 0;
+  return needsResolve_ ? multisampled_ : resolved_;
+}
+
+void Framebuffer::bindForDrawing() {
+  std::vector<GLenum> buffers;
+  for (const Slot slot : drawnSlotsOf(layout_)) {
+    if (hasColor(slot.format)) buffers.push_back(attachmentPoint(slot));
+  }
+  if (buffers.empty()) buffers.push_back(GL_NONE);
+  glBindFramebuffer(GL_DRAW_FRAMEBUFFER, beginDrawing().name());
+  glDrawBuffers(static_cast<GLsizei>(buffers.size()), buffers.data());
+  glViewport(0, 0, layout_.size.width, layout_.size.height);
+}
+
+void Framebuffer::bindForReading(Attachment attachment) {
+  resolve();
+  glBindFramebuffer(GL_READ_FRAMEBUFFER, resolved_.name());
+  glReadBuffer(attachment == Attachment::DepthStencil ? GL_NONE
+                                                      : GL_COLOR_ATTACHMENT0 + indexOf(attachment));
+  // Else negative values would be lost on their way out of a signed buffer.
+  glClampColor(GL_CLAMP_READ_COLOR, GL_FALSE);
+  glPixelStorei(GL_PACK_ALIGNMENT, 1);
+}
+
+void Framebuffer::upload(Attachment attachment, const pixel::ImageView& image) {
+  resolve();
+  const auto [format, type] = storageOf(image.format);
+  const pixel::Rect area = image.area;
+  glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
+  glPixelStorei(GL_UNPACK_ROW_LENGTH,
+                static_cast<GLint>(image.stride / bytesPerPixel(image.format)));
+  glTextureSubImage2D(textures_[indexOf(attachment)].name(), 0, area.x, area.y, area.width,
+                      area.height, static_cast<GLenum>(format), static_cast<GLenum>(type),
+                      image.bytes.data());
+  glPixelStorei(GL_UNPACK_ROW_LENGTH, 0);
+  if (samples_[indexOf(attachment)])
+    blit(resolved_, multisampled_, {attachment, image.format}, area);
+}
+
+void Framebuffer::clear(const frame::Clear& clear) {
+  if (clear.rect) {
+    const pixel::Rect box = intersection(*clear.rect, pixel::Rect::of(layout_.size));
+    glEnable(GL_SCISSOR_TEST);
+    glScissor(box.x, box.y, box.width, box.height);
+  }
+  clearSlots(beginDrawing(), drawnSlotsOf(layout_), clear);
+  glDisable(GL_SCISSOR_TEST);
+  bindForDrawing();
+}
+
+void Framebuffer::resolve() {
+  if (!std::exchange(needsResolve_, false)) return;
+  for (const Slot slot : drawnSlotsOf(layout_)) {
+    blit(multisampled_, resolved_, slot, pixel::Rect::of(layout_.size));
+  }
+}
+
+void Framebuffer::swap() {
+  if (!layout_.doubleBuffered) return;
+  resolve();
+  std::swap(textures_[indexOf(Attachment::BackLeft)], textures_[indexOf(Attachment::FrontLeft)]);
+  std::swap(textures_[indexOf(Attachment::BackRight)], textures_[indexOf(Attachment::FrontRight)]);
+  attachTextures();
+  if (layout_.samples == 0) return;
+  for (const Slot slot : drawnSlotsOf(layout_)) {
+    if (hasColor(slot.format)) blit(resolved_, multisampled_, slot, pixel::Rect::of(layout_.size));
+  }
+}
+
+}  // namespace readback::gpu
