@@ -23,7 +23,7 @@ struct Peer {
   Work work;
 };
 
-/// Runs `ours` and its peers in turn, once to warm up and then for about `seconds` (five rounds at
+/// Runs `ours` and its peers in turn, each warmed up, for about `seconds` (five rounds at
 /// least), and takes the median of each.
 Case measure(std::string name, const Work& ours, const std::vector<Peer>& peers, double seconds);
 
