@@ -13,6 +13,9 @@ find_package(Boost 1.81 REQUIRED CONFIG)
 find_package(fmt REQUIRED)
 find_package(tl-expected REQUIRED)
 
+add_custom_target(programs)  # what users run
+add_custom_target(generated) # sources that must exist before clang-tidy can run
+
 foreach(folder src/pixel src/codec src/frame src/gpu src/content src/worker src/service proto server client/library client/cli examples)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
