@@ -28,7 +28,8 @@ class Content {
   /// Gets ready to draw into framebuffers of this layout, or says why it cannot.
   virtual Result<> prepare(const pixel::FramebufferLayout& layout) = 0;
 
-  /// Draws the whole frame, whatever the target held, and leaves GL's drawing state at its defaults.
+  /// Draws the whole frame, whatever the target held, and leaves GL's drawing state at its
+  /// defaults.
   virtual Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) = 0;
 };
 

@@ -1,0 +1,57 @@
+#include "readback/content/program.h"
+
+#include <string>
+
+namespace readback::content {
+namespace {
+
+constexpr GLsizei kMaxLogBytes = 16384;
+
+Failure logOf(GLuint object, PFNGLGETSHADERINFOLOGPROC getLog) {
+  std::string log(kMaxLogBytes, 0);
+  GLsizei length = 0;
+  getLog(object, kMaxLogBytes, &length, log.data());
+  log.resize(length);
+  return fail(ErrorCode::BadInput, "{}", log);
+}
+
+Result<gpu::Shader> compile(GLenum stage, std::string_view source) {
+  auto shader = gpu::Shader::create(stage);
+  const char* text = source.data();
+  const auto length = static_cast<GLint>(source.size());
+  glShaderSource(shader.name(), 1, &text, &length);
+  glCompileShader(shader.name());
+  GLint compiled = GL_FALSE;
+  glGetShaderiv(shader.name(), GL_COMPILE_STATUS, &compiled);
+  if (compiled == GL_FALSE) return logOf(shader.name(), glGetShaderInfoLog);
+  return shader;
+}
+
+}  // namespace
+
+Result<gpu::Program> buildProgram(std::string_view vertex, std::string_view fragment) {
+  // The fragment shader goes first: it may be a user's, whose own errors matter most.
+  const gpu::Shader fragmentShader = RB_TRY(compile(GL_FRAGMENT_SHADER, fragment));
+  const gpu::Shader vertexShader = RB_TRY(compile(GL_VERTEX_SHADER, vertex));
+  auto program = gpu::Program::create();
+  glAttachShader(program.name(), vertexShader.name());
+  glAttachShader(program.name(), fragmentShader.name());
+  glLinkProgram(program.name());
+  GLint linked = GL_FALSE;
+  glGetProgramiv(program.name(), GL_LINK_STATUS, &linked);
+  if (linked == GL_FALSE) return logOf(program.name(), glGetProgramInfoLog);
+  return program;
+}
+
+void setCapability(GLenum capability, bool enabled) {
+  (enabled ? glEnable : glDisable)(capability);
+}
+
+ScopedCapability::ScopedCapability(GLenum capability, bool enabled)
+    : capability_(capability), wasEnabled_(glIsEnabled(capability) == GL_TRUE) {
+  setCapability(capability, enabled);
+}
+
+ScopedCapability::~ScopedCapability() { setCapability(capability_, wasEnabled_); }
+
+}  // namespace readback::content

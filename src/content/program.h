@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string_view>
+
+#include "readback/gpu/object.h"
+#include "readback/pixel/result.h"
+
+namespace readback::content {
+
+/// Compiles and links. On failure the error's message is the driver's log as it is.
+Result<gpu::Program> buildProgram(std::string_view vertex, std::string_view fragment);
+
+/// glEnable or glDisable, until the end of the scope.
+class ScopedCapability {
+ public:
+  ScopedCapability(GLenum capability, bool enabled);
+  ScopedCapability(const ScopedCapability&) = delete;
+  ScopedCapability& operator=(const ScopedCapability&) = delete;
+  ~ScopedCapability();
+
+ private:
+  GLenum capability_;
+  bool wasEnabled_;
+};
+
+void setCapability(GLenum capability, bool enabled);
+
+}  // namespace readback::content

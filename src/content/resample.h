@@ -1,0 +1,11 @@
+#pragma once
+
+#include "readback/pixel/image.h"
+
+namespace readback::content {
+
+/// Scales an RGBA image, keeping its format. Stored values are filtered, weighted by alpha, with a
+/// Catmull-Rom kernel that widens to cover every source pixel when the image shrinks.
+pixel::Image resample(const pixel::Image& image, pixel::Size size);
+
+}  // namespace readback::content

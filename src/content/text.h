@@ -1,0 +1,24 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "readback/pixel/result.h"
+
+namespace readback::content {
+
+/// A text file as UTF-8 with LF line ends and no byte-order mark. It may be stored as UTF-16.
+std::string decodeText(std::span<const std::byte> file);
+
+/// Puts the place where it arose in front of an error's message.
+template <class T>
+Result<T> within(std::string_view place, Result<T> result) {
+  if (!result) result.error().message.insert(0, fmt::format("{}: ", place));
+  return result;
+}
+
+}  // namespace readback::content
