@@ -22,6 +22,17 @@ struct Footprint {
   /// the whole buffer. Gaps stay as they were.
   void scatter(std::uint64_t position, std::span<const std::byte> chunk,
                std::span<std::byte> destination) const;
+
+  /// Bytes of one row that lie together.
+  struct Piece {
+    std::uint64_t position = 0;
+    std::uint64_t length = 0;  ///< 0 if there is no piece.
+    std::uint64_t row = 0;
+    std::uint64_t column = 0;  ///< In bytes, from the start of the row's run.
+  };
+
+  /// The first bytes in [begin, end) that the read writes. Where rows overlap, the later one wins.
+  Piece firstPiece(std::uint64_t begin, std::uint64_t end) const;
 };
 
 }  // namespace readback::pixel

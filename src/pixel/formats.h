@@ -16,6 +16,8 @@ bool hasAlpha(InternalFormat format);
 bool hasDepth(InternalFormat format);
 bool hasStencil(InternalFormat format);
 bool isSrgb(InternalFormat format);
+/// Whether it holds integer colours, which only the _INTEGER formats transfer.
+bool isInteger(InternalFormat format);
 Numeric numericOf(InternalFormat format);
 
 /// How an attachment's pixels lie in an ImageView: the encoding that a driver reads and writes

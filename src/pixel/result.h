@@ -1,10 +1,10 @@
 #pragma once
 
 #include <fmt/core.h>
+#include <tl/expected.hpp>
 
 #include <cstdint>
 #include <string>
-#include <tl/expected.hpp>
 #include <utility>
 #include <vector>
 

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "readback/pixel/request.h"
+#include "readback/pixel/tables.h"
+
+// What is to be done to each pixel, free of GL's names. The reference and the kernels both take it.
+
+namespace readback::pixel {
+
+static_assert(std::endian::native == std::endian::little);
+
+inline constexpr std::size_t kMaxPixelBytes = 16;
+
+/// How the b bits of a field stand for a component c.
+enum class Coding : std::uint8_t {
+  Unorm,           ///< (2^b − 1)c
+  Snorm,           ///< (2^(b−1) − 1)c
+  OlderSnorm,      ///< ((2^b − 1)c − 1) / 2; only ever written.
+  Float,           ///< Of 32, 16, 11 or 10 bits. The last two have no sign.
+  SharedExponent,  ///< A mantissa, whose exponent is in the pixel's top five bits.
+  Uint,            ///< c, clamped to what fits.
+  Sint,
+  Index,  ///< The low bits of c.
+};
+
+/// One component of a pixel. No field crosses a multiple of 32 bits.
+struct Field {
+  Channel channel = Channel::Red;
+  Coding coding = Coding::Unorm;
+  std::uint8_t offset = 0;  ///< In bits, from the pixel's lowest.
+  std::uint8_t bits = 0;
+
+  std::uint32_t mask() const { return ~0U >> (32 - bits); }
+  bool isSigned() const {
+    return coding == Coding::Snorm || coding == Coding::OlderSnorm || coding == Coding::Sint;
+  }
+  /// The largest integer that the field holds.
+  std::uint32_t largest() const { return isSigned() ? mask() >> 1 : mask(); }
+  bool operator==(const Field&) const = default;
+};
+
+struct PixelLayout {
+  std::size_t bytes = 0;
+  std::size_t elementBytes = 0;
+  std::size_t fieldCount = 0;
+  std::array<Field, 4> slots = {};
+
+  std::span<const Field> fields() const { return {slots.data(), fieldCount}; }
+  /// Null if the pixel has no such component.
+  const Field* find(Channel channel) const;
+};
+
+/// The encoding must be a valid pair.
+PixelLayout pixelLayoutOf(Encoding encoding);
+PixelLayout pixelLayoutOf(InternalFormat format);
+
+/// A component that `from` lacks is 0, or 1 if it is alpha. Bits outside `to`'s fields are 0.
+struct Conversion {
+  PixelLayout from;
+  PixelLayout to;
+  bool clamp = false;      ///< Colour and depth are clamped to [0, 1] on the way.
+  bool swapBytes = false;  ///< The bytes of each element of `to` are reversed.
+};
+
+/// What a valid request does to the pixels of a `source` buffer.
+Conversion conversionFor(InternalFormat source, const ReadRequest& request);
+
+}  // namespace readback::pixel

@@ -1,0 +1,45 @@
+#include "readback/pixel/footprint.h"
+
+#include <algorithm>
+#include <cassert>
+#include <cstring>
+
+namespace readback::pixel {
+
+bool Footprint::valid() const {
+  if (rows == 0 || rowBytes == 0) return true;
+  if (offset > size || rowBytes > size - offset) return false;
+  return rows == 1 || (stride != 0 && rows - 1 <= (size - offset - rowBytes) / stride);
+}
+
+Footprint::Piece Footprint::firstPiece(std::uint64_t begin, std::uint64_t end) const {
+  if (rows == 0 || rowBytes == 0) return {};
+  begin = std::max(begin, offset);
+  const std::uint64_t lastRow = rows - 1;
+  std::uint64_t row = lastRow == 0 ? 0 : std::min((begin - offset) / stride, lastRow);
+  std::uint64_t column = begin - offset - row * stride;
+  if (column >= rowBytes) {
+    if (row == lastRow) return {};
+    ++row;
+    column = 0;
+  }
+  const std::uint64_t position = offset + row * stride + column;
+  if (position >= end) return {};
+  const std::uint64_t visible = row == lastRow ? rowBytes : std::min(rowBytes, stride);
+  return {position, std::min(visible - column, end - position), row, column};
+}
+
+void Footprint::scatter(std::uint64_t position, std::span<const std::byte> chunk,
+                        std::span<std::byte> destination) const {
+  assert(valid());
+  // The position may come from the network too, so nothing past the buffer is believed.
+  const std::uint64_t limit = std::min<std::uint64_t>(size, destination.size());
+  if (position >= limit) return;
+  const std::uint64_t end = position + std::min<std::uint64_t>(chunk.size(), limit - position);
+  for (Piece piece = firstPiece(position, end); piece.length != 0;
+       piece = firstPiece(piece.position + piece.length, end)) {
+    std::memcpy(&destination[piece.position], &chunk[piece.position - position], piece.length);
+  }
+}
+
+}  // namespace readback::pixel

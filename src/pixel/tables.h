@@ -1,0 +1,96 @@
+#pragma once
+
+#include <array>
+#include <cassert>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "readback/pixel/formats.h"
+
+// Each format, type and profile is described once, here. Names, validation and conversion all
+// follow from these records.
+
+namespace readback::pixel {
+
+enum class Channel : std::uint8_t { Red, Green, Blue, Alpha, Depth, Stencil };
+
+/// What a format transfers.
+enum class FormatKind : std::uint8_t { Color, Integer, Depth, Stencil, DepthStencil, Legacy };
+
+struct FormatInfo {
+  Format value;
+  std::string_view name;
+  FormatKind kind;
+  /// In order, one letter of "RGBADS" for each Channel.
+  std::string_view channels;
+
+  bool isColor() const { return kind == FormatKind::Color || kind == FormatKind::Integer; }
+  bool has(char channel) const { return channels.find(channel) != std::string_view::npos; }
+};
+
+enum class TypeKind : std::uint8_t { Unsigned, Signed, Float, SharedExponent, DepthStencil };
+
+/// Where a packed type keeps one component.
+struct BitRange {
+  std::uint8_t offset = 0;
+  std::uint8_t bits = 0;
+};
+
+struct TypeInfo {
+  Type value;
+  std::string_view name;
+  TypeKind kind;
+  /// The size of one element, which is what PACK_SWAP_BYTES reverses.
+  std::uint8_t bytes;
+  /// How many components a packed type holds; 0 if each component is an element of its own.
+  std::uint8_t packed = 0;
+  std::array<BitRange, 4> ranges = {};
+};
+
+struct InternalFormatInfo {
+  InternalFormat value;
+  std::string_view name;
+  Numeric numeric;
+  Encoding storage;
+};
+
+struct ProfileInfo {
+  Profile value;
+  std::string_view name;
+  /// Signed types take ((2^b − 1)c − 1) / 2, as before GL 4.2, not (2^(b−1) − 1)c.
+  bool olderSignedConversion;
+};
+
+template <class Enum>
+struct NameInfo {
+  Enum value;
+  std::string_view name;
+};
+
+// The argument only selects the table.
+std::span<const FormatInfo> tableOf(Format);
+std::span<const TypeInfo> tableOf(Type);
+std::span<const InternalFormatInfo> tableOf(InternalFormat);
+std::span<const ProfileInfo> tableOf(Profile);
+std::span<const NameInfo<ReadBuffer>> tableOf(ReadBuffer);
+std::span<const NameInfo<ClampReadColor>> tableOf(ClampReadColor);
+
+/// The record of a value, or null if it has none.
+template <class Enum>
+auto findInfo(Enum value) -> decltype(tableOf(value).data()) {
+  for (const auto& info : tableOf(value)) {
+    if (info.value == value) return &info;
+  }
+  return nullptr;
+}
+
+/// The record of a value that is known to have one.
+template <class Enum>
+const auto& infoOf(Enum value) {
+  const auto* info = findInfo(value);
+  assert(info != nullptr);
+  return *info;
+}
+
+}  // namespace readback::pixel

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "readback/pixel/result.h"
+
+// What the parsers of names and settings share.
+
+namespace readback::pixel {
+
+/// A decimal or, after "0x", hexadecimal integer that takes up all of `text`.
+std::optional<std::int64_t> parseInteger(std::string_view text);
+
+/// A user's text, fit for a one-line message: in quotes, printable and not too long.
+std::string quote(std::string_view text);
+
+/// The index of `text` among `names`, whatever its letter case and with or without "GL_". The
+/// error calls it an unknown `what`, and suggests the nearest name.
+Result<std::size_t> findName(std::string_view what, std::string_view text,
+                             std::span<const std::string> names);
+
+}  // namespace readback::pixel
