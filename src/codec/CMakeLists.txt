@@ -1,7 +1,7 @@
 pkg_check_modules(spng REQUIRED IMPORTED_TARGET spng)
 find_package(JPEG REQUIRED)
-find_package(OpenEXR 3 REQUIRED CONFIG)
+pkg_check_modules(OpenEXR REQUIRED IMPORTED_TARGET OpenEXR>=3)
 
-readback_library(codec decode.cpp exif.cpp exr.cpp jpeg.cpp png.cpp)
+readback_library(codec decode.cpp encode.cpp exif.cpp exr.cpp jpeg.cpp npy.cpp picture.cpp png.cpp)
 target_link_libraries(readback_codec PUBLIC readback::pixel
-                                     PRIVATE PkgConfig::spng JPEG::JPEG OpenEXR::OpenEXR)
+                                     PRIVATE PkgConfig::spng JPEG::JPEG PkgConfig::OpenEXR)

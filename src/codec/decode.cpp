@@ -1,6 +1,6 @@
 #include "readback/codec/decode.h"
 
-#include "readback/codec/decoders.h"
+#include "readback/codec/formats.h"
 
 namespace readback::codec {
 

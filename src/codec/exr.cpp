@@ -4,15 +4,17 @@
 #include <ImfHeader.h>
 #include <ImfIO.h>
 #include <ImfInputFile.h>
+#include <ImfOutputFile.h>
 #include <ImfRgbaFile.h>
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cstring>
 #include <set>
 #include <string>
 
-#include "readback/codec/decoders.h"
+#include "readback/codec/formats.h"
 
 namespace readback::codec {
 namespace {
@@ -174,6 +176,80 @@ Result<pixel::Image> decodeOrThrow(std::span<const std::byte> file) {
   return wide ? readChannels<float>(stream, selection) : readChannels<half>(stream, selection);
 }
 
+/// Never throws, because OpenEXR writes in a destructor, where it would swallow the error.
+class SinkStream : public Imf::OStream {
+ public:
+  explicit SinkStream(SinkRelay& relay) : OStream("image"), relay_(relay) {}
+
+  void write(const char* data, int count) override {
+    relay_.write(data, count);
+    position_ += count;
+  }
+  std::uint64_t tellp() override { return position_; }
+  void seekp(std::uint64_t position) override {
+    relay_.seek(position);
+    position_ = position;
+  }
+
+ private:
+  SinkRelay& relay_;
+  std::uint64_t position_ = 0;
+};
+
+class ExrEncoder final : public Encoder {
+ public:
+  explicit ExrEncoder(Sink& sink) : relay_(sink) {}
+
+  Result<> start(const Raster& raster) {
+    const Scalar scalar = raster.scalar;
+    assert(scalar == Scalar::Half || scalar == Scalar::Float || scalar == Scalar::Uint32);
+    Imf::PixelType type = scalar == Scalar::Half ? Imf::HALF : Imf::FLOAT;
+    if (scalar == Scalar::Uint32) type = Imf::UINT;
+
+    row_.resize(raster.rowBytes());
+    return run([&] {
+      Imf::Header header(raster.size.width, raster.size.height);
+      Imf::FrameBuffer slices;
+      char* first = reinterpret_cast<char*>(row_.data());
+      for (const std::string& name : raster.channels) {
+        header.channels().insert(name, Imf::Channel(type));
+        // With no stride between rows, each is taken from the same memory.
+        slices.insert(name, Imf::Slice(type, first, raster.pixelBytes(), 0));
+        first += sizeOf(scalar);
+      }
+      file_.emplace(stream_, header);
+      file_->setFrameBuffer(slices);
+    });
+  }
+
+  Result<> writeRow(std::span<const std::byte> row) override {
+    assert(row.size() == row_.size());
+    std::ranges::copy(row, row_.begin());
+    return run([&] { file_->writePixels(1); });
+  }
+
+  /// Closing the file writes its table of offsets.
+  Result<> finish() override {
+    return run([&] { file_.reset(); });
+  }
+
+ private:
+  template <class Calls>
+  Result<> run(const Calls& calls) {
+    try {
+      calls();
+      return relay_.status();
+    } catch (const std::exception& error) {
+      return relay_.failure(kKind, error.what());
+    }
+  }
+
+  SinkRelay relay_;
+  SinkStream stream_{relay_};
+  std::vector<std::byte> row_;
+  std::optional<Imf::OutputFile> file_;
+};
+
 }  // namespace
 
 Result<pixel::Image> decodeExr(std::span<const std::byte> file) {
@@ -182,6 +258,10 @@ Result<pixel::Image> decodeExr(std::span<const std::byte> file) {
   } catch (const std::exception& error) {
     return damaged(kKind, error.what());
   }
+}
+
+Result<std::unique_ptr<Encoder>> createExrEncoder(const Raster& raster, Sink& sink) {
+  return startEncoder<ExrEncoder>(raster, sink);
 }
 
 }  // namespace readback::codec

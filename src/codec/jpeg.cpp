@@ -7,10 +7,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <csetjmp>
 
-#include "readback/codec/decoders.h"
 #include "readback/codec/exif.h"
+#include "readback/codec/formats.h"
 
 namespace readback::codec {
 namespace {
@@ -130,10 +131,88 @@ class Decoder {
   jpeg_decompress_struct jpeg_{};
 };
 
+/// Hands libjpeg's output to a sink, a buffer at a time.
+class Destination : public jpeg_destination_mgr {
+ public:
+  explicit Destination(SinkRelay& relay) : jpeg_destination_mgr{}, relay_(relay) {
+    init_destination = [](j_compress_ptr jpeg) { flush(jpeg, 0); };
+    empty_output_buffer = [](j_compress_ptr jpeg) -> boolean {
+      flush(jpeg, kBufferBytes);
+      return TRUE;
+    };
+    term_destination = [](j_compress_ptr jpeg) {
+      flush(jpeg, kBufferBytes - jpeg->dest->free_in_buffer);
+    };
+  }
+
+ private:
+  static constexpr std::size_t kBufferBytes = std::size_t{64} << 10;
+
+  static void flush(j_compress_ptr jpeg, std::size_t size) {
+    auto& self = static_cast<Destination&>(*jpeg->dest);
+    if (!self.relay_.write(self.buffer_.data(), size)) ERREXIT(jpeg, JERR_FILE_WRITE);
+    self.next_output_byte = self.buffer_.data();
+    self.free_in_buffer = kBufferBytes;
+  }
+
+  SinkRelay& relay_;
+  std::array<JOCTET, kBufferBytes> buffer_{};
+};
+
+class JpegEncoder final : public Encoder {
+ public:
+  explicit JpegEncoder(Sink& sink) : relay_(sink) { jpeg_.err = &trap_; }
+  ~JpegEncoder() override { jpeg_destroy_compress(&jpeg_); }
+
+  Result<> start(const Raster& raster) {
+    constexpr int kQuality = 92;
+    const bool grey = raster.channels.size() == 1;
+    assert(raster.scalar == Scalar::Uint8 && (grey || raster.channels.size() == 3));
+    return run([&] {
+      jpeg_create_compress(&jpeg_);
+      jpeg_.dest = &destination_;
+      jpeg_.image_width = raster.size.width;
+      jpeg_.image_height = raster.size.height;
+      jpeg_.input_components = grey ? 1 : 3;
+      jpeg_.in_color_space = grey ? JCS_GRAYSCALE : JCS_RGB;
+      jpeg_set_defaults(&jpeg_);
+      jpeg_set_quality(&jpeg_, kQuality, TRUE);
+      // Subsampled chroma would smear the hard, coloured edges of rendered images.
+      jpeg_.comp_info[0].h_samp_factor = jpeg_.comp_info[0].v_samp_factor = 1;
+      jpeg_start_compress(&jpeg_, TRUE);
+    });
+  }
+
+  Result<> writeRow(std::span<const std::byte> row) override {
+    auto* samples = reinterpret_cast<JSAMPROW>(const_cast<std::byte*>(row.data()));
+    return run([&] { jpeg_write_scanlines(&jpeg_, &samples, 1); });
+  }
+
+  Result<> finish() override {
+    return run([&] { jpeg_finish_compress(&jpeg_); });
+  }
+
+ private:
+  template <class Calls>
+  Result<> run(const Calls& calls) {
+    if (trap_.run(calls)) return {};
+    return relay_.failure(kKind, trap_.message());
+  }
+
+  SinkRelay relay_;
+  Destination destination_{relay_};
+  Trap trap_;
+  jpeg_compress_struct jpeg_{};
+};
+
 }  // namespace
 
 Result<pixel::Image> decodeJpeg(std::span<const std::byte> file, DecodeOptions options) {
   return Decoder().decode(file, options);
+}
+
+Result<std::unique_ptr<Encoder>> createJpegEncoder(const Raster& raster, Sink& sink) {
+  return startEncoder<JpegEncoder>(raster, sink);
 }
 
 }  // namespace readback::codec

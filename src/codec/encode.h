@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "readback/pixel/image.h"
+#include "readback/pixel/result.h"
+
+// Encoders that take rows as they come and hold only a few, so an image may be larger than memory.
+
+namespace readback::codec {
+
+enum class FileKind : std::uint8_t { Png, Jpeg, Exr, Npy };
+
+/// By an extension such as ".png", in any letter case.
+std::optional<FileKind> fileKindOf(std::string_view extension);
+
+/// Whether the encoder goes back in the file, which a pipe does not allow.
+bool needsSeek(FileKind kind);
+
+/// Where a file's bytes go.
+class Sink {
+ public:
+  virtual ~Sink() = default;
+  virtual Result<> write(std::span<const std::byte> bytes) = 0;
+  /// Moves the place of the next write, counted from the start of the file.
+  virtual Result<> seek(std::uint64_t position) = 0;
+};
+
+enum class Scalar : std::uint8_t { Uint8, Int8, Uint16, Int16, Uint32, Int32, Half, Float };
+
+std::size_t sizeOf(Scalar scalar);
+
+/// The rows that an encoder takes: interleaved samples in this machine's byte order, no padding.
+///
+///   PNG   Uint8 or Uint16; one to four channels: grey, grey and alpha, RGB, RGBA
+///   JPEG  Uint8; one or three channels
+///   EXR   Half, Float or Uint32; any channels, stored under their names
+///   NPY   anything; the shape is (height, width), with a third axis for several channels
+struct Raster {
+  pixel::Size size;
+  Scalar scalar = Scalar::Uint8;
+  std::vector<std::string> channels;
+
+  std::size_t pixelBytes() const { return sizeOf(scalar) * channels.size(); }
+  std::size_t rowBytes() const { return pixelBytes() * size.width; }
+};
+
+/// After an error, an encoder may only be destroyed.
+class Encoder {
+ public:
+  Encoder() = default;
+  Encoder(const Encoder&) = delete;
+  Encoder& operator=(const Encoder&) = delete;
+  virtual ~Encoder() = default;
+
+  /// The top row comes first.
+  virtual Result<> writeRow(std::span<const std::byte> row) = 0;
+  /// Completes the file, after the last row.
+  virtual Result<> finish() = 0;
+};
+
+/// Refuses a size that the kind of file cannot have.
+Result<> checkSize(FileKind kind, pixel::Size size);
+
+/// The sink must outlive the encoder.
+Result<std::unique_ptr<Encoder>> createEncoder(FileKind kind, const Raster& raster, Sink& sink);
+
+}  // namespace readback::codec
