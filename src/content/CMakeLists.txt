@@ -1,6 +1,14 @@
 find_package(glm REQUIRED)
+find_package(nlohmann_json REQUIRED)
+pkg_check_modules(gltf REQUIRED IMPORTED_TARGET draco tinygltf)
 
 readback_library(content
-  content.cpp image.cpp program.cpp resample.cpp shader.cpp shader_source.cpp text.cpp)
-readback_embed(readback_content glsl/shadertoy.glsl)
-target_link_libraries(readback_content PUBLIC readback::gpu PRIVATE readback::codec glm::glm)
+  content.cpp image.cpp program.cpp resample.cpp shader.cpp shader_source.cpp text.cpp
+  gltf/accessors.cpp gltf/camera.cpp gltf/document.cpp gltf/draco.cpp gltf/import_animations.cpp
+  gltf/import_materials.cpp gltf/import_meshes.cpp gltf/import_scene.cpp gltf/lighting.cpp
+  gltf/model.cpp gltf/pose.cpp gltf/renderer.cpp gltf/resources.cpp)
+readback_embed(readback_content
+  glsl/mesh.frag glsl/mesh.vert glsl/mesh_uniforms.glsl glsl/shadertoy.glsl)
+target_link_libraries(readback_content
+  PUBLIC readback::gpu
+  PRIVATE readback::codec glm::glm nlohmann_json::nlohmann_json PkgConfig::gltf)

@@ -1,5 +1,6 @@
 #include "readback/content/content.h"
 
+#include "readback/content/gltf/model.h"
 #include "readback/content/image.h"
 #include "readback/content/shader.h"
 #include "readback/content/text.h"
@@ -16,7 +17,7 @@ Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const File
   switch (spec.kind) {
     case frame::ContentKind::Image: return within(name, loadImage(bytes));
     case frame::ContentKind::Shader: return loadShader(name, bytes);
-    case frame::ContentKind::Model: break;
+    case frame::ContentKind::Model: return within(name, gltf::loadModel(bytes, files));
   }
   return fail(ErrorCode::BadInput, "content of kind {} is not supported",
               static_cast<int>(spec.kind));

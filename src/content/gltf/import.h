@@ -1,0 +1,40 @@
+#pragma once
+
+#include <bit>
+
+#include "readback/content/gltf/accessors.h"
+#include "readback/content/gltf/document.h"
+#include "readback/content/gltf/scene.h"
+
+// From a document to a scene. This is where a broken model is refused.
+
+namespace readback::content::gltf {
+
+/// The document's default scene; else its first; else all of its nodes.
+Result<Scene> importScene(const Document& document);
+
+/// The document's materials, followed by the one for primitives that name none.
+Result<std::vector<Material>> importMaterials(const tinygltf::Model& model);
+
+Result<Mesh> importMesh(const Document& document, const tinygltf::Mesh& source,
+                        const std::vector<Material>& materials, Accessors& accessors);
+
+/// Those that can play together: an animation that competes with an earlier one is left out.
+Result<std::vector<Animation>> importAnimations(const tinygltf::Model& model,
+                                                const std::vector<Node>& nodes,
+                                                Accessors& accessors);
+
+/// Copies a property's numbers into a GLM vector or matrix, which stays as it is if there are none.
+template <class T>
+Result<> assign(T& target, const std::vector<double>& numbers, std::string_view property) {
+  using Number = typename T::value_type;
+  constexpr std::size_t kCount = sizeof(T) / sizeof(Number);
+  if (numbers.empty()) return {};
+  if (numbers.size() != kCount) return broken("{} must have {} numbers", property, kCount);
+  std::array<Number, kCount> converted{};
+  for (std::size_t i = 0; i < kCount; ++i) converted[i] = static_cast<Number>(numbers[i]);
+  target = std::bit_cast<T>(converted);
+  return {};
+}
+
+}  // namespace readback::content::gltf
