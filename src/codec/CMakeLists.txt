@@ -1,6 +1,6 @@
 pkg_check_modules(spng REQUIRED IMPORTED_TARGET spng)
 find_package(JPEG REQUIRED)
-pkg_check_modules(OpenEXR REQUIRED IMPORTED_TARGET OpenEXR>=3)
+pkg_check_modules(OpenEXR REQUIRED IMPORTED_TARGET GLOBAL OpenEXR>=3)
 
 readback_library(codec decode.cpp encode.cpp exif.cpp exr.cpp jpeg.cpp npy.cpp picture.cpp png.cpp)
 target_link_libraries(readback_codec PUBLIC readback::pixel

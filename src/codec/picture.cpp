@@ -7,6 +7,7 @@
 
 #include "readback/pixel/formats.h"
 #include "readback/pixel/names.h"
+#include "readback/pixel/tables.h"
 #include "readback/pixel/unpack.h"
 
 namespace readback::codec {
@@ -14,70 +15,48 @@ namespace {
 
 using pixel::Encoding;
 using pixel::Format;
+using pixel::FormatKind;
 using pixel::InternalFormat;
 using pixel::Type;
-
-/// The channels of a format, by their letters in an EXR, and the format's integer form.
-struct Channels {
-  std::string_view letters;
-  Format normalized;
-  std::optional<Format> integer;
-};
-
-constexpr std::array<Channels, 14> kChannels{{
-    {"R", Format::RED, Format::RED_INTEGER},
-    {"G", Format::GREEN, Format::GREEN_INTEGER},
-    {"B", Format::BLUE, Format::BLUE_INTEGER},
-    {"A", Format::ALPHA, Format::ALPHA_INTEGER},
-    {"RG", Format::RG, Format::RG_INTEGER},
-    {"RGB", Format::RGB, Format::RGB_INTEGER},
-    {"RGB", Format::BGR, Format::BGR_INTEGER},
-    {"RGBA", Format::RGBA, Format::RGBA_INTEGER},
-    {"RGBA", Format::BGRA, Format::BGRA_INTEGER},
-    {"Y", Format::LUMINANCE},
-    {"YA", Format::LUMINANCE_ALPHA},
-    {"Z", Format::DEPTH_COMPONENT},
-    {"Y", Format::STENCIL_INDEX, Format::STENCIL_INDEX},
-    {"Y", Format::COLOR_INDEX, Format::COLOR_INDEX},
-}};
-
-const Channels* channelsOf(Format format) {
-  const auto* found = std::ranges::find_if(kChannels, [&](const Channels& channels) {
-    return channels.normalized == format || channels.integer == format;
-  });
-  return found == kChannels.end() ? nullptr : found;
-}
+using pixel::TypeKind;
 
 /// The format that has red and the `count` − 1 components after it.
 Format firstComponents(std::size_t count, bool integer) {
-  constexpr std::array kFormats{Format::RED, Format::RG, Format::RGB, Format::RGBA};
-  const Format format = kFormats.at(count - 1);
-  return integer ? *channelsOf(format)->integer : format;
+  using enum Format;
+  constexpr std::array kNormalized{RED, RG, RGB, RGBA};
+  constexpr std::array kInteger{RED_INTEGER, RG_INTEGER, RGB_INTEGER, RGBA_INTEGER};
+  return (integer ? kInteger : kNormalized).at(count - 1);
 }
 
-/// Empty for a packed type.
-std::optional<Scalar> scalarOf(Type type) {
-  switch (type) {
-    case Type::UNSIGNED_BYTE: return Scalar::Uint8;
-    case Type::BYTE: return Scalar::Int8;
-    case Type::UNSIGNED_SHORT: return Scalar::Uint16;
-    case Type::SHORT: return Scalar::Int16;
-    case Type::UNSIGNED_INT: return Scalar::Uint32;
-    case Type::INT: return Scalar::Int32;
-    case Type::HALF_FLOAT: return Scalar::Half;
-    case Type::FLOAT: return Scalar::Float;
-    default: return std::nullopt;
-  }
+/// The channels in which a file shows a format, by their letters in an EXR.
+std::string lettersFor(FileKind kind, std::string_view channels) {
+  if (channels == "D") return "Z";
+  if (channels == "S") return "Y";
+  if (channels.size() == 1 || (channels == "RG" && kind == FileKind::Exr))
+    return std::string(channels);
+  return channels.size() == 4 && kind != FileKind::Jpeg ? "RGBA" : "RGB";
 }
 
-/// The narrower of PNG's two types that keeps the precision of `type`, or else the wider.
+/// A component of `type`, or the word of a packed type.
+Scalar elementOf(Type type) {
+  const pixel::TypeInfo& info = pixel::infoOf(type);
+  if (info.kind == TypeKind::Float && info.packed == 0)
+    return info.bytes == 2 ? Scalar::Half : Scalar::Float;
+  const bool isSigned = info.kind == TypeKind::Signed;
+  if (info.bytes == 1) return isSigned ? Scalar::Int8 : Scalar::Uint8;
+  if (info.bytes == 2) return isSigned ? Scalar::Int16 : Scalar::Uint16;
+  return isSigned ? Scalar::Int32 : Scalar::Uint32;
+}
+
+/// Of the widest component.
+int bitsOf(Type type) {
+  const pixel::TypeInfo& info = pixel::infoOf(type);
+  return info.packed == 0 ? 8 * info.bytes
+                          : std::ranges::max(info.ranges, {}, &pixel::BitRange::bits).bits;
+}
+
 Type unsignedTypeFor(Type type) {
-  constexpr std::array kWidePacked{Type::UNSIGNED_INT_10_10_10_2, Type::UNSIGNED_INT_2_10_10_10_REV,
-                                   Type::UNSIGNED_INT_10F_11F_11F_REV,
-                                   Type::UNSIGNED_INT_5_9_9_9_REV};
-  const std::optional<Scalar> scalar = scalarOf(type);
-  const bool wide = scalar ? sizeOf(*scalar) > 1 : std::ranges::count(kWidePacked, type) > 0;
-  return wide ? Type::UNSIGNED_SHORT : Type::UNSIGNED_BYTE;
+  return bitsOf(type) > 8 ? Type::UNSIGNED_SHORT : Type::UNSIGNED_BYTE;
 }
 
 /// The type in which a PNG, JPEG or EXR stores components of `type`.
@@ -88,18 +67,13 @@ Type storedType(FileKind kind, Type type, bool integer) {
   return type == Type::HALF_FLOAT ? type : Type::FLOAT;
 }
 
-bool isInteger(InternalFormat buffer) {
-  const pixel::Numeric numeric = pixel::numericOf(buffer);
-  return numeric == pixel::Numeric::Uint || numeric == pixel::Numeric::Sint;
-}
-
 Format bestFormat(FileKind kind, InternalFormat buffer) {
   if (!pixel::hasColor(buffer)) {
     return pixel::hasDepth(buffer) ? Format::DEPTH_COMPONENT : Format::STENCIL_INDEX;
   }
-  const std::size_t own = channelsOf(pixel::storageOf(buffer).format)->letters.size();
+  const std::size_t own = pixel::infoOf(pixel::storageOf(buffer).format).channels.size();
   const bool alpha = pixel::hasAlpha(buffer) && kind != FileKind::Jpeg;
-  return firstComponents(alpha ? 4 : std::min<std::size_t>(own, 3), isInteger(buffer));
+  return firstComponents(alpha ? 4 : std::min<std::size_t>(own, 3), pixel::isInteger(buffer));
 }
 
 Type bestType(FileKind kind, InternalFormat buffer, Format format) {
@@ -107,28 +81,13 @@ Type bestType(FileKind kind, InternalFormat buffer, Format format) {
   if (format == Format::DEPTH_STENCIL) return own;
   if (format == Format::STENCIL_INDEX) return Type::UNSIGNED_BYTE;
 
-  Type exact = scalarOf(own) ? own : unsignedTypeFor(own);
-  const bool packedFloat = !scalarOf(own) && pixel::numericOf(buffer) == pixel::Numeric::Float;
-  if (pixel::hasDepth(buffer) || packedFloat) exact = Type::FLOAT;
+  Type exact = own;
+  if (pixel::infoOf(own).packed > 0) {
+    exact = pixel::numericOf(buffer) == pixel::Numeric::Float ? Type::FLOAT : unsignedTypeFor(own);
+  }
+  if (pixel::hasDepth(buffer)) exact = Type::FLOAT;
   // Integers are read as they are, to be refused, not clamped, if the file cannot hold them.
-  return kind == FileKind::Npy || isInteger(buffer) ? exact : storedType(kind, exact, false);
-}
-
-/// An array of the read's own components or words.
-Raster arrayOf(Encoding encoding, pixel::Size size) {
-  const std::size_t pixelBytes = pixel::bytesPerPixel(encoding);
-  Scalar word = pixelBytes == 1 ? Scalar::Uint8 : Scalar::Uint16;
-  if (pixelBytes >= 4) word = Scalar::Uint32;
-  const Scalar scalar = scalarOf(encoding.type).value_or(word);
-  return {size, scalar, std::vector<std::string>(pixelBytes / sizeOf(scalar))};
-}
-
-/// Whether every integer of `type` is also one of the unsigned type `stored`.
-bool holds(Type stored, Type type) {
-  const Scalar scalar = *scalarOf(scalarOf(type) ? type : unsignedTypeFor(type));
-  const bool isSigned =
-      scalar == Scalar::Int8 || scalar == Scalar::Int16 || scalar == Scalar::Int32;
-  return !isSigned && sizeOf(scalar) <= sizeOf(*scalarOf(stored));
+  return kind == FileKind::Npy || pixel::isInteger(buffer) ? exact : storedType(kind, exact, false);
 }
 
 }  // namespace
@@ -138,7 +97,7 @@ std::vector<Encoding> encodingsFor(FileKind kind, InternalFormat buffer,
   std::vector formats{format.value_or(bestFormat(kind, buffer))};
   if (!format && pixel::hasColor(buffer)) {
     for (const std::size_t count : {4, 3})
-      formats.push_back(firstComponents(count, isInteger(buffer)));
+      formats.push_back(firstComponents(count, pixel::isInteger(buffer)));
   } else if (!format) {
     formats.push_back(Format::DEPTH_STENCIL);
   }
@@ -158,38 +117,37 @@ Result<Picture> Picture::create(FileKind kind, Encoding encoding, pixel::Size si
   RB_TRY(checkSize(kind, size));
   Picture picture;
   picture.kind_ = kind;
-  picture.readRowBytes_ = pixel::bytesPerPixel(encoding) * size.width;
+  const std::size_t pixelBytes = pixel::bytesPerPixel(encoding);
+  picture.readRowBytes_ = pixelBytes * size.width;
   if (kind == FileKind::Npy) {
-    picture.raster_ = arrayOf(encoding, size);
+    const Scalar element = elementOf(encoding.type);
+    picture.raster_ = {size, element, std::vector<std::string>(pixelBytes / sizeOf(element))};
     return picture;
   }
 
-  const Channels* channels = channelsOf(encoding.format);
-  if (channels == nullptr) {
+  const pixel::FormatInfo& format = pixel::infoOf(encoding.format);
+  if (format.kind == FormatKind::DepthStencil) {
     return fail(ErrorCode::BadInput,
                 "a picture cannot show {}; read DEPTH_COMPONENT or STENCIL_INDEX, or write .npy",
-                pixel::nameOf(encoding.format));
+                format.name);
   }
-  const bool integer = encoding.format == channels->integer && encoding.type != Type::FLOAT &&
-                       encoding.type != Type::HALF_FLOAT;
+  const TypeKind given = pixel::infoOf(encoding.type).kind;
+  const bool integer = format.kind == FormatKind::Integer ||
+                       (format.kind == FormatKind::Stencil && given != TypeKind::Float);
   const Type type = storedType(kind, encoding.type, integer);
-  if (integer && !holds(type, encoding.type)) {
+  if (integer && (given == TypeKind::Signed || bitsOf(encoding.type) > bitsOf(type))) {
     return fail(
         ErrorCode::BadInput,
         "this kind of file cannot hold every {} integer; write .npy, or read as {} to clamp",
         pixel::nameOf(encoding.type), pixel::nameOf(type));
   }
 
-  // The engine converts colours, so depth, an index or a lone alpha travel as red.
-  std::string_view letters = channels->letters;
-  Encoding from = encoding;
-  if (letters.size() <= 2) from.format = firstComponents(letters.size(), integer);
-  if (letters == "RG" && kind != FileKind::Exr) letters = "RGB";
-  if (letters.ends_with('A') && letters.size() > 1 && kind == FileKind::Jpeg)
-    letters.remove_suffix(1);
+  // The engine converts colours, so depth, stencil or a lone alpha travel as red.
+  const Encoding from{format.channels.size() == 1 ? firstComponents(1, integer) : encoding.format,
+                      encoding.type};
+  const std::string letters = lettersFor(kind, format.channels);
   const Encoding to{firstComponents(letters.size(), integer), type};
-
-  picture.raster_ = {size, *scalarOf(type), {}};
+  picture.raster_ = {size, elementOf(type), {}};
   for (const char letter : letters) picture.raster_.channels.emplace_back(1, letter);
   if (from == to) return picture;
 

@@ -100,14 +100,13 @@ Result<pixel::Image> decodePng(std::span<const std::byte> file) {
   pixel::Image image{wide ? pixel::InternalFormat::RGBA16 : pixel::InternalFormat::RGBA8, size,
                      std::vector<std::byte>(pixels * pixelBytes)};
   const std::size_t rowBytes = header.width * pixelBytes;
-  while (true) {
-    spng_row_info row{};  // An interlaced file visits each row several times.
-    RB_TRY(decoded(spng_get_row_info(png, &row)));
+  // An interlaced file visits each row several times.
+  for (spng_row_info row{}; spng_get_row_info(png, &row) != SPNG_EOI;) {
     std::byte* target = &image.bytes[(header.height - 1 - row.row_num) * rowBytes];
     const int status = spng_decode_row(png, target, rowBytes);
-    if (status == SPNG_EOI) return image;
-    RB_TRY(decoded(status));
+    if (status != SPNG_EOI) RB_TRY(decoded(status));
   }
+  return image;
 }
 
 Result<std::unique_ptr<Encoder>> createPngEncoder(const Raster& raster, Sink& sink) {
