@@ -181,6 +181,6 @@ Result<> readPixels(const ImageView& source, const ReadRequest& request,
   return {};
 }
 
-std::string simdTarget() { return "scalar"; }
+std::string simdTarget() { return kernels::chosenTarget().name; }
 
 }  // namespace readback::pixel

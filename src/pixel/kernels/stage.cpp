@@ -1,0 +1,269 @@
+#include "readback/pixel/kernels/stage.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "readback/pixel/reference.h"
+
+namespace readback::pixel::kernels {
+namespace {
+
+using From = Arithmetic::From;
+using To = Arithmetic::To;
+using Pixel = std::array<std::byte, kMaxPixelBytes>;
+
+/// For each byte of a pixel, the byte that it comes from.
+struct ByteMap {
+  explicit ByteMap(std::size_t pixelBytes) : bytes(pixelBytes) { source.fill(Shuffle::kNone); }
+
+  void move(std::size_t from, std::size_t to, std::size_t count) {
+    std::ranges::generate(std::span(source).subspan(to, count),
+                          [&] { return static_cast<std::uint8_t>(from++); });
+  }
+
+  std::size_t bytes;
+  std::array<std::uint8_t, kMaxPixelBytes> source = {};
+  Pixel fill = {};
+};
+
+/// Adds the stage for a map, unless it changes nothing.
+void addShuffle(std::vector<Stage>& stages, std::size_t fromBytes, const ByteMap& map) {
+  Shuffle shuffle;
+  shuffle.source.fill(Shuffle::kNone);
+  bool identity = fromBytes == map.bytes;
+  for (std::size_t pixel = 0; pixel < kMaxVectorBytes / std::max(fromBytes, map.bytes); ++pixel) {
+    for (std::size_t i = 0; i < map.bytes; ++i) {
+      identity = identity && map.source[i] == i;
+      if (map.source[i] == Shuffle::kNone) {
+        shuffle.fill[pixel * map.bytes + i] = std::to_integer<std::uint8_t>(map.fill[i]);
+      } else {
+        shuffle.source[pixel * map.bytes + i] =
+            static_cast<std::uint8_t>(pixel * fromBytes + map.source[i]);
+      }
+    }
+  }
+  if (!identity) stages.push_back({fromBytes, map.bytes, shuffle});
+}
+
+/// A destination pixel, before any swap, whose source components are all zero.
+Pixel constantsOf(Conversion conversion) {
+  conversion.swapBytes = false;
+  const Pixel zero = {};
+  Pixel pixel = {};
+  convertByReference(conversion, std::span(zero).first(conversion.from.bytes),
+                     std::span(pixel).first(conversion.to.bytes));
+  return pixel;
+}
+
+/// Adds the shuffle that ends every chain: it also fills in missing components and swaps bytes.
+void addPlacing(std::vector<Stage>& stages, std::size_t fromBytes, ByteMap map,
+                const Conversion& conversion) {
+  map.fill = constantsOf(conversion);
+  const std::size_t element = conversion.to.elementBytes;
+  for (std::size_t at = 0; conversion.swapBytes && at < map.bytes; at += element) {
+    std::ranges::reverse(std::span(map.source).subspan(at, element));
+    std::ranges::reverse(std::span(map.fill).subspan(at, element));
+  }
+  addShuffle(stages, fromBytes, map);
+}
+
+/// The size of each field if a pixel is an array of them, else 0.
+std::size_t unitOf(const PixelLayout& layout) {
+  const std::size_t bits = layout.slots[0].bits;
+  const bool array = bits * layout.fieldCount == layout.bytes * 8 && bits % 8 == 0 &&
+                     std::ranges::all_of(layout.fields(), [&](Field f) { return f.bits == bits; });
+  return array ? bits / 8 : 0;
+}
+
+bool isInteger(Coding coding) {
+  return coding == Coding::Uint || coding == Coding::Sint || coding == Coding::Index;
+}
+
+/// Whether a field comes out as it went in. Snorm does not: it has two codes for −1.
+bool keepsBits(Field from, Field to, bool clamp) {
+  return from.coding == to.coding && from.bits == to.bits && from.coding != Coding::Snorm &&
+         !(from.coding == Coding::Float && clamp);
+}
+
+/// The map that does the whole conversion, if it takes no arithmetic.
+std::optional<ByteMap> byteMapOf(const Conversion& conversion) {
+  ByteMap map(conversion.to.bytes);
+  const auto unchanged = [&](Field from, Field to) {
+    return from == to && keepsBits(from, to, conversion.clamp);
+  };
+  if (conversion.to.bytes <= 4 &&
+      std::ranges::equal(conversion.from.fields(), conversion.to.fields(), unchanged)) {
+    map.move(0, 0, map.bytes);
+    return map;
+  }
+  for (const Field& to : conversion.to.fields()) {
+    if (to.offset % 8 != 0) return std::nullopt;
+    const Field* from = conversion.from.find(to.channel);
+    if (from == nullptr) continue;
+    if (from->offset % 8 != 0 || from->bits % 8 != 0) return std::nullopt;
+    // (2^2b − 1) / (2^b − 1) = 2^b + 1, so a unorm widens by repeating itself.
+    const bool repeats =
+        from->coding == Coding::Unorm && to.coding == Coding::Unorm && to.bits % from->bits == 0;
+    const bool fits = isInteger(from->coding) && !from->isSigned() && isInteger(to.coding) &&
+                      to.largest() >= from->largest();
+    if (!repeats && !fits && !keepsBits(*from, to, conversion.clamp)) return std::nullopt;
+    for (std::size_t at = 0; at < (repeats ? to.bits : from->bits); at += from->bits) {
+      map.move(from->offset / 8, (to.offset + at) / 8, from->bits / 8);
+    }
+  }
+  return map;
+}
+
+From kindOfSource(Field from) {
+  if (from.coding == Coding::Float) return from.bits == 32 ? From::Float : From::Half;
+  return isInteger(from.coding) ? From::Integer : From::Fixed;
+}
+
+To kindOfTarget(Field from, Field to) {
+  if (isInteger(to.coding)) return To::Integer;
+  if (to.coding == Coding::SharedExponent) return To::SharedExponent;
+  if (to.coding == Coding::Float) {
+    return to.bits == 32 ? To::Float : to.bits == 16 ? To::Half : To::UnsignedFloat;
+  }
+  // From a bits, a result is at least 2^−(a+1) from a tie, and a float errs by under 2^(b−23).
+  const int fromBits = from.coding == Coding::Float ? 0 : from.bits;
+  return to.coding != Coding::OlderSnorm && fromBits + to.bits <= 21 ? To::Fixed : To::WideFixed;
+}
+
+/// The constants of k ↦ ⌊(k·scale + rounding) / divisor⌋, which is a normalised conversion.
+void setRescaling(Arithmetic& a, std::size_t slot, Field from, Field to) {
+  const std::int64_t scale = a.olderSigned ? to.mask() : to.largest();
+  const std::int64_t divisor = std::int64_t{from.largest()} * (a.olderSigned ? 2 : 1);
+  a.quotient[slot] = static_cast<std::int32_t>(scale / divisor);
+  a.remainder[slot] = static_cast<std::int32_t>(scale % divisor);
+  a.divisor[slot] = static_cast<std::int32_t>(divisor);
+  a.rounding[slot] = a.olderSigned ? 0 : a.divisor[slot] / 2;
+  a.ratio[slot] = static_cast<float>(static_cast<double>(scale) / static_cast<double>(divisor));
+}
+
+/// Makes `slot` convert `from` to `to`. Their offsets count within a 32-bit word.
+void setSlot(Arithmetic& a, std::size_t slot, Field from, Field to, bool clamp) {
+  // One field that needs the wide path takes the others there.
+  a.to = std::max(a.to, kindOfTarget(from, to));
+  a.from = kindOfSource(from);
+  a.fromSigned = from.isSigned();
+  a.clamp = clamp;
+  a.olderSigned = to.coding == Coding::OlderSnorm;
+  a.roundToOdd = a.from == From::Fixed && from.bits > 10 && a.to != To::Float;
+
+  a.fromShift[slot] = from.offset % 32;
+  a.fromMask[slot] = from.mask();
+  a.toShift[slot] = to.offset % 32;
+  a.toMask[slot] = to.mask() << a.toShift[slot];
+  a.sign[slot] = static_cast<std::int32_t>(from.mask() - from.largest());
+  const bool negatives = !clamp && (to.isSigned() || to.coding == Coding::Float);
+  if (a.from == From::Integer) {
+    const std::uint32_t high = to.coding == Coding::Index ? ~0U : to.largest();
+    a.low[slot] = negatives ? static_cast<std::int32_t>(~to.largest()) : 0;
+    a.high[slot] = static_cast<std::int32_t>(std::min(high, from.largest()));
+  } else if (a.from == From::Fixed) {
+    a.low[slot] = negatives ? -static_cast<std::int32_t>(from.largest()) : 0;
+    setRescaling(a, slot, from, to);
+  }
+  a.fromLargest[slot] = a.from == From::Fixed ? static_cast<float>(from.largest()) : 1;
+  a.toLargest[slot] = static_cast<float>(to.largest());
+  a.lowest[slot] = negatives ? -1 : 0;
+  // Only 0.5 can be a tie. Its even neighbour is the upper one, except in a field of one bit.
+  a.tie[slot] = to.bits == 1 ? std::nextafter(0.5F, 0.F) : 0.5F;
+  a.halfShift[slot] = from.bits < 16 ? 15 - from.bits : 0;
+  a.mantissaBits[slot] = to.bits == 16 ? 10 : to.bits - 5;
+}
+
+/// As setSlot, but a stencil index that travels with a depth only has to keep its place.
+void setField(Arithmetic& a, std::size_t slot, Field from, Field to, const Conversion& conversion) {
+  if (from.channel == Channel::Stencil &&
+      conversion.from.fieldCount + conversion.to.fieldCount == 4) {
+    a.stencilMask[slot] = from.mask();
+  } else {
+    setSlot(a, slot, from, to, conversion.clamp && from.channel != Channel::Stencil);
+  }
+}
+
+/// Into a pixel that is one word of fields.
+std::vector<Stage> packingStages(const Conversion& conversion) {
+  std::vector<Stage> stages;
+  ByteMap padding(std::bit_ceil(conversion.from.bytes));
+  padding.move(0, 0, conversion.from.bytes);
+  addShuffle(stages, conversion.from.bytes, padding);
+
+  Arithmetic arithmetic;
+  const Pixel constants = constantsOf(conversion);
+  arithmetic.fill = std::bit_cast<Slots<std::uint32_t>>(constants)[0];
+  for (std::size_t i = 0; i < conversion.to.fieldCount; ++i) {
+    const Field to = conversion.to.slots[i];
+    if (const Field* from = conversion.from.find(to.channel)) {
+      // In a pixel of several words, a slot takes the word that its quarter of the pixel is in.
+      const std::size_t slot = padding.bytes <= 4 ? i : from->offset / (padding.bytes * 2);
+      setField(arithmetic, slot, *from, to, conversion);
+    }
+  }
+  stages.push_back({padding.bytes, conversion.to.bytes, arithmetic});
+
+  ByteMap placing(conversion.to.bytes);
+  placing.move(0, 0, placing.bytes);
+  addPlacing(stages, placing.bytes, placing, conversion);
+  return stages;
+}
+
+/// Into a pixel that is an array of elements of `toUnit` bytes.
+std::vector<Stage> elementStages(const Conversion& conversion, std::size_t toUnit) {
+  std::vector<std::pair<Field, Field>> pairs;
+  for (const Field& to : conversion.to.fields()) {
+    if (const Field* from = conversion.from.find(to.channel)) pairs.emplace_back(*from, to);
+  }
+  std::ranges::sort(pairs, {}, [](const auto& pair) { return pair.second.offset; });
+
+  // Each field of a packed source gets a copy of its word. The slots then differ, so they have to
+  // repeat every four lanes.
+  const bool packed = unitOf(conversion.from) == 0;
+  const std::size_t unit = packed ? 4 : unitOf(conversion.from);
+  Arithmetic arithmetic{.elements = packed ? std::bit_ceil(pairs.size()) : pairs.size()};
+  ByteMap gathering(arithmetic.elements * unit);
+  ByteMap placing(conversion.to.bytes);
+  for (std::size_t slot = 0; slot < 4; ++slot) {
+    auto [from, to] = pairs[slot % pairs.size()];
+    if (slot < pairs.size()) {
+      gathering.move(from.offset / 8 / unit * unit, slot * unit,
+                     std::min(unit, conversion.from.bytes));
+      placing.move(slot * toUnit, to.offset / 8, toUnit);
+    }
+    if (!packed) from.offset = 0;
+    to.offset = 0;
+    setField(arithmetic, slot, from, to, conversion);
+  }
+
+  std::vector<Stage> stages;
+  addShuffle(stages, conversion.from.bytes, gathering);
+  stages.push_back({gathering.bytes, arithmetic.elements * toUnit, arithmetic});
+  addPlacing(stages, arithmetic.elements * toUnit, placing, conversion);
+  return stages;
+}
+
+bool fitsLanes(Field from) {
+  if (from.coding == Coding::Float) return from.channel != Channel::Stencil;
+  return from.coding != Coding::SharedExponent && (from.bits <= 24 || isInteger(from.coding));
+}
+
+}  // namespace
+
+std::optional<std::vector<Stage>> stagesFor(const Conversion& conversion) {
+  if (const std::optional<ByteMap> map = byteMapOf(conversion)) {
+    std::vector<Stage> stages;
+    addPlacing(stages, conversion.from.bytes, *map, conversion);
+    return stages;
+  }
+  if (!std::ranges::all_of(conversion.from.fields(), fitsLanes)) return std::nullopt;
+  if (const std::size_t unit = unitOf(conversion.to)) return elementStages(conversion, unit);
+  // What remains of more than a word is a float depth with a stencil index.
+  return conversion.to.bytes > 4 ? elementStages(conversion, 4) : packingStages(conversion);
+}
+
+}  // namespace readback::pixel::kernels

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <variant>
+#include <vector>
+
+#include "readback/pixel/conversion.h"
+
+// A conversion as a chain of stages, each a loop over pixels that tables steer:
+//
+//   a shuffle alone                     reorders, drops, fills and widens bytes
+//   [shuffle] → elements → [shuffle]    gathers components, converts them, puts them in place
+//   [shuffle] → pack → [shuffle]        pads pixels, converts into one word, swaps its bytes
+
+namespace readback::pixel::kernels {
+
+/// A kernel may read and write this many pixels past its run, so that it needs no code for tails.
+inline constexpr std::size_t kSlackPixels = 64;
+
+inline constexpr std::size_t kMaxVectorBytes = 64;
+
+/// Moves bytes. The tables cover as many pixels as fit the widest vector.
+struct Shuffle {
+  static constexpr std::uint8_t kNone = 0x80;
+
+  std::array<std::uint8_t, kMaxVectorBytes> source = {};  ///< Of each byte, or kNone.
+  std::array<std::uint8_t, kMaxVectorBytes> fill = {};    ///< The byte, where there is no source.
+};
+
+/// One value for each of a pixel's four slots.
+template <class T>
+using Slots = std::array<T, 4>;
+
+/// Converts components in 32-bit lanes. arithmetic-inl.h says how the constants are used.
+struct Arithmetic {
+  enum class From : std::uint8_t { Fixed, Integer, Half, Float };
+  enum class To : std::uint8_t {
+    Fixed,      ///< Few enough bits that one rounding in a float is exact.
+    WideFixed,  ///< Any other normalised field.
+    Integer,
+    Half,
+    Float,
+    UnsignedFloat,
+    SharedExponent,
+  };
+
+  From from = From::Fixed;
+  To to = To::Fixed;
+  /// How many elements a pixel is on both sides; 0 if its fields are packed into one word.
+  std::size_t elements = 0;
+  bool fromSigned = false;
+  bool clamp = false;
+  bool olderSigned = false;
+  bool roundToOdd = false;
+  std::uint32_t fill = 0;  ///< A packed word's constant fields.
+
+  // Where the fields are.
+  Slots<std::uint32_t> fromShift = {}, fromMask = {}, toShift = {}, toMask = {};
+  Slots<std::uint32_t> stencilMask = {};  ///< Bits that pass through beside a depth.
+  // Integers: the sign bit, and the range that is let through.
+  Slots<std::int32_t> sign = {}, low = {}, high = {};
+  // Normalised fields.
+  Slots<float> fromLargest = {}, toLargest = {}, ratio = {}, lowest = {}, tie = {};
+  Slots<std::int32_t> quotient = {}, remainder = {}, divisor = {}, rounding = {};
+  // Floats of under 32 bits.
+  Slots<std::uint32_t> halfShift = {}, mantissaBits = {};
+};
+
+struct Stage {
+  std::size_t fromBytes = 0;  ///< Of a pixel.
+  std::size_t toBytes = 0;
+  std::variant<Shuffle, Arithmetic> work;
+};
+
+/// No stages at all is a plain copy. The few uploads that have no chain (from 32-bit normalised
+/// integers, from a shared exponent, from float indices) give nothing.
+std::optional<std::vector<Stage>> stagesFor(const Conversion& conversion);
+
+using Kernel = void (*)(const Stage&, const std::byte* from, std::byte* to, std::size_t pixels);
+
+/// An instruction set that the kernels were compiled for.
+struct Target {
+  const char* name;
+  /// Null for the last target, "scalar", which is the reference.
+  Kernel (*kernelFor)(const Stage&);
+};
+
+/// Those that this CPU has, best first.
+std::span<const Target> supportedTargets();
+
+/// The best of them, or the one that the environment variable READBACK_SIMD names.
+const Target& chosenTarget();
+
+}  // namespace readback::pixel::kernels
