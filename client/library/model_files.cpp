@@ -20,6 +20,11 @@ Json parse(std::string_view file) {
     std::memcpy(&length, &file[kGlbJsonLength], sizeof length);
     file = file.substr(kGlbJson, length);
   }
+  if (file.starts_with("\xFF\xFE")) {  // UTF-16, as Windows tools write it.
+    std::u16string text(file.size() / 2, 0);
+    std::memcpy(text.data(), file.data(), 2 * text.size());
+    return Json::parse(text, nullptr, /*allow_exceptions=*/false);
+  }
   return Json::parse(file, nullptr, /*allow_exceptions=*/false);
 }
 

@@ -46,7 +46,7 @@ void mainImage(out vec4 fragColor, in vec2 fragCoord) {
   float ripple = sin(phase * 2.0 + iTime * 2.0 + 2.0 * sin(p.x * 5.0 + phase * 0.7));
   vec2 seen = vec2(p.x, p.y + 2.45 * depth) + ripple * depth * vec2(0.06, 0.035);
   vec3 color = landscape(seen, 1.0 / iResolution.y + 0.03 * depth);
-  if (depth > 0.0) color = color * vec3(0.72, 0.74, 0.84) + vec3(0.03, 0.03, 0.06);
+  if (depth > 0.0) color = color * vec3(0.88, 0.76, 0.68) + vec3(0.0, 0.03, 0.09);
 
   fragColor = vec4(color * (1.0 - 0.22 * dot(p, p)), 1.0);
 }

@@ -23,8 +23,8 @@ layout(std140, binding = 0) uniform Lights { Light lights[LIGHTS]; };
 const float kPi = 3.14159265;
 // A smoother surface would make the highlight of a point light smaller than a pixel.
 const float kMinRoughness = 0.06;
-const vec3 kSky = vec3(0.62, 0.65, 0.70);
-const vec3 kGround = vec3(0.16, 0.15, 0.14);
+const vec3 kSky = vec3(0.50, 0.52, 0.56);
+const vec3 kGround = vec3(0.14, 0.13, 0.12);
 
 struct Surface {
   vec3 normal;
@@ -106,7 +106,7 @@ vec3 fromSurroundings(Surface s) {
   float mirroredUp = 2.0 * s.facing * up - dot(s.toEye, surroundings.xyz);
   float blur = 0.12 + 1.4 * s.roughness * s.roughness;
   float sky = smoothstep(-1.0, 1.0, (mirroredUp + 0.15) / blur);
-  vec3 mirrored = mix(kGround, kSky, sky) * (1.25 + 0.35 * mirroredUp);
+  vec3 mirrored = mix(kGround, kSky, sky) * (1.5 + 0.4 * mirroredUp);
   vec3 fresnel = mix(s.f0, max(vec3(1.0 - s.roughness), s.f0), pow5(1.0 - s.facing));
   vec3 diffuse = s.diffuse * mix(kGround, kSky, 0.5 + 0.5 * up);
   return (diffuse + mirrored * fresnel * (1.0 - 0.3 * s.roughness)) * surroundings.w;

@@ -10,7 +10,7 @@ namespace readback::content::gltf {
 namespace {
 
 constexpr glm::vec3 kKeyDirection{-0.45, 0.65, 0.61};
-constexpr glm::vec3 kKeyIntensity{1.9, 1.85, 1.76};
+constexpr glm::vec3 kKeyIntensity{1.85, 1.8, 1.7};
 constexpr float kDimEnvironment = 0.15F;
 /// Lights made to be seen without exposure give a few lux; physical ones give hundreds.
 constexpr double kMaxUnexposedLux = 30;
