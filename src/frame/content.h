@@ -35,6 +35,10 @@ struct SurfaceSpec {
   bool stereo = false;
 };
 
+/// Fills in the defaults: 1280×720, and RGBA8 if there is no buffer at all.
+pixel::FramebufferLayout layoutOf(const SurfaceSpec& spec);
+SurfaceSpec specOf(const pixel::FramebufferLayout& layout);
+
 /// Which frame to draw. The picture depends on nothing else, so it is repeatable.
 struct FrameTime {
   std::int64_t number = 0;

@@ -51,4 +51,13 @@ pixel::ImageView Frame::view(pixel::Attachment attachment) const {
           plane->stride()};
 }
 
+std::uint64_t memoryOf(const pixel::FramebufferLayout& layout) {
+  std::uint64_t perPixel = 0;
+  for (int i = 0; i < pixel::kAttachmentCount; ++i) {
+    const auto format = formatOf(layout, static_cast<pixel::Attachment>(i));
+    if (format) perPixel += pixel::bytesPerPixel(*format);
+  }
+  return perPixel * (layout.samples + 1) * layout.size.width * layout.size.height;
+}
+
 }  // namespace readback::frame

@@ -47,4 +47,7 @@ struct Frame {
 
 using FramePtr = std::shared_ptr<const Frame>;
 
+/// About how much memory a driver needs for a framebuffer of a valid layout.
+std::uint64_t memoryOf(const pixel::FramebufferLayout& layout);
+
 }  // namespace readback::frame

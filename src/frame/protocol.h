@@ -41,6 +41,8 @@ struct AddFile {
 struct Open {
   SurfaceSpec spec;
   std::optional<ContentSpec> content;
+  /// The most memory that the framebuffer may take.
+  std::uint64_t maxBytes = 0;
 };
 
 struct SetContent {
@@ -58,8 +60,6 @@ struct Render {
   FrameTime time;
 };
 
-struct Swap {};
-
 /// Fills a buffer with a frame, which is drawn first if `time` is given. A buffer's memory comes
 /// with the first Transfer that names it. The reply is sent when the pixels are in it.
 struct Transfer {
@@ -74,9 +74,9 @@ struct DropBuffer {
 
 }  // namespace command
 
-using Command = std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
-                             command::Upload, Clear, command::Render, command::Swap,
-                             command::Transfer, command::DropBuffer>;
+using Command =
+    std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
+                 command::Upload, Clear, command::Render, command::Transfer, command::DropBuffer>;
 
 struct Driver {
   DeviceInfo device;
@@ -92,7 +92,7 @@ struct Reply {
 };
 
 std::vector<std::byte> encode(const Command& command);
-std::vector<std::byte> encode(const Reply& reply);
+std::vector<std::byte> encode(Reply reply);
 
 /// Safe on any bytes. It checks their form, not the meaning of the values.
 Result<Command> decodeCommand(std::span<const std::byte> bytes);

@@ -51,12 +51,14 @@ Result<> MemoryFile::freeze() {
 
 Result<Mapping> Mapping::create(const MemoryFile& file, Access access) {
   if (file.size() == 0) return Mapping({});
-  // Older kernels refuse a shared mapping of a frozen file. A private one that is never written to
-  // sees the same pages. The writer fills every page, and one call maps them faster than faults do.
-  const bool write = access == Access::Write;
-  void* address =
-      ::mmap(nullptr, file.size(), write ? PROT_READ | PROT_WRITE : PROT_READ,
-             write ? MAP_SHARED | MAP_POPULATE : MAP_PRIVATE, file.descriptor().get(), 0);
+  const auto map = [&file](int protection, int flags) {
+    return ::mmap(nullptr, file.size(), protection, flags, file.descriptor().get(), 0);
+  };
+  // A writer fills every page, and one call maps them faster than faults do.
+  void* address = access == Access::Write ? map(PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE)
+                                          : map(PROT_READ, MAP_SHARED);
+  // Before Linux 6.7, a frozen file can only be mapped privately.
+  if (address == MAP_FAILED && access == Access::Read) address = map(PROT_READ, MAP_PRIVATE);
   if (address == MAP_FAILED) return systemFailure("map shared memory");
   return Mapping({static_cast<std::byte*>(address), file.size()});
 }

@@ -6,6 +6,7 @@
 
 #include "readback/frame/content.h"
 #include "readback/frame/device.h"
+#include "readback/pixel/footprint.h"
 #include "readback/pixel/framebuffer.h"
 
 namespace readback::frame {
@@ -24,6 +25,15 @@ struct SurfaceInfo {
   DeviceInfo device;
 };
 
+/// Where uploaded pixels go, and how they are encoded. They are tightly packed, bottom row first.
+struct UploadTarget {
+  /// By default, the whole surface.
+  std::optional<pixel::Rect> rect;
+  pixel::Encoding encoding;
+  /// For colour. By default, the buffer that is drawn to.
+  std::optional<pixel::ReadBuffer> buffer;
+};
+
 enum class Delivery : std::uint8_t {
   EveryFrame,   ///< Rendering waits for the reader.
   LatestFrame,  ///< Frames follow the clock, and those that the reader has no time for are skipped.
@@ -36,6 +46,18 @@ struct Playback {
   std::optional<std::int64_t> count;
   double fps = 60;
   Delivery delivery = Delivery::EveryFrame;
+};
+
+/// What precedes the bytes of a read.
+struct ReadHeader {
+  std::int64_t frame = 0;
+  /// Frames that a latest-frame stream left out just before this one.
+  std::int64_t skipped = 0;
+  /// Which of the request's reads this is.
+  std::uint32_t index = 0;
+  /// The width and height of the packed image.
+  pixel::Size size;
+  pixel::Footprint footprint;
 };
 
 }  // namespace readback::frame

@@ -210,6 +210,15 @@ void Framebuffer::upload(Attachment attachment, const pixel::ImageView& image) {
     blit(resolved_, multisampled_, {attachment, image.format}, area);
 }
 
+void Framebuffer::download(Attachment attachment, pixel::Rect area,
+                           std::span<std::byte> destination) {
+  bindForReading(attachment);
+  const auto [format, type] = storageOf(*formatOf(layout_, attachment));
+  glReadnPixels(area.x, area.y, area.width, area.height, static_cast<GLenum>(format),
+                static_cast<GLenum>(type), static_cast<GLsizei>(destination.size()),
+                destination.data());
+}
+
 void Framebuffer::clear(const frame::Clear& clear) {
   if (clear.rect) {
     const pixel::Rect box = intersection(*clear.rect, pixel::Rect::of(layout_.size));

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "readback/frame/clear.h"
 #include "readback/gpu/object.h"
@@ -29,6 +30,9 @@ class Framebuffer {
 
   /// Replaces pixels, bit for bit. `image` has the attachment's format and lies within it.
   void upload(pixel::Attachment attachment, const pixel::ImageView& image);
+
+  /// Copies pixels out as they are stored, tightly packed. Unlike a PboRing, this waits.
+  void download(pixel::Attachment attachment, pixel::Rect area, std::span<std::byte> destination);
 
   /// Clears the buffers that are drawn to, and leaves them bound for drawing.
   void clear(const frame::Clear& clear);

@@ -1,0 +1,111 @@
+#include "canvas.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "readback/gpu/context.h"
+#include "readback/pixel/formats.h"
+#include "readback/pixel/unpack.h"
+
+namespace readback::worker {
+namespace {
+
+/// An upload that needs converting goes through a buffer of about this size.
+constexpr std::size_t kUploadBandBytes = std::size_t{4} << 20;
+
+Result<> checkLimits(const pixel::FramebufferLayout& layout, const frame::DeviceInfo& device,
+                     std::uint64_t maxBytes) {
+  const auto [width, height] = layout.size;
+  if (std::max(width, height) > device.maxSide) {
+    return fail(ErrorCode::OverLimit, "{}x{} is too large: the limit is {} pixels a side", width,
+                height, device.maxSide);
+  }
+  if (layout.samples > device.maxSamples) {
+    return fail(ErrorCode::OverLimit, "{} samples are too many: the limit on this device is {}",
+                layout.samples, device.maxSamples);
+  }
+  if (const std::uint64_t bytes = frame::memoryOf(layout); bytes > maxBytes) {
+    return fail(ErrorCode::OverLimit,
+                "the surface needs {} MiB, over the limit of {} MiB; make it smaller, or raise the "
+                "server's --max-memory",
+                bytes >> 20, maxBytes >> 20);
+  }
+  return {};
+}
+
+}  // namespace
+
+Result<Canvas> Canvas::open(const frame::command::Open& request, const content::Files& files,
+                            const frame::DeviceInfo& device) {
+  frame::SurfaceSpec spec = request.spec;
+  std::unique_ptr<content::Content> content;
+  if (request.content) {
+    content = RB_TRY(content::load(*request.content, files));
+    content->complete(spec);
+  }
+  const pixel::FramebufferLayout layout = layoutOf(spec);
+  RB_TRY(checkLayout(layout));
+  RB_TRY(checkLimits(layout, device, request.maxBytes));
+
+  gpu::Framebuffer framebuffer = RB_TRY(gpu::Framebuffer::create(layout));
+  if (content) RB_TRY(content->prepare(framebuffer.layout()));
+  return Canvas(std::move(framebuffer), std::move(content));
+}
+
+Result<> Canvas::setContent(const frame::ContentSpec& spec, const content::Files& files) {
+  auto content = RB_TRY(content::load(spec, files));
+  RB_TRY(content->prepare(framebuffer_.layout()));
+  content_ = std::move(content);
+  time_ = {};
+  state_ = State::Undrawn;
+  return {};
+}
+
+Result<> Canvas::show(std::optional<frame::FrameTime> time) {
+  if (time ? state_ == State::Drawn && *time == time_ : state_ != State::Undrawn) return {};
+  time_ = time.value_or(time_);
+  state_ = State::Undrawn;
+  if (content_) {
+    RB_TRY(content_->draw(framebuffer_, time_));
+    RB_TRY(gpu::checkGlError("drawing"));
+  }
+  state_ = State::Drawn;
+  return {};
+}
+
+Result<> Canvas::beginEdit() {
+  RB_TRY(show(std::nullopt));
+  state_ = State::Edited;
+  return {};
+}
+
+Result<> Canvas::clear(const frame::Clear& clear) {
+  RB_TRY(beginEdit());
+  framebuffer_.clear(clear);
+  return gpu::checkGlError("clearing");
+}
+
+Result<> Canvas::upload(const frame::command::Upload& target, std::span<const std::byte> pixels) {
+  RB_TRY(beginEdit());
+  if (target.rect.empty()) return {};
+  const pixel::InternalFormat format = *formatOf(framebuffer_.layout(), target.attachment);
+  const std::size_t sourceStride = bytesPerPixel(target.encoding) * target.rect.width;
+  const std::size_t stride = bytesPerPixel(format) * target.rect.width;
+  const auto bandRows = static_cast<int>(std::max<std::size_t>(kUploadBandBytes / stride, 1));
+  const bool keepsOtherHalf = hasDepth(format) && hasStencil(format) &&
+                              target.encoding.format != pixel::Format::DEPTH_STENCIL;
+
+  std::vector<std::byte> stored;
+  for (int row = 0; row < target.rect.height; row += bandRows) {
+    const pixel::Rect band{target.rect.x, target.rect.y + row, target.rect.width,
+                           std::min(bandRows, target.rect.height - row)};
+    stored.resize(stride * band.height);
+    if (keepsOtherHalf) framebuffer_.download(target.attachment, band, stored);
+    pixel::unpack(target.encoding, pixels.subspan(sourceStride * row, sourceStride * band.height),
+                  format, stored);
+    framebuffer_.upload(target.attachment, {format, band, stored, stride});
+  }
+  return gpu::checkGlError("uploading");
+}
+
+}  // namespace readback::worker

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "readback/content/content.h"
+#include "readback/frame/protocol.h"
+#include "readback/gpu/framebuffer.h"
+
+namespace readback::worker {
+
+/// A surface as the worker sees it: a framebuffer, its content, and which frame of it is drawn.
+class Canvas {
+ public:
+  static Result<Canvas> open(const frame::command::Open& request, const content::Files& files,
+                             const frame::DeviceInfo& device);
+
+  Result<> setContent(const frame::ContentSpec& spec, const content::Files& files);
+  Result<> upload(const frame::command::Upload& target, std::span<const std::byte> pixels);
+  Result<> clear(const frame::Clear& clear);
+
+  /// Draws that frame, unless it is there already. Without a time, what is there stays, except that
+  /// content which has never been drawn shows its frame 0.
+  Result<> show(std::optional<frame::FrameTime> time);
+
+  std::int64_t frameNumber() const { return time_.number; }
+  gpu::Framebuffer& framebuffer() { return framebuffer_; }
+
+ private:
+  enum class State { Undrawn, Drawn, Edited };
+
+  Canvas(gpu::Framebuffer framebuffer, std::unique_ptr<content::Content> content)
+      : framebuffer_(std::move(framebuffer)), content_(std::move(content)) {}
+  Result<> beginEdit();
+
+  gpu::Framebuffer framebuffer_;
+  std::unique_ptr<content::Content> content_;
+  frame::FrameTime time_;
+  State state_ = State::Undrawn;
+};
+
+}  // namespace readback::worker

@@ -1,0 +1,26 @@
+#include <sys/prctl.h>
+#include <sys/socket.h>
+
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+
+#include "worker.h"
+
+int main() {
+  using namespace readback;
+
+  int type = 0;
+  socklen_t size = sizeof type;
+  if (::getsockopt(frame::kWorkerDescriptor, SOL_SOCKET, SO_TYPE, &type, &size) != 0) {
+    std::fputs("readback-worker: only readbackd starts this program\n", stderr);
+    return 2;
+  }
+  // A worker that is stuck in a shader would not notice that the server's socket has closed.
+  ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+
+  worker::Worker worker{frame::Descriptor(frame::kWorkerDescriptor)};
+  static_cast<void>(worker.serve());
+  // Nobody is left to tell, and the kernel frees a context faster than the driver does.
+  std::_Exit(0);
+}

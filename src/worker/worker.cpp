@@ -1,0 +1,138 @@
+#include "worker.h"
+
+#include <poll.h>
+
+#include <new>
+
+#include "readback/frame/packet.h"
+
+namespace readback::worker {
+namespace {
+
+namespace command = frame::command;
+using Access = frame::Mapping::Access;
+
+content::Files viewOf(const std::map<std::string, frame::Mapping>& files) {
+  content::Files view;
+  for (const auto& [name, mapping] : files) view.emplace(name, mapping.bytes());
+  return view;
+}
+
+}  // namespace
+
+Result<> Worker::serve() {
+  while (true) {
+    // While a command waits, an unfinished transfer does not hold it up: the GPU draws frame N+1
+    // as frame N drains. A software renderer has nothing to overlap, and finishes at once.
+    while (!transferring_.empty() &&
+           (context_->device().software || ring_->ready() || !commandWaiting())) {
+      RB_TRY(finishTransfer());
+    }
+    frame::Packet packet = *RB_TRY(frame::receivePacket(socket_.get()));
+    attached_ = std::move(packet.attached);
+    RB_TRY(handle(RB_TRY(frame::decodeCommand(packet.bytes))));
+  }
+}
+
+bool Worker::commandWaiting() const {
+  pollfd socket{.fd = socket_.get(), .events = POLLIN};
+  return ::poll(&socket, 1, 0) > 0;
+}
+
+Result<> Worker::handle(const frame::Command& command) {
+  reply_ = {};
+  Result<> result;
+  try {
+    result = std::visit([this](const auto& each) { return this->run(each); }, command);
+  } catch (const std::bad_alloc&) {
+    result = fail(ErrorCode::OverLimit, "the worker ran out of memory; use smaller content");
+  }
+  if (result && std::holds_alternative<command::Transfer>(command)) return {};
+
+  RB_TRY(drain());  // replies go in order
+  if (!result) reply_.error = std::move(result).error();
+  if (canvas_) reply_.frame = canvas_->frameNumber();
+  return reply(reply_);
+}
+
+Result<> Worker::reply(const frame::Reply& reply) const {
+  RB_TRY(frame::sendPacket(socket_.get(), encode(reply)));
+  return {};
+}
+
+Result<> Worker::finishTransfer() {
+  frame::Reply finished{.frame = transferring_.front()};
+  transferring_.pop_front();
+  if (auto result = ring_->finish(); !result) finished.error = std::move(result).error();
+  return reply(finished);
+}
+
+Result<> Worker::drain() {
+  while (!transferring_.empty()) RB_TRY(finishTransfer());
+  return {};
+}
+
+Result<frame::Mapping> Worker::mapAttached(Access access) {
+  return frame::Mapping::create(RB_TRY(frame::MemoryFile::adopt(std::move(attached_))), access);
+}
+
+Result<> Worker::run(const command::Start& start) {
+  context_ = RB_TRY(gpu::Context::create({.device = start.device}));
+  ring_.emplace(start.ringDepth, start.transfer);
+  reply_.driver = {context_->device(), ring_->mode()};
+  return {};
+}
+
+Result<> Worker::run(const command::AddFile& file) {
+  files_.insert_or_assign(file.name, RB_TRY(mapAttached(Access::Read)));
+  return {};
+}
+
+Result<> Worker::run(const command::Open& open) {
+  if (!context_) return fail(ErrorCode::Unavailable, "the worker has no context");
+  const auto files = std::exchange(files_, {});
+  canvas_.emplace(RB_TRY(Canvas::open(open, viewOf(files), context_->device())));
+  reply_.layout = canvas_->framebuffer().layout();
+  reply_.driver = {context_->device(), ring_->mode()};
+  return {};
+}
+
+Result<> Worker::run(const command::SetContent& set) {
+  const auto files = std::exchange(files_, {});
+  return canvas_->setContent(set.content, viewOf(files));
+}
+
+Result<> Worker::run(const command::Upload& upload) {
+  const frame::Mapping pixels = RB_TRY(mapAttached(Access::Read));
+  return canvas_->upload(upload, pixels.bytes());
+}
+
+Result<> Worker::run(const frame::Clear& clear) { return canvas_->clear(clear); }
+
+Result<> Worker::run(const command::Render& render) {
+  RB_TRY(canvas_->show(render.time));
+  glFinish();
+  return {};
+}
+
+Result<> Worker::run(const command::Transfer& transfer) {
+  if (attached_) buffers_.emplace(transfer.buffer, RB_TRY(mapAttached(Access::Write)));
+  const auto buffer = buffers_.find(transfer.buffer);
+  if (buffer == buffers_.end()) return fail(ErrorCode::Unavailable, "the frame has no memory");
+
+  RB_TRY(canvas_->show(transfer.time));
+  glFlush();
+  if (ring_->full()) RB_TRY(finishTransfer());
+  const auto select = [this](pixel::Attachment a) { canvas_->framebuffer().bindForReading(a); };
+  ring_->start(transfer.planes, select, buffer->second.bytes());
+  transferring_.push_back(canvas_->frameNumber());
+  return {};
+}
+
+// The server drops only buffers whose transfers have been answered.
+Result<> Worker::run(const command::DropBuffer& drop) {
+  if (const auto buffer = buffers_.extract(drop.buffer)) ring_->forget(buffer.mapped().bytes());
+  return {};
+}
+
+}  // namespace readback::worker

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "canvas.h"
+#include "readback/frame/protocol.h"
+#include "readback/frame/shared_memory.h"
+#include "readback/gpu/context.h"
+#include "readback/gpu/pbo_ring.h"
+
+namespace readback::worker {
+
+/// Carries out the server's commands for one surface. The server has validated them.
+class Worker {
+ public:
+  explicit Worker(frame::Descriptor socket) : socket_(std::move(socket)) {}
+
+  /// Returns only when the socket fails or the server closes it.
+  Result<> serve();
+
+ private:
+  Result<> handle(const frame::Command& command);
+  Result<> reply(const frame::Reply& reply) const;
+  Result<> finishTransfer();
+  bool commandWaiting() const;
+
+  Result<> run(const frame::command::Start& start);
+  Result<> run(const frame::command::AddFile& file);
+  Result<> run(const frame::command::Open& open);
+  Result<> run(const frame::command::SetContent& set);
+  Result<> run(const frame::command::Upload& upload);
+  Result<> run(const frame::Clear& clear);
+  Result<> run(const frame::command::Render& render);
+  Result<> run(const frame::command::Transfer& transfer);
+  Result<> run(const frame::command::DropBuffer& drop);
+
+  Result<frame::Mapping> mapAttached(frame::Mapping::Access access);
+  Result<> drain();
+
+  frame::Descriptor socket_;
+  // In this order, so that GL objects go before the memory that they pin and before their context.
+  std::unique_ptr<gpu::Context> context_;
+  std::map<std::uint64_t, frame::Mapping> buffers_;
+  std::optional<gpu::PboRing> ring_;
+  std::optional<Canvas> canvas_;
+
+  /// The frame numbers of the transfers in the ring.
+  std::deque<std::int64_t> transferring_;
+  std::map<std::string, frame::Mapping> files_;
+  // Of the command that is running.
+  frame::Descriptor attached_;
+  frame::Reply reply_;
+};
+
+}  // namespace readback::worker
