@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "readback/frame/surface.h"
+#include "readback/pixel/read.h"
+#include "readback/service/reader.h"
+
+namespace readback::service {
+
+/// The next bytes of a read.
+struct Chunk {
+  /// In the first chunk of each read.
+  std::optional<frame::ReadHeader> header;
+  std::span<const std::byte> bytes;
+  /// Keeps `bytes` alive and unchanged.
+  std::shared_ptr<const void> owner;
+};
+
+/// Turns a frame into the bytes of a reader's reads, one chunk at a time, so that a read of any
+/// size takes the same small amount of memory. It runs on the thread that sends, not on the loop.
+class Chunker {
+ public:
+  Chunker(Delivery delivery, std::span<const pixel::ReadPlan> plans)
+      : delivery_(std::move(delivery)), plans_(plans) {}
+
+  bool done() const { return index_ == plans_.size(); }
+  /// Whether the stream ends with this frame.
+  bool last() const { return delivery_.last; }
+  Chunk next();
+
+ private:
+  Delivery delivery_;
+  std::span<const pixel::ReadPlan> plans_;
+  std::uint32_t index_ = 0;
+  std::uint64_t position_ = 0;
+};
+
+}  // namespace readback::service

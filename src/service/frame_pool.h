@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "readback/frame/shared_memory.h"
+#include "readback/service/budget.h"
+#include "readback/service/loop.h"
+
+namespace readback::service {
+
+/// Memory that a worker writes a frame into and the server reads it from.
+struct FrameMemory {
+  std::uint64_t id;
+  frame::Mapping mapping;
+  /// Until it has been sent to the worker.
+  std::shared_ptr<const frame::MemoryFile> file;
+  Budget::Reservation reservation;
+};
+
+/// One surface's frame memory. A buffer is reused only after its last reader lets go, and never by
+/// another surface. The budget bounds how many there are; those that lie idle are freed.
+class FramePool : public std::enable_shared_from_this<FramePool> {
+ public:
+  /// Told when a buffer is freed, so that the worker can unmap it too.
+  using Dropped = std::function<void(std::uint64_t id)>;
+
+  FramePool(std::shared_ptr<Loop> loop, Budget budget, Dropped dropped);
+
+  /// The buffer comes back to the pool when the last copy of the pointer goes, on any thread.
+  Result<std::shared_ptr<FrameMemory>> acquire(std::uint64_t size);
+
+ private:
+  Result<std::shared_ptr<FrameMemory>> takeOrCreate(std::uint64_t size);
+  void takeBack(std::shared_ptr<FrameMemory> buffer);
+  void dropIdle(std::size_t keep);
+
+  std::shared_ptr<Loop> loop_;
+  Budget budget_;
+  Dropped dropped_;
+  std::vector<std::shared_ptr<FrameMemory>> idle_;  ///< The most recently used last.
+  std::uint64_t nextId_ = 1;
+  Timer idleTimer_;
+};
+
+}  // namespace readback::service

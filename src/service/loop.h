@@ -1,0 +1,64 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <thread>
+
+#include "readback/pixel/result.h"
+
+namespace boost::asio {
+class io_context;
+}
+
+namespace readback::service {
+
+using Task = std::function<void()>;
+
+/// Takes the outcome of an operation, exactly once, on the loop.
+template <class T = void>
+using Callback = std::function<void(Result<T>)>;
+
+/// The one thread on which surfaces, workers and readers live, so that they need no locks. Nothing
+/// slow runs on it: pixels are converted on other threads.
+class Loop {
+ public:
+  Loop();
+  Loop(const Loop&) = delete;
+  Loop& operator=(const Loop&) = delete;
+  ~Loop();
+
+  /// From any thread. Tasks run in the order in which they were posted.
+  void post(Task task);
+
+  /// Runs slow work on one of a pool of threads, one for each core.
+  void offload(Task task);
+
+  /// Runs what is posted and waits for what is under way. Tasks posted later are dropped.
+  void finish();
+
+  boost::asio::io_context& context();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+  std::thread thread_;
+};
+
+/// Runs a task later. Setting the timer again, cancelling it or destroying it drops the task.
+class Timer {
+ public:
+  explicit Timer(Loop& loop);
+  Timer(const Timer&) = delete;
+  Timer& operator=(const Timer&) = delete;
+  ~Timer();
+
+  void after(std::chrono::duration<double> delay, Task task);
+  void cancel();
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace readback::service
