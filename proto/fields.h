@@ -1,0 +1,73 @@
+#pragma once
+
+#include <optional>
+
+#include "readback/pixel/image.h"
+#include "readback/v1/gl.pb.h"
+
+// Small pieces that several messages have.
+
+namespace readback::proto {
+
+/// Between a GL enum of ours and of the API; both have GL's values.
+template <class To, class From>
+To same(From value) {
+  return static_cast<To>(value);
+}
+
+/// For enums of ours that are not GL's. The API lists them in the same order, after UNSPECIFIED,
+/// which stands for the first.
+template <class To, class From>
+To listed(From value) {
+  return static_cast<To>(static_cast<int>(value) + 1);
+}
+
+template <class To, class From>
+To unlisted(From value) {
+  return static_cast<To>(value == 0 ? 0U : static_cast<unsigned>(value) - 1);
+}
+
+template <class T>
+std::optional<T> when(bool present, T value) {
+  return present ? std::optional<T>(std::move(value)) : std::nullopt;
+}
+
+inline v1::Size toProto(pixel::Size size) {
+  v1::Size message;
+  message.set_width(size.width);
+  message.set_height(size.height);
+  return message;
+}
+
+inline pixel::Size fromProto(const v1::Size& message) {
+  return {message.width(), message.height()};
+}
+
+inline v1::Rect toProto(pixel::Rect rect) {
+  v1::Rect message;
+  message.set_x(rect.x);
+  message.set_y(rect.y);
+  message.set_width(rect.width);
+  message.set_height(rect.height);
+  return message;
+}
+
+inline pixel::Rect fromProto(const v1::Rect& message) {
+  return {message.x(), message.y(), message.width(), message.height()};
+}
+
+template <class Message>
+void setEncoding(Message& message, pixel::Encoding encoding) {
+  message.set_format(same<v1::Format>(encoding.format));
+  message.set_type(same<v1::Type>(encoding.type));
+}
+
+template <class Message>
+pixel::Encoding encodingOf(const Message& message) {
+  pixel::Encoding encoding;
+  if (message.has_format()) encoding.format = same<pixel::Format>(message.format());
+  if (message.has_type()) encoding.type = same<pixel::Type>(message.type());
+  return encoding;
+}
+
+}  // namespace readback::proto

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "readback/frame/clear.h"
+#include "readback/frame/surface.h"
+#include "readback/pixel/request.h"
+#include "readback/v1/readback.pb.h"
+
+// Between the API's messages and the value types that both ends work with. What a message leaves
+// out gets its default. Values are carried over unchecked: whoever uses them validates them.
+
+namespace readback::proto {
+
+v1::Read toProto(const pixel::ReadRequest& read);
+pixel::ReadRequest fromProto(const v1::Read& message);
+
+v1::ReadHeader toProto(const frame::ReadHeader& header);
+frame::ReadHeader fromProto(const v1::ReadHeader& message);
+
+v1::FrameTime toProto(frame::FrameTime time);
+frame::FrameTime fromProto(const v1::FrameTime& message);
+
+v1::Playback toProto(const frame::Playback& playback);
+Result<frame::Playback> fromProto(const v1::Playback& message);
+
+v1::SurfaceSpec toProto(const frame::SurfaceSpec& spec);
+Result<frame::SurfaceSpec> fromProto(const v1::SurfaceSpec& message);
+
+/// Without files.
+v1::Content toProto(const frame::ContentSpec& spec);
+Result<frame::ContentSpec> fromProto(const v1::Content& message);
+
+v1::Device toProto(const frame::DeviceInfo& device);
+frame::DeviceInfo fromProto(const v1::Device& message);
+
+v1::Surface toProto(const frame::SurfaceInfo& info);
+Result<frame::SurfaceInfo> fromProto(const v1::Surface& message);
+
+/// Without the surface's name.
+v1::UploadTarget toProto(const frame::UploadTarget& target);
+frame::UploadTarget fromProto(const v1::UploadTarget& message);
+
+/// Without the surface's name.
+v1::ClearRequest toProto(const frame::Clear& clear);
+Result<frame::Clear> fromProto(const v1::ClearRequest& message);
+
+}  // namespace readback::proto

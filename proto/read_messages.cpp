@@ -1,0 +1,120 @@
+#include "readback/proto/fields.h"
+#include "readback/proto/messages.h"
+
+namespace readback::proto {
+namespace {
+
+v1::PackState toProto(const pixel::PackState& pack) {
+  v1::PackState message;
+  message.set_alignment(pack.alignment);
+  message.set_row_length(pack.rowLength);
+  message.set_skip_rows(pack.skipRows);
+  message.set_skip_pixels(pack.skipPixels);
+  message.set_swap_bytes(pack.swapBytes);
+  message.set_invert(pack.invert);
+  return message;
+}
+
+pixel::PackState fromProto(const v1::PackState& message) {
+  pixel::PackState pack{.rowLength = message.row_length(),
+                        .skipRows = message.skip_rows(),
+                        .skipPixels = message.skip_pixels(),
+                        .swapBytes = message.swap_bytes(),
+                        .invert = message.invert()};
+  if (message.has_alignment()) pack.alignment = message.alignment();
+  return pack;
+}
+
+}  // namespace
+
+v1::Read toProto(const pixel::ReadRequest& read) {
+  v1::Read message;
+  if (read.rect) *message.mutable_rect() = toProto(*read.rect);
+  setEncoding(message, {read.format, read.type});
+  *message.mutable_pack() = toProto(read.pack);
+  if (read.readBuffer) message.set_read_buffer(same<v1::ReadBuffer>(*read.readBuffer));
+  message.set_clamp_read_color(same<v1::ClampReadColor>(read.clamp));
+  message.set_profile(listed<v1::Profile>(read.profile));
+  if (read.bufSize) message.set_buf_size(*read.bufSize);
+  return message;
+}
+
+pixel::ReadRequest fromProto(const v1::Read& message) {
+  const auto [format, type] = encodingOf(message);
+  pixel::ReadRequest read{
+      .rect = when(message.has_rect(), fromProto(message.rect())),
+      .format = format,
+      .type = type,
+      .pack = fromProto(message.pack()),
+      .readBuffer = when(message.has_read_buffer(), same<pixel::ReadBuffer>(message.read_buffer())),
+      .profile = unlisted<pixel::Profile>(message.profile()),
+      .bufSize = when(message.has_buf_size(), message.buf_size())};
+  if (message.has_clamp_read_color()) {
+    read.clamp = same<pixel::ClampReadColor>(message.clamp_read_color());
+  }
+  return read;
+}
+
+v1::ReadHeader toProto(const frame::ReadHeader& header) {
+  v1::ReadHeader message;
+  message.set_frame(header.frame);
+  message.set_skipped(header.skipped);
+  message.set_index(header.index);
+  *message.mutable_size() = toProto(header.size);
+  v1::Footprint& footprint = *message.mutable_footprint();
+  footprint.set_size(header.footprint.size);
+  footprint.set_offset(header.footprint.offset);
+  footprint.set_stride(header.footprint.stride);
+  footprint.set_row_bytes(header.footprint.rowBytes);
+  footprint.set_rows(header.footprint.rows);
+  return message;
+}
+
+frame::ReadHeader fromProto(const v1::ReadHeader& message) {
+  const v1::Footprint& footprint = message.footprint();
+  return {.frame = message.frame(),
+          .skipped = message.skipped(),
+          .index = message.index(),
+          .size = fromProto(message.size()),
+          .footprint = {.size = footprint.size(),
+                        .offset = footprint.offset(),
+                        .stride = footprint.stride(),
+                        .rowBytes = footprint.row_bytes(),
+                        .rows = footprint.rows()}};
+}
+
+v1::FrameTime toProto(frame::FrameTime time) {
+  v1::FrameTime message;
+  message.set_number(time.number);
+  message.set_fps(time.fps);
+  return message;
+}
+
+frame::FrameTime fromProto(const v1::FrameTime& message) {
+  frame::FrameTime time{.number = message.number()};
+  if (message.has_fps()) time.fps = message.fps();
+  return time;
+}
+
+v1::Playback toProto(const frame::Playback& playback) {
+  v1::Playback message;
+  message.set_first(playback.first);
+  if (playback.count) message.set_count(*playback.count);
+  message.set_fps(playback.fps);
+  message.set_delivery(listed<v1::Delivery>(playback.delivery));
+  return message;
+}
+
+Result<frame::Playback> fromProto(const v1::Playback& message) {
+  if (!v1::Delivery_IsValid(message.delivery())) {
+    return fail(ErrorCode::BadInput, "delivery is {}, but must be EVERY_FRAME or LATEST_FRAME",
+                int{message.delivery()});
+  }
+  frame::Playback playback{.first = message.first(),
+                           .count = when(message.has_count(), message.count()),
+                           .delivery = unlisted<frame::Delivery>(message.delivery())};
+  if (message.has_fps()) playback.fps = message.fps();
+  return playback;
+}
+
+}  // namespace readback::proto

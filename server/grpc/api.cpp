@@ -1,0 +1,211 @@
+#include "api.h"
+
+#include "calls.h"
+#include "content.h"
+#include "readback/proto/status.h"
+#include "readback/v1/readback.grpc.pb.h"
+
+namespace readback::server {
+namespace {
+
+using Context = grpc::CallbackServerContext;
+using Unary = grpc::ServerUnaryReactor;
+using Done = service::Callback<>;
+using proto::fromProto;
+using proto::toProto;
+using Rpc = v1::ReadbackService;
+
+template <class Service, template <class> class... Methods>
+struct With : std::type_identity<Service> {};
+template <class Service, template <class> class First, template <class> class... Rest>
+struct With<Service, First, Rest...> : With<First<Service>, Rest...> {};
+
+/// The methods that send pixels are raw, so that they can write their own messages.
+using Base =
+    With<Rpc::Service,  //
+         Rpc::WithCallbackMethod_GetServerInfo, Rpc::WithCallbackMethod_CreateSurface,
+         Rpc::WithCallbackMethod_LeaseSurface, Rpc::WithCallbackMethod_DescribeSurface,
+         Rpc::WithCallbackMethod_ListSurfaces, Rpc::WithCallbackMethod_DeleteSurface,
+         Rpc::WithCallbackMethod_FindMissingAssets, Rpc::WithCallbackMethod_PutAsset,
+         Rpc::WithCallbackMethod_SetContent, Rpc::WithCallbackMethod_Upload,
+         Rpc::WithCallbackMethod_Clear, Rpc::WithCallbackMethod_Render,
+         Rpc::WithRawCallbackMethod_ReadPixels, Rpc::WithRawCallbackMethod_StreamFrames>::type;
+
+Result<std::optional<frame::Playback>> playbackOf(const v1::ReadPixelsRequest& request) {
+  if (!request.has_time()) return std::nullopt;
+  const frame::FrameTime time = fromProto(request.time());
+  return frame::Playback{.first = time.number, .count = 1, .fps = time.fps};
+}
+
+Result<std::optional<frame::Playback>> playbackOf(const v1::StreamFramesRequest& request) {
+  return RB_TRY(fromProto(request.playback()));
+}
+
+template <class Request>
+Result<ReadOrder> parseReadOrder(grpc::ByteBuffer bytes) {
+  Request request;
+  if (!grpc::SerializationTraits<Request>::Deserialize(&bytes, &request).ok()) {
+    return fail(ErrorCode::BadInput, "the request is not a {}", request.GetTypeName());
+  }
+  if (std::cmp_greater(request.reads_size(), service::kMaxReadsPerRequest)) {
+    return fail(ErrorCode::OverLimit, "the request has {} reads; the limit is {}",
+                request.reads_size(), service::kMaxReadsPerRequest);
+  }
+  if (request.reads().empty()) request.add_reads();
+  ReadOrder order{.surface = request.surface()};
+  order.playback = RB_TRY(playbackOf(request));
+  for (const v1::Read& read : request.reads()) order.reads.push_back(fromProto(read));
+  return order;
+}
+
+/// gRPC keeps a unary call's request and response alive until the call is finished.
+class Api final : public Base {
+ public:
+  explicit Api(service::Service& service) : service_(service) {}
+
+  Unary* GetServerInfo(Context* context, const v1::GetServerInfoRequest*,
+                       v1::GetServerInfoResponse* response) override {
+    const frame::Driver& driver = service_.driver();
+    response->set_version(READBACK_VERSION);
+    *response->mutable_device() = toProto(driver.device);
+    response->set_simd_target(pixel::simdTarget());
+    response->set_transfer(
+        std::string(frame::kTransferModeNames.at(static_cast<std::size_t>(driver.transfer))));
+    response->set_ring_depth(service_.settings().ringDepth);
+    return finished(context);
+  }
+
+  Unary* CreateSurface(Context* context, const v1::CreateSurfaceRequest* request,
+                       v1::CreateSurfaceResponse* response) override {
+    return onLoop(
+        context,
+        [=, this, wanted = NewSurface::of(service_, *request)](const Done& done) -> Result<> {
+          const auto opened = [=](const Result<frame::SurfaceInfo>& result) {
+            done(result.map(
+                [=](const auto& info) { *response->mutable_surface() = toProto(info); }));
+          };
+          const NewSurface surface = RB_TRY(wanted);
+          RB_TRY(service_.create(request->name(), surface.spec, surface.content, opened));
+          return {};
+        });
+  }
+
+  grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* LeaseSurface(
+      Context*, const v1::LeaseSurfaceRequest* request) override {
+    return startLease(service_, *request);
+  }
+
+  Unary* DescribeSurface(Context* context, const v1::DescribeSurfaceRequest* request,
+                         v1::DescribeSurfaceResponse* response) override {
+    return query(context, [=, this]() -> Result<> {
+      *response->mutable_surface() = toProto(RB_TRY(service_.describe(request->surface())));
+      return {};
+    });
+  }
+
+  Unary* ListSurfaces(Context* context, const v1::ListSurfacesRequest*,
+                      v1::ListSurfacesResponse* response) override {
+    return query(context, [=, this]() -> Result<> {
+      for (const frame::SurfaceInfo& info : service_.list())
+        *response->add_surfaces() = toProto(info);
+      return {};
+    });
+  }
+
+  Unary* DeleteSurface(Context* context, const v1::DeleteSurfaceRequest* request,
+                       v1::DeleteSurfaceResponse*) override {
+    return query(context, [=, this] { return service_.remove(request->surface()); });
+  }
+
+  Unary* FindMissingAssets(Context* context, const v1::FindMissingAssetsRequest* request,
+                           v1::FindMissingAssetsResponse* response) override {
+    for (const std::string& hash : request->sha256()) {
+      if (!service_.assets().find(hash)) response->add_sha256(hash);
+    }
+    return finished(context);
+  }
+
+  grpc::ServerReadReactor<v1::PutAssetRequest>* PutAsset(Context*,
+                                                         v1::PutAssetResponse* response) override {
+    return startPutAsset(service_, *response);
+  }
+
+  Unary* SetContent(Context* context, const v1::SetContentRequest* request,
+                    v1::SetContentResponse*) override {
+    return change(context, request->surface(), &service::Surface::setContent,
+                  gatherContent(service_, request->content()));
+  }
+
+  grpc::ServerReadReactor<v1::UploadRequest>* Upload(Context*, v1::UploadResponse*) override {
+    return startUpload(service_);
+  }
+
+  Unary* Clear(Context* context, const v1::ClearRequest* request, v1::ClearResponse*) override {
+    return change(context, request->surface(), &service::Surface::clear, fromProto(*request));
+  }
+
+  Unary* Render(Context* context, const v1::RenderRequest* request, v1::RenderResponse*) override {
+    return change(context, request->surface(), &service::Surface::render,
+                  Result<frame::FrameTime>(fromProto(request->time())));
+  }
+
+  grpc::ServerWriteReactor<grpc::ByteBuffer>* ReadPixels(Context*,
+                                                         const grpc::ByteBuffer* request) override {
+    return startRead(service_, parseReadOrder<v1::ReadPixelsRequest>(*request));
+  }
+
+  grpc::ServerWriteReactor<grpc::ByteBuffer>* StreamFrames(
+      Context*, const grpc::ByteBuffer* request) override {
+    return startRead(service_, parseReadOrder<v1::StreamFramesRequest>(*request));
+  }
+
+ private:
+  static Unary* finished(Context* context) {
+    Unary* reactor = context->DefaultReactor();
+    reactor->Finish(grpc::Status::OK);
+    return reactor;
+  }
+
+  /// `work` either fails at once or calls `done` in the end.
+  Unary* onLoop(Context* context, std::function<Result<>(const Done&)> work) {
+    Unary* reactor = context->DefaultReactor();
+    service_.post([reactor, work = std::move(work)] {
+      const Done done = [reactor](const Result<>& result) {
+        reactor->Finish(proto::toStatus(result));
+      };
+      if (const Result<> started = work(done); !started) done(started);
+    });
+    return reactor;
+  }
+
+  /// For work that has its answer at once.
+  Unary* query(Context* context, std::function<Result<>()> work) {
+    return onLoop(context, [work = std::move(work)](const Done& done) {
+      done(work());
+      return Result<>();
+    });
+  }
+
+  /// Calls one of a surface's operations.
+  template <class Operation, class Argument>
+  Unary* change(Context* context, const std::string& name, Operation operation,
+                Result<Argument> argument) {
+    return onLoop(context, [=, this](const Done& done) -> Result<> {
+      const auto surface = RB_TRY(service_.find(name));
+      std::invoke(operation, *surface, RB_TRY(argument), done);
+      return {};
+    });
+  }
+
+  service::Service& service_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> makeApi(service::Service& service) {
+  return std::make_unique<Api>(service);
+}
+
+std::string apiName() { return Rpc::service_full_name(); }
+
+}  // namespace readback::server

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <grpcpp/impl/codegen/service_type.h>
+
+#include <memory>
+#include <string>
+
+#include "readback/service/service.h"
+
+namespace readback::server {
+
+/// readback.v1 on top of a service.
+std::unique_ptr<grpc::Service> makeApi(service::Service& service);
+
+/// Its full name, as health checks ask for it.
+std::string apiName();
+
+}  // namespace readback::server

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <grpcpp/support/server_callback.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "readback/service/service.h"
+#include "readback/v1/readback.pb.h"
+
+// The streaming calls. Each reactor deletes itself when its call is over.
+
+namespace readback::server {
+
+struct ReadOrder {
+  std::string surface;
+  std::vector<pixel::ReadRequest> reads;
+  std::optional<frame::Playback> playback;
+};
+
+grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
+                                                      Result<ReadOrder> order);
+
+grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* startLease(
+    service::Service& service, const v1::LeaseSurfaceRequest& request);
+
+grpc::ServerReadReactor<v1::UploadRequest>* startUpload(service::Service& service);
+
+grpc::ServerReadReactor<v1::PutAssetRequest>* startPutAsset(service::Service& service,
+                                                            v1::PutAssetResponse& response);
+
+}  // namespace readback::server

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+
+#include "readback/proto/messages.h"
+#include "readback/service/service.h"
+
+namespace readback::server {
+
+/// Gets each of the content's files from the request itself or from the cache.
+Result<service::Content> gatherContent(service::Service& service, const v1::Content& message);
+
+/// What CreateSurface and LeaseSurface both ask for.
+struct NewSurface {
+  frame::SurfaceSpec spec;
+  std::optional<service::Content> content;
+
+  template <class Request>
+  static Result<NewSurface> of(service::Service& service, const Request& request) {
+    NewSurface wanted{RB_TRY(proto::fromProto(request.spec()))};
+    if (request.has_content()) wanted.content = RB_TRY(gatherContent(service, request.content()));
+    return wanted;
+  }
+};
+
+}  // namespace readback::server

@@ -1,0 +1,53 @@
+#include "calls.h"
+#include "content.h"
+#include "readback/proto/status.h"
+
+namespace readback::server {
+namespace {
+
+/// The call and the surface end together: a cancelled call removes the surface, and the end of the
+/// surface finishes the call.
+class LeaseCall final : public grpc::ServerWriteReactor<v1::LeaseSurfaceResponse> {
+ public:
+  LeaseCall(service::Service& service, Result<NewSurface> wanted) : service_(service) {
+    service_.post([this, wanted = std::move(wanted)] {
+      name_ = wanted.and_then([this](const NewSurface& w) { return create(w); });
+      if (!name_) Finish(proto::toStatus(name_.error()));
+    });
+  }
+
+  void OnCancel() override {
+    service_.post([this] {
+      if (name_) static_cast<void>(service_.remove(*name_));  // it may have ended by itself
+    });
+  }
+
+  // The task that OnCancel posted may not have run yet.
+  void OnDone() override {
+    service_.post([this] { delete this; });
+  }
+
+ private:
+  Result<std::string> create(const NewSurface& wanted) {
+    const auto ended = [this](const Error& reason) { Finish(proto::toStatus(reason)); };
+    const auto opened = [this, ended](Result<frame::SurfaceInfo> info) {
+      if (!info) return ended(info.error());
+      *response_.mutable_surface() = proto::toProto(*info);
+      StartWrite(&response_);
+    };
+    return service_.create(std::nullopt, wanted.spec, wanted.content, opened, ended);
+  }
+
+  service::Service& service_;
+  Result<std::string> name_;
+  v1::LeaseSurfaceResponse response_;
+};
+
+}  // namespace
+
+grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* startLease(
+    service::Service& service, const v1::LeaseSurfaceRequest& request) {
+  return new LeaseCall(service, NewSurface::of(service, request));
+}
+
+}  // namespace readback::server

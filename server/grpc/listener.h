@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "readback/service/service.h"
+
+namespace grpc {
+class Server;
+class Service;
+}  // namespace grpc
+
+namespace readback::server {
+
+/// Serves readback.v1, health and reflection for as long as it lives.
+class GrpcListener {
+ public:
+  static Result<std::unique_ptr<GrpcListener>> start(service::Service& service,
+                                                     const std::vector<std::string>& addresses);
+  ~GrpcListener();
+
+  /// With the ports that were picked.
+  const std::vector<std::string>& addresses() const { return addresses_; }
+
+ private:
+  GrpcListener();
+
+  std::unique_ptr<grpc::Service> api_;
+  std::unique_ptr<grpc::Server> server_;
+  std::vector<std::string> addresses_;
+};
+
+}  // namespace readback::server

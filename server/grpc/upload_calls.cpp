@@ -1,0 +1,115 @@
+#include "calls.h"
+#include "readback/proto/messages.h"
+#include "readback/proto/sha256.h"
+#include "readback/proto/status.h"
+
+namespace readback::server {
+namespace {
+
+/// Collects the `data` of a call's messages into a blob. Nothing happens with it until all of it
+/// has arrived, so a call that breaks off changes nothing.
+template <class Request>
+class BlobCall : public grpc::ServerReadReactor<Request> {
+ public:
+  void OnReadDone(bool ok) final {
+    if (ok) return incoming_ ? take() : begin(request_);
+    if (!incoming_) return finish(fail(ErrorCode::BadInput, "the call has no message"));
+    Result<service::BlobPtr> blob = std::move(*incoming_).finish();
+    blob ? end(*blob) : finish(Failure(blob.error()));
+  }
+
+  void OnDone() final {
+    service_.post([this] { delete this; });
+  }
+
+ protected:
+  explicit BlobCall(service::Service& service) : service_(service) { this->StartRead(&request_); }
+
+  /// Looks at the first message, and calls `expect` or `finish`.
+  virtual void begin(const Request& first) = 0;
+  virtual void received(std::span<const std::byte> /*data*/) {}
+  /// Uses the blob, and calls `finish`.
+  virtual void end(const service::BlobPtr& blob) = 0;
+
+  void expect(std::uint64_t size, std::string what) {
+    auto incoming = service::Incoming::expect(size, std::move(what), service_.budget());
+    if (!incoming) return finish(Failure(incoming.error()));
+    incoming_.emplace(std::move(*incoming));
+    take();
+  }
+
+  void finish(const Result<>& result) { this->Finish(proto::toStatus(result)); }
+
+  service::Service& service_;
+
+ private:
+  void take() {
+    const auto data = std::as_bytes(std::span(request_.data()));
+    if (const Result<> appended = incoming_->append(data); !appended) return finish(appended);
+    received(data);
+    this->StartRead(&request_);
+  }
+
+  Request request_;
+  std::optional<service::Incoming> incoming_;
+};
+
+class UploadCall final : public BlobCall<v1::UploadRequest> {
+ public:
+  explicit UploadCall(service::Service& service) : BlobCall(service) {}
+
+ private:
+  void begin(const v1::UploadRequest& first) override {
+    service_.post([this, &target = first.target()] {
+      if (const Result<> planned = plan(target); !planned) return finish(planned);
+      service_.offload([this] { expect(plan_.bytes, "the upload"); });
+    });
+  }
+
+  Result<> plan(const v1::UploadTarget& target) {
+    surface_ = RB_TRY(service_.find(target.surface()));
+    plan_ = RB_TRY(surface_->planUpload(proto::fromProto(target)));
+    return {};
+  }
+
+  void end(const service::BlobPtr& blob) override {
+    service_.post([this, blob] {
+      surface_->upload(plan_, blob, [this](const Result<>& result) { finish(result); });
+    });
+  }
+
+  std::shared_ptr<service::Surface> surface_;
+  service::UploadPlan plan_;
+};
+
+class PutAssetCall final : public BlobCall<v1::PutAssetRequest> {
+ public:
+  PutAssetCall(service::Service& service, v1::PutAssetResponse& response)
+      : BlobCall(service), response_(response) {}
+
+ private:
+  void begin(const v1::PutAssetRequest& first) override { expect(first.size(), "the file"); }
+  void received(std::span<const std::byte> data) override { hash_.add(data); }
+
+  void end(const service::BlobPtr& blob) override {
+    response_.set_sha256(hash_.finish());
+    service_.assets().put(response_.sha256(), blob);
+    finish({});
+  }
+
+  v1::PutAssetResponse& response_;
+  proto::Sha256 hash_;
+};
+
+}  // namespace
+
+grpc::ServerReadReactor<v1::UploadRequest>* startUpload(service::Service& service) {
+  return new UploadCall(service);
+}
+
+grpc::ServerReadReactor<v1::PutAssetRequest>* startPutAsset(service::Service& service,
+                                                            v1::PutAssetResponse& response) {
+  return new PutAssetCall(service, response);
+}
+
+}  // namespace readback::server

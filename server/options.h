@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "readback/service/settings.h"
+
+namespace readback::server {
+
+struct Options {
+  std::vector<std::string> listen{"127.0.0.1:50051"};
+  std::string logLevel = "info";
+  service::Settings service;
+};
+
+/// The options, or the exit code if help or an error has been printed instead.
+std::variant<Options, int> parseOptions(int argc, char** argv);
+
+}  // namespace readback::server
