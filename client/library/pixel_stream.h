@@ -7,23 +7,13 @@
 #include <optional>
 #include <span>
 
-#include "readback/pixel/footprint.h"
-#include "readback/pixel/image.h"
+#include "readback/frame/surface.h"
 #include "readback/pixel/result.h"
 
 namespace readback::client {
 
-/// What precedes the bytes of a read.
-struct ReadHeader {
-  std::int64_t frame = 0;
-  /// Frames that a latest-frame stream left out just before this one.
-  std::int64_t skipped = 0;
-  /// Which of the request's reads this is.
-  std::uint32_t index = 0;
-  /// The width and height of the packed image.
-  pixel::Size size;
-  pixel::Footprint footprint;
-};
+class StreamingCall;
+using frame::ReadHeader;
 
 /// The reads that a server is sending: for each frame, each read of the request in turn. The server
 /// converts them no faster than they are taken. Destroying the stream cancels the rest.
@@ -48,6 +38,10 @@ class PixelStream {
  private:
   friend class Surface;
   class State;
+  /// Waits for the first message, by which time the server has fixed what the first frame holds.
+  /// `lease` keeps the surface alive.
+  static Result<PixelStream> open(std::unique_ptr<StreamingCall> call,
+                                  std::shared_ptr<const void> lease);
   explicit PixelStream(std::unique_ptr<State> state);
 
   std::unique_ptr<State> state_;

@@ -19,27 +19,18 @@ namespace readback::client {
 
 class Connection;
 
-/// Where uploaded pixels go, and how they are encoded. They are tightly packed, bottom row first.
-struct UploadTarget {
-  pixel::Rect rect;
-  pixel::Encoding encoding;
-  /// For colour. By default, the buffer that is drawn to.
-  std::optional<pixel::ReadBuffer> buffer;
-};
-
 /// A framebuffer on a server. As with a GL context, calls take effect in the order in which they
 /// are made, and one thread uses it at a time.
 class Surface {
  public:
-  Surface(Surface&&) noexcept;
-  Surface& operator=(Surface&&) noexcept;
-  ~Surface();
+  Surface(Surface&&) noexcept = default;
+  Surface& operator=(Surface&&) noexcept = default;
 
   /// As it was when the surface was created or opened.
-  const frame::SurfaceInfo& info() const;
+  const frame::SurfaceInfo& info() const { return info_; }
 
   Result<> setContent(const Content& content);
-  Result<> upload(const UploadTarget& target, std::span<const std::byte> pixels);
+  Result<> upload(const frame::UploadTarget& target, std::span<const std::byte> pixels);
   Result<> clear(const frame::Clear& clear);
   /// Draws a frame of the content. Until this is called, the surface shows frame 0.
   Result<> render(frame::FrameTime time);
@@ -71,10 +62,20 @@ class Surface {
 
  private:
   friend class Client;
-  struct State;
-  explicit Surface(std::unique_ptr<State> state);
+  Surface(std::shared_ptr<const Connection> connection, frame::SurfaceInfo info,
+          std::shared_ptr<const void> lease)
+      : connection_(std::move(connection)), info_(std::move(info)), lease_(std::move(lease)) {}
 
-  std::unique_ptr<State> state_;
+  /// Gives a request this surface's name, once all earlier reads have taken their frame.
+  template <class Request>
+  Request inOrder(Request request);
+
+  std::shared_ptr<const Connection> connection_;
+  frame::SurfaceInfo info_;
+  /// The call that a surface without a name lives by. Its streams share it.
+  std::shared_ptr<const void> lease_;
+  /// For each asynchronous read: ready when later drawing can no longer affect it.
+  std::vector<std::future<void>> unsettled_;
 };
 
 }  // namespace readback::client

@@ -1,0 +1,83 @@
+#include "readback/client/client.h"
+
+#include "readback/client/call.h"
+#include "readback/proto/messages.h"
+#include "readback/proto/text.h"
+
+namespace readback::client {
+namespace {
+
+template <class Request>
+Result<Request> newSurfaceRequest(const Connection& connection, const frame::SurfaceSpec& spec,
+                                  const Content* content) {
+  Request request;
+  *request.mutable_spec() = proto::toProto(spec);
+  if (content != nullptr) *request.mutable_content() = RB_TRY(connection.share(*content));
+  return request;
+}
+
+template <class Request>
+Request requestAbout(const std::string& name) {
+  Request request;
+  request.set_surface(proto::asUtf8(name));
+  return request;
+}
+
+}  // namespace
+
+Result<Client> Client::connect(const std::string& address, ClientOptions options) {
+  return Client(RB_TRY(Connection::open(address, options)));
+}
+
+Result<ServerInfo> Client::info() const {
+  const auto response = RB_TRY(connection_->call(&Stub::GetServerInfo, v1::GetServerInfoRequest()));
+  return ServerInfo{response.version(), proto::fromProto(response.device()), response.simd_target(),
+                    response.transfer(), response.ring_depth()};
+}
+
+Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Content* content,
+                                      const std::string& name) const {
+  if (!name.empty()) {
+    auto request = RB_TRY(newSurfaceRequest<v1::CreateSurfaceRequest>(*connection_, spec, content));
+    request.set_name(proto::asUtf8(name));
+    const auto response = RB_TRY(connection_->call(&Stub::CreateSurface, request));
+    frame::SurfaceInfo info = RB_TRY(proto::fromProto(response.surface()));
+    return Surface(connection_, std::move(info), nullptr);
+  }
+
+  const auto request =
+      RB_TRY(newSurfaceRequest<v1::LeaseSurfaceRequest>(*connection_, spec, content));
+  auto lease =
+      std::make_shared<StreamingCall>(connection_, connection_->channel(), "LeaseSurface", request);
+  grpc::ByteBuffer bytes;
+  v1::LeaseSurfaceResponse response;
+  if (!RB_TRY(lease->receive(bytes)) ||
+      !grpc::SerializationTraits<v1::LeaseSurfaceResponse>::Deserialize(&bytes, &response).ok()) {
+    return fail(ErrorCode::Unavailable, "the server did not describe the new surface");
+  }
+  frame::SurfaceInfo info = RB_TRY(proto::fromProto(response.surface()));
+  return Surface(connection_, std::move(info), std::move(lease));
+}
+
+Result<Surface> Client::openSurface(const std::string& name) const {
+  const auto response = RB_TRY(
+      connection_->call(&Stub::DescribeSurface, requestAbout<v1::DescribeSurfaceRequest>(name)));
+  frame::SurfaceInfo info = RB_TRY(proto::fromProto(response.surface()));
+  return Surface(connection_, std::move(info), nullptr);
+}
+
+Result<std::vector<frame::SurfaceInfo>> Client::listSurfaces() const {
+  const auto response = RB_TRY(connection_->call(&Stub::ListSurfaces, v1::ListSurfacesRequest()));
+  std::vector<frame::SurfaceInfo> infos;
+  infos.reserve(response.surfaces_size());
+  for (const v1::Surface& surface : response.surfaces())
+    infos.push_back(RB_TRY(proto::fromProto(surface)));
+  return infos;
+}
+
+Result<> Client::deleteSurface(const std::string& name) const {
+  RB_TRY(connection_->call(&Stub::DeleteSurface, requestAbout<v1::DeleteSurfaceRequest>(name)));
+  return {};
+}
+
+}  // namespace readback::client

@@ -1,0 +1,123 @@
+#include "readback/client/connection.h"
+
+#include <grpcpp/create_channel.h>
+
+#include <map>
+
+#include "readback/proto/messages.h"
+#include "readback/proto/sha256.h"
+#include "readback/proto/status.h"
+#include "readback/proto/text.h"
+
+namespace readback::client {
+namespace {
+
+/// A server that neither speaks nor answers a ping for twice this long is gone.
+constexpr int kKeepaliveMs = 20'000;
+
+/// Small files travel in the request that uses them, which saves two round trips.
+constexpr std::size_t kMaxInlineFileBytes = std::size_t{64} << 10;
+constexpr std::size_t kMaxInlineBytes = std::size_t{1} << 20;
+
+enum class Buffering { Adaptive, Least };
+
+std::shared_ptr<grpc::Channel> makeChannel(const proto::Address& address, Buffering buffering) {
+  grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveMs);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // gRPC would send even a loopback connection through $http_proxy.
+  if (address.isLocal()) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  if (buffering == Buffering::Least) {
+    // The flow-control window then opens only for the message that is being read.
+    arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+    arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 1024);
+    arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 1 << 20);
+  }
+  return grpc::CreateCustomChannel(address.text(), grpc::InsecureChannelCredentials(), arguments);
+}
+
+}  // namespace
+
+Connection::Connection(proto::Address address, ClientOptions options)
+    : address_(std::move(address)),
+      options_(options),
+      channel_(makeChannel(address_, Buffering::Adaptive)),
+      unbuffered_(makeChannel(address_, Buffering::Least)),
+      stub_(v1::ReadbackService::NewStub(channel_)) {}
+
+Result<std::shared_ptr<Connection>> Connection::open(const std::string& address,
+                                                     ClientOptions options) {
+  auto connection = std::make_shared<Connection>(RB_TRY(proto::Address::parse(address)), options);
+  grpc::Channel& channel = *connection->channel_;
+  const auto deadline = std::chrono::system_clock::now() + options.connectTimeout;
+  for (auto state = channel.GetState(true); state != GRPC_CHANNEL_READY;
+       state = channel.GetState(true)) {
+    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || !channel.WaitForStateChange(state, deadline)) {
+      return fail(
+          ErrorCode::Unavailable,
+          "cannot reach a server at {}; check the address, and that readbackd is running there",
+          address);
+    }
+  }
+  return connection;
+}
+
+std::chrono::system_clock::time_point Connection::deadline() const {
+  return std::chrono::system_clock::now() + options_.answerTimeout;
+}
+
+Failure Connection::timedOut() const {
+  return fail(ErrorCode::Timeout, "the server at {} did not answer within {:g} s", address_.text(),
+              std::chrono::duration<double>(options_.answerTimeout).count());
+}
+
+Result<> Connection::check(const grpc::Status& status) const {
+  if (status.ok()) return {};
+  if (auto error = proto::fromStatus(status)) return Failure(std::move(*error));
+  switch (status.error_code()) {
+    case grpc::DEADLINE_EXCEEDED: return timedOut();
+    case grpc::UNIMPLEMENTED:
+      return fail(ErrorCode::Unavailable,
+                  "the server at {} is too old for this, or is not readbackd", address_.text());
+    case grpc::RESOURCE_EXHAUSTED:
+      return fail(ErrorCode::OverLimit, "the request is too large: {}", status.error_message());
+    default:
+      return fail(ErrorCode::Unavailable,
+                  "lost the server at {} ({}); check that it is still running", address_.text(),
+                  status.error_message());
+  }
+}
+
+Result<v1::Content> Connection::share(const Content& content) const {
+  v1::Content message = proto::toProto(content.spec);
+  v1::FindMissingAssetsRequest hashes;
+  std::map<std::string, const File*> byHash;
+  std::size_t inlined = 0;
+  for (const File& file : content.files) {
+    v1::File& entry = *message.add_files();
+    entry.set_name(proto::asUtf8(file.name));
+    if (file.bytes.size() <= std::min(kMaxInlineFileBytes, kMaxInlineBytes - inlined)) {
+      entry.set_data(file.bytes.data(), file.bytes.size());
+      inlined += file.bytes.size();
+    } else {
+      entry.set_sha256(proto::Sha256().add(file.bytes).finish());
+      if (byHash.emplace(entry.sha256(), &file).second) hashes.add_sha256(entry.sha256());
+    }
+  }
+  if (byHash.empty()) return message;
+
+  const auto missing = RB_TRY(call(&Stub::FindMissingAssets, hashes));
+  for (const std::string& hash : missing.sha256()) {
+    const auto wanted = byHash.find(hash);
+    if (wanted == byHash.end()) continue;
+    v1::PutAssetRequest first;
+    first.set_size(wanted->second->bytes.size());
+    RB_TRY(send(&Stub::PutAsset, first, wanted->second->bytes));
+  }
+  return message;
+}
+
+}  // namespace readback::client

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <grpcpp/channel.h>
+#include <grpcpp/client_context.h>
+
+#include <memory>
+#include <span>
+#include <string>
+
+#include "readback/client/client.h"
+#include "readback/proto/address.h"
+#include "readback/v1/readback.grpc.pb.h"
+
+// Internal to the library.
+
+namespace readback::client {
+
+using Stub = v1::ReadbackService::Stub;
+
+/// The channels to one server, and how calls are made on them.
+class Connection {
+ public:
+  static Result<std::shared_ptr<Connection>> open(const std::string& address,
+                                                  ClientOptions options);
+  Connection(proto::Address address, ClientOptions options);
+
+  Stub& stub() const { return *stub_; }
+  const std::shared_ptr<grpc::Channel>& channel() const { return channel_; }
+  /// Lets hardly anything queue up, for streams whose frames must be fresh. It connects when it is
+  /// first used.
+  const std::shared_ptr<grpc::Channel>& unbufferedChannel() const { return unbuffered_; }
+
+  std::chrono::system_clock::time_point deadline() const;
+  Failure timedOut() const;
+  Result<> check(const grpc::Status& status) const;
+
+  template <class Request, class Response>
+  Result<Response> call(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
+                                                     Response*),
+                        const Request& request) const {
+    grpc::ClientContext context;
+    context.set_deadline(deadline());
+    Response response;
+    RB_TRY(check((stub().*method)(&context, request, &response)));
+    return response;
+  }
+
+  /// Sends `request` with the first piece of `data`, and the other pieces after it.
+  template <class Request, class Response>
+  Result<> send(std::unique_ptr<grpc::ClientWriter<Request>> (Stub::*method)(grpc::ClientContext*,
+                                                                             Response*),
+                Request request, std::span<const std::byte> data) const {
+    grpc::ClientContext context;
+    context.set_deadline(deadline());
+    Response response;
+    const auto writer = (stub().*method)(&context, &response);
+    do {
+      const auto piece = data.first(std::min(data.size(), kUploadPieceBytes));
+      data = data.subspan(piece.size());
+      request.set_data(piece.data(), piece.size());
+      if (!writer->Write(request)) break;  // the status says why
+      request.Clear();
+    } while (!data.empty());
+    writer->WritesDone();
+    return check(writer->Finish());
+  }
+
+  /// Sends the files that the server's cache lacks, and returns the message that refers to them.
+  Result<v1::Content> share(const Content& content) const;
+
+ private:
+  static constexpr std::size_t kUploadPieceBytes = std::size_t{512} << 10;
+
+  proto::Address address_;
+  ClientOptions options_;
+  std::shared_ptr<grpc::Channel> channel_;
+  std::shared_ptr<grpc::Channel> unbuffered_;
+  std::unique_ptr<Stub> stub_;
+};
+
+}  // namespace readback::client

@@ -1,0 +1,109 @@
+#include "readback/client/surface.h"
+
+#include <algorithm>
+
+#include "readback/client/call.h"
+#include "readback/proto/messages.h"
+
+namespace readback::client {
+namespace {
+
+template <class Request>
+Request requestFor(const std::vector<pixel::ReadRequest>& reads) {
+  Request request;
+  for (const pixel::ReadRequest& read : reads) *request.add_reads() = proto::toProto(read);
+  return request;
+}
+
+/// The server then refuses a read that does not fit, before it sends anything.
+pixel::ReadRequest boundedBy(pixel::ReadRequest request, std::span<const std::byte> pixels) {
+  request.bufSize = std::min(request.bufSize.value_or(std::ssize(pixels)), std::ssize(pixels));
+  return request;
+}
+
+Result<> receiveOnly(Result<PixelStream> opened, std::span<std::byte> pixels) {
+  PixelStream stream = RB_TRY(std::move(opened));
+  RB_TRY(stream.next());
+  RB_TRY(stream.receive(pixels));
+  RB_TRY(stream.next());  // lets the call end, which is cheaper than cancelling it
+  return {};
+}
+
+}  // namespace
+
+// gRPC does not keep separate calls in order, so a call waits for the reads before it.
+template <class Request>
+Request Surface::inOrder(Request request) {
+  for (const std::future<void>& read : std::exchange(unsettled_, {})) read.wait();
+  request.set_surface(info_.name);
+  return request;
+}
+
+Result<> Surface::setContent(const Content& content) {
+  v1::SetContentRequest request;
+  *request.mutable_content() = RB_TRY(connection_->share(content));
+  RB_TRY(connection_->call(&Stub::SetContent, inOrder(request)));
+  return {};
+}
+
+Result<> Surface::upload(const frame::UploadTarget& target, std::span<const std::byte> pixels) {
+  v1::UploadRequest first;
+  *first.mutable_target() = inOrder(proto::toProto(target));
+  return connection_->send(&Stub::Upload, first, pixels);
+}
+
+Result<> Surface::clear(const frame::Clear& clear) {
+  RB_TRY(connection_->call(&Stub::Clear, inOrder(proto::toProto(clear))));
+  return {};
+}
+
+Result<> Surface::render(frame::FrameTime time) {
+  v1::RenderRequest request;
+  *request.mutable_time() = proto::toProto(time);
+  RB_TRY(connection_->call(&Stub::Render, inOrder(request)));
+  return {};
+}
+
+Result<> Surface::readPixels(const pixel::ReadRequest& request, std::span<std::byte> pixels) {
+  return receiveOnly(read({boundedBy(request, pixels)}), pixels);
+}
+
+std::future<Result<>> Surface::readPixelsAsync(const pixel::ReadRequest& request,
+                                               std::span<std::byte> pixels) {
+  std::erase_if(unsettled_, [](const std::future<void>& read) {
+    return read.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+  });
+  std::promise<void> settled;
+  unsettled_.push_back(settled.get_future());
+  return std::async(std::launch::async,
+                    [twin = Surface(connection_, info_, lease_), read = boundedBy(request, pixels),
+                     pixels, settled = std::move(settled)]() mutable {
+                      Result<PixelStream> stream = twin.read({read});
+                      twin.lease_.reset();  // or the future would keep the surface alive
+                      settled.set_value();
+                      return receiveOnly(std::move(stream), pixels);
+                    });
+}
+
+Result<PixelStream> Surface::read(const std::vector<pixel::ReadRequest>& reads,
+                                  std::optional<frame::FrameTime> time) {
+  auto request = requestFor<v1::ReadPixelsRequest>(reads);
+  if (time) *request.mutable_time() = proto::toProto(*time);
+  return PixelStream::open(
+      std::make_unique<StreamingCall>(connection_, connection_->channel(), "ReadPixels",
+                                      inOrder(std::move(request))),
+      lease_);
+}
+
+Result<PixelStream> Surface::stream(const std::vector<pixel::ReadRequest>& reads,
+                                    const frame::Playback& playback) {
+  auto request = requestFor<v1::StreamFramesRequest>(reads);
+  *request.mutable_playback() = proto::toProto(playback);
+  const bool latest = playback.delivery == frame::Delivery::LatestFrame;
+  const auto& channel = latest ? connection_->unbufferedChannel() : connection_->channel();
+  return PixelStream::open(std::make_unique<StreamingCall>(connection_, channel, "StreamFrames",
+                                                           inOrder(std::move(request))),
+                           lease_);
+}
+
+}  // namespace readback::client
