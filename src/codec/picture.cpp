@@ -102,13 +102,16 @@ std::vector<Encoding> encodingsFor(FileKind kind, InternalFormat buffer,
     formats.push_back(Format::DEPTH_STENCIL);
   }
 
+  // After the best type come those of which ES and WebGL allow one for each kind of buffer.
+  std::vector<std::optional<Type>> types{type};
+  if (!type)
+    types.insert(types.end(), {Type::FLOAT, Type::UNSIGNED_INT, Type::INT, Type::UNSIGNED_BYTE});
+
   std::vector<Encoding> encodings;
-  for (const Format each : formats)
-    encodings.push_back({each, type.value_or(bestType(kind, buffer, each))});
-  if (type) return encodings;
-  // ES and WebGL allow few types, but one of these for each kind of buffer.
-  for (const Type last : {Type::FLOAT, Type::UNSIGNED_INT, Type::INT, Type::UNSIGNED_BYTE}) {
-    for (const Format each : formats) encodings.push_back({each, last});
+  for (const std::optional<Type> given : types) {
+    for (const Format each : formats) {
+      encodings.push_back({each, given.value_or(bestType(kind, buffer, each))});
+    }
   }
   return encodings;
 }

@@ -80,7 +80,7 @@ struct Exr {
 Bytes writeExr(const Exr& exr);
 /// One colour all over, stored as luminance and subsampled chroma.
 Bytes writeChromaExr(pixel::Size size, float red, float green, float blue);
-Exr readExr(const Bytes& file);
+Exr readExr(const Bytes& bytes);
 
 /// What NumPy prints for the array's type, shape and values: "uint8 (1, 2) [[3, 4]]".
 std::vector<std::string> describeNpy(const std::vector<std::filesystem::path>& files);

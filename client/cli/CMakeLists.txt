@@ -1,0 +1,16 @@
+find_package(CLI11 REQUIRED CONFIG)
+find_package(nlohmann_json REQUIRED CONFIG)
+
+readback_library(cli arguments.cpp background.cpp convert.cpp doctor.cpp file.cpp grab.cpp
+                 output.cpp output_file.cpp pattern.cpp private_server.cpp session.cpp source.cpp
+                 surfaces.cpp terminal.cpp values.cpp)
+target_link_libraries(readback_cli PUBLIC readback::client readback::codec readback::frame
+                                          Threads::Threads
+                                   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+set_source_files_properties(arguments.cpp PROPERTIES
+  COMPILE_DEFINITIONS READBACK_VERSION="${PROJECT_VERSION}"
+  COMPILE_OPTIONS -O0) # It runs once, and optimising CLI11 takes longer than all the rest.
+
+readback_program(readback main.cpp)
+target_link_libraries(readback PRIVATE readback::cli)
+add_dependencies(programs readback)

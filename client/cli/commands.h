@@ -1,0 +1,18 @@
+#pragma once
+
+#include "readback/cli/options.h"
+#include "readback/pixel/result.h"
+
+namespace readback::cli {
+
+using Command = Result<> (*)(const Options&);
+
+Result<> grab(const Options& options);
+Result<> stream(const Options& options);
+Result<> convert(const Options& options);
+Result<> openSurface(const Options& options);
+Result<> closeSurface(const Options& options);
+Result<> listSurfaces(const Options& options);
+Result<> doctor(const Options& options);
+
+}  // namespace readback::cli

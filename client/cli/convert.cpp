@@ -1,0 +1,85 @@
+// convert: the pixel engine alone, on a file.
+
+#include <algorithm>
+
+#include "readback/cli/commands.h"
+#include "readback/cli/file.h"
+#include "readback/cli/output.h"
+#include "readback/cli/source.h"
+#include "readback/cli/terminal.h"
+#include "readback/codec/decode.h"
+#include "readback/pixel/formats.h"
+#include "readback/pixel/unpack.h"
+
+namespace readback::cli {
+namespace {
+
+/// Small enough to stay in the cache between packing and writing.
+constexpr std::size_t kChunkBytes = std::size_t{256} << 10;
+/// Pack parameters can ask for any number of zeros.
+constexpr std::uint64_t kMaxReadBytes = std::uint64_t{64} << 30;
+
+Result<pixel::Image> decodeFile(const std::string& path) {
+  const std::vector<std::byte> file = RB_TRY(readInput(path, codec::kMaxImageBytes));
+  if (file.size() > codec::kMaxImageBytes) {
+    return fail(ErrorCode::OverLimit, "'{}' is over the limit of {} GiB; split the image", path,
+                codec::kMaxImageBytes >> 30);
+  }
+  return codec::decodeImage(file).map_error([&](Error error) {
+    error.message = fmt::format("'{}': {}", path, error.message);
+    return error;
+  });
+}
+
+Result<pixel::Image> loadImage(const SourceOptions& source) {
+  if (source.buffers.size() > 1) {
+    return fail(ErrorCode::BadInput, "convert works on one buffer; give --buffer once");
+  }
+  if (source.raw) {
+    const RawPixels raw = RB_TRY(RawPixels::load(source));
+    return pixel::unpackImage(raw.layout.encoding, raw.layout.size, raw.bytes,
+                              source.buffers.empty() ? raw.buffer : source.buffers.front());
+  }
+  pixel::Image image = RB_TRY(decodeFile(source.text));
+  if (source.buffers.empty()) return image;
+  return pixel::unpackImage(pixel::storageOf(image.format), image.size, image.bytes,
+                            source.buffers.front());
+}
+
+Result<> writeRead(const pixel::ReadPlan& read, const pixel::ImageView& image, Output& output) {
+  const std::uint64_t size = read.footprint().size;
+  const auto whole = read.borrow(image);
+  std::vector<std::byte> scratch(whole ? 0 : kChunkBytes);
+  Progress progress;
+  for (std::uint64_t position = 0; position < size; position += kChunkBytes) {
+    const std::size_t count = std::min<std::uint64_t>(kChunkBytes, size - position);
+    if (!whole) read.packChunk(image, position, std::span(scratch).first(count));
+    RB_TRY(output.write(whole ? whole->subspan(position, count) : std::span(scratch).first(count)));
+    progress.update(static_cast<double>(position) / static_cast<double>(size), "converting");
+  }
+  return {};
+}
+
+}  // namespace
+
+Result<> convert(const Options& options) {
+  const Target target = RB_TRY(Target::file(options.output));
+  const pixel::Image image = RB_TRY(loadImage(options.source));
+  pixel::FramebufferLayout layout = pixel::layoutOf(image.format, image.size);
+  layout.kind = kindFor(layout.colors.size(), options.read);
+
+  const OutputPlan plan = RB_TRY(OutputPlan::create(target, layout, options.read));
+  const pixel::ReadPlan read = RB_TRY(pixel::ReadPlan::create(layout, plan.request));
+  if (read.footprint().size > kMaxReadBytes) {
+    return fail(ErrorCode::OverLimit,
+                "the read takes {} bytes, over the limit of {} GiB; read a smaller rectangle",
+                read.footprint().size, kMaxReadBytes >> 30);
+  }
+  Output output(target, plan);
+  RB_TRY(output.beginFrame(0));
+  RB_TRY(writeRead(read, image.view(), output));
+  RB_TRY(output.endFrame());
+  return output.finish();
+}
+
+}  // namespace readback::cli

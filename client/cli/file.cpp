@@ -1,0 +1,77 @@
+#include "readback/cli/file.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <system_error>
+
+namespace readback::cli {
+namespace {
+
+constexpr std::string_view kClosedPipe = "the output's reader has gone";
+
+/// Whether a call that failed is worth repeating. An inherited pipe may have been made
+/// non-blocking.
+bool waitToRetry(int fd, short event) {
+  pollfd ready{.fd = fd, .events = event};
+  return errno == EINTR || (errno == EAGAIN && ::poll(&ready, 1, -1) >= 0);
+}
+
+}  // namespace
+
+Failure fileError(std::string_view verb, std::string_view name, int cause) {
+  return fail(ErrorCode::BadInput, "cannot {} {}: {}", verb, name,
+              std::generic_category().message(cause));
+}
+
+Result<> writeAll(int fd, std::span<const std::byte> bytes, std::string_view name) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(fd, bytes.data(), bytes.size());
+    if (written >= 0) {
+      bytes = bytes.subspan(written);
+    } else if (errno == EPIPE) {
+      return fail(ErrorCode::Cancelled, "{}", kClosedPipe);
+    } else if (!waitToRetry(fd, POLLOUT)) {
+      return fileError("write", name);
+    }
+  }
+  return {};
+}
+
+bool isClosedPipe(const Error& error) { return error.message == kClosedPipe; }
+
+Result<std::vector<std::byte>> readInput(const std::string& path, std::uint64_t limit) {
+  constexpr std::size_t kStep = std::size_t{1} << 20;
+  const std::string name = path == "-" ? "standard input" : fmt::format("'{}'", path);
+  const Descriptor file(path == "-" ? ::dup(STDIN_FILENO)
+                                    : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  struct stat status {};
+  if (!file || ::fstat(file.get(), &status) != 0) return fileError("read", name);
+  if (::isatty(file.get()) != 0) {
+    return fail(ErrorCode::BadInput, "{} is a terminal; pipe the pixels in, or name a file", name);
+  }
+
+  std::vector<std::byte> bytes;
+  bytes.reserve(std::min<std::uint64_t>(status.st_size, limit) + kStep);
+  std::size_t filled = 0;
+  while (filled <= limit) {
+    if (filled == bytes.size()) bytes.resize(std::min(filled + kStep, limit + 1));
+    const ssize_t count = ::read(file.get(), &bytes[filled], bytes.size() - filled);
+    if (count == 0) break;
+    if (count < 0 && !waitToRetry(file.get(), POLLIN)) return fileError("read", name);
+    filled += std::max<ssize_t>(count, 0);
+  }
+  bytes.resize(filled);
+  return bytes;
+}
+
+std::filesystem::path temporaryFolder() {
+  std::error_code error;
+  std::filesystem::path folder = std::filesystem::temp_directory_path(error);
+  return error ? "/tmp" : folder;
+}
+
+}  // namespace readback::cli

@@ -1,0 +1,87 @@
+// grab and stream: one frame or many, from a server to an output.
+
+#include "readback/cli/commands.h"
+#include "readback/cli/output.h"
+#include "readback/cli/session.h"
+#include "readback/cli/source.h"
+#include "readback/cli/terminal.h"
+
+namespace readback::cli {
+namespace {
+
+/// A surface with all that keeps it alive.
+struct Opened {
+  Session session;
+  client::Surface surface;
+};
+
+Result<Opened> openSource(const Options& options) {
+  const Source source = RB_TRY(Source::load(options));
+  Session session = RB_TRY(source.exists() ? Session::join(options, options.source.text)
+                                           : Session::start(options));
+  client::Surface surface = RB_TRY(source.open(session.client));
+  return Opened{std::move(session), std::move(surface)};
+}
+
+struct Tally {
+  std::int64_t written = 0;
+  std::int64_t skipped = 0;
+};
+
+Result<Tally> drain(client::PixelStream pixels, Output& output, const Options& options) {
+  const auto total = static_cast<double>(options.playback.count.value_or(1));
+  Progress progress;
+  Tally tally;
+  while (const std::optional<client::ReadHeader> header = RB_TRY(pixels.next())) {
+    if (options.lastFrame && header->frame > *options.lastFrame) {
+      tally.skipped = *options.playback.count - tally.written;
+      break;
+    }
+    tally.skipped += header->skipped;
+    const auto behind =
+        static_cast<double>(tally.written + (options.lastFrame ? tally.skipped : 0));
+    const std::string label = fmt::format("frame {}", header->frame);
+
+    double part = 0;
+    RB_TRY(output.beginFrame(header->frame));
+    RB_TRY(pixels.receive([&](std::span<const std::byte> piece) {
+      part += static_cast<double>(piece.size()) / static_cast<double>(header->footprint.size);
+      progress.update((behind + part) / total, label);
+      return output.write(piece);
+    }));
+    RB_TRY(output.endFrame());
+    ++tally.written;
+  }
+  RB_TRY(output.finish());
+  return tally;
+}
+
+}  // namespace
+
+Result<> grab(const Options& options) {
+  const Target target = RB_TRY(Target::file(options.output));
+  auto [session, surface] = RB_TRY(openSource(options));
+  const OutputPlan plan = RB_TRY(OutputPlan::create(target, surface.info().layout, options.read));
+
+  std::optional<frame::FrameTime> time;
+  if (options.frame) time = {*options.frame, options.playback.fps};
+  Output output(target, plan);
+  RB_TRY(drain(RB_TRY(surface.read({plan.request}, time)), output, options));
+  return {};
+}
+
+Result<> stream(const Options& options) {
+  const Target target = RB_TRY(Target::sequence(options.output, options.playback));
+  auto [session, surface] = RB_TRY(openSource(options));
+  const OutputPlan plan = RB_TRY(OutputPlan::create(target, surface.info().layout, options.read));
+
+  Output output(target, plan);
+  const Tally tally =
+      RB_TRY(drain(RB_TRY(surface.stream({plan.request}, options.playback)), output, options));
+  if (options.playback.delivery == frame::Delivery::LatestFrame) {
+    note(fmt::format("frames written: {}, skipped: {}", tally.written, tally.skipped));
+  }
+  return {};
+}
+
+}  // namespace readback::cli

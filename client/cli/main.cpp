@@ -1,0 +1,23 @@
+#include <csignal>
+
+#include "readback/cli/arguments.h"
+#include "readback/cli/terminal.h"
+#include "readback/proto/allocator.h"
+
+int main(int argc, char** argv) {
+  using namespace readback;
+  tuneAllocator();
+  // A closed pipe or a file size limit then fails the write, and the usual cleaning up follows.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+
+  try {
+    const Result<cli::Action> action = cli::parseArguments({argv + 1, argv + argc});
+    const Result<> outcome = action ? (*action)() : Failure(action.error());
+    return outcome ? 0 : cli::report(outcome.error());
+  } catch (const std::bad_alloc&) {
+    return cli::report({ErrorCode::OverLimit, "out of memory; use a smaller image"});
+  } catch (const std::exception& error) {
+    return cli::report({ErrorCode::Unavailable, error.what()});
+  }
+}

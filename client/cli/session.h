@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "readback/cli/options.h"
+#include "readback/cli/private_server.h"
+#include "readback/client/client.h"
+
+namespace readback::cli {
+
+/// A connection to the server of --server, or else to one that runs for as long as this object.
+struct Session {
+  std::unique_ptr<PrivateServer> server;
+  client::Client client;
+
+  static Result<Session> start(const Options& options);
+
+  /// For `what`, which makes sense only with a server that outlives the command.
+  static Result<Session> join(const Options& options, std::string_view what);
+};
+
+}  // namespace readback::cli

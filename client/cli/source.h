@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "readback/cli/options.h"
+#include "readback/client/client.h"
+
+namespace readback::cli {
+
+/// The bytes of a --raw file, known to fit their layout and the buffer that they go to.
+struct RawPixels {
+  RawLayout layout;
+  pixel::InternalFormat buffer;
+  std::vector<std::byte> bytes;
+
+  /// `buffer` is the first of the options' buffers that is for such pixels, else their natural one.
+  static Result<RawPixels> load(const SourceOptions& options);
+};
+
+/// A window, unless only a framebuffer object has so many colour buffers, or the one that is read.
+pixel::FramebufferKind kindFor(std::size_t colors, const ReadOptions& read);
+
+/// A SOURCE, with its files read. Bad input is found here, before any server is involved.
+class Source {
+ public:
+  static Result<Source> load(const Options& options);
+
+  /// Whether it is @NAME, a surface that already exists.
+  bool exists() const { return std::holds_alternative<std::string>(what_); }
+
+  /// A new surface gets `name`, or without one ends with the result. A failure leaves none behind.
+  Result<client::Surface> open(const client::Client& client, const std::string& name = {}) const;
+
+ private:
+  std::variant<std::string, client::Content, RawPixels> what_;
+  frame::SurfaceSpec spec_;
+};
+
+}  // namespace readback::cli

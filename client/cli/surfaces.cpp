@@ -1,0 +1,100 @@
+// open, close and list: the surfaces that stay on a server.
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <array>
+
+#include "readback/cli/commands.h"
+#include "readback/cli/session.h"
+#include "readback/cli/source.h"
+#include "readback/cli/terminal.h"
+#include "readback/pixel/names.h"
+
+namespace readback::cli {
+namespace {
+
+std::vector<std::string> buffersOf(const pixel::FramebufferLayout& layout) {
+  std::vector<std::string> names;
+  for (const pixel::InternalFormat color : layout.colors) names.push_back(pixel::nameOf(color));
+  if (layout.depthStencil) names.push_back(pixel::nameOf(*layout.depthStencil));
+  return names;
+}
+
+std::string asJson(const std::vector<frame::SurfaceInfo>& surfaces) {
+  using Json = nlohmann::ordered_json;
+  Json list = Json::array();
+  for (const frame::SurfaceInfo& surface : surfaces) {
+    const pixel::FramebufferLayout& layout = surface.layout;
+    list.push_back({{"name", surface.name},
+                    {"named", surface.named},
+                    {"width", layout.size.width},
+                    {"height", layout.size.height},
+                    {"kind", layout.kind == pixel::FramebufferKind::Window ? "window" : "object"},
+                    {"buffers", buffersOf(layout)},
+                    {"samples", layout.samples},
+                    {"content", surface.content ? Json(surface.content->mainFile) : Json()},
+                    {"frame", surface.frame},
+                    {"failure", surface.failure.empty() ? Json() : Json(surface.failure)}});
+  }
+  return list.dump(2, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + '\n';
+}
+
+std::string asTable(const std::vector<frame::SurfaceInfo>& surfaces) {
+  using Row = std::array<std::string, 6>;
+  std::vector<Row> rows{{"NAME", "SIZE", "BUFFERS", "SAMPLES", "FRAME", "CONTENT"}};
+  for (const frame::SurfaceInfo& surface : surfaces) {
+    const pixel::FramebufferLayout& layout = surface.layout;
+    std::string content = surface.content ? surface.content->mainFile : "-";
+    if (!surface.failure.empty()) content += fmt::format(" (failed: {})", surface.failure);
+    rows.push_back(
+        {escaped(surface.name), fmt::format("{}x{}", layout.size.width, layout.size.height),
+         fmt::format("{}", fmt::join(buffersOf(layout), ",")), std::to_string(layout.samples),
+         std::to_string(surface.frame), escaped(content)});
+  }
+
+  std::array<std::size_t, std::tuple_size_v<Row> - 1> widths{};
+  for (const Row& row : rows) {
+    for (std::size_t i = 0; i < widths.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::string table;
+  for (const Row& row : rows) {
+    for (std::size_t i = 0; i < widths.size(); ++i)
+      table += fmt::format("{:{}}  ", row[i], widths[i]);
+    table += row.back() + '\n';
+  }
+  return table;
+}
+
+/// People also write a name as they do in a SOURCE.
+std::string bareName(const Options& options) {
+  const bool marked = options.name.size() > 1 && options.name.starts_with('@');
+  return options.name.substr(marked ? 1 : 0);
+}
+
+}  // namespace
+
+Result<> openSurface(const Options& options) {
+  const Source source = RB_TRY(Source::load(options));
+  if (source.exists()) {
+    return fail(ErrorCode::BadInput, "'{}' is a surface already; open takes a file",
+                options.source.text);
+  }
+  const Session session = RB_TRY(Session::join(options, "open"));
+  RB_TRY(source.open(session.client, bareName(options)));
+  return {};
+}
+
+Result<> closeSurface(const Options& options) {
+  const Session session = RB_TRY(Session::join(options, "close"));
+  return session.client.deleteSurface(bareName(options));
+}
+
+Result<> listSurfaces(const Options& options) {
+  const Session session = RB_TRY(Session::join(options, "list"));
+  const std::vector<frame::SurfaceInfo> surfaces = RB_TRY(session.client.listSurfaces());
+  return print(options.json ? asJson(surfaces) : asTable(surfaces));
+}
+
+}  // namespace readback::cli

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <string_view>
+
+#include "readback/pixel/result.h"
+
+// What the program says to its user.
+
+namespace readback::cli {
+
+/// Control characters become escapes such as \x1b, so text cannot steer a terminal or forge a line.
+std::string escaped(std::string_view text);
+
+/// Writes to standard output.
+Result<> print(std::string_view text);
+
+/// Writes one line to standard error.
+void note(std::string_view text);
+
+/// Tells of the error, and gives the exit code for it.
+int report(const Error& error);
+
+/// A bar on standard error, if that is a terminal and the work takes long. It leaves no trace.
+class Progress {
+ public:
+  Progress();
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress();
+
+  /// `done` runs from 0 to 1.
+  void update(double done, std::string_view label);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  bool enabled_;
+  bool drawn_ = false;
+  Clock::time_point start_;
+  Clock::time_point nextDraw_;
+};
+
+}  // namespace readback::cli

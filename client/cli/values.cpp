@@ -1,0 +1,77 @@
+#include "readback/cli/values.h"
+
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+#include "readback/pixel/names.h"
+#include "readback/pixel/settings.h"
+
+namespace readback::cli {
+namespace {
+
+/// A shader's iFrame is a 32-bit integer.
+constexpr std::int64_t kMaxFrame = std::numeric_limits<std::int32_t>::max();
+
+template <class Number>
+std::optional<Number> numberIn(std::string_view text) {
+  Number value{};
+  const auto [end, status] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (status != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
+}  // namespace
+
+Result<std::int64_t> parseInteger(std::string_view text) {
+  if (const auto value = numberIn<std::int64_t>(text)) return *value;
+  return fail(ErrorCode::BadInput, "'{}' is not a whole number of at most 18 digits", text);
+}
+
+Result<std::int32_t> parseSamples(std::string_view text) {
+  if (const auto value = numberIn<std::int32_t>(text); value && *value >= 0) return *value;
+  return fail(ErrorCode::BadInput, "'{}' is not a number of samples, such as 0 or 4", text);
+}
+
+Result<std::int64_t> parseFrame(std::string_view text) {
+  const auto value = numberIn<std::int64_t>(text);
+  if (value && *value >= 0 && *value <= kMaxFrame) return *value;
+  return fail(ErrorCode::BadInput, "'{}' is not a frame number from 0 to {}", text, kMaxFrame);
+}
+
+Result<double> parseFps(std::string_view text) {
+  const auto value = numberIn<double>(text);
+  if (value && std::isfinite(*value) && *value > 0) return *value;
+  return fail(ErrorCode::BadInput, "'{}' is not a rate above 0, such as 24 or 29.97", text);
+}
+
+Result<RawLayout> parseRaw(std::string_view text) {
+  const std::size_t first = text.find(':');
+  const std::size_t last = text.rfind(':');
+  if (first == last) {
+    return fail(ErrorCode::BadInput,
+                "'{}' is not WxH:FORMAT:TYPE, such as 640x480:RGBA:UNSIGNED_BYTE", text);
+  }
+  const pixel::Size size = RB_TRY(pixel::parseSize(text.substr(0, first)));
+  const auto format = RB_TRY(pixel::parse<pixel::Format>(text.substr(first + 1, last - first - 1)));
+  return RawLayout{size, {format, RB_TRY(pixel::parse<pixel::Type>(text.substr(last + 1)))}};
+}
+
+Result<> applyFrames(Options& options, std::string_view text) {
+  const std::size_t dash = text.find('-');
+  const bool range = dash != std::string_view::npos;
+  const Result<std::int64_t> first = range ? parseFrame(text.substr(0, dash)) : 0;
+  const Result<std::int64_t> end = parseFrame(range ? text.substr(dash + 1) : text);
+  const std::int64_t count = first && end ? *end - *first + (range ? 1 : 0) : 0;
+  if (count < 1) {
+    return fail(ErrorCode::BadInput,
+                "'{}' is neither a count from 1 to {} nor a rising range such as 100-199", text,
+                kMaxFrame);
+  }
+  options.playback.first = *first;
+  options.playback.count = count;
+  options.lastFrame = range ? std::optional(*end) : std::nullopt;
+  return {};
+}
+
+}  // namespace readback::cli

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "readback/cli/options.h"
+#include "readback/pixel/result.h"
+
+// The values of flags that the pixel engine does not parse. Numbers are always decimal, so that
+// frame 0010 is frame ten.
+
+namespace readback::cli {
+
+Result<std::int64_t> parseInteger(std::string_view text);
+Result<std::int32_t> parseSamples(std::string_view text);
+Result<std::int64_t> parseFrame(std::string_view text);
+Result<double> parseFps(std::string_view text);
+
+/// "WxH:FORMAT:TYPE"
+Result<RawLayout> parseRaw(std::string_view text);
+
+/// "N" for the first N frames, or "A-B".
+Result<> applyFrames(Options& options, std::string_view text);
+
+}  // namespace readback::cli
