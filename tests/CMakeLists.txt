@@ -7,10 +7,10 @@ add_subdirectory(support)
 # Declares NAME_tests, with one CTest test for each of its cases.
 function(readback_tests name)
   readback_program(${name}_tests ${ARGN})
-  target_link_libraries(${name}_tests PRIVATE readback::testing)
+  target_link_libraries(${name}_tests PRIVATE test_main)
   set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY
                                                  ${PROJECT_BINARY_DIR}/tests/bin)
-  catch_discover_tests(${name}_tests TEST_PREFIX "${name}: "
+  catch_discover_tests(${name}_tests TEST_PREFIX "${name}/"
                        PROPERTIES TIMEOUT 180 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endfunction()
 

@@ -1,6 +1,11 @@
-readback_library(testing files.cpp main.cpp process.cpp)
-target_link_libraries(readback_testing PUBLIC readback::pixel Catch2::Catch2)
+# The benchmarks use this too.
+readback_library(testing files.cpp process.cpp)
+target_link_libraries(readback_testing PUBLIC readback::pixel)
 target_compile_definitions(readback_testing PRIVATE
   READBACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}" READBACK_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+
+add_library(test_main OBJECT main.cpp)
+readback_compile_options(test_main)
+target_link_libraries(test_main PUBLIC readback::testing Catch2::Catch2)
 # Optimising test code takes longer than it saves.
-target_compile_options(readback_testing PUBLIC -O0)
+target_compile_options(test_main PUBLIC -O0)

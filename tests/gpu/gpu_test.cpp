@@ -1,0 +1,88 @@
+#include <catch2/catch.hpp>
+
+#include <cstring>
+
+#include "readback/frame/shared_memory.h"
+#include "readback/gpu/context.h"
+#include "readback/gpu/framebuffer.h"
+#include "readback/gpu/pbo_ring.h"
+#include "readback/testing/results.h"
+
+using namespace readback;
+using frame::TransferMode;
+using pixel::Attachment;
+using pixel::InternalFormat;
+using testing::errorOf;
+using testing::must;
+
+namespace {
+
+frame::Mapping onePage() {
+  return must(frame::Mapping::create(must(frame::MemoryFile::create(frame::roundUpToPages(1))),
+                                     frame::Mapping::Access::Write));
+}
+
+std::uint32_t wordAt(std::span<const std::byte> bytes, std::size_t offset) {
+  std::uint32_t word = 0;
+  std::memcpy(&word, &bytes[offset], sizeof word);
+  return word;
+}
+
+std::uint32_t storedAt(gpu::Framebuffer& framebuffer, Attachment attachment, int x, int y) {
+  std::array<std::byte, 4> bytes{};
+  framebuffer.download(attachment, {x, y, 1, 1}, bytes);
+  return wordAt(bytes, 0);
+}
+
+}  // namespace
+
+TEST_CASE("each transfer keeps its frame, though the next is drawn before it is finished") {
+  const auto best = GENERATE(TransferMode::Pinned, TransferMode::Persistent, TransferMode::Copy);
+  const auto context = must(gpu::Context::create());
+  auto framebuffer =
+      must(gpu::Framebuffer::create({.size = {5, 3},
+                                     .colors = {InternalFormat::R32UI},
+                                     .depthStencil = InternalFormat::DEPTH24_STENCIL8}));
+  frame::Planes planes;
+  planes.include(Attachment::Color0, InternalFormat::R32UI, {1, 1, 3, 2});
+  planes.include(Attachment::DepthStencil, InternalFormat::DEPTH24_STENCIL8, {0, 0, 1, 1});
+  const std::array memory{onePage(), onePage()};
+  gpu::PboRing ring(2, best);
+  CHECK(ring.mode() >= best);
+  if (context->device().renderer.starts_with("llvmpipe")) CHECK(ring.mode() == best);
+
+  const auto drawAndStart = [&](int n) {
+    framebuffer.clear({.color = {{100.0 + n, 0, 0, 0}}, .depth = 1, .stencil = n});
+    ring.start(
+        planes, [&](Attachment a) { framebuffer.bindForReading(a); }, memory[n % 2].bytes());
+  };
+  drawAndStart(0);
+  for (std::uint32_t n = 0; n < 5; ++n) {
+    drawAndStart(static_cast<int>(n) + 1);
+    CHECK(ring.full());
+    must(ring.finish());
+    const auto bytes = memory[n % 2].bytes();
+    CHECK(wordAt(bytes, planes.list[0].size() - 4) == 100 + n);
+    CHECK(wordAt(bytes, planes.list[1].offset) == (0xFFFFFF00 | n));
+  }
+  must(ring.finish());
+  CHECK(ring.empty());
+}
+
+TEST_CASE("an upload into a multisampled framebuffer survives later drawing") {
+  const auto context = must(gpu::Context::create());
+  auto framebuffer = must(
+      gpu::Framebuffer::create({.size = {2, 1}, .colors = {InternalFormat::RGBA8}, .samples = 4}));
+  const std::array<std::uint32_t, 2> pixels{0x04030201, 0x08070605};
+  framebuffer.upload(Attachment::Color0,
+                     {InternalFormat::RGBA8, {0, 0, 2, 1}, std::as_bytes(std::span(pixels)), 8});
+  framebuffer.clear({.color = {{1, 0, 0, 1}}, .rect = pixel::Rect{1, 0, 9, 9}});
+  CHECK(storedAt(framebuffer, Attachment::Color0, 0, 0) == 0x04030201);
+  CHECK(storedAt(framebuffer, Attachment::Color0, 1, 0) == 0xFF0000FF);
+}
+
+TEST_CASE("a device that is not there is refused with those that are") {
+  CHECK_THAT(errorOf(gpu::Context::create({.device = "99"})).message,
+             Catch::Contains("no EGL device \"99\"") && Catch::Contains("surfaceless"));
+  CHECK(must(gpu::Context::create({.device = "surfaceless"}))->device().name == "surfaceless");
+}
