@@ -1,3 +1,4 @@
-file(GLOB suites CONFIGURE_DEPENDS engine*.cpp wire*.cpp pipeline*.cpp)
-readback_program(readback-bench main.cpp measure.cpp ${suites})
-target_link_libraries(readback-bench PRIVATE readback::gpu yuv)
+file(GLOB suites CONFIGURE_DEPENDS engine*.cpp)
+readback_program(readback-bench harness.cpp main.cpp measure.cpp tcp_peer.cpp wire.cpp ${suites})
+target_link_libraries(readback-bench PRIVATE readback::client readback::gpu readback::testing yuv)
+add_dependencies(readback-bench readbackd)

@@ -12,6 +12,7 @@ namespace {
 
 const std::map<std::string_view, std::vector<Case> (*)()> kSuites{
     {"engine", engineSuite},
+    {"wire", wireSuite},
 };
 
 void printJson(const std::vector<Case>& cases) {

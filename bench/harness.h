@@ -1,0 +1,33 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <string>
+#include <vector>
+
+#include "readback/client/client.h"
+#include "readback/testing/process.h"
+#include "readback/testing/results.h"
+
+namespace readback::bench {
+
+using testing::must;
+
+/// A real server in another process, reached over loopback TCP.
+struct Remote {
+  explicit Remote(std::vector<std::string> flags = {});
+
+  /// An RGBA8 surface that holds noise.
+  client::Surface noise(pixel::Size size) const;
+
+  testing::Server server;
+  client::Client client;
+};
+
+/// A line of /proc/PID/status, such as "VmRSS", in MiB.
+double memoryFigure(pid_t process, const std::string& key);
+
+/// Makes the process's VmHWM start again from its VmRSS.
+void resetPeakMemory(pid_t process);
+
+}  // namespace readback::bench

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <cstddef>
+#include <span>
+
+#include "readback/frame/descriptor.h"
+
+namespace readback::bench {
+
+/// The least that any server could do: another process that answers a request with that many bytes
+/// of its memory over loopback TCP.
+class TcpPeer {
+ public:
+  explicit TcpPeer(std::size_t maxBytes);
+  TcpPeer(const TcpPeer&) = delete;
+  TcpPeer& operator=(const TcpPeer&) = delete;
+  ~TcpPeer();
+
+  void fetch(std::span<std::byte> destination) const;
+
+ private:
+  frame::Descriptor socket_;
+  pid_t process_ = -1;
+};
+
+}  // namespace readback::bench
