@@ -4,3 +4,6 @@ pkg_check_modules(content_oracles REQUIRED IMPORTED_TARGET draco libpng)
 readback_tests(content canvas.cpp image_test.cpp model_test.cpp shader_test.cpp)
 target_link_libraries(content_tests PRIVATE
   readback::content nlohmann_json::nlohmann_json PkgConfig::content_oracles)
+
+readback_tests(content_files files_test.cpp)
+target_link_libraries(content_files_tests PRIVATE readback::client)

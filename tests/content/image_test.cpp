@@ -47,8 +47,8 @@ TEST_CASE("a shrunken image averages all of its pixels") {
 }
 
 TEST_CASE("an enlarged ramp stays a ramp") {
-  std::vector<Rgba8> ramp;
-  for (int x = 0; x < 8; ++x) ramp.push_back({static_cast<std::uint8_t>(32 * x), 0, 0, 255});
+  std::vector<Rgba8> ramp(8);
+  for (int x = 0; x < 8; ++x) ramp[x] = {static_cast<std::uint8_t>(32 * x), 0, 0, 255};
   const auto pixels = show({8, 1}, ramp, {.size = {{32, 1}}}).bytes();
   // The centre of pixel x lies at (x + 0.5) / 4 - 0.5 in the source.
   for (int x = 6; x < 26; ++x) CHECK(pixels[x][0] == 8 * x - 12);
