@@ -22,7 +22,7 @@ using namespace pixel;
 using Bytes = std::vector<std::byte>;
 
 constexpr Size kSize = {1920, 1080};
-constexpr double kSecondsPerCase = 0.5;
+constexpr double kSecondsPerCase = 1;
 
 /// libyuv names its layouts as little-endian words, so its ABGR is GL's RGBA.
 using YuvFunction = int (*)(const std::uint8_t*, int, std::uint8_t*, int, int, int);

@@ -1,5 +1,7 @@
 #include "readback/pixel/converter.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <array>
 #include <cstring>
@@ -14,19 +16,22 @@ using kernels::kSlackPixels;
 /// What passes from one stage to the next at a time: small enough to stay in the first cache.
 constexpr std::size_t kBlockPixels = 256;
 
+/// A result of this size would only push other things out of a core's caches, and a store that
+/// passes them by need not read its line first. A server's chunks are smaller, and stay cached.
+constexpr std::size_t kStreamingBytes = 3 << 19;
+
 template <std::size_t kPixels>
 struct alignas(kernels::kMaxVectorBytes) Scratch {
   std::array<std::byte, (kPixels + kSlackPixels) * kMaxPixelBytes> bytes;
 };
 
-/// How many pixels it is to one that starts a cache line; 0 if none does. Stores that keep within
-/// lines are up to half as fast again.
-std::size_t pixelsToAlignment(const std::byte* at, std::size_t pixelBytes) {
+/// How many pixels it is to one that starts a cache line, if any does.
+std::optional<std::size_t> pixelsToAlignment(const std::byte* at, std::size_t pixelBytes) {
   const auto address = reinterpret_cast<std::uintptr_t>(at);
   for (std::size_t pixels = 0; pixels < kernels::kMaxVectorBytes; ++pixels) {
     if ((address + pixels * pixelBytes) % kernels::kMaxVectorBytes == 0) return pixels;
   }
-  return 0;
+  return std::nullopt;
 }
 
 }  // namespace
@@ -35,7 +40,7 @@ Converter::Converter(const Conversion& conversion, const kernels::Target& target
     : conversion_(conversion) {
   const auto stages = kernels::stagesFor(conversion);
   copies_ = stages && stages->empty();
-  if (!stages || target.kernelFor == nullptr) return;
+  if (!stages || copies_ || target.kernelFor == nullptr) return;
   for (const kernels::Stage& stage : *stages) {
     steps_.push_back({stage, target.kernelFor(stage)});
     assert(steps_.back().kernel != nullptr);
@@ -57,26 +62,37 @@ void Converter::run(std::span<const std::byte> from, std::span<std::byte> to) co
   // The last pixels are the slack of those before them, and themselves go through padded copies.
   const std::size_t tail = std::min(pixels, kSlackPixels);
   const std::size_t body = pixels - tail;
-  const std::size_t head = body > kBlockPixels ? pixelsToAlignment(to.data(), toBytes) : 0;
-  runSteps(from.data(), to.data(), head);
-  runSteps(&from[head * fromBytes], &to[head * toBytes], body - head);
+  std::size_t done = 0;
+  const auto advance = [&](std::size_t count, bool streaming) {
+    runSteps({&from[done * fromBytes], &to[done * toBytes], count, streaming});
+    done += count;
+  };
+  const auto head = body > kBlockPixels ? pixelsToAlignment(to.data(), toBytes) : std::nullopt;
+  if (head) advance(*head, false);
+  if (head && to.size() >= kStreamingBytes) {
+    advance((body - done) / kBlockPixels * kBlockPixels, true);
+    hwy::FlushStream();
+  }
+  advance(body - done, false);
+
   Scratch<kSlackPixels> in;
   Scratch<kSlackPixels> out;
   std::memcpy(in.bytes.data(), &from[body * fromBytes], tail * fromBytes);
-  runSteps(in.bytes.data(), out.bytes.data(), tail);
+  runSteps({in.bytes.data(), out.bytes.data(), tail});
   std::memcpy(&to[body * toBytes], out.bytes.data(), tail * toBytes);
 }
 
-void Converter::runSteps(const std::byte* from, std::byte* to, std::size_t pixels) const {
+void Converter::runSteps(kernels::Run run) const {
   std::array<Scratch<kBlockPixels>, 2> between;
-  const std::size_t block = steps_.size() == 1 ? pixels : kBlockPixels;
-  for (std::size_t done = 0; done < pixels; done += block) {
-    const std::byte* input = from + done * conversion_.from.bytes;
+  const std::size_t block = steps_.size() == 1 ? run.pixels : kBlockPixels;
+  for (std::size_t done = 0; done < run.pixels; done += block) {
+    const std::size_t count = std::min(block, run.pixels - done);
+    const std::byte* from = run.from + done * conversion_.from.bytes;
     for (std::size_t i = 0; i < steps_.size(); ++i) {
-      std::byte* output =
-          i + 1 == steps_.size() ? to + done * conversion_.to.bytes : between[i % 2].bytes.data();
-      steps_[i].kernel(steps_[i].stage, input, output, std::min(block, pixels - done));
-      input = output;
+      const bool last = i + 1 == steps_.size();
+      std::byte* to = last ? run.to + done * conversion_.to.bytes : between[i % 2].bytes.data();
+      steps_[i].kernel(steps_[i].stage, {from, to, count, last && run.streaming});
+      from = to;
     }
   }
 }

@@ -30,7 +30,7 @@ class Converter {
   };
 
   /// Both sides have kSlackPixels to spare.
-  void runSteps(const std::byte* from, std::byte* to, std::size_t pixels) const;
+  void runSteps(kernels::Run run) const;
 
   Conversion conversion_;
   bool copies_ = false;

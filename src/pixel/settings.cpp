@@ -113,7 +113,8 @@ Result<Rect> parseRect(std::string_view text) {
 
 Result<Size> parseSize(std::string_view text) {
   const auto values = parseIntegers<2>(text, "xX");
-  if (!values || values->front() < 1 || values->back() < 1) {
+  if (!values || text.find_first_of("xX") != text.find_last_of("xX") || values->front() < 1 ||
+      values->back() < 1) {
     return fail(ErrorCode::BadInput, "{} is not a size; write WxH, both at least 1, as in 640x480",
                 quote(text));
   }

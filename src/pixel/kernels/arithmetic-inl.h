@@ -75,7 +75,7 @@ struct Integers {
   template <class V>
   HWY_INLINE I read(V bits) const {
     const I k = BitCast(kI, resize<std::uint32_t>(bits));
-    return isSigned ? Max((k ^ sign) - sign, low) : k;
+    return HWY_UNLIKELY(isSigned) ? Max((k ^ sign) - sign, low) : k;
   }
 
   bool isSigned;
@@ -149,7 +149,7 @@ struct FromFixed : Integers {
   HWY_INLINE F operator()(V bits) const {
     const F k = ConvertTo(kF, read(bits));
     const F c = k / largest;
-    if (!roundToOdd) return c;
+    if (HWY_LIKELY(!roundToOdd)) return c;
     // A second rounding is harmless if the first makes an inexact quotient odd. With 2^b for
     // largest + 1, k − c·2^b is exact, so `error` has the sign of the true one.
     const F error = NegMulAdd(Abs(c), largest + Set(kF, 1), Abs(k)) + Abs(c);
@@ -172,7 +172,7 @@ struct FromHalf {
   template <class V>
   HWY_INLINE F operator()(V bits) const {
     if constexpr (sizeof(hn::TFromV<V>) == 4) {
-      if (shifts) bits = bits << shift;
+      if (HWY_UNLIKELY(shifts)) bits = bits << shift;
     }
     if constexpr (kNativeHalf) {
       return PromoteTo(kF, BitCast(kLanesOf<hwy::float16_t>, resize<std::uint16_t>(bits)));
@@ -311,22 +311,32 @@ struct ToHalf : ToUnsignedFloat {
 /// Leaves a float in range; the mantissas follow once the pixel's exponent is known.
 struct ToSharedExponent {
   static constexpr unsigned kToSizes = 0;
-  static constexpr bool kClamps = false;
+  static constexpr bool kClamps = true;
 
-  ToSharedExponent(const Arithmetic&, Spread) {}
-  HWY_INLINE U operator()(F c) const { return BitCast(kU, clampPositive(c, 65408)); }
+  ToSharedExponent(const Arithmetic& a, Spread) : high(a.clamp ? 1 : 65408) {}
+  HWY_INLINE U operator()(F c) const { return BitCast(kU, clampPositive(c, high)); }
 
-  /// Half a unit of a 9-bit mantissa is added first, as rounding may carry into the exponent.
-  static HWY_INLINE U exponentOf(U largest) {
-    const U bias = Set(kU, 127 - 16);
-    return Max(hn::ShiftRight<23>(largest + Set(kU, 1U << 14)), bias) - bias;
-  }
+  float high;
+};
 
-  /// ⌊x + ½⌋ as (⌊2x⌋ + 1) / 2, since the sum could round up.
-  static HWY_INLINE U mantissaOf(U c, U exponent) {
-    const F twice = BitCast(kF, hn::ShiftLeft<23>(Set(kU, 127 + 25) - exponent));
-    return hn::ShiftRight<1>(BitCast(kU, ConvertTo(kI, BitCast(kF, c) * twice)) + Set(kU, 1));
-  }
+/// A pixel's exponent, from the bits of its largest component.
+class SharedExponent {
+ public:
+  // Half a unit of a 9-bit mantissa is added first, as rounding may carry into the exponent.
+  explicit SharedExponent(U largest)
+      : binade_(Max((largest + Set(kU, 1U << 14)) & Set(kU, 0x7F800000), smallest())),
+        rounder_(BitCast(kF, binade_ + Set(kU, (23 - 8) << 23))) {}
+
+  HWY_INLINE U field() const { return hn::ShiftLeft<4>(binade_ - smallest()); }
+
+  /// In the low bits. Setting a float's last bit moves only ties, and those upwards, as GL asks.
+  HWY_INLINE U mantissaOf(U c) const { return BitCast(kU, BitCast(kF, c | Set(kU, 1)) + rounder_); }
+
+ private:
+  static HWY_INLINE U smallest() { return BitCast(kU, Set(kF, 0x1p-16F)); }
+
+  U binade_;
+  F rounder_;
 };
 
 /// Any decoder, then any encoder.
@@ -344,7 +354,7 @@ struct ViaFloat {
       return encode(c);
     } else {
       const F nan = Set(kF, std::numeric_limits<float>::quiet_NaN());
-      return encode(clamp ? clampPositive(c, 1) : IfThenElse(IsNaN(c), nan, c));
+      return encode(HWY_UNLIKELY(clamp) ? clampPositive(c, 1) : IfThenElse(IsNaN(c), nan, c));
     }
   }
 

@@ -34,40 +34,71 @@ HWY_INLINE auto load(const std::byte* from) {
   return LoadU(kLanesOf<T>, reinterpret_cast<const T*>(from));
 }
 
+template <class V>
+HWY_INLINE void write(V v, const Run& run, std::size_t offset) {
+  constexpr hn::DFromV<V> kTag;
+  auto* to = reinterpret_cast<hn::TFromV<V>*>(run.to + offset);
+  if constexpr (MaxLanes(kTag) * sizeof(*to) >= 16) {
+    if (run.streaming) return Stream(v, kTag, to);
+  }
+  StoreU(v, kTag, to);
+}
+
 template <class T, class V>
-HWY_INLINE void store(V v, std::byte* to) {
-  StoreU(resize<T>(v), kLanesOf<T>, reinterpret_cast<T*>(to));
+HWY_INLINE void store(V v, const Run& run, std::size_t offset) {
+  write(resize<T>(v), run, offset);
 }
 
-/// The hardware's own prefetching falls behind, most of all on stores that straddle cache lines.
-HWY_INLINE void prefetch(const std::byte* from, const std::byte* to) {
-  constexpr std::size_t kAhead = 1024;
-  __builtin_prefetch(from + kAhead);
-  __builtin_prefetch(to + kAhead, 1);
+// Only VBMI moves bytes across 16-byte blocks.
+constexpr hn::CappedTag<std::uint8_t, HWY_TARGET == HWY_AVX3_DL ? 64 : 16> kBytes;
+
+/// How many pixels a shuffle takes at once. A power of two keeps its stores aligned.
+std::size_t stepOf(const Stage& stage) {
+  return std::bit_floor(Lanes(kBytes) / std::max(stage.fromBytes, stage.toBytes));
 }
 
-/// Each step converts the whole pixels that fit a vector, and the next overwrites the rest.
-void shuffleBytes(const Stage& stage, const std::byte* from, std::byte* to, std::size_t pixels) {
+/// Each step writes `kWidth` bytes; the next overwrites any that were not pixels.
+template <std::size_t kWidth>
+void shuffleBytes(const Stage& stage, Run run) {
   const auto& shuffle = std::get<Shuffle>(stage.work);
-  // Only VBMI moves bytes across 16-byte blocks.
-  constexpr hn::CappedTag<std::uint8_t, HWY_TARGET == HWY_AVX3_DL ? 64 : 16> kBytes;
   const auto source = LoadU(kBytes, shuffle.source.data());
   const auto fill = LoadU(kBytes, shuffle.fill.data());
-  const std::size_t step = Lanes(kBytes) / std::max(stage.fromBytes, stage.toBytes);
-  const std::size_t fromStep = step * stage.fromBytes;
-  const std::size_t toStep = step * stage.toBytes;
-  for (const std::byte* end = to + pixels * stage.toBytes; to < end;
-       from += fromStep, to += toStep) {
-    prefetch(from, to);
-    auto bytes = LoadU(kBytes, reinterpret_cast<const std::uint8_t*>(from));
+  const std::size_t fromStep = stepOf(stage) * stage.fromBytes;
+  const std::size_t toStep = stepOf(stage) * stage.toBytes;
+  const std::size_t end = run.pixels * stage.toBytes;
+  run.streaming = run.streaming && toStep == kWidth;
+  for (std::size_t at = 0; at < end; run.from += fromStep, at += toStep) {
+    auto bytes = LoadU(kBytes, reinterpret_cast<const std::uint8_t*>(run.from));
 #if HWY_TARGET == HWY_AVX3_DL
     const __mmask64 moved = ~_mm512_movepi8_mask(source.raw);
     bytes.raw = _mm512_mask_permutexvar_epi8(fill.raw, moved, source.raw, bytes.raw);
+    if constexpr (kWidth == 64) {
+      write(bytes, run, at);
+    } else if constexpr (kWidth == 32) {
+      write(LowerHalf(bytes), run, at);
+    } else {
+      write(LowerHalf(LowerHalf(bytes)), run, at);
+    }
+    if constexpr (kWidth == 48) {
+      write(UpperHalf(hn::Full128<std::uint8_t>(), LowerHalf(bytes)), run, at + 16);
+      write(LowerHalf(UpperHalf(hn::Full256<std::uint8_t>(), bytes)), run, at + 32);
+    }
 #else
-    bytes = TableLookupBytesOr0(bytes, source) | fill;
+    write(TableLookupBytesOr0(bytes, source) | fill, run, at);
 #endif
-    StoreU(bytes, kBytes, reinterpret_cast<std::uint8_t*>(to));
   }
+}
+
+Kernel shuffleKernel(const Stage& stage) {
+  constexpr Kernel kByWidth[] = {
+    shuffleBytes<16>,
+#if HWY_TARGET == HWY_AVX3_DL
+    shuffleBytes<32>,
+    shuffleBytes<48>,
+    shuffleBytes<64>,
+#endif
+  };
+  return kByWidth[(stepOf(stage) * stage.toBytes - 1) / 16];
 }
 
 /// Where a slot's field lies in its source word and in its destination word.
@@ -86,25 +117,23 @@ struct Place {
 
 /// A lane is one component.
 template <class Operation, class From, class To>
-HWY_FLATTEN void convertElements(const Stage& stage, const std::byte* from, std::byte* to,
-                                 std::size_t pixels) {
+HWY_FLATTEN void convertElements(const Stage& stage, Run run) {
   const auto& arithmetic = std::get<Arithmetic>(stage.work);
   const Spread spread{Spread::kInTurn};
   const Operation operation(arithmetic, spread);
   const Place place(arithmetic, spread);
   const U stencilMask = spread(arithmetic.stencilMask);
-  const std::size_t count = pixels * arithmetic.elements;
+  const std::size_t count = run.pixels * arithmetic.elements;
   for (std::size_t i = 0; i < count; i += kLanes) {
-    prefetch(from + i * sizeof(From), to + i * sizeof(To));
-    const auto element = load<From>(from + i * sizeof(From));
+    const auto element = load<From>(run.from + i * sizeof(From));
     // Smaller elements are always whole fields.
     if constexpr (sizeof(From) < 4 && sizeof(To) < 4) {
-      store<To>(operation(element), to + i * sizeof(To));
+      store<To>(operation(element), run, i * sizeof(To));
     } else if constexpr (sizeof(From) < 4) {
-      store<To>(operation(element) & place.toMask, to + i * sizeof(To));
+      store<To>(operation(element) & place.toMask, run, i * sizeof(To));
     } else {
       const U converted = resize<std::uint32_t>(operation(place.take(element)));
-      store<To>(OrAnd(element & stencilMask, converted, place.toMask), to + i * sizeof(To));
+      store<To>(OrAnd(element & stencilMask, converted, place.toMask), run, i * sizeof(To));
     }
   }
 }
@@ -117,25 +146,20 @@ struct Words {
 HWY_INLINE Words loadWords(const std::byte* from, std::size_t pixelBytes) {
   const auto vector = [&](std::size_t i)
                           HWY_ATTR { return load<std::uint32_t>(from + i * sizeof(U)); };
-  if (pixelBytes <= 4) {
-    const U word = pixelBytes == 4   ? vector(0)
-                   : pixelBytes == 2 ? resize<std::uint32_t>(load<std::uint16_t>(from))
-                                     : resize<std::uint32_t>(load<std::uint8_t>(from));
-    return {word, word, word, word};
-  }
+  if (HWY_LIKELY(pixelBytes == 4)) return {vector(0), vector(0), vector(0), vector(0)};
   const U even = ConcatEven(kU, vector(1), vector(0));
   const U odd = ConcatOdd(kU, vector(1), vector(0));
-  if (pixelBytes == 8) return {even, even, odd, odd};
+  if (HWY_LIKELY(pixelBytes == 8)) return {even, even, odd, odd};
   const U nextEven = ConcatEven(kU, vector(3), vector(2));
   const U nextOdd = ConcatOdd(kU, vector(3), vector(2));
   return {ConcatEven(kU, nextEven, even), ConcatEven(kU, nextOdd, odd),
           ConcatOdd(kU, nextEven, even), ConcatOdd(kU, nextOdd, odd)};
 }
 
-HWY_INLINE void storeWord(U word, std::byte* to, std::size_t pixelBytes) {
-  if (pixelBytes == 2) return store<std::uint16_t>(word, to);
-  if (pixelBytes == 4) return store<std::uint32_t>(word, to);
-  store<std::uint8_t>(word, to);
+HWY_INLINE void storeWord(U word, const Run& run, std::size_t offset, std::size_t pixelBytes) {
+  if (HWY_LIKELY(pixelBytes == 4)) return store<std::uint32_t>(word, run, offset);
+  if (pixelBytes == 2) return store<std::uint16_t>(word, run, offset);
+  store<std::uint8_t>(word, run, offset);
 }
 
 template <class Operation>
@@ -143,8 +167,10 @@ struct Slot : Place {
   Slot(const Arithmetic& a, std::size_t index)
       : Place(a, {index}), used(a.toMask[index] != 0), operation(a, {index}) {}
 
-  HWY_INLINE U convert(U word) const { return used ? operation(take(word)) : Zero(kU); }
-  HWY_INLINE U add(U word, U packed) const { return used ? put(convert(word), packed) : packed; }
+  HWY_INLINE U convert(U word) const { return operation(take(word)); }
+  HWY_INLINE U add(U word, U packed) const {
+    return HWY_LIKELY(used) ? put(convert(word), packed) : packed;
+  }
 
   bool used;
   Operation operation;
@@ -158,30 +184,81 @@ constexpr bool kSharesExponent<ViaFloat<Decoder, ToSharedExponent>> = true;
 /// A lane is one pixel. The branches on its size always go the same way, so they cost next to
 /// nothing, and save compiling a loop for each pair of sizes.
 template <class Operation>
-HWY_FLATTEN void packFields(const Stage& stage, const std::byte* from, std::byte* to,
-                            std::size_t pixels) {
+HWY_FLATTEN void packFields(const Stage& stage, Run run) {
   const auto& arithmetic = std::get<Arithmetic>(stage.work);
   const Slot<Operation> a(arithmetic, 0), b(arithmetic, 1), c(arithmetic, 2), d(arithmetic, 3);
   const U fill = Set(kU, arithmetic.fill);
   const U stencilMask = Set(kU, std::ranges::max(arithmetic.stencilMask));
   const std::size_t fromBytes = stage.fromBytes;
   const std::size_t toBytes = stage.toBytes;
-  for (std::size_t i = 0; i < pixels; i += kLanes) {
-    prefetch(from + i * fromBytes, to + i * toBytes);
-    const Words words = loadWords(from + i * fromBytes, fromBytes);
+  for (std::size_t i = 0; i < run.pixels; i += kLanes) {
+    const Words words = loadWords(run.from + i * fromBytes, fromBytes);
     U packed;
     if constexpr (kSharesExponent<Operation>) {
       const U x = a.convert(words.first), y = b.convert(words.second), z = c.convert(words.third);
-      const U exponent = ToSharedExponent::exponentOf(Max(x, Max(y, z)));
-      packed = a.put(ToSharedExponent::mantissaOf(x, exponent), hn::ShiftLeft<27>(exponent));
-      packed = b.put(ToSharedExponent::mantissaOf(y, exponent), packed);
-      packed = c.put(ToSharedExponent::mantissaOf(z, exponent), packed);
+      const SharedExponent exponent(Max(x, Max(y, z)));
+      packed = a.put(exponent.mantissaOf(x), exponent.field());
+      packed = c.put(exponent.mantissaOf(z), b.put(exponent.mantissaOf(y), packed));
     } else {
       packed = OrAnd(fill, words.fourth, stencilMask);
       packed = b.add(words.second, a.add(words.first, packed));
       packed = d.add(words.fourth, c.add(words.third, packed));
     }
-    storeWord(packed, to + i * toBytes, toBytes);
+    storeWord(packed, run, i * toBytes, toBytes);
+  }
+}
+
+constexpr hn::ScalableTag<std::int16_t> kShorts;
+constexpr hn::ScalableTag<std::uint16_t> kUnsignedShorts;
+using Shorts = hn::Vec<decltype(kShorts)>;
+
+/// Two slots' constants, in the halves of each word.
+HWY_INLINE Shorts pairOf(const Slots<std::uint32_t>& values, std::size_t low, std::size_t high) {
+  return BitCast(kShorts, Set(kU, values[low] | values[high] << 16));
+}
+
+/// packFields for four bytes into at most 16 bits, with two fields to a lane.
+void packBytes(const Stage& stage, Run run) {
+  const auto& arithmetic = std::get<Arithmetic>(stage.work);
+  const Shorts evenRatio = pairOf(arithmetic.shortRatio, 0, 2);
+  const Shorts oddRatio = pairOf(arithmetic.shortRatio, 1, 3);
+  const Shorts evenPlace = pairOf(arithmetic.toUnit, 0, 2);
+  const Shorts oddPlace = pairOf(arithmetic.toUnit, 1, 3);
+  const U fill = Set(kU, arithmetic.fill);
+  const auto packed = [&](std::size_t i) HWY_ATTR {
+    const auto bytes = BitCast(kUnsignedShorts, load<std::uint32_t>(run.from + i * 4));
+    const Shorts even = BitCast(kShorts, bytes) & Set(kShorts, 0xFF);
+    const Shorts odd = BitCast(kShorts, hn::ShiftRight<8>(bytes));
+    const U halves = BitCast(kU, MulFixedPoint15(even, evenRatio) * evenPlace +
+                                     MulFixedPoint15(odd, oddRatio) * oddPlace);
+    return BitCast(kUnsignedShorts, Or3(halves, hn::ShiftRight<16>(halves), fill));
+  };
+  for (std::size_t i = 0; i < run.pixels; i += 2 * kLanes) {
+    write(ConcatEven(kUnsignedShorts, packed(i + kLanes), packed(i)), run, i * 2);
+  }
+}
+
+/// Rounds half floats to their upper bits, from `unit` up, by ToUnsignedFloat's rules.
+HWY_INLINE U shortenHalves(U word, Shorts unit, Shorts halfUnit) {
+  const Shorts half = BitCast(kShorts, word);
+  const Shorts infinity = Set(kShorts, 0x7C00);
+  const Shorts finite = Min(Max(half, Zero(kShorts)), infinity - unit);
+  // Just under half a unit is added, or half a unit if that makes a tie go to an even result.
+  const Shorts rounded = finite + halfUnit + VecFromMask(kShorts, (finite & unit) == Zero(kShorts));
+  const auto nan = (half & Set(kShorts, 0x7FFF)) > infinity;
+  return BitCast(
+      kU, IfThenElse(nan, Set(kShorts, 0x7E00), IfThenElse(half == infinity, infinity, rounded)));
+}
+
+/// packFields for four half floats into 10F_11F_11F_REV, with two fields to a lane.
+void packHalves(const Stage&, Run run) {
+  for (std::size_t i = 0; i < run.pixels; i += kLanes) {
+    const Words words = loadWords(run.from + i * 8, 8);
+    const U redGreen = shortenHalves(words.first, Set(kShorts, 16), Set(kShorts, 8));
+    const U blue = shortenHalves(words.third, Set(kShorts, 32), Set(kShorts, 16));
+    U packed = hn::ShiftRight<4>(redGreen) & Set(kU, 0x7FF);
+    packed = OrAnd(packed, hn::ShiftRight<9>(redGreen), Set(kU, 0x7FFU << 11));
+    store<std::uint32_t>(OrAnd(packed, hn::ShiftLeft<17>(blue), Set(kU, 0x3FFU << 22)), run, i * 4);
   }
 }
 
@@ -230,7 +307,7 @@ Kernel kernelFrom(const Stage& stage) {
     case Half: return elementKernel<ViaFloat<Decoder, ToHalf>>(stage);
     case Float: return elementKernel<ViaFloat<Decoder, ToFloat>>(stage);
     case UnsignedFloat: return packFields<ViaFloat<Decoder, ToUnsignedFloat>>;
-    case SharedExponent: return packFields<ViaFloat<Decoder, ToSharedExponent>>;
+    case Arithmetic::To::SharedExponent: return packFields<ViaFloat<Decoder, ToSharedExponent>>;
   }
   return nullptr;
 }
@@ -239,7 +316,9 @@ Kernel kernelFrom(const Stage& stage) {
 
 Kernel kernelFor(const Stage& stage) {
   const auto* arithmetic = std::get_if<Arithmetic>(&stage.work);
-  if (arithmetic == nullptr) return shuffleBytes;
+  if (arithmetic == nullptr) return shuffleKernel(stage);
+  if (arithmetic->paired)
+    return arithmetic->from == Arithmetic::From::Half ? packHalves : packBytes;
   switch (arithmetic->from) {
     case Arithmetic::From::Half: return kernelFrom<FromHalf>(stage);
     case Arithmetic::From::Float: return kernelFrom<FromFloat>(stage);

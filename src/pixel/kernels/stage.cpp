@@ -142,6 +142,8 @@ void setRescaling(Arithmetic& a, std::size_t slot, Field from, Field to) {
   a.divisor[slot] = static_cast<std::int32_t>(divisor);
   a.rounding[slot] = a.olderSigned ? 0 : a.divisor[slot] / 2;
   a.ratio[slot] = static_cast<float>(static_cast<double>(scale) / static_cast<double>(divisor));
+  a.shortRatio[slot] = static_cast<std::uint32_t>(std::llround(0x1p15 * a.ratio[slot]));
+  a.toUnit[slot] = 1U << a.toShift[slot];
 }
 
 /// Makes `slot` convert `from` to `to`. Their offsets count within a 32-bit word.
@@ -187,24 +189,34 @@ void setField(Arithmetic& a, std::size_t slot, Field from, Field to, const Conve
   }
 }
 
+bool canPair(const Arithmetic& a, const Conversion& conversion) {
+  const std::size_t unit = unitOf(conversion.from);
+  // A 15-bit ratio rounds all 256 bytes rightly to each of the widths 1, 4, 5 and 6.
+  if (a.from == From::Fixed) return unit == 1 && !a.fromSigned && conversion.to.bytes == 2;
+  return a.to == To::UnsignedFloat && unit == 2 && !a.clamp && conversion.from.fieldCount > 2 &&
+         conversion.from.slots[0].channel == Channel::Red;
+}
+
 /// Into a pixel that is one word of fields.
 std::vector<Stage> packingStages(const Conversion& conversion) {
   std::vector<Stage> stages;
-  ByteMap padding(std::bit_ceil(conversion.from.bytes));
+  ByteMap padding(std::max<std::size_t>(std::bit_ceil(conversion.from.bytes), 4));
   padding.move(0, 0, conversion.from.bytes);
   addShuffle(stages, conversion.from.bytes, padding);
 
   Arithmetic arithmetic;
   const Pixel constants = constantsOf(conversion);
   arithmetic.fill = std::bit_cast<Slots<std::uint32_t>>(constants)[0];
-  for (std::size_t i = 0; i < conversion.to.fieldCount; ++i) {
-    const Field to = conversion.to.slots[i];
+  for (const Field& to : conversion.to.fields()) {
     if (const Field* from = conversion.from.find(to.channel)) {
-      // In a pixel of several words, a slot takes the word that its quarter of the pixel is in.
-      const std::size_t slot = padding.bytes <= 4 ? i : from->offset / (padding.bytes * 2);
+      // A field's slot is the quarter of the pixel that it starts in, unless fields share one.
+      const bool ownQuarter = padding.bytes > 4 || unitOf(conversion.from) == 1;
+      const std::size_t slot =
+          ownQuarter ? from->offset / (padding.bytes * 2) : from - conversion.from.slots.data();
       setField(arithmetic, slot, *from, to, conversion);
     }
   }
+  arithmetic.paired = canPair(arithmetic, conversion);
   stages.push_back({padding.bytes, conversion.to.bytes, arithmetic});
 
   ByteMap placing(conversion.to.bytes);

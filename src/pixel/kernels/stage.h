@@ -56,6 +56,8 @@ struct Arithmetic {
   bool clamp = false;
   bool olderSigned = false;
   bool roundToOdd = false;
+  /// The fields are narrow enough to be packed in 16-bit lanes, which takes half the work.
+  bool paired = false;
   std::uint32_t fill = 0;  ///< A packed word's constant fields.
 
   // Where the fields are.
@@ -66,6 +68,8 @@ struct Arithmetic {
   // Normalised fields.
   Slots<float> fromLargest = {}, toLargest = {}, ratio = {}, lowest = {}, tie = {};
   Slots<std::int32_t> quotient = {}, remainder = {}, divisor = {}, rounding = {};
+  // Paired bytes: the ratio times 2^15, and the value of a destination field's lowest bit.
+  Slots<std::uint32_t> shortRatio = {}, toUnit = {};
   // Floats of under 32 bits.
   Slots<std::uint32_t> halfShift = {}, mantissaBits = {};
 };
@@ -80,7 +84,16 @@ struct Stage {
 /// integers, from a shared exponent, from float indices) give nothing.
 std::optional<std::vector<Stage>> stagesFor(const Conversion& conversion);
 
-using Kernel = void (*)(const Stage&, const std::byte* from, std::byte* to, std::size_t pixels);
+/// The pixels that one call of a kernel converts.
+struct Run {
+  const std::byte* from = nullptr;
+  std::byte* to = nullptr;
+  std::size_t pixels = 0;
+  /// Stores may pass the caches by. `to` then starts a cache line.
+  bool streaming = false;
+};
+
+using Kernel = void (*)(const Stage&, Run);
 
 /// An instruction set that the kernels were compiled for.
 struct Target {
