@@ -82,8 +82,8 @@ class SocketFolder {
     if (!path_.empty()) fs::remove_all(path_, ignored);
   }
 
-  Result<std::string> address() const {
-    if (!path_.empty()) return fmt::format("unix:{}{}", path_, kSocket);
+  Result<std::string> socket() const {
+    if (!path_.empty()) return path_ + std::string(kSocket);
     return fail(
         ErrorCode::Unavailable,
         "cannot create a folder for a private server; set TMPDIR to a short, writable path");
@@ -115,13 +115,15 @@ PrivateServer::~PrivateServer() {
   }
 }
 
-Result<client::Client> PrivateServer::start() {
+Result<std::string> PrivateServer::start() {
   const DeferredSignals deferred;
   const SocketFolder folder;
-  const std::string address = RB_TRY(folder.address());
-  RB_TRY(spawn(address));
+  const std::string socket = RB_TRY(folder.socket());
+  RB_TRY(spawn("unix:" + socket));
   RB_TRY(awaitReady());
-  return client::Client::connect(address);
+  socket_ = Descriptor(::open(socket.c_str(), O_PATH | O_CLOEXEC));
+  if (!socket_) return cannotSpawn();
+  return fmt::format("unix:/proc/self/fd/{}", socket_.get());
 }
 
 Result<> PrivateServer::spawn(const std::string& address) {

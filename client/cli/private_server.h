@@ -2,11 +2,9 @@
 
 #include <sys/types.h>
 
-#include <memory>
 #include <string>
 
 #include "readback/cli/file.h"
-#include "readback/client/client.h"
 
 namespace readback::cli {
 
@@ -19,9 +17,9 @@ class PrivateServer {
   PrivateServer& operator=(const PrivateServer&) = delete;
   ~PrivateServer();
 
-  /// Starts the server and connects. By then its socket has no name any more, so however this
-  /// process ends, nothing stays on disk.
-  Result<client::Client> start();
+  /// Gives the server's address. Its socket lives on through a descriptor, without a name, so
+  /// however this process ends, nothing stays on disk.
+  Result<std::string> start();
 
  private:
   Result<> spawn(const std::string& address);
@@ -29,6 +27,7 @@ class PrivateServer {
   Failure startFailure() const;
 
   pid_t process_ = -1;
+  Descriptor socket_;
   Descriptor output_;
   Descriptor errors_;
 };

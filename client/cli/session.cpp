@@ -3,10 +3,9 @@
 namespace readback::cli {
 
 Result<Session> Session::start(const Options& options) {
-  if (!options.server.empty())
-    return Session{nullptr, RB_TRY(client::Client::connect(options.server))};
-  auto server = std::make_unique<PrivateServer>();
-  client::Client client = RB_TRY(server->start());
+  auto server = options.server.empty() ? std::make_unique<PrivateServer>() : nullptr;
+  const std::string address = server ? RB_TRY(server->start()) : options.server;
+  client::Client client = RB_TRY(client::Client::connect(address));
   return Session{std::move(server), std::move(client)};
 }
 
