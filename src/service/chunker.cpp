@@ -9,8 +9,8 @@ namespace {
 
 /// Large enough to spread the cost of a message; small enough to stay in the cache between being
 /// converted and being sent, and far under gRPC's 4 MiB.
-constexpr std::size_t kChunkBytes = std::size_t{512} << 10;
-constexpr std::size_t kMaxIdleChunks = 32;
+constexpr std::size_t kChunkBytes = std::size_t{1} << 20;
+constexpr std::size_t kMaxIdleChunks = 16;
 
 struct alignas(64) Scratch {
   std::array<std::byte, kChunkBytes> bytes;
