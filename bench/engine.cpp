@@ -79,7 +79,11 @@ Case measureRead(const Image& image, gpu::Framebuffer& framebuffer, const Read& 
   const ReadPlan plan = orThrow(ReadPlan::create(framebuffer.layout(), request));
   framebuffer.bindForReading(plan.attachment());
 
-  // Everyone has buffers of their own, so that nobody finds the caches warmed by another.
+  // Everyone gets buffers of their own, allocated alike: where a buffer lies in memory moves its
+  // time by a fifth, and a shared one would be warm for all but the first.
+  const Bytes ourFrom(image.bytes.begin(), image.bytes.end());
+  ImageView source = image.view();
+  source.bytes = ourFrom;
   Bytes ours(plan.footprint().size);
   Bytes mesas(ours.size());
   const Bytes copyFrom((image.bytes.size() + ours.size()) / 2, std::byte{1});
@@ -104,7 +108,7 @@ Case measureRead(const Image& image, gpu::Framebuffer& framebuffer, const Read& 
   }
   Case result = measure(
       fmt::format("{} to {} {}", nameOf(image.format), nameOf(read.format), nameOf(read.type)),
-      [&] { orThrow(readPixels(image.view(), request, ours)); }, peers, kSecondsPerCase);
+      [&] { orThrow(readPixels(source, request, ours)); }, peers, kSecondsPerCase);
   orThrow(gpu::checkGlError("reading pixels"));
   expectReference(image, request, ours);
   return result;

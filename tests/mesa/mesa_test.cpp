@@ -142,7 +142,8 @@ TEST_CASE("every buffer, format and type agrees with Mesa, errors too") {
         }
       }
     }
-    CHECK(differences.substr(0, 1000) == "");
+    INFO(differences.substr(0, 1000));
+    CHECK(differences.empty());
   }
 }
 
@@ -158,7 +159,7 @@ TEST_CASE("pack parameters and clipping place bytes where Mesa does") {
         .format = i % 2 == 0 ? Format::RGB : Format::BGRA,
         .type = i % 3 == 0 ? Type::UNSIGNED_SHORT : Type::UNSIGNED_BYTE,
         .pack = {1 << below(4), below(2) * (30 + below(9)), below(3), below(3), below(2) == 1}};
-    // Mesa misplaces inverted rows when any are skipped or clipped.
+    // Mesa is no oracle for inverted rows that are skipped or clipped.
     if (i % 5 == 0) {
       request.rect = Rect{below(9), 1, 7, 3};
       request.pack.skipRows = 0;

@@ -67,6 +67,7 @@ void shuffleBytes(const Stage& stage, Run run) {
   const std::size_t toStep = stepOf(stage) * stage.toBytes;
   const std::size_t end = run.pixels * stage.toBytes;
   run.streaming = run.streaming && toStep == kWidth;
+#pragma GCC unroll 4
   for (std::size_t at = 0; at < end; run.from += fromStep, at += toStep) {
     auto bytes = LoadU(kBytes, reinterpret_cast<const std::uint8_t*>(run.from));
 #if HWY_TARGET == HWY_AVX3_DL
@@ -124,6 +125,7 @@ HWY_FLATTEN void convertElements(const Stage& stage, Run run) {
   const Place place(arithmetic, spread);
   const U stencilMask = spread(arithmetic.stencilMask);
   const std::size_t count = run.pixels * arithmetic.elements;
+#pragma GCC unroll 4
   for (std::size_t i = 0; i < count; i += kLanes) {
     const auto element = load<From>(run.from + i * sizeof(From));
     // Smaller elements are always whole fields.
