@@ -236,8 +236,8 @@ Failure usageError(const CLI::App& app, std::string_view cause) {
   const auto chosen = app.get_subcommands();
   const std::vector<std::string> extra = app.remaining(true);
   if (chosen.empty()) {
-    std::vector<std::string_view> names;
-    for (const CommandEntry& command : kCommands) names.emplace_back(command.name);
+    std::array<std::string_view, kCommands.size()> names;
+    std::ranges::transform(kCommands, names.begin(), &CommandEntry::name);
     return fail(ErrorCode::BadInput, "{}; the commands are {}; see 'readback --help'",
                 extra.empty() ? cause : fmt::format("'{}' is not a command", extra.front()),
                 fmt::join(names, ", "));

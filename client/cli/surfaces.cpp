@@ -17,6 +17,7 @@ namespace {
 
 std::vector<std::string> buffersOf(const pixel::FramebufferLayout& layout) {
   std::vector<std::string> names;
+  names.reserve(layout.colors.size() + 1);
   for (const pixel::InternalFormat color : layout.colors) names.push_back(pixel::nameOf(color));
   if (layout.depthStencil) names.push_back(pixel::nameOf(*layout.depthStencil));
   return names;
