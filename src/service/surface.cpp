@@ -43,7 +43,7 @@ std::chrono::duration<double> Surface::loadTimeout() const {
 }
 
 void Surface::open(const frame::SurfaceSpec& spec, const std::optional<Content>& content,
-                   Callback<> done) {
+                   const Callback<>& done) {
   // The listener keeps this surface alive for as long as its worker can call back.
   worker_->whenEnded([self = shared_from_this()](const Error& why) { self->onEnded(why); });
   if (content) info_.content = content->spec;
@@ -82,7 +82,7 @@ Result<> Surface::sendFiles(const Content& content) {
   return {};
 }
 
-void Surface::setContent(const Content& content, Callback<> done) {
+void Surface::setContent(const Content& content, const Callback<>& done) {
   if (const Result<> sent = sendFiles(content); !sent) return done(sent);
   changeTo(std::nullopt);
   worker_->send(

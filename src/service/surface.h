@@ -41,12 +41,13 @@ class Surface : public std::enable_shared_from_this<Surface> {
           const Settings& settings, Budget budget);
 
   /// Comes first. If it fails, the surface has ended.
-  void open(const frame::SurfaceSpec& spec, const std::optional<Content>& content, Callback<> done);
+  void open(const frame::SurfaceSpec& spec, const std::optional<Content>& content,
+            const Callback<>& done);
   bool opening() const { return !framebufferMemory_ && !endReason_; }
 
   const frame::SurfaceInfo& info() const { return info_; }
 
-  void setContent(const Content& content, Callback<> done);
+  void setContent(const Content& content, const Callback<>& done);
   Result<UploadPlan> planUpload(const frame::UploadTarget& target) const;
   void upload(const UploadPlan& plan, const BlobPtr& pixels, Callback<> done);
   void clear(const frame::Clear& clear, Callback<> done);
