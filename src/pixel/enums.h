@@ -45,6 +45,8 @@ enum class Type : std::uint32_t {
   UNSIGNED_INT = 0x1405,
   FLOAT = 0x1406,
   HALF_FLOAT = 0x140B,
+  HALF_FLOAT_OES = 0x8D61,  ///< WebGL 1's name for it.
+  BITMAP = 0x1A00,
   UNSIGNED_BYTE_3_3_2 = 0x8032,
   UNSIGNED_BYTE_2_3_3_REV = 0x8362,
   UNSIGNED_SHORT_5_6_5 = 0x8363,
@@ -134,6 +136,9 @@ enum class InternalFormat : std::uint32_t {
   DEPTH24_STENCIL8 = 0x88F0,
   DEPTH32F_STENCIL8 = 0x8CAD,
   STENCIL_INDEX8 = 0x8D48,
+  COLOR_INDEX8 = 0x80E5,
+  COLOR_INDEX16 = 0x80E7,
+  RGB9_E5 = 0x8C3D,  ///< Not colour-renderable: a framebuffer that has it is incomplete.
 };
 
 /// glReadBuffer's argument: which colour buffer a read takes.
@@ -159,6 +164,18 @@ enum class ReadBuffer : std::uint32_t {
 
 /// CLAMP_READ_COLOR: GL's FALSE, TRUE and FIXED_ONLY. The first two are macros in many headers.
 enum class ClampReadColor : std::uint32_t { Off = 0, On = 1, FixedOnly = 0x891D };
+
+/// JavaScript's typed arrays, as far as WebGL reads into them.
+enum class ArrayType : std::uint32_t {
+  Uint8Array,
+  Uint8ClampedArray,
+  Int8Array,
+  Uint16Array,
+  Int16Array,
+  Uint32Array,
+  Int32Array,
+  Float32Array,
+};
 
 /// Whose rules a read follows.
 enum class Profile : std::uint32_t { Gl4, Gl3, Gl2, Gles3, WebGl1, WebGl2 };

@@ -14,6 +14,9 @@ struct Footprint {
   std::uint64_t stride = 0;
   std::uint64_t rowBytes = 0;  ///< More than `stride` where PACK_ROW_LENGTH makes rows overlap.
   std::uint64_t rows = 0;
+  /// BITMAP only: the bits of each run's first and last byte that are gaps.
+  std::uint8_t firstByteGaps = 0;
+  std::uint8_t lastByteGaps = 0;
 
   /// Whether the runs lie within `size`. Check a footprint that came from elsewhere.
   bool valid() const;

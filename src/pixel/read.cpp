@@ -115,7 +115,8 @@ struct ReadPlan::State {
   }
 };
 
-Result<ReadPlan> ReadPlan::create(const FramebufferLayout& layout, const ReadRequest& request) {
+Result<ReadPlan> ReadPlan::create(const FramebufferLayout& layout, const ReadRequest& request,
+                                  const std::optional<PackBufferBinding>&) {
   RB_TRY(checkLayout(layout));
   RB_TRY(checkRequest(request));
   if (layout.kind == FramebufferKind::Object && layout.samples > 0) {

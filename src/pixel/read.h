@@ -15,11 +15,20 @@
 
 namespace readback::pixel {
 
+/// A buffer object that is bound to PIXEL_PACK_BUFFER, and glReadPixels' `data` as an offset in it.
+struct PackBufferBinding {
+  std::uint64_t size = 0;
+  bool mapped = false;
+  std::int64_t offset = 0;
+};
+
 /// A validated read. All of glReadPixels' errors come from `create`; running it cannot fail. It is
 /// immutable and cheap to copy, and any number of threads may run it on any number of frames.
 class ReadPlan {
  public:
-  static Result<ReadPlan> create(const FramebufferLayout& layout, const ReadRequest& request);
+  /// With a pack buffer, the destination is that buffer's whole store.
+  static Result<ReadPlan> create(const FramebufferLayout& layout, const ReadRequest& request,
+                                 const std::optional<PackBufferBinding>& packBuffer = {});
 
   /// The attachment that is read.
   Attachment attachment() const;
@@ -36,6 +45,9 @@ class ReadPlan {
   /// Fills `chunk` with the bytes of the packed buffer from `position` on, with zeros in the gaps.
   /// A chunk may start and end anywhere, within a pixel too.
   void packChunk(const ImageView& source, std::uint64_t position, std::span<std::byte> chunk) const;
+
+  /// The histogram and minmax that the request asked for; empty at no cost if it asked for none.
+  Statistics measure(const ImageView& source) const;
 
   /// The whole packed buffer, if `source` already holds exactly those bytes.
   std::optional<std::span<const std::byte>> borrow(const ImageView& source) const;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "readback/pixel/image.h"
+#include "readback/pixel/transfer.h"
 
 namespace readback::pixel {
 
@@ -15,6 +16,7 @@ struct PackState {
   std::int32_t skipPixels = 0;  ///< PACK_SKIP_PIXELS
   bool swapBytes = false;       ///< PACK_SWAP_BYTES
   bool invert = false;          ///< PACK_INVERT_MESA: the top row comes first.
+  bool lsbFirst = false;        ///< PACK_LSB_FIRST: a BITMAP byte's first pixel is its lowest bit.
 };
 
 /// One call of glReadPixels, with all the state that bears on it.
@@ -30,6 +32,15 @@ struct ReadRequest {
   Profile profile = Profile::Gl4;
   /// glReadnPixels' bufSize: a read that needs more bytes is INVALID_OPERATION.
   std::optional<std::int64_t> bufSize;
+  TransferState transfer;
+  /// WebGL's `pixels`: the kind of typed array that is read into, which must match `type`. Its
+  /// length in bytes is `bufSize`. By default, the kind that matches.
+  std::optional<ArrayType> arrayType;
+  /// WebGL 2's dstOffset: the elements of that array before the read's first.
+  std::int64_t dstOffset = 0;
+  /// Reads a multisampled framebuffer object through a resolved copy, which GL leaves to the
+  /// caller.
+  bool resolve = false;
 };
 
 }  // namespace readback::pixel
