@@ -1,6 +1,8 @@
 find_package(glm REQUIRED)
 find_package(nlohmann_json REQUIRED)
-pkg_check_modules(gltf REQUIRED IMPORTED_TARGET draco tinygltf)
+# The order matters: Debian's Draco exports a tinygltf of its own, with other struct layouts, and
+# the library that is linked first provides the symbols.
+pkg_check_modules(gltf REQUIRED IMPORTED_TARGET tinygltf draco)
 
 readback_library(content
   content.cpp image.cpp program.cpp resample.cpp shader.cpp shader_source.cpp text.cpp

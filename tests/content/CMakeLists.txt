@@ -1,9 +1,9 @@
 find_package(nlohmann_json REQUIRED)
-pkg_check_modules(content_oracles REQUIRED IMPORTED_TARGET draco libpng)
+pkg_check_modules(libpng REQUIRED IMPORTED_TARGET libpng)
 
 readback_tests(content canvas.cpp image_test.cpp model_test.cpp shader_test.cpp)
 target_link_libraries(content_tests PRIVATE
-  readback::content nlohmann_json::nlohmann_json PkgConfig::content_oracles)
+  readback::content nlohmann_json::nlohmann_json PkgConfig::libpng)
 
 readback_tests(content_files files_test.cpp)
 target_link_libraries(content_files_tests PRIVATE readback::client)

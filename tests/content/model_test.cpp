@@ -228,6 +228,14 @@ TEST_CASE_METHOD(Model, "textures start at the top left, and can be transformed"
   CHECK(set(transform, R"({"texCoord": 2, "scale": [3, 1]})").color(0, 0) == kGreen);
 }
 
+TEST_CASE_METHOD(Model, "each texture has its own sampler") {
+  texture(kPbr + "/baseColorTexture", {2, 1}, {{255, 0, 0, 255}, {0, 255, 0, 255}});
+  set(kPbr + "/baseColorTexture/extensions/KHR_texture_transform", R"({"offset": [1, 0]})");
+  set("/samplers/1", R"({"minFilter": 9728, "magFilter": 9728, "wrapS": 33071})");
+  CHECK(color() == Rgba8{255, 0, 0, 255});
+  CHECK(set("/textures/0/sampler", "1").color() == Rgba8{0, 255, 0, 255});
+}
+
 TEST_CASE_METHOD(Model, "vertex colours multiply the base colour") {
   attribute("COLOR_0", "VEC3", std::vector<std::uint16_t>(12, 0x3333))["normalized"] = true;
   CHECK(set(kPbr + "/baseColorFactor", "[0.5, 1, 1, 1]").linearRed() == Approx(0.1));
