@@ -13,12 +13,14 @@
 #include "readback/pixel/read.h"
 #include "readback/pixel/reference.h"
 #include "readback/pixel/unpack.h"
+#include "readback/testing/results.h"
 #include "suite.h"
 
 namespace readback::bench {
 namespace {
 
 using namespace pixel;
+using testing::must;
 using Bytes = std::vector<std::byte>;
 
 constexpr Size kSize = {1920, 1080};
@@ -31,18 +33,13 @@ struct Read {
   Format format;
   Type type;
   YuvFunction libyuv = nullptr;
+  float redScale = 1;
 };
 
 int widenWithYuv(const std::uint8_t* from, int fromStride, std::uint8_t* to, int toStride,
                  int width, int height) {
   return libyuv::ARGBToAR64(from, fromStride, reinterpret_cast<std::uint16_t*>(to), toStride / 2,
                             width, height);
-}
-
-template <class T>
-T orThrow(Result<T> result) {
-  if (!result) throw std::runtime_error(result.error().message);
-  if constexpr (!std::is_void_v<T>) return std::move(*result);
 }
 
 /// Waves under noise. Colours go a little past [0, 1], as lit scenes do.
@@ -57,9 +54,8 @@ Image sceneIn(InternalFormat format) {
   const Encoding encoding =
       hasColor(format) ? Encoding{Format::RGBA, Type::FLOAT}
                        : Encoding{Format::DEPTH_STENCIL, Type::FLOAT_32_UNSIGNED_INT_24_8_REV};
-  const std::size_t size = orThrow(unpackedSize(encoding, kSize, format));
-  return orThrow(
-      unpackImage(encoding, kSize, std::as_bytes(std::span(values)).first(size), format));
+  const std::size_t size = must(unpackedSize(encoding, kSize, format));
+  return must(unpackImage(encoding, kSize, std::as_bytes(std::span(values)).first(size), format));
 }
 
 /// The last rows are enough to show that what was timed is the conversion.
@@ -75,9 +71,11 @@ void expectReference(const Image& image, const ReadRequest& request, const Bytes
 }
 
 Case measureRead(const Image& image, gpu::Framebuffer& framebuffer, const Read& read) {
-  const ReadRequest request{.format = read.format, .type = read.type};
-  const ReadPlan plan = orThrow(ReadPlan::create(framebuffer.layout(), request));
+  ReadRequest request{.format = read.format, .type = read.type};
+  request.transfer.color.scale[0] = read.redScale;
+  const ReadPlan plan = must(ReadPlan::create(framebuffer.layout(), request));
   framebuffer.bindForReading(plan.attachment());
+  glPixelTransferf(GL_RED_SCALE, read.redScale);
 
   // Everyone gets buffers of their own, allocated alike: where a buffer lies in memory moves its
   // time by a fifth, and a shared one would be warm for all but the first.
@@ -107,9 +105,11 @@ Case measureRead(const Image& image, gpu::Framebuffer& framebuffer, const Read& 
                      }});
   }
   Case result = measure(
-      fmt::format("{} to {} {}", nameOf(image.format), nameOf(read.format), nameOf(read.type)),
-      [&] { orThrow(readPixels(source, request, ours)); }, peers, kSecondsPerCase);
-  orThrow(gpu::checkGlError("reading pixels"));
+      fmt::format("{} to {} {}{}", nameOf(image.format), nameOf(read.format), nameOf(read.type),
+                  read.redScale != 1 ? " with RED_SCALE" : ""),
+      [&] { must(readPixels(source, request, ours)); }, peers, kSecondsPerCase);
+  glPixelTransferf(GL_RED_SCALE, 1);
+  must(gpu::checkGlError("reading pixels"));
   expectReference(image, request, ours);
   return result;
 }
@@ -126,12 +126,14 @@ std::vector<Case> engineSuite() {
         {RGB, UNSIGNED_BYTE, libyuv::ARGBToRGB24},
         {BGR, UNSIGNED_BYTE, libyuv::ARGBToRAW},
         {RED, UNSIGNED_BYTE, libyuv::ARGBExtractAlpha},
+        {LUMINANCE, UNSIGNED_BYTE},
         {RGB, UNSIGNED_SHORT_5_6_5, libyuv::ARGBToRGB565},
         {RGBA, UNSIGNED_SHORT_4_4_4_4, libyuv::ARGBToARGB4444},
         {RGBA, UNSIGNED_INT_2_10_10_10_REV, libyuv::ARGBToAR30},
         {RGBA, UNSIGNED_SHORT, widenWithYuv},
         {RGBA, HALF_FLOAT},
-        {RGBA, FLOAT}}},
+        {RGBA, FLOAT},
+        {.format = RGBA, .type = UNSIGNED_BYTE, .redScale = 0.5F}}},
       {InternalFormat::DEPTH24_STENCIL8,
        {{DEPTH_COMPONENT, FLOAT},
         {DEPTH_COMPONENT, UNSIGNED_SHORT},
@@ -142,11 +144,11 @@ std::vector<Case> engineSuite() {
         {RGB, UNSIGNED_INT_10F_11F_11F_REV},
         {RGB, UNSIGNED_INT_5_9_9_9_REV}}}};
 
-  const auto context = orThrow(gpu::Context::create());
+  const auto context = must(gpu::Context::create());
   std::vector<Case> cases;
   for (const auto& [format, reads] : standardCases) {
     const Image image = sceneIn(format);
-    gpu::Framebuffer framebuffer = orThrow(gpu::Framebuffer::create(layoutOf(format, kSize)));
+    gpu::Framebuffer framebuffer = must(gpu::Framebuffer::create(layoutOf(format, kSize)));
     framebuffer.upload(hasColor(format) ? Attachment::Color0 : Attachment::DepthStencil,
                        image.view());
     for (const Read& read : reads) cases.push_back(measureRead(image, framebuffer, read));

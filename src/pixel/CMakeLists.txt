@@ -2,5 +2,7 @@ find_package(hwy 1.0.3 REQUIRED)
 
 readback_library(pixel conversion.cpp converter.cpp footprint.cpp formats.cpp framebuffer.cpp
                  image.cpp names.cpp read.cpp reference.cpp settings.cpp tables.cpp text.cpp
-                 unpack.cpp validate.cpp kernels/kernels.cpp kernels/stage.cpp)
+                 unpack.cpp validate.cpp kernels/kernels.cpp kernels/stage.cpp
+                 convolver.cpp meter.cpp operations.cpp packer.cpp placement.cpp
+                 validate_transfer.cpp kernels/transfer_stages.cpp)
 target_link_libraries(readback_pixel PUBLIC fmt::fmt tl::expected PRIVATE hwy::hwy)

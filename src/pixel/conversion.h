@@ -5,7 +5,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <vector>
 
+#include "readback/pixel/operations.h"
 #include "readback/pixel/request.h"
 #include "readback/pixel/tables.h"
 
@@ -29,7 +31,8 @@ enum class Coding : std::uint8_t {
   Index,  ///< The low bits of c.
 };
 
-/// One component of a pixel. No field crosses a multiple of 32 bits.
+/// One component of a pixel. No field crosses a multiple of 32 bits. The fields of a source may
+/// share their bits, as red, green and blue do in a luminance.
 struct Field {
   Channel channel = Channel::Red;
   Coding coding = Coding::Unorm;
@@ -37,6 +40,7 @@ struct Field {
   std::uint8_t bits = 0;
 
   std::uint32_t mask() const { return ~0U >> (32 - bits); }
+  bool isIndex() const { return channel == Channel::Stencil || channel == Channel::Index; }
   bool isSigned() const {
     return coding == Coding::Snorm || coding == Coding::OlderSnorm || coding == Coding::Sint;
   }
@@ -56,9 +60,16 @@ struct PixelLayout {
   const Field* find(Channel channel) const;
 };
 
-/// The encoding must be a valid pair.
+/// The encoding must be a valid pair. Luminance is red, and a BITMAP pixel is the low bit of a
+/// byte.
 PixelLayout pixelLayoutOf(Encoding encoding);
 PixelLayout pixelLayoutOf(InternalFormat format);
+
+/// The pixels of an upload, where luminance is red, green and blue.
+PixelLayout uploadLayoutOf(Encoding encoding);
+
+/// An Rgba.
+PixelLayout floatColors();
 
 /// A component that `from` lacks is 0, or 1 if it is alpha. Bits outside `to`'s fields are 0.
 struct Conversion {
@@ -66,9 +77,28 @@ struct Conversion {
   PixelLayout to;
   bool clamp = false;      ///< Colour and depth are clamped to [0, 1] on the way.
   bool swapBytes = false;  ///< The bytes of each element of `to` are reversed.
+
+  /// They act on a colour, or on a depth as if it were red, before it is clamped.
+  Operations operations;
+  /// What each index turns into; empty if they stay as they are.
+  std::vector<double> indices;
+  /// Luminance without floats: red becomes the exact sum of the colours, which are unorm bytes.
+  bool sumsColors = false;
+
+  bool transfers() const { return !operations.empty() || !indices.empty() || sumsColors; }
 };
 
-/// What a valid request does to the pixels of a `source` buffer.
+/// Whether the imaging subset acts on a read: integers, indices and depths pass it by.
+bool takesImaging(const ReadRequest& request);
+
+/// What a valid request does to the pixels of a `source` buffer, or, if it convolves them, to the
+/// convolution's results.
 Conversion conversionFor(InternalFormat source, const ReadRequest& request);
+
+/// The same as far as the histogram and minmax, into floatColors().
+Conversion conversionToStatistics(InternalFormat source, const ReadRequest& request);
+
+/// What comes before the convolution, into floatColors().
+Conversion conversionToFilter(InternalFormat source, const ReadRequest& request);
 
 }  // namespace readback::pixel

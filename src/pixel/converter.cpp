@@ -36,14 +36,15 @@ std::optional<std::size_t> pixelsToAlignment(const std::byte* at, std::size_t pi
 
 }  // namespace
 
-Converter::Converter(const Conversion& conversion, const kernels::Target& target)
-    : conversion_(conversion) {
-  const auto stages = kernels::stagesFor(conversion);
+Converter::Converter(Conversion conversion, const kernels::Target& target)
+    : conversion_(std::move(conversion)) {
+  auto stages = kernels::stagesFor(conversion_);
   copies_ = stages && stages->empty();
   if (!stages || copies_ || target.kernelFor == nullptr) return;
-  for (const kernels::Stage& stage : *stages) {
-    steps_.push_back({stage, target.kernelFor(stage)});
-    assert(steps_.back().kernel != nullptr);
+  stages_ = std::move(*stages);
+  for (const kernels::Stage& stage : stages_) {
+    kernels_.push_back(target.kernelFor(stage));
+    assert(kernels_.back() != nullptr);
   }
 }
 
@@ -64,7 +65,7 @@ void Converter::run(std::span<const std::byte> from, std::span<std::byte> to) co
   const std::size_t body = pixels - tail;
   std::size_t done = 0;
   const auto advance = [&](std::size_t count, bool streaming) {
-    runSteps({&from[done * fromBytes], &to[done * toBytes], count, streaming});
+    runStages({&from[done * fromBytes], &to[done * toBytes], count, streaming});
     done += count;
   };
   const auto head = body > kBlockPixels ? pixelsToAlignment(to.data(), toBytes) : std::nullopt;
@@ -78,20 +79,20 @@ void Converter::run(std::span<const std::byte> from, std::span<std::byte> to) co
   Scratch<kSlackPixels> in;
   Scratch<kSlackPixels> out;
   std::memcpy(in.bytes.data(), &from[body * fromBytes], tail * fromBytes);
-  runSteps({in.bytes.data(), out.bytes.data(), tail});
+  runStages({in.bytes.data(), out.bytes.data(), tail});
   std::memcpy(&to[body * toBytes], out.bytes.data(), tail * toBytes);
 }
 
-void Converter::runSteps(kernels::Run run) const {
+void Converter::runStages(kernels::Run run) const {
   std::array<Scratch<kBlockPixels>, 2> between;
-  const std::size_t block = steps_.size() == 1 ? run.pixels : kBlockPixels;
+  const std::size_t block = stages_.size() == 1 ? run.pixels : kBlockPixels;
   for (std::size_t done = 0; done < run.pixels; done += block) {
     const std::size_t count = std::min(block, run.pixels - done);
     const std::byte* from = run.from + done * conversion_.from.bytes;
-    for (std::size_t i = 0; i < steps_.size(); ++i) {
-      const bool last = i + 1 == steps_.size();
+    for (std::size_t i = 0; i < stages_.size(); ++i) {
+      const bool last = i + 1 == stages_.size();
       std::byte* to = last ? run.to + done * conversion_.to.bytes : between[i % 2].bytes.data();
-      steps_[i].kernel(steps_[i].stage, {from, to, count, last && run.streaming});
+      kernels_[i](stages_[i], {from, to, count, last && run.streaming});
       from = to;
     }
   }

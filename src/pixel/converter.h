@@ -12,29 +12,25 @@ namespace readback::pixel {
 /// Runs a conversion by the quickest way there is: a copy, a chain of kernels, or the reference.
 class Converter {
  public:
-  explicit Converter(const Conversion& conversion,
+  explicit Converter(Conversion conversion,
                      const kernels::Target& target = kernels::chosenTarget());
 
   const Conversion& conversion() const { return conversion_; }
   /// Whether the pixels stay as they are.
   bool copies() const { return copies_; }
-  bool usesKernels() const { return !steps_.empty(); }
+  bool usesKernels() const { return !stages_.empty(); }
 
   /// Converts whole pixels. It allocates nothing, and touches nothing outside the spans.
   void run(std::span<const std::byte> from, std::span<std::byte> to) const;
 
  private:
-  struct Step {
-    kernels::Stage stage;
-    kernels::Kernel kernel;
-  };
-
   /// Both sides have kSlackPixels to spare.
-  void runSteps(kernels::Run run) const;
+  void runStages(kernels::Run run) const;
 
   Conversion conversion_;
   bool copies_ = false;
-  std::vector<Step> steps_;
+  std::vector<kernels::Stage> stages_;
+  std::vector<kernels::Kernel> kernels_;  ///< One for each stage.
 };
 
 }  // namespace readback::pixel

@@ -29,6 +29,12 @@ Footprint::Piece Footprint::firstPiece(std::uint64_t begin, std::uint64_t end) c
   return {position, std::min(visible - column, end - position), row, column};
 }
 
+std::byte Footprint::gapsInColumn(std::uint64_t column) const {
+  if (column >= rowBytes) return ~std::byte{};
+  return static_cast<std::byte>((column == 0 ? firstByteGaps : 0) |
+                                (column == rowBytes - 1 ? lastByteGaps : 0));
+}
+
 void Footprint::scatter(std::uint64_t position, std::span<const std::byte> chunk,
                         std::span<std::byte> destination) const {
   assert(valid());
@@ -38,7 +44,10 @@ void Footprint::scatter(std::uint64_t position, std::span<const std::byte> chunk
   const std::uint64_t end = position + std::min<std::uint64_t>(chunk.size(), limit - position);
   for (Piece piece = firstPiece(position, end); piece.length != 0;
        piece = firstPiece(piece.position + piece.length, end)) {
-    std::memcpy(&destination[piece.position], &chunk[piece.position - position], piece.length);
+    const std::span<std::byte> place = destination.subspan(piece.position, piece.length);
+    keepingGaps(piece, place, [&] {
+      std::memcpy(place.data(), &chunk[piece.position - position], place.size());
+    });
   }
 }
 

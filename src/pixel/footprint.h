@@ -36,6 +36,26 @@ struct Footprint {
 
   /// The first bytes in [begin, end) that the read writes. Where rows overlap, the later one wins.
   Piece firstPiece(std::uint64_t begin, std::uint64_t end) const;
+
+  /// The bits that a row's run leaves alone in its byte `column`, which may lie past its end.
+  std::byte gapsInColumn(std::uint64_t column) const;
+
+  /// Calls `fill`, which overwrites `bytes`, the piece's place, and then puts back the bits of them
+  /// that no row covers.
+  template <class Fill>
+  void keepingGaps(Piece piece, std::span<std::byte> bytes, Fill fill) const {
+    const auto gapsAt = [&](std::uint64_t column) {
+      return gapsInColumn(column) & (piece.row > 0 ? gapsInColumn(column + stride) : ~std::byte{});
+    };
+    const std::byte firstGaps = gapsAt(piece.column);
+    const std::byte lastGaps = gapsAt(piece.column + piece.length - 1);
+    if ((firstGaps | lastGaps) == std::byte{}) return fill();
+    const std::byte first = bytes.front();
+    const std::byte last = bytes.back();
+    fill();
+    bytes.front() ^= (bytes.front() ^ first) & firstGaps;
+    bytes.back() ^= (bytes.back() ^ last) & lastGaps;
+  }
 };
 
 }  // namespace readback::pixel

@@ -19,7 +19,11 @@ bool hasDepth(InternalFormat format) { return isKnown(format) && baseOf(format).
 bool hasStencil(InternalFormat format) { return isKnown(format) && baseOf(format).has('S'); }
 
 bool isInteger(InternalFormat format) {
-  return isKnown(format) && baseOf(format).kind == FormatKind::Integer;
+  return isKnown(format) && baseOf(format).kind == FormatKind::Integer && !isIndexed(format);
+}
+
+bool isIndexed(InternalFormat format) {
+  return format == InternalFormat::COLOR_INDEX8 || format == InternalFormat::COLOR_INDEX16;
 }
 
 bool isSrgb(InternalFormat format) {

@@ -18,6 +18,8 @@ bool hasStencil(InternalFormat format);
 bool isSrgb(InternalFormat format);
 /// Whether it holds integer colours, which only the _INTEGER formats transfer.
 bool isInteger(InternalFormat format);
+/// Whether it holds colour indices. They are stored as unsigned integers.
+bool isIndexed(InternalFormat format);
 Numeric numericOf(InternalFormat format);
 
 /// How an attachment's pixels lie in an ImageView: the encoding that a driver reads and writes
@@ -30,7 +32,7 @@ InternalFormat allocationOf(InternalFormat format);
 
 std::size_t bytesPerPixel(InternalFormat format);
 
-/// The encoding must be a valid pair.
+/// The encoding must be a valid pair. A BITMAP pixel counts as one byte.
 std::size_t bytesPerPixel(Encoding encoding);
 
 }  // namespace readback::pixel

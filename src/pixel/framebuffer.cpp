@@ -27,8 +27,7 @@ std::optional<Attachment> attachmentNamed(const FramebufferLayout& layout, ReadB
 /// Whether the framebuffer has every buffer that a format takes its components from.
 bool supplies(const FramebufferLayout& layout, const FormatInfo& format) {
   if (format.isColor()) return !layout.colors.empty();
-  return layout.depthStencil && !format.channels.empty() &&
-         (!format.has('D') || hasDepth(*layout.depthStencil)) &&
+  return layout.depthStencil && (!format.has('D') || hasDepth(*layout.depthStencil)) &&
          (!format.has('S') || hasStencil(*layout.depthStencil));
 }
 

@@ -49,6 +49,12 @@ struct ImageView {
   Rect area;  ///< Where in the attachment these pixels lie.
   std::span<const std::byte> bytes;
   std::size_t stride = 0;  ///< Bytes from one row to the next.
+
+  /// The bytes from the attachment's pixel (x, y) on, which lies in `area`.
+  std::span<const std::byte> bytesFrom(std::int64_t x, std::int64_t y,
+                                       std::size_t pixelBytes) const {
+    return bytes.subspan((y - area.y) * stride + (x - area.x) * pixelBytes);
+  }
 };
 
 /// A whole attachment that owns its pixels; rows are tightly packed, bottom row first.

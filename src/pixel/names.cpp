@@ -19,6 +19,10 @@ std::string_view nounFor(InternalFormat) { return "buffer format"; }
 std::string_view nounFor(ReadBuffer) { return "read buffer"; }
 std::string_view nounFor(ClampReadColor) { return "CLAMP_READ_COLOR value"; }
 std::string_view nounFor(Profile) { return "profile"; }
+std::string_view nounFor(ArrayType) { return "array type"; }
+std::string_view nounFor(PixelMap) { return "pixel map"; }
+std::string_view nounFor(TableFormat) { return "table format"; }
+std::string_view nounFor(BorderMode) { return "border mode"; }
 
 }  // namespace
 
@@ -28,11 +32,15 @@ std::string nameOf(InternalFormat value) { return nameOrNumber(value); }
 std::string nameOf(ReadBuffer value) { return nameOrNumber(value); }
 std::string nameOf(ClampReadColor value) { return nameOrNumber(value); }
 std::string nameOf(Profile value) { return nameOrNumber(value); }
+std::string nameOf(ArrayType value) { return nameOrNumber(value); }
+std::string nameOf(PixelMap value) { return nameOrNumber(value); }
+std::string nameOf(TableFormat value) { return nameOrNumber(value); }
+std::string nameOf(BorderMode value) { return nameOrNumber(value); }
 
 template <class Enum>
 Result<Enum> parse(std::string_view text) {
-  // GL gives profiles no numbers, and "3" should not pass for gl3.
-  if constexpr (!std::is_same_v<Enum, Profile>) {
+  // GL gives profiles and arrays no numbers, and "3" should not pass for gl3.
+  if constexpr (!std::is_same_v<Enum, Profile> && !std::is_same_v<Enum, ArrayType>) {
     const std::optional<std::int64_t> number = parseInteger(text);
     if (number && std::in_range<std::uint32_t>(*number)) return static_cast<Enum>(*number);
   }
@@ -47,5 +55,9 @@ template Result<InternalFormat> parse(std::string_view);
 template Result<ReadBuffer> parse(std::string_view);
 template Result<ClampReadColor> parse(std::string_view);
 template Result<Profile> parse(std::string_view);
+template Result<ArrayType> parse(std::string_view);
+template Result<PixelMap> parse(std::string_view);
+template Result<TableFormat> parse(std::string_view);
+template Result<BorderMode> parse(std::string_view);
 
 }  // namespace readback::pixel

@@ -5,6 +5,7 @@
 
 #include "readback/pixel/enums.h"
 #include "readback/pixel/result.h"
+#include "readback/pixel/transfer.h"
 
 namespace readback::pixel {
 
@@ -15,6 +16,10 @@ std::string nameOf(InternalFormat value);
 std::string nameOf(ReadBuffer value);
 std::string nameOf(ClampReadColor value);
 std::string nameOf(Profile value);
+std::string nameOf(ArrayType value);
+std::string nameOf(PixelMap value);
+std::string nameOf(TableFormat value);
+std::string nameOf(BorderMode value);
 
 /// Takes a name in any letter case, with or without "GL_", or a decimal or hexadecimal number. An
 /// unknown name is BadInput, with the nearest known one. Defined for the enums above.

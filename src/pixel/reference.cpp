@@ -128,17 +128,84 @@ std::int64_t encode(Component c, Field field) {
   }
 }
 
+Component componentOf(const PixelLayout& layout, const Words& pixel, Channel channel) {
+  const Field* field = layout.find(channel);
+  return field != nullptr ? decode(pixel, *field) : Component{channel == Channel::Alpha ? 1.L : 0};
+}
+
+// The transfer operations: GL 2.1, section 3.6.5.
+
+std::size_t nearestEntry(float c, std::size_t entries) {
+  return std::lrint((c > 0 ? std::min(c, 1.F) : 0) * static_cast<float>(entries - 1));
+}
+
+Rgba applied(const ScaleBias& by, Rgba color) {
+  for (std::size_t c = 0; c < 4; ++c) color[c] = color[c] * by.scale[c] + by.bias[c];
+  return color;
+}
+
+Rgba applied(const Lookup& lookup, Rgba color) {
+  for (std::size_t c = 0; c < 4; ++c) {
+    const std::vector<float>& table = lookup.tables[c];
+    if (!table.empty()) color[c] = table[nearestEntry(color[c], table.size())];
+  }
+  return color;
+}
+
+Rgba applied(const ColorMatrix& matrix, Rgba color) {
+  const auto [red, green, blue, alpha] = color;
+  const auto& m = matrix.columns;
+  for (std::size_t c = 0; c < 4; ++c) {
+    color[c] = m[0][c] * red + m[1][c] * green + m[2][c] * blue + m[3][c] * alpha;
+  }
+  return color;
+}
+
+Rgba applied(Luminance, Rgba color) {
+  color[0] = color[0] + color[1] + color[2];
+  return color;
+}
+
+Rgba operatedOn(const Conversion& conversion, const Words& pixel) {
+  const bool depth = conversion.from.find(Channel::Depth) != nullptr;
+  Rgba color = {};
+  for (std::size_t c = 0; c < 4; ++c) {
+    const Channel channel = depth ? Channel::Depth : static_cast<Channel>(c);
+    color[c] = static_cast<float>(componentOf(conversion.from, pixel, channel).value());
+  }
+  for (const Operation& operation : conversion.operations) {
+    color = std::visit([&](const auto& which) { return applied(which, color); }, operation);
+  }
+  return color;
+}
+
 Words convertPixel(const Conversion& conversion, const Words& pixel) {
+  const bool operates = !conversion.operations.empty();
+  const Rgba color = operates ? operatedOn(conversion, pixel) : Rgba{};
+  const auto transferred = [&](Field to) -> Component {
+    if (operates && !to.isIndex()) {
+      return {color[to.channel == Channel::Depth ? 0 : static_cast<std::size_t>(to.channel)]};
+    }
+    Component c = componentOf(conversion.from, pixel, to.channel);
+    if (to.isIndex() && !conversion.indices.empty()) {
+      return {conversion.indices[static_cast<std::size_t>(c.numerator)]};
+    }
+    if (to.channel == Channel::Red && conversion.sumsColors) {
+      c.numerator += componentOf(conversion.from, pixel, Channel::Green).numerator +
+                     componentOf(conversion.from, pixel, Channel::Blue).numerator;
+    }
+    return c;
+  };
+
   Words packed = {};
   std::array<Component, 4> components;
   for (std::size_t i = 0; i < conversion.to.fieldCount; ++i) {
     const Field to = conversion.to.slots[i];
-    const Field* from = conversion.from.find(to.channel);
-    const bool clamp = conversion.clamp && to.channel != Channel::Stencil;
+    const Field* from = operates ? nullptr : conversion.from.find(to.channel);
+    const bool clamp = conversion.clamp && !to.isIndex();
 
     Component& c = components[i];
-    c = from != nullptr ? decode(pixel, *from) : Component{to.channel == Channel::Alpha ? 1.L : 0};
-    if (clamp) c = c.clamped(0);
+    c = clamp ? transferred(to).clamped(0) : transferred(to);
 
     // A float that needs no conversion keeps every bit, a NaN's included.
     const bool untouched = from != nullptr && !clamp && from->coding == Coding::Float &&
@@ -167,6 +234,31 @@ void convertByReference(const Conversion& conversion, std::span<const std::byte>
   if (!conversion.swapBytes) return;
   for (std::size_t at = 0; at < to.size(); at += conversion.to.elementBytes) {
     std::ranges::reverse(to.subspan(at, conversion.to.elementBytes));
+  }
+}
+
+void weighByReference(const Weights& weights, std::array<bool, 4> filtered, const Rgba* const* rows,
+                      std::span<Rgba> sums) {
+  const auto [width, height] = weights.size;
+  for (std::size_t x = 0; x < sums.size(); ++x) {
+    for (std::size_t c = 0; c < 4; ++c) {
+      float sum = 0;
+      for (int m = 0; m < height; ++m) {
+        for (int n = 0; n < width; ++n) sum += rows[m][x + n][c] * weights.values[m * width + n][c];
+      }
+      if (!filtered[c]) sum = rows[height / 2][x + width / 2][c];
+      sums[x][c] = std::isnan(sum) ? std::numeric_limits<float>::quiet_NaN() : sum;
+    }
+  }
+}
+
+void tallyByReference(std::span<const Rgba> pixels, std::uint64_t times, Tally& total) {
+  for (const Rgba& color : pixels) {
+    for (std::size_t c = 0; c < 4; ++c) {
+      if (!total.bins.empty()) total.bins[nearestEntry(color[c], total.bins.size())][c] += times;
+      if (color[c] < total.range.min[c]) total.range.min[c] = color[c];
+      if (color[c] > total.range.max[c]) total.range.max[c] = color[c];
+    }
   }
 }
 

@@ -12,7 +12,8 @@
 
 namespace readback::pixel {
 
-/// Applies "NAME=VALUE", where NAME is GL's name of a piece of read state.
+/// Applies "NAME=VALUE", where NAME is GL's name of a piece of read state. Settings may come in
+/// any order. One that fails changes nothing.
 Result<> applySetting(ReadRequest& request, std::string_view assignment);
 
 /// The names that applySetting takes.

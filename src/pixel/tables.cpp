@@ -18,6 +18,8 @@ std::span<const FormatInfo> tableOf(Format) {
       {RB_NAMED(BGR), Color, "BGR"},
       {RB_NAMED(RGBA), Color, "RGBA"},
       {RB_NAMED(BGRA), Color, "BGRA"},
+      {RB_NAMED(LUMINANCE), Color, "L"},
+      {RB_NAMED(LUMINANCE_ALPHA), Color, "LA"},
       {RB_NAMED(RED_INTEGER), Integer, "R"},
       {RB_NAMED(GREEN_INTEGER), Integer, "G"},
       {RB_NAMED(BLUE_INTEGER), Integer, "B"},
@@ -30,9 +32,7 @@ std::span<const FormatInfo> tableOf(Format) {
       {RB_NAMED(DEPTH_COMPONENT), Depth, "D"},
       {RB_NAMED(STENCIL_INDEX), Stencil, "S"},
       {RB_NAMED(DEPTH_STENCIL), DepthStencil, "DS"},
-      {RB_NAMED(COLOR_INDEX), Legacy, ""},
-      {RB_NAMED(LUMINANCE), Legacy, ""},
-      {RB_NAMED(LUMINANCE_ALPHA), Legacy, ""},
+      {RB_NAMED(COLOR_INDEX), Index, "I"},
   };
   return kTable;
 }
@@ -69,6 +69,8 @@ std::span<const TypeInfo> tableOf(Type) {
       {RB_NAMED(UNSIGNED_INT_5_9_9_9_REV), SharedExponent, 4, 3, {{{0, 9}, {9, 9}, {18, 9}}}},
       {RB_NAMED(UNSIGNED_INT_24_8), DepthStencil, 4, 2, {{{8, 24}, {0, 8}}}},
       {RB_NAMED(FLOAT_32_UNSIGNED_INT_24_8_REV), DepthStencil, 4, 2, {{{0, 32}, {32, 8}}}},
+      {RB_NAMED(HALF_FLOAT_OES), Float, 2},
+      {RB_NAMED(BITMAP), Bitmap, 1},
   };
   return kTable;
 }
@@ -118,6 +120,7 @@ std::span<const InternalFormatInfo> tableOf(InternalFormat) {
       {RB_NAMED(RGB32F), Float, {RGB, FLOAT}},
       {RB_NAMED(RGBA32F), Float, {RGBA, FLOAT}},
       {RB_NAMED(R11F_G11F_B10F), Float, {RGB, UNSIGNED_INT_10F_11F_11F_REV}},
+      {RB_NAMED(RGB9_E5), Float, {RGB, UNSIGNED_INT_5_9_9_9_REV}},
       {RB_NAMED(R8UI), Uint, {RED_INTEGER, UNSIGNED_BYTE}},
       {RB_NAMED(RG8UI), Uint, {RG_INTEGER, UNSIGNED_BYTE}},
       {RB_NAMED(RGB8UI), Uint, {RGB_INTEGER, UNSIGNED_BYTE}},
@@ -149,6 +152,8 @@ std::span<const InternalFormatInfo> tableOf(InternalFormat) {
       {RB_NAMED(DEPTH24_STENCIL8), Unorm, {DEPTH_STENCIL, UNSIGNED_INT_24_8}},
       {RB_NAMED(DEPTH32F_STENCIL8), Float, {DEPTH_STENCIL, FLOAT_32_UNSIGNED_INT_24_8_REV}},
       {RB_NAMED(STENCIL_INDEX8), Uint, {STENCIL_INDEX, UNSIGNED_BYTE}},
+      {RB_NAMED(COLOR_INDEX8), Uint, {RED_INTEGER, UNSIGNED_BYTE}},
+      {RB_NAMED(COLOR_INDEX16), Uint, {RED_INTEGER, UNSIGNED_SHORT}},
   };
   return kTable;
 }
@@ -192,6 +197,47 @@ std::span<const NameInfo<ClampReadColor>> tableOf(ClampReadColor) {
       {Off, "FALSE"},
       {On, "TRUE"},
       {FixedOnly, "FIXED_ONLY"},
+  };
+  return kTable;
+}
+
+std::span<const NameInfo<ArrayType>> tableOf(ArrayType) {
+  using enum ArrayType;
+  static constexpr NameInfo<ArrayType> kTable[] = {
+      {RB_NAMED(Uint8Array)},  {RB_NAMED(Uint8ClampedArray)}, {RB_NAMED(Int8Array)},
+      {RB_NAMED(Uint16Array)}, {RB_NAMED(Int16Array)},        {RB_NAMED(Uint32Array)},
+      {RB_NAMED(Int32Array)},  {RB_NAMED(Float32Array)},
+  };
+  return kTable;
+}
+
+std::span<const NameInfo<PixelMap>> tableOf(PixelMap) {
+  using enum PixelMap;
+  static constexpr NameInfo<PixelMap> kTable[] = {
+      {I_TO_I, "PIXEL_MAP_I_TO_I"}, {S_TO_S, "PIXEL_MAP_S_TO_S"}, {I_TO_R, "PIXEL_MAP_I_TO_R"},
+      {I_TO_G, "PIXEL_MAP_I_TO_G"}, {I_TO_B, "PIXEL_MAP_I_TO_B"}, {I_TO_A, "PIXEL_MAP_I_TO_A"},
+      {R_TO_R, "PIXEL_MAP_R_TO_R"}, {G_TO_G, "PIXEL_MAP_G_TO_G"}, {B_TO_B, "PIXEL_MAP_B_TO_B"},
+      {A_TO_A, "PIXEL_MAP_A_TO_A"},
+  };
+  return kTable;
+}
+
+std::span<const TableFormatInfo> tableOf(TableFormat) {
+  using enum TableFormat;
+  static constexpr TableFormatInfo kTable[] = {
+      {RB_NAMED(LUMINANCE), "R", "RRR-"}, {RB_NAMED(LUMINANCE_ALPHA), "RA", "RRRA"},
+      {RB_NAMED(RGB), "RGB", "RGB-"},     {RB_NAMED(RGBA), "RGBA", "RGBA"},
+      {RB_NAMED(ALPHA), "A", "---A"},     {RB_NAMED(INTENSITY), "R", "RRRR"},
+  };
+  return kTable;
+}
+
+std::span<const NameInfo<BorderMode>> tableOf(BorderMode) {
+  using enum BorderMode;
+  static constexpr NameInfo<BorderMode> kTable[] = {
+      {RB_NAMED(REDUCE)},
+      {RB_NAMED(CONSTANT_BORDER)},
+      {RB_NAMED(REPLICATE_BORDER)},
   };
   return kTable;
 }

@@ -7,29 +7,38 @@
 #include <string_view>
 
 #include "readback/pixel/formats.h"
+#include "readback/pixel/transfer.h"
 
 // Each format, type and profile is described once, here. Names, validation and conversion all
 // follow from these records.
 
 namespace readback::pixel {
 
-enum class Channel : std::uint8_t { Red, Green, Blue, Alpha, Depth, Stencil };
+enum class Channel : std::uint8_t { Red, Green, Blue, Alpha, Depth, Stencil, Index };
 
 /// What a format transfers.
-enum class FormatKind : std::uint8_t { Color, Integer, Depth, Stencil, DepthStencil, Legacy };
+enum class FormatKind : std::uint8_t { Color, Integer, Depth, Stencil, DepthStencil, Index };
 
 struct FormatInfo {
   Format value;
   std::string_view name;
   FormatKind kind;
-  /// In order, one letter of "RGBADS" for each Channel.
+  /// In order, one letter of "RGBADSI" for each Channel, or L for luminance.
   std::string_view channels;
 
-  bool isColor() const { return kind == FormatKind::Color || kind == FormatKind::Integer; }
+  /// Whether it is read from a colour buffer, be it one of integers or of indices.
+  bool isColor() const { return !has('D') && !has('S'); }
   bool has(char channel) const { return channels.find(channel) != std::string_view::npos; }
 };
 
-enum class TypeKind : std::uint8_t { Unsigned, Signed, Float, SharedExponent, DepthStencil };
+enum class TypeKind : std::uint8_t {
+  Unsigned,
+  Signed,
+  Float,
+  SharedExponent,
+  DepthStencil,
+  Bitmap
+};
 
 /// Where a packed type keeps one component.
 struct BitRange {
@@ -62,6 +71,15 @@ struct ProfileInfo {
   bool olderSignedConversion;
 };
 
+struct TableFormatInfo {
+  TableFormat value;
+  std::string_view name;
+  /// The components of an entry. Luminance and intensity count as red.
+  std::string_view stored;
+  /// The one of them that acts on red, green, blue and alpha, or '-'.
+  std::string_view actsAs;
+};
+
 template <class Enum>
 struct NameInfo {
   Enum value;
@@ -75,6 +93,10 @@ std::span<const InternalFormatInfo> tableOf(InternalFormat);
 std::span<const ProfileInfo> tableOf(Profile);
 std::span<const NameInfo<ReadBuffer>> tableOf(ReadBuffer);
 std::span<const NameInfo<ClampReadColor>> tableOf(ClampReadColor);
+std::span<const NameInfo<ArrayType>> tableOf(ArrayType);
+std::span<const NameInfo<PixelMap>> tableOf(PixelMap);
+std::span<const TableFormatInfo> tableOf(TableFormat);
+std::span<const NameInfo<BorderMode>> tableOf(BorderMode);
 
 /// The record of a value, or null if it has none.
 template <class Enum>

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <numeric>
 #include <vector>
 
 namespace readback::pixel {
@@ -10,6 +9,8 @@ namespace {
 
 /// Longer than any name.
 constexpr std::size_t kMaxQuotedLength = 64;
+
+constexpr std::size_t kEditCost = 4;
 
 std::string canonical(std::string_view text) {
   std::string name(text.substr(0, kMaxQuotedLength));
@@ -19,18 +20,40 @@ std::string canonical(std::string_view text) {
   return name.starts_with("GL_") ? name.substr(3) : name;
 }
 
-/// Levenshtein's.
+/// Levenshtein's, where swapping two neighbours is one edit too. A swap costs a little less than
+/// the others, as it keeps every letter: RGAB is nearer to RGBA than to RGB.
 std::size_t editDistance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
+  const std::size_t width = b.size() + 1;
+  std::vector<std::size_t> costs((a.size() + 1) * width);
+  const auto cost = [&](std::size_t i, std::size_t j) -> std::size_t& {
+    return costs[i * width + j];
+  };
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      if (i == 0 || j == 0) {
+        cost(i, j) = (i + j) * kEditCost;
+        continue;
+      }
+      cost(i, j) = std::min({cost(i - 1, j - 1) + (a[i - 1] == b[j - 1] ? 0 : kEditCost),
+                             cost(i - 1, j) + kEditCost, cost(i, j - 1) + kEditCost});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        cost(i, j) = std::min(cost(i, j), cost(i - 2, j - 2) + kEditCost - 1);
+      }
     }
   }
-  return row.back();
+  return costs.back();
+}
+
+std::optional<double> parseNumber(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t\n+"), text.size()));
+  text = text.substr(0, text.find_last_not_of(" \t\n") + 1);
+  if (const std::optional<std::int64_t> whole = parseInteger(text)) {
+    return static_cast<double>(*whole);
+  }
+  double value = 0;
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
 }
 
 }  // namespace
@@ -43,6 +66,23 @@ std::optional<std::int64_t> parseInteger(std::string_view text) {
   const auto [stop, error] = std::from_chars(text.data(), end, value, hexadecimal ? 16 : 10);
   if (error != std::errc() || stop != end || (hexadecimal && value < 0)) return std::nullopt;
   return value;
+}
+
+Result<std::vector<double>> parseNumbers(std::string_view text) {
+  std::vector<double> numbers;
+  for (std::size_t begin = 0; begin <= text.size();) {
+    const std::string_view item = text.substr(begin, text.find(',', begin) - begin);
+    const std::size_t slash = item.find('/');
+    const std::optional<double> number = parseNumber(item.substr(0, slash));
+    const std::optional<double> divisor =
+        slash == item.npos ? 1 : parseNumber(item.substr(slash + 1));
+    if (!number || !divisor || *divisor == 0) {
+      return fail(ErrorCode::BadInput, "{} is not a number, such as 2, .5 or 1/9", quote(item));
+    }
+    numbers.push_back(*number / *divisor);
+    begin += item.size() + 1;
+  }
+  return numbers;
 }
 
 std::string quote(std::string_view text) {
@@ -61,7 +101,8 @@ Result<std::size_t> findName(std::string_view what, std::string_view text,
     const std::string name = canonical(names[i]);
     if (name == wanted) return i;
     // People leave out a name's beginning, as in ALIGNMENT or 5_6_5. That counts as one slip.
-    const std::size_t distance = name.ends_with("_" + wanted) ? 1 : editDistance(wanted, name);
+    const std::size_t distance =
+        name.ends_with("_" + wanted) ? kEditCost : editDistance(wanted, name);
     if (distance < least) {
       least = distance;
       nearest = i;

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "readback/pixel/result.h"
 
@@ -14,6 +15,9 @@ namespace readback::pixel {
 
 /// A decimal or, after "0x", hexadecimal integer that takes up all of `text`.
 std::optional<std::int64_t> parseInteger(std::string_view text);
+
+/// Numbers with commas between them. Each is decimal, hexadecimal or a fraction such as 1/9.
+Result<std::vector<double>> parseNumbers(std::string_view text);
 
 /// A user's text, fit for a one-line message: in quotes, printable and not too long.
 std::string quote(std::string_view text);

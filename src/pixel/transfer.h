@@ -12,6 +12,11 @@
 
 namespace readback::pixel {
 
+/// The most entries of a pixel map or a colour table.
+inline constexpr std::int32_t kMaxTableEntries = 65536;
+inline constexpr std::int32_t kMaxFilterSide = 64;
+inline constexpr std::int32_t kMaxHistogramBins = 16384;
+
 using Rgba = std::array<float, 4>;
 
 struct ScaleBias {

@@ -54,18 +54,18 @@ void convertField(const Converter& converter, Field field, std::span<const std::
 
 Result<InternalFormat> naturalFormat(Encoding encoding) {
   RB_TRY(checkEncoding(encoding));
-  const PixelLayout given = pixelLayoutOf(encoding);
+  const PixelLayout given = uploadLayoutOf(encoding);
   const auto distanceOf = [&](const InternalFormatInfo& info) {
     return distance(given, pixelLayoutOf(info.value));
   };
-  return std::ranges::min(tableOf(InternalFormat{}), {}, distanceOf).value;
+  const InternalFormat nearest = std::ranges::min(tableOf(InternalFormat{}), {}, distanceOf).value;
+  RB_TRY(checkUpload(encoding, nearest));
+  return nearest;
 }
 
 Result<std::uint64_t> unpackedSize(Encoding encoding, Size size, InternalFormat target) {
   RB_TRY(checkSize(size));
-  RB_TRY(checkEncoding(encoding));
-  RB_TRY(checkKnown("internalformat", target));
-  RB_TRY(checkCompatible(encoding.format, target));
+  RB_TRY(checkUpload(encoding, target));
   const auto count = static_cast<std::uint64_t>(std::int64_t{size.width} * size.height);
   if (count > std::numeric_limits<std::int64_t>::max() / kMaxPixelBytes) {
     return fail(ErrorCode::OverLimit, "{}x{} pixels cannot be addressed; use a smaller size",
@@ -76,7 +76,7 @@ Result<std::uint64_t> unpackedSize(Encoding encoding, Size size, InternalFormat 
 
 void unpack(Encoding encoding, std::span<const std::byte> pixels, InternalFormat target,
             std::span<std::byte> stored) {
-  const PixelLayout from = pixelLayoutOf(encoding);
+  const PixelLayout from = uploadLayoutOf(encoding);
   const PixelLayout to = pixelLayoutOf(target);
   assert(pixels.size() / from.bytes * to.bytes == stored.size());
   if (encoding == storageOf(target)) {

@@ -8,6 +8,7 @@
 #include "readback/pixel/result.h"
 
 // The way in: from a client's pixels to an attachment's storage, as glTexImage2D defines it.
+// Luminance goes into red, green and blue, and an index keeps its low bits.
 
 namespace readback::pixel {
 

@@ -17,21 +17,43 @@ std::string_view glNameOf(ErrorCode code) {
 /// GL 4.5, table 8.8 and section 8.4.4.
 bool goTogether(const FormatInfo& format, const TypeInfo& type) {
   if (format.kind == FormatKind::DepthStencil) return type.kind == TypeKind::DepthStencil;
+  if (type.kind == TypeKind::Bitmap) return format.has('I') || format.has('S');
   const bool floating = type.kind == TypeKind::Float || type.kind == TypeKind::SharedExponent;
   if (format.kind == FormatKind::Integer && floating) return false;
   switch (type.packed) {
-    case 0: return format.kind != FormatKind::Legacy;
+    case 0: return true;
     case 3: return format.channels == "RGB";
     case 4: return format.channels.size() == 4;
     default: return false;
   }
 }
 
-bool compatible(const FormatInfo& format, InternalFormat buffer) {
-  if (format.isColor()) {
-    return hasColor(buffer) && (format.kind == FormatKind::Integer) == isInteger(buffer);
+bool readable(const FormatInfo& format, InternalFormat buffer) {
+  switch (format.kind) {
+    case FormatKind::Color: return hasColor(buffer) && !isInteger(buffer);
+    case FormatKind::Integer: return isInteger(buffer);
+    case FormatKind::Index: return isIndexed(buffer);
+    default:
+      return (format.has('D') && hasDepth(buffer)) || (format.has('S') && hasStencil(buffer));
   }
-  return (format.has('D') && hasDepth(buffer)) || (format.has('S') && hasStencil(buffer));
+}
+
+/// Indices turn into colours, but nothing turns colours into indices.
+bool writable(const FormatInfo& format, InternalFormat buffer) {
+  return isIndexed(buffer) ? format.kind == FormatKind::Index : readable(format, buffer);
+}
+
+Result<> checkSuits(Format format, InternalFormat buffer,
+                    bool (*suits)(const FormatInfo&, InternalFormat)) {
+  if (suits(infoOf(format), buffer)) return {};
+  const std::string_view holds = isInteger(buffer)   ? "integers"
+                                 : isIndexed(buffer) ? "colour indices"
+                                 : hasColor(buffer)  ? "non-integer colours"
+                                                     : "no colour";
+  return glError(ErrorCode::InvalidOperation, "format",
+                 fmt::format("format {} does not suit the {} buffer, which holds {}",
+                             nameOf(format), nameOf(buffer), holds),
+                 namesWhere<Format>([&](const FormatInfo& f) { return suits(f, buffer); }));
 }
 
 Result<> checkNotNegative(std::string_view field, std::int64_t value) {
@@ -68,13 +90,7 @@ Failure glError(ErrorCode code, std::string_view field, std::string_view cause,
   return Failure(Error{code, std::move(message), std::string(field), std::move(accepted)});
 }
 
-Result<> checkFormat(Format format) {
-  const auto accepted = [](const FormatInfo& info) { return info.kind != FormatKind::Legacy; };
-  if (const FormatInfo* info = findInfo(format); info != nullptr && accepted(*info)) return {};
-  return glError(ErrorCode::InvalidEnum, "format",
-                 fmt::format("format {} is not accepted", nameOf(format)),
-                 namesWhere<Format>(accepted));
-}
+Result<> checkFormat(Format format) { return checkKnown("format", format); }
 
 Result<> checkEncoding(Encoding encoding) {
   RB_TRY(checkFormat(encoding.format));
@@ -93,14 +109,18 @@ Result<> checkEncoding(Encoding encoding) {
 }
 
 Result<> checkCompatible(Format format, InternalFormat buffer) {
-  if (compatible(infoOf(format), buffer)) return {};
-  const std::string_view holds = isInteger(buffer)  ? "integers"
-                                 : hasColor(buffer) ? "non-integer colours"
-                                                    : "no colour";
-  return glError(ErrorCode::InvalidOperation, "format",
-                 fmt::format("format {} does not suit the {} buffer, which holds {}",
-                             nameOf(format), nameOf(buffer), holds),
-                 namesWhere<Format>([&](const FormatInfo& f) { return compatible(f, buffer); }));
+  return checkSuits(format, buffer, readable);
+}
+
+Result<> checkUpload(Encoding encoding, InternalFormat buffer) {
+  RB_TRY(checkEncoding(encoding));
+  RB_TRY(checkKnown("internalformat", buffer));
+  if (encoding.type == Type::BITMAP) {
+    return glError(ErrorCode::InvalidEnum, "type", "type BITMAP can be read, but not uploaded",
+                   {"UNSIGNED_BYTE"});
+  }
+  if (encoding == storageOf(buffer)) return {};
+  return checkSuits(encoding.format, buffer, writable);
 }
 
 Result<> checkSize(Size size) {
@@ -112,6 +132,7 @@ Result<> checkRequest(const ReadRequest& request) {
   RB_TRY(checkKnown("profile", request.profile));
   // State is set before the call, so its errors come first.
   RB_TRY(checkPackState(request.pack));
+  RB_TRY(checkTransferState(request.transfer));
   RB_TRY(checkKnown("CLAMP_READ_COLOR", request.clamp));
   RB_TRY(checkSize(request.rect.value_or(Rect{}).size()));
   RB_TRY(checkNotNegative("bufSize", request.bufSize.value_or(0)));

@@ -41,10 +41,16 @@ Result<> checkFormat(Format format);
 /// Whether the format and the type are known and go together.
 Result<> checkEncoding(Encoding encoding);
 
-/// Whether pixels of a valid `format` can come from a buffer, or go into it.
+/// Whether pixels of a valid `format` can be read from a buffer.
 Result<> checkCompatible(Format format, InternalFormat buffer);
 
+/// Whether pixels of this encoding can go into a buffer.
+Result<> checkUpload(Encoding encoding, InternalFormat buffer);
+
 Result<> checkSize(Size size);
+
+/// The formats and sizes of the maps, tables, filter and histogram.
+Result<> checkTransferState(const TransferState& state);
 
 Result<> checkRequest(const ReadRequest& request);
 

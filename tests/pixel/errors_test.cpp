@@ -37,7 +37,7 @@ TEST_CASE("errors name their cause and the fix") {
         "DEPTH_COMPONENT");
 
   using Catch::StartsWith;
-  CHECK_THAT(refusal({.format = Format{7}}), StartsWith("INVALID_ENUM: format 0x0007 is not"));
+  CHECK_THAT(refusal({.format = Format{7}}), StartsWith("INVALID_ENUM: format 0x0007 is unknown"));
   CHECK_THAT(refusal({.type = Type{7}}), StartsWith("INVALID_ENUM: type 0x0007 is unknown; use"));
   CHECK_THAT(refusal({.clamp = ClampReadColor{7}}), StartsWith("INVALID_ENUM: CLAMP_READ_COLOR"));
   CHECK_THAT(refusal({.format = STENCIL_INDEX}),
@@ -115,11 +115,15 @@ void expectNames(std::size_t count) {
 
 TEST_CASE("every value has a name that parses back") {
   expectNames<Format>(24);
-  expectNames<Type>(24);
-  expectNames<InternalFormat>(69);
+  expectNames<Type>(26);
+  expectNames<InternalFormat>(72);
   expectNames<ReadBuffer>(17);
   expectNames<ClampReadColor>(3);
   expectNames<Profile>(6);
+  expectNames<ArrayType>(8);
+  expectNames<PixelMap>(10);
+  expectNames<TableFormat>(6);
+  expectNames<BorderMode>(3);
   for (const auto& info : tableOf(InternalFormat{})) {
     CHECK(checkEncoding(info.storage).has_value());
     CHECK(storageOf(allocationOf(info.value)) == info.storage);

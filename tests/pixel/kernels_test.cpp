@@ -114,6 +114,7 @@ int expectReads(InternalFormat buffer, const Bytes& pixels, Predicate wanted) {
 
 TEST_CASE("kernels equal the reference for every buffer, format and type") {
   for (const auto& buffer : tableOf(InternalFormat{})) {
+    if (buffer.value == RGB9_E5) continue;  // No complete framebuffer has it.
     const Bytes pixels = awkwardPixels(pixelLayoutOf(buffer.value), 151);
     CHECK(expectReads(buffer.value, pixels, [](Encoding) { return true; }) >= 16);
   }
@@ -148,10 +149,10 @@ TEST_CASE("kernels equal the reference around ties and special floats") {
 TEST_CASE("kernels equal the reference for every upload") {
   int count = 0;
   for (const Encoding encoding : allEncodings()) {
-    const PixelLayout from = pixelLayoutOf(encoding);
+    const PixelLayout from = uploadLayoutOf(encoding);
     const Bytes pixels = awkwardPixels(from, 83);
     for (const auto& buffer : tableOf(InternalFormat{})) {
-      if (!checkCompatible(encoding.format, buffer.value)) continue;
+      if (!checkUpload(encoding, buffer.value)) continue;
       const bool clamp = from.find(Channel::Depth) != nullptr;
       expectReference({from, pixelLayoutOf(buffer.value), clamp}, pixels,
                       "upload to " + describe(buffer.value, encoding));

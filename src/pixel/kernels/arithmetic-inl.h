@@ -60,6 +60,28 @@ HWY_INLINE auto resize(V v) {
   }
 }
 
+constexpr std::size_t kLanes = MaxLanes(kU);
+
+template <class T>
+HWY_INLINE auto load(const std::byte* from) {
+  return LoadU(kLanesOf<T>, reinterpret_cast<const T*>(from));
+}
+
+template <class V>
+HWY_INLINE void write(V v, const Run& run, std::size_t offset) {
+  constexpr hn::DFromV<V> kTag;
+  auto* to = reinterpret_cast<hn::TFromV<V>*>(run.to + offset);
+  if constexpr (MaxLanes(kTag) * sizeof(*to) >= 16) {
+    if (run.streaming) return Stream(v, kTag, to);
+  }
+  StoreU(v, kTag, to);
+}
+
+template <class T, class V>
+HWY_INLINE void store(V v, const Run& run, std::size_t offset) {
+  write(resize<T>(v), run, offset);
+}
+
 /// Floats near 1.5·2^23 are whole, so adding this rounds to nearest even, into the low bits.
 constexpr float kRounder = 0x1.8p23F;
 

@@ -22,32 +22,11 @@
 // Without vectors, the reference does the work.
 #if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
 #include "readback/pixel/kernels/arithmetic-inl.h"
+#include "readback/pixel/kernels/transfer-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {
 namespace {
-
-constexpr std::size_t kLanes = MaxLanes(kU);
-
-template <class T>
-HWY_INLINE auto load(const std::byte* from) {
-  return LoadU(kLanesOf<T>, reinterpret_cast<const T*>(from));
-}
-
-template <class V>
-HWY_INLINE void write(V v, const Run& run, std::size_t offset) {
-  constexpr hn::DFromV<V> kTag;
-  auto* to = reinterpret_cast<hn::TFromV<V>*>(run.to + offset);
-  if constexpr (MaxLanes(kTag) * sizeof(*to) >= 16) {
-    if (run.streaming) return Stream(v, kTag, to);
-  }
-  StoreU(v, kTag, to);
-}
-
-template <class T, class V>
-HWY_INLINE void store(V v, const Run& run, std::size_t offset) {
-  write(resize<T>(v), run, offset);
-}
 
 // Only VBMI moves bytes across 16-byte blocks.
 constexpr hn::CappedTag<std::uint8_t, HWY_TARGET == HWY_AVX3_DL ? 64 : 16> kBytes;
@@ -314,19 +293,35 @@ Kernel kernelFrom(const Stage& stage) {
   return nullptr;
 }
 
-}  // namespace
-
-Kernel kernelFor(const Stage& stage) {
-  const auto* arithmetic = std::get_if<Arithmetic>(&stage.work);
-  if (arithmetic == nullptr) return shuffleKernel(stage);
-  if (arithmetic->paired)
-    return arithmetic->from == Arithmetic::From::Half ? packHalves : packBytes;
-  switch (arithmetic->from) {
+Kernel arithmeticKernel(const Stage& stage) {
+  const auto& arithmetic = std::get<Arithmetic>(stage.work);
+  if (arithmetic.paired) return arithmetic.from == Arithmetic::From::Half ? packHalves : packBytes;
+  switch (arithmetic.from) {
     case Arithmetic::From::Half: return kernelFrom<FromHalf>(stage);
     case Arithmetic::From::Float: return kernelFrom<FromFloat>(stage);
     default: return kernelFrom<FromFixed>(stage);
   }
 }
+
+template <class Work>
+bool does(const Stage& stage) {
+  return std::holds_alternative<Work>(stage.work);
+}
+
+Kernel kernelFor(const Stage& stage) {
+  if (does<Shuffle>(stage)) return shuffleKernel(stage);
+  if (does<ByteTables>(stage)) return lookUpBytes;
+  if (does<ByteSum>(stage)) return sumBytes;
+  if (does<Scaling>(stage)) return scaleAndBias;
+  if (does<WordTables>(stage)) return lookUpWords;
+  if (does<ColorMatrix>(stage)) return multiplyByMatrix;
+  if (does<Luminance>(stage)) return sumFloats;
+  return arithmeticKernel(stage);
+}
+
+}  // namespace
+
+Target target() { return {hwy::TargetName(HWY_TARGET), kernelFor, weigh, tally}; }
 
 }  // namespace readback::pixel::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -337,19 +332,19 @@ namespace readback::pixel::kernels {
 
 std::span<const Target> supportedTargets() {
   static const std::vector<Target> targets = [] {
-    const std::pair<std::int64_t, decltype(Target::kernelFor)> compiled[] = {
-        {HWY_AVX3_DL, HWY_CHOOSE_AVX3_DL(kernelFor)},
-        {HWY_AVX2, HWY_CHOOSE_AVX2(kernelFor)},
-        {HWY_SSE4, HWY_CHOOSE_SSE4(kernelFor)},
-        {HWY_NEON, HWY_CHOOSE_NEON(kernelFor)},
+    const std::pair<std::int64_t, Target (*)()> compiled[] = {
+        {HWY_AVX3_DL, HWY_CHOOSE_AVX3_DL(target)},
+        {HWY_AVX2, HWY_CHOOSE_AVX2(target)},
+        {HWY_SSE4, HWY_CHOOSE_SSE4(target)},
+        {HWY_NEON, HWY_CHOOSE_NEON(target)},
     };
     std::vector<Target> supported;
-    for (const auto& [bit, kernelFor] : compiled) {
-      if (kernelFor != nullptr && (hwy::SupportedTargets() & bit) != 0) {
-        supported.push_back({hwy::TargetName(bit), kernelFor});
+    for (const auto& [bit, target] : compiled) {
+      if (target != nullptr && (hwy::SupportedTargets() & bit) != 0) {
+        supported.push_back(target());
       }
     }
-    supported.push_back({"scalar", nullptr});
+    supported.push_back({"scalar", nullptr, weighByReference, tallyByReference});
     return supported;
   }();
   return targets;

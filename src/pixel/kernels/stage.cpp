@@ -5,7 +5,9 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 
+#include "readback/pixel/kernels/chains.h"
 #include "readback/pixel/reference.h"
 
 namespace readback::pixel::kernels {
@@ -13,40 +15,6 @@ namespace {
 
 using From = Arithmetic::From;
 using To = Arithmetic::To;
-using Pixel = std::array<std::byte, kMaxPixelBytes>;
-
-/// For each byte of a pixel, the byte that it comes from.
-struct ByteMap {
-  explicit ByteMap(std::size_t pixelBytes) : bytes(pixelBytes) { source.fill(Shuffle::kNone); }
-
-  void move(std::size_t from, std::size_t to, std::size_t count) {
-    std::ranges::generate(std::span(source).subspan(to, count),
-                          [&] { return static_cast<std::uint8_t>(from++); });
-  }
-
-  std::size_t bytes;
-  std::array<std::uint8_t, kMaxPixelBytes> source = {};
-  Pixel fill = {};
-};
-
-/// Adds the stage for a map, unless it changes nothing.
-void addShuffle(std::vector<Stage>& stages, std::size_t fromBytes, const ByteMap& map) {
-  Shuffle shuffle;
-  shuffle.source.fill(Shuffle::kNone);
-  bool identity = fromBytes == map.bytes;
-  for (std::size_t pixel = 0; pixel < kMaxVectorBytes / std::max(fromBytes, map.bytes); ++pixel) {
-    for (std::size_t i = 0; i < map.bytes; ++i) {
-      identity = identity && map.source[i] == i;
-      if (map.source[i] == Shuffle::kNone) {
-        shuffle.fill[pixel * map.bytes + i] = std::to_integer<std::uint8_t>(map.fill[i]);
-      } else {
-        shuffle.source[pixel * map.bytes + i] =
-            static_cast<std::uint8_t>(pixel * fromBytes + map.source[i]);
-      }
-    }
-  }
-  if (!identity) stages.push_back({fromBytes, map.bytes, shuffle});
-}
 
 /// A destination pixel, before any swap, whose source components are all zero.
 Pixel constantsOf(Conversion conversion) {
@@ -62,11 +30,7 @@ Pixel constantsOf(Conversion conversion) {
 void addPlacing(std::vector<Stage>& stages, std::size_t fromBytes, ByteMap map,
                 const Conversion& conversion) {
   map.fill = constantsOf(conversion);
-  const std::size_t element = conversion.to.elementBytes;
-  for (std::size_t at = 0; conversion.swapBytes && at < map.bytes; at += element) {
-    std::ranges::reverse(std::span(map.source).subspan(at, element));
-    std::ranges::reverse(std::span(map.fill).subspan(at, element));
-  }
+  if (conversion.swapBytes) map.swapBytes(conversion.to.elementBytes);
   addShuffle(stages, fromBytes, map);
 }
 
@@ -260,19 +224,63 @@ std::vector<Stage> elementStages(const Conversion& conversion, std::size_t toUni
 }
 
 bool fitsLanes(Field from) {
-  if (from.coding == Coding::Float) return from.channel != Channel::Stencil;
+  if (from.coding == Coding::Float) return !from.isIndex();
   return from.coding != Coding::SharedExponent && (from.bits <= 24 || isInteger(from.coding));
+}
+
+/// First gives each field bytes of its own, where they share them.
+std::optional<std::vector<Stage>> spreadingStages(Conversion conversion) {
+  const std::size_t unit = conversion.from.elementBytes;
+  ByteMap spreading(conversion.from.fieldCount * unit);
+  for (std::size_t i = 0; i < conversion.from.fieldCount; ++i) {
+    Field& field = conversion.from.slots[i];
+    spreading.move(field.offset / 8, i * unit, unit);
+    field.offset = static_cast<std::uint8_t>(i * unit * 8);
+  }
+  std::vector<Stage> stages;
+  addShuffle(stages, std::exchange(conversion.from.bytes, spreading.bytes), spreading);
+  std::optional<std::vector<Stage>> rest = stagesFor(conversion);
+  if (rest) rest->insert(rest->begin(), stages.begin(), stages.end());
+  return rest;
 }
 
 }  // namespace
 
+void ByteMap::swapBytes(std::size_t elementBytes) {
+  for (std::size_t at = 0; at < bytes; at += elementBytes) {
+    std::ranges::reverse(std::span(source).subspan(at, elementBytes));
+    std::ranges::reverse(std::span(fill).subspan(at, elementBytes));
+  }
+}
+
+void addShuffle(std::vector<Stage>& stages, std::size_t fromBytes, const ByteMap& map) {
+  Shuffle shuffle;
+  shuffle.source.fill(Shuffle::kNone);
+  bool identity = fromBytes == map.bytes;
+  for (std::size_t pixel = 0; pixel < kMaxVectorBytes / std::max(fromBytes, map.bytes); ++pixel) {
+    for (std::size_t i = 0; i < map.bytes; ++i) {
+      identity = identity && map.source[i] == i;
+      if (map.source[i] == Shuffle::kNone) {
+        shuffle.fill[pixel * map.bytes + i] = std::to_integer<std::uint8_t>(map.fill[i]);
+      } else {
+        shuffle.source[pixel * map.bytes + i] =
+            static_cast<std::uint8_t>(pixel * fromBytes + map.source[i]);
+      }
+    }
+  }
+  if (!identity) stages.push_back({fromBytes, map.bytes, shuffle});
+}
+
 std::optional<std::vector<Stage>> stagesFor(const Conversion& conversion) {
+  if (conversion.transfers()) return transferStages(conversion);
   if (const std::optional<ByteMap> map = byteMapOf(conversion)) {
     std::vector<Stage> stages;
     addPlacing(stages, conversion.from.bytes, *map, conversion);
     return stages;
   }
-  if (!std::ranges::all_of(conversion.from.fields(), fitsLanes)) return std::nullopt;
+  const std::span<const Field> from = conversion.from.fields();
+  if (from.size() > 1 && from[0].offset == from[1].offset) return spreadingStages(conversion);
+  if (!std::ranges::all_of(from, fitsLanes)) return std::nullopt;
   if (const std::size_t unit = unitOf(conversion.to)) return elementStages(conversion, unit);
   // What remains of more than a word is a float depth with a stencil index.
   return conversion.to.bytes > 4 ? elementStages(conversion, 4) : packingStages(conversion);

@@ -9,12 +9,15 @@
 #include <vector>
 
 #include "readback/pixel/conversion.h"
+#include "readback/pixel/reference.h"
 
 // A conversion as a chain of stages, each a loop over pixels that tables steer:
 //
 //   a shuffle alone                     reorders, drops, fills and widens bytes
 //   [shuffle] → elements → [shuffle]    gathers components, converts them, puts them in place
 //   [shuffle] → pack → [shuffle]        pads pixels, converts into one word, swaps its bytes
+//
+// transfer_stages.cpp builds the chains that have transfer operations.
 
 namespace readback::pixel::kernels {
 
@@ -74,10 +77,37 @@ struct Arithmetic {
   Slots<std::uint32_t> halfShift = {}, mantissaBits = {};
 };
 
+/// Replaces one byte of each pixel, whose size is a power of two.
+struct ByteTable {
+  std::size_t position = 0;
+  std::array<std::byte, 256> entries = {};
+};
+using ByteTables = std::vector<ByteTable>;
+
+/// Adds the second and third of four bytes to the first, stopping at 255.
+struct ByteSum {};
+
+/// Scales and biases floats, but for the slots that are `kept`.
+struct Scaling {
+  ScaleBias by;
+  Slots<bool> kept = {};
+};
+
+/// A Lookup whose tables lie end to end.
+struct WordTables {
+  std::vector<std::uint32_t> words;
+  Slots<std::int32_t> first = {};  ///< Where a slot's table starts.
+  Slots<float> last = {};          ///< Its size, less one.
+  Slots<bool> kept = {};
+};
+
 struct Stage {
+  using Work = std::variant<Shuffle, Arithmetic, ByteTables, ByteSum, Scaling, WordTables,
+                            ColorMatrix, Luminance>;
+
   std::size_t fromBytes = 0;  ///< Of a pixel.
   std::size_t toBytes = 0;
-  std::variant<Shuffle, Arithmetic> work;
+  Work work;
 };
 
 /// No stages at all is a plain copy. The few uploads that have no chain (from 32-bit normalised
@@ -100,6 +130,9 @@ struct Target {
   const char* name;
   /// Null for the last target, "scalar", which is the reference.
   Kernel (*kernelFor)(const Stage&);
+  /// The rows and the sums have kSlackPixels to spare.
+  decltype(&weighByReference) weigh;
+  decltype(&tallyByReference) tally;
 };
 
 /// Those that this CPU has, best first.
