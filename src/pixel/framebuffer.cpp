@@ -69,8 +69,8 @@ Result<> checkLayout(const FramebufferLayout& layout) {
   if (!window && (layout.stereo || layout.doubleBuffered)) {
     return fail(kBad, "only a window can be stereo or double-buffered, not a framebuffer object");
   }
-  if (layout.colors.empty() && !layout.depthStencil) {
-    return fail(kBad, "the framebuffer has no buffers; give it a colour, depth or stencil format");
+  if (window && layout.colors.empty() && !layout.depthStencil) {
+    return fail(kBad, "the window has no buffers; give it a colour, depth or stencil format");
   }
   for (const InternalFormat color : layout.colors) {
     if (hasColor(color)) continue;

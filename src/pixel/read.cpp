@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
+#include "readback/pixel/destination.h"
 #include "readback/pixel/packer.h"
-#include "readback/pixel/validate.h"
+#include "readback/pixel/profiles.h"
 
 namespace readback::pixel {
 
@@ -13,29 +14,11 @@ struct ReadPlan::State {
 };
 
 Result<ReadPlan> ReadPlan::create(const FramebufferLayout& layout, const ReadRequest& request,
-                                  const std::optional<PackBufferBinding>&) {
-  RB_TRY(checkLayout(layout));
-  RB_TRY(checkRequest(request));
-  if (layout.kind == FramebufferKind::Object && layout.samples > 0) {
-    return glError(ErrorCode::InvalidOperation, "SAMPLE_BUFFERS",
-                   fmt::format("a framebuffer object with {} samples cannot be read; resolve it "
-                               "into one without, or use a window, which resolves itself",
-                               layout.samples));
-  }
-  const Attachment attachment =
-      RB_TRY(selectAttachment(layout, request.format, request.readBuffer));
-  const InternalFormat format = *formatOf(layout, attachment);
-  RB_TRY(checkCompatible(request.format, format));
-
-  const Placement placement = RB_TRY(placementOf(request, layout.size));
-  const Footprint& footprint = placement.footprint;
-  if (request.bufSize && std::cmp_less(*request.bufSize, footprint.size)) {
-    return glError(
-        ErrorCode::InvalidOperation, "bufSize",
-        fmt::format("bufSize is {}, but the read needs {} bytes", *request.bufSize, footprint.size),
-        {fmt::format("{} or more", footprint.size)});
-  }
-  return ReadPlan(std::make_shared<const State>(State{attachment, {format, request, placement}}));
+                                  const std::optional<PackBufferBinding>& packBuffer) {
+  const auto [admitted, attachment, format] = RB_TRY(admit(layout, request));
+  Placement placement = RB_TRY(placementOf(admitted, layout.size));
+  placement.footprint = RB_TRY(placeInDestination(placement.footprint, admitted, packBuffer));
+  return ReadPlan(std::make_shared<const State>(State{attachment, {format, admitted, placement}}));
 }
 
 Attachment ReadPlan::attachment() const { return state_->attachment; }

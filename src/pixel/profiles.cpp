@@ -1,0 +1,245 @@
+#include "readback/pixel/profiles.h"
+
+#include <algorithm>
+
+#include "readback/pixel/profile_rules.h"
+#include "readback/pixel/validate.h"
+
+namespace readback::pixel {
+namespace {
+
+template <class T>
+bool contains(const std::vector<T>& values, const T& value) {
+  return std::ranges::find(values, value) != values.end();
+}
+
+using pixel::nameOf;
+
+std::string nameOf(Encoding pair) { return nameOf(pair.format) + " " + nameOf(pair.type); }
+
+template <class T>
+std::vector<std::string> namesOf(const std::vector<T>& values) {
+  std::vector<std::string> names(values.size());
+  std::ranges::transform(values, names.begin(), [](T value) { return nameOf(value); });
+  return names;
+}
+
+bool hasNames(const ProfileRules& rules, Encoding pair) {
+  return contains(rules.formats, pair.format) && contains(rules.types, pair.type);
+}
+
+/// The pair that ES promises for each kind of colour buffer.
+Encoding promisedPair(InternalFormat buffer) {
+  switch (numericOf(buffer)) {
+    case Numeric::Float: return {Format::RGBA, Type::FLOAT};
+    case Numeric::Uint: return {Format::RGBA_INTEGER, Type::UNSIGNED_INT};
+    case Numeric::Sint: return {Format::RGBA_INTEGER, Type::INT};
+    default: return {Format::RGBA, Type::UNSIGNED_BYTE};
+  }
+}
+
+bool usesTransfer(const TransferState& t) {
+  const ScaleBias none;
+  return t.color != none || t.depthScale != 1 || t.depthBias != 0 || t.indexShift != 0 ||
+         t.indexOffset != 0 || t.mapColor || t.mapStencil || t.maps.values != PixelMaps{}.values ||
+         t.colorTable || t.convolution || t.postConvolution != none ||
+         t.postConvolutionColorTable || t.colorMatrix || t.postColorMatrix != none ||
+         t.postColorMatrixColorTable || t.histogram || t.minmax;
+}
+
+/// Setting state that a profile does not have is INVALID_ENUM, as it is in glPixelStorei.
+Result<> checkState(const ProfileRules& rules, const ReadRequest& request) {
+  const PackState& pack = request.pack;
+  const struct {
+    bool used;
+    Feature feature;
+    std::string_view name;
+  } state[] = {{pack.rowLength != 0, kRowLayout, "PACK_ROW_LENGTH"},
+               {pack.skipRows != 0, kRowLayout, "PACK_SKIP_ROWS"},
+               {pack.skipPixels != 0, kRowLayout, "PACK_SKIP_PIXELS"},
+               {pack.swapBytes, kByteOrder, "PACK_SWAP_BYTES"},
+               {pack.lsbFirst, kByteOrder, "PACK_LSB_FIRST"},
+               {request.clamp != ClampReadColor::FixedOnly, kClampControl, "CLAMP_READ_COLOR"},
+               {usesTransfer(request.transfer), kTransfer, "pixel transfer"}};
+  for (const auto& [used, feature, name] : state) {
+    if (!used || rules.has(feature)) continue;
+    return glError(ErrorCode::InvalidEnum, name,
+                   fmt::format("{} has no {}; leave it out, or use the profile gl4",
+                               nameOf(rules.value), name));
+  }
+  return {};
+}
+
+template <class Enum>
+Result<> checkListed(const ProfileRules& rules, std::string_view field, Enum value,
+                     const std::vector<Enum>& listed) {
+  if (contains(listed, value)) return {};
+  return glError(
+      ErrorCode::InvalidEnum, field,
+      fmt::format("{} {} is not accepted in {}", field, nameOf(value), nameOf(rules.value)),
+      namesOf(listed));
+}
+
+Result<> checkEsPair(const ProfileRules& rules, InternalFormat buffer, Encoding pair) {
+  const std::vector<Encoding> allowed = allowedPairs(rules.value, buffer);
+  if (contains(allowed, pair)) return {};
+  const bool formatFits = std::ranges::count(allowed, pair.format, &Encoding::format) > 0;
+  return glError(
+      ErrorCode::InvalidOperation, formatFits ? "type" : "format",
+      fmt::format("{} cannot read the {} buffer as {}{}", nameOf(rules.value), nameOf(buffer),
+                  nameOf(pair), allowed.empty() ? ", or at all; use the profile gl4" : ""),
+      namesOf(allowed));
+}
+
+Result<> checkSamples(const FramebufferLayout& layout, const ReadRequest& request) {
+  if (layout.kind == FramebufferKind::Window || layout.samples == 0 || request.resolve) return {};
+  return glError(
+      ErrorCode::InvalidOperation, "SAMPLE_BUFFERS",
+      fmt::format("a framebuffer object with {} samples cannot be read until it is resolved; "
+                  "call Resolve after drawing, or set `resolve` in the read (--resolve)",
+                  layout.samples));
+}
+
+Result<> checkRows(const ProfileRules& rules, const PackState& pack, std::int32_t width) {
+  const std::int64_t needed = std::int64_t{pack.skipPixels} + width;
+  const std::int32_t rowLength = pack.rowLength > 0 ? pack.rowLength : width;
+  if (rules.has(kOverlappingRows) || needed <= rowLength) return {};
+  return glError(
+      ErrorCode::InvalidOperation, "PACK_ROW_LENGTH",
+      fmt::format("in {}, a row of {} pixels cannot hold PACK_SKIP_PIXELS {} and width {}",
+                  nameOf(rules.value), rowLength, pack.skipPixels, width),
+      {fmt::format("PACK_ROW_LENGTH {} or more", needed)});
+}
+
+Result<AdmittedRead> check(const FramebufferLayout& layout, ReadRequest request) {
+  const ProfileRules& rules = rulesOf(request.profile);
+  RB_TRY(checkState(rules, request));
+  if (request.readBuffer)
+    RB_TRY(checkListed(rules, "READ_BUFFER", *request.readBuffer, rules.readBuffers));
+  RB_TRY(checkListed(rules, "format", request.format, rules.formats));
+  RB_TRY(checkListed(rules, "type", request.type, rules.types));
+  // In ES, a pair that no buffer allows is no different from one that this buffer does not.
+  if (rules.has(kAnyPair)) RB_TRY(checkRequest(request));
+
+  RB_TRY(checkComplete(layout, request.profile));
+  RB_TRY(checkSamples(layout, request));
+  const Attachment attachment =
+      RB_TRY(selectAttachment(layout, request.format, request.readBuffer));
+  const InternalFormat buffer = *formatOf(layout, attachment);
+  if (!rules.has(kAnyPair)) {
+    RB_TRY(checkEsPair(rules, buffer, {request.format, request.type}));
+    RB_TRY(checkRequest(request));
+  }
+  RB_TRY(checkCompatible(request.format, buffer));
+  RB_TRY(checkRows(rules, request.pack, request.rect ? request.rect->width : layout.size.width));
+
+  if (request.clamp == ClampReadColor::FixedOnly) request.clamp = rules.clamp;
+  return AdmittedRead{std::move(request), attachment, buffer};
+}
+
+/// A packed type says more of what was meant than its format does; any other type, less.
+int likeness(Encoding wanted, Encoding offer) {
+  int score = 0;
+  if (const FormatInfo* format = findInfo(wanted.format)) {
+    for (const char channel : infoOf(offer.format).channels) score += format->has(channel) ? 2 : -1;
+    score += wanted.format == offer.format ? 16 : 0;
+  }
+  if (const TypeInfo* type = findInfo(wanted.type)) {
+    const TypeInfo& other = infoOf(offer.type);
+    score +=
+        (type->kind == other.kind) + (type->bytes == other.bytes) + (type->packed == other.packed);
+    if (wanted.type == offer.type) score += type->packed > 0 ? 32 : 8;
+  }
+  return score;
+}
+
+}  // namespace
+
+const std::vector<Format>& formatsOf(Profile profile) { return rulesOf(profile).formats; }
+const std::vector<Type>& typesOf(Profile profile) { return rulesOf(profile).types; }
+
+std::optional<Encoding> implementationRead(Profile profile, InternalFormat buffer) {
+  const ProfileRules& rules = rulesOf(profile);
+  if (!hasColor(buffer) || isIndexed(buffer)) return std::nullopt;
+  Encoding own = storageOf(buffer);
+  if (own.type == Type::HALF_FLOAT && contains(rules.types, Type::HALF_FLOAT_OES)) {
+    own.type = Type::HALF_FLOAT_OES;
+  }
+  for (const Encoding pair : {own, promisedPair(buffer)}) {
+    if (hasNames(rules, pair)) return pair;
+  }
+  return std::nullopt;
+}
+
+std::vector<Encoding> allowedPairs(Profile profile, InternalFormat buffer) {
+  const ProfileRules& rules = rulesOf(profile);
+  std::vector<Encoding> pairs;
+  if (!rules.has(kAnyPair)) {
+    // RGB10_A2's third pair is its own storage, and so is the implementation's.
+    const std::optional<Encoding> own = implementationRead(profile, buffer);
+    if (own) pairs.push_back(promisedPair(buffer));
+    if (own && *own != pairs[0]) pairs.push_back(*own);
+    return pairs;
+  }
+  const FramebufferLayout alone = layoutOf(buffer, {1, 1});
+  for (const Format format : rules.formats) {
+    if (!selectAttachment(alone, format, {}) || !checkCompatible(format, buffer)) continue;
+    for (const Type type : rules.types) {
+      if (checkEncoding({format, type})) pairs.push_back({format, type});
+    }
+  }
+  return pairs;
+}
+
+Result<> checkComplete(const FramebufferLayout& layout, Profile profile) {
+  const auto incomplete = [](std::string_view why) {
+    return glError(ErrorCode::InvalidFramebufferOperation, "READ_FRAMEBUFFER",
+                   fmt::format("the framebuffer is incomplete: {}", why));
+  };
+  if (layout.colors.empty() && !layout.depthStencil) {
+    return incomplete("it has no attachment; give it a colour, depth or stencil buffer");
+  }
+  // A window's buffers are the window system's choice, whatever the profile could attach itself.
+  if (layout.kind == FramebufferKind::Window) profile = Profile::Gl4;
+  for (const InternalFormat color : layout.colors) {
+    if (!contains(rulesOf(profile).unrenderable, color)) continue;
+    return incomplete(fmt::format(
+        "{} is not colour-renderable in {}; use a format that is, such as RGBA8 or RGBA16F",
+        nameOf(color), nameOf(profile)));
+  }
+  return {};
+}
+
+Result<ReadSupport> readSupport(const FramebufferLayout& layout, Profile profile,
+                                std::optional<ReadBuffer> buffer) {
+  RB_TRY(checkKnown("profile", profile));
+  RB_TRY(checkComplete(layout, profile));
+  ReadSupport support;
+  if (buffer ? buffer != ReadBuffer::NONE : !layout.colors.empty()) {
+    const Attachment attachment = RB_TRY(selectAttachment(layout, Format::RGBA, buffer));
+    const InternalFormat color = *formatOf(layout, attachment);
+    support = {implementationRead(profile, color), allowedPairs(profile, color)};
+  }
+  if (layout.depthStencil) {
+    for (const Encoding pair : allowedPairs(profile, *layout.depthStencil))
+      support.pairs.push_back(pair);
+  }
+  return support;
+}
+
+Result<AdmittedRead> admit(const FramebufferLayout& layout, const ReadRequest& request) {
+  RB_TRY(checkLayout(layout));
+  RB_TRY(checkKnown("profile", request.profile));
+  return check(layout, request).map_error([&](Error error) {
+    if (error.field != "format" && error.field != "type") return error;
+    const auto support = readSupport(layout, request.profile, request.readBuffer);
+    if (!support || support->pairs.empty()) return error;
+    const auto nearest = std::ranges::max(support->pairs, {}, [&](Encoding offer) {
+      return likeness({request.format, request.type}, offer);
+    });
+    error.message += fmt::format(" (the nearest allowed pair is {})", nameOf(nearest));
+    return error;
+  });
+}
+
+}  // namespace readback::pixel
