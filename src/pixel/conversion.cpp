@@ -113,6 +113,7 @@ Conversion conversionToFilter(InternalFormat source, const ReadRequest& request)
   Conversion conversion{pixelLayoutOf(source), floatColors()};
   if (isIndexed(source)) {
     conversion.from.slots[0].coding = Coding::Unorm;
+    if (lowByteSelectsColor(request.transfer)) conversion.from.slots[0].bits = 8;
     spreadFirstField(conversion.from, 4);
     addIndexColors(conversion.operations, request.transfer, conversion.from.slots[0].bits);
   } else {

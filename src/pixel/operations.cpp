@@ -82,6 +82,13 @@ void addColorArithmetic(Operations& operations, const TransferState& state) {
   operations.emplace_back(std::move(lookup));
 }
 
+bool lowByteSelectsColor(const TransferState& state) {
+  for (std::size_t c = 0; c < 4; ++c) {
+    if (state.maps[mapAfter(PixelMap::I_TO_R, c)].size() > 256) return false;
+  }
+  return state.indexShift >= 0;
+}
+
 void addIndexColors(Operations& operations, const TransferState& state, int bits) {
   Lookup lookup;
   for (std::size_t c = 0; c < 4; ++c) {

@@ -34,6 +34,8 @@ bool actsPerChannel(const Operation& operation);
 
 /// Scale and bias, then the maps of MAP_COLOR.
 void addColorArithmetic(Operations& operations, const TransferState& state);
+/// Whether an index's other bits are all masked away, so that 256 colours are all there are.
+bool lowByteSelectsColor(const TransferState& state);
 /// The colours of all indices of `bits` bits, each taken as a normalised value.
 void addIndexColors(Operations& operations, const TransferState& state, int bits);
 void addImagingBeforeConvolution(Operations& operations, const TransferState& state);

@@ -137,6 +137,8 @@ TEST_CASE("names are taken in any of GL's spellings") {
     CHECK(must(parse<Format>(text)) == RGBA);
   }
   CHECK(errorOf(parse<Type>("flaot")).message == "unknown type 'flaot'; did you mean FLOAT?");
+  CHECK(errorOf(parse<Format>("RGAB")).message.ends_with("did you mean RGBA?"));
+  CHECK(must(parse<ArrayType>("float32array")) == ArrayType::Float32Array);
   CHECK(errorOf(parse<Type>("5_6_5")).message.ends_with("UNSIGNED_SHORT_5_6_5?"));
   CHECK(errorOf(parse<Type>("a\nb")).message.starts_with("unknown type 'a?b'"));
   CHECK(errorOf(parse<Format>(std::string(1 << 20, 'x'))).message.size() < 200);

@@ -90,12 +90,13 @@ void expectReference(const Conversion& conversion, const Bytes& pixels, const st
 
 /// Compares each read of `buffer` in a format that `wanted` is true of, and counts them.
 template <class Predicate>
-int expectReads(InternalFormat buffer, const Bytes& pixels, Predicate wanted) {
+int expectReads(InternalFormat buffer, const Bytes& pixels, Predicate wanted,
+                const TransferState& transfer = {}) {
   static const std::vector<Encoding> encodings = allEncodings();
   int count = 0;
   for (const auto [format, type] : encodings) {
     if (!wanted(Encoding{format, type})) continue;
-    ReadRequest request{.format = format, .type = type};
+    ReadRequest request{.format = format, .type = type, .transfer = transfer};
     if (!ReadPlan::create(layoutOf(buffer, {1, 1}), request)) continue;
     for (const Profile profile : {Profile::Gl4, Profile::Gl3}) {
       if (profile == Profile::Gl3 && infoOf(type).kind != TypeKind::Signed) continue;
@@ -143,6 +144,24 @@ TEST_CASE("kernels equal the reference on every value of up to 16 bits") {
 TEST_CASE("kernels equal the reference around ties and special floats") {
   for (const InternalFormat buffer : {RGBA32F, DEPTH24_STENCIL8, DEPTH32F_STENCIL8, R32I, R32UI}) {
     CHECK(expectReads(buffer, awkwardPixels(pixelLayoutOf(buffer), 20'000), isPlainest) > 0);
+  }
+}
+
+TEST_CASE("kernels equal the reference with transfer operations") {
+  TransferState transfer{.color = {{0.5, 1, 1, -3}, {0, 0, 0.1F, 2}},
+                         .depthScale = 1.7F,
+                         .depthBias = -0.2F,
+                         .indexShift = 3,
+                         .indexOffset = -77};
+  transfer.maps[PixelMap::I_TO_R] = {0.1, 0.9, 0.3, 0.7};
+  for (const bool withTable : {false, true}) {
+    if (withTable) transfer.colorTable = {TableFormat::LUMINANCE, {0.3F, 0.9F, 0, 0.5F}};
+    for (const InternalFormat buffer :
+         {RGBA8, RG8_SNORM, RGBA32F, COLOR_INDEX8, DEPTH24_STENCIL8, DEPTH32F_STENCIL8}) {
+      const Bytes pixels = awkwardPixels(pixelLayoutOf(buffer), 700);
+      CHECK(expectReads(
+                buffer, pixels, [](Encoding) { return true; }, transfer) >= 16);
+    }
   }
 }
 

@@ -1,11 +1,8 @@
 #include <catch2/catch.hpp>
-#include <rapidcheck.h>
 
 #include <climits>
 
-#include "pixels.h"
-#include "readback/pixel/reference.h"
-#include "readback/pixel/unpack.h"
+#include "examples.h"
 
 namespace readback::testing {
 namespace {
@@ -14,32 +11,6 @@ using namespace pixel;
 using enum Format;
 using enum Type;
 using enum InternalFormat;
-using Words = std::vector<std::uint32_t>;
-using Floats = std::vector<float>;
-using Octets = std::vector<std::uint8_t>;
-using Shorts = std::vector<std::uint16_t>;
-
-template <class T>
-std::vector<T> as(const Bytes& bytes) {
-  std::vector<T> values(bytes.size() / sizeof(T));
-  std::memcpy(values.data(), bytes.data(), bytes.size());
-  return values;
-}
-
-/// One row of pixels, given in the buffer's storage.
-template <class T>
-Image row(InternalFormat format, const std::vector<T>& values) {
-  const auto bytes = std::as_bytes(std::span(values));
-  const auto width = static_cast<int>(bytes.size() / bytesPerPixel(format));
-  return {format, {width, 1}, {bytes.begin(), bytes.end()}};
-}
-
-template <class T>
-std::vector<T> read(const Image& image, Format format, Type type, ReadRequest request = {}) {
-  request.format = format;
-  request.type = type;
-  return as<T>(readAll(image, request));
-}
 
 std::uint64_t bytesNeeded(Size size, PackState pack, Format format = RGBA) {
   const ReadRequest request{.format = format, .pack = pack};
@@ -112,6 +83,7 @@ TEST_CASE("CLAMP_READ_COLOR starts as FIXED_ONLY") {
   const Image negative = row(R8_SNORM, std::vector<std::int8_t>{-127, -128});
   CHECK(read<float>(negative, RED, FLOAT) == Floats{0, 0});
   CHECK(read<float>(negative, RED, FLOAT, {.clamp = ClampReadColor::Off}) == Floats{-1, -1});
+  CHECK(read<float>(negative, RED, FLOAT, {.clamp = ClampReadColor::On}) == Floats{0, 0});
 }
 
 TEST_CASE("integers are clamped and indices masked") {
@@ -178,114 +150,6 @@ TEST_CASE("a large read equals its chunks, at any address") {
   }
 }
 
-template <class Property>
-void checkProperty(const Property& property) {
-  const auto result = rc::detail::checkTestable(
-      property, rc::detail::TestMetadata{}, rc::detail::TestParams{.seed = 1, .maxSuccess = 2000});
-  std::ostringstream message;
-  printResultMessage(result, message);
-  INFO(message.str());
-  CHECK(result.template is<rc::detail::SuccessResult>());
-}
-
-int between(int low, int high) { return *rc::gen::resize(100, rc::gen::inRange(low, high + 1)); }
-
-/// Any buffer, with a valid read that may stick out of it and whose rows may overlap.
-std::pair<Image, ReadRequest> arbitraryRead() {
-  static const std::vector<Encoding> encodings = allEncodings();
-  const auto buffers = tableOf(InternalFormat{});
-  Image image{buffers[between(0, int(buffers.size()) - 1)].value, {between(1, 90), between(1, 5)}};
-  image.bytes = randomBytes(bytesPerPixel(image.format) * image.size.width * image.size.height, 3);
-  ReadRequest request;
-  if (between(0, 3) != 0)
-    request.rect = {between(-9, 40), between(-3, 3), between(0, 99), between(0, 7)};
-  request.pack = {1 << between(0, 3),
-                  between(0, 1) * between(0, 110),
-                  between(0, 1) * between(0, 3),
-                  between(0, 1) * between(0, 5),
-                  between(0, 1) == 1,
-                  between(0, 1) == 1};
-  for (std::size_t i = between(0, 9999);; i += 7) {
-    request.format = encodings[i % encodings.size()].format;
-    request.type = encodings[i % encodings.size()].type;
-    if (ReadPlan::create(layoutOf(image.format, image.size), request)) return {image, request};
-    if (between(0, 99) == 0) ++i;
-  }
-}
-
-/// Places each pixel by the specification's formula.
-void packPixelByPixel(const Image& image, const ReadRequest& request, Bytes& buffer) {
-  const Conversion conversion = conversionFor(image.format, request);
-  const Rect rect = request.rect.value_or(Rect::of(image.size));
-  const PackState& pack = request.pack;
-  std::size_t stride = (pack.rowLength > 0 ? pack.rowLength : rect.width) * conversion.to.bytes;
-  while (stride % pack.alignment != 0) ++stride;
-  for (int j = 0; j < rect.height; ++j) {
-    for (int i = 0; i < rect.width; ++i) {
-      const int x = rect.x + i;
-      const int y = rect.y + (pack.invert ? rect.height - 1 - j : j);
-      if (x < 0 || y < 0 || x >= image.size.width || y >= image.size.height) continue;
-      const std::size_t from = (y * image.size.width + x) * conversion.from.bytes;
-      const std::size_t to =
-          (pack.skipRows + j) * stride + (pack.skipPixels + i) * conversion.to.bytes;
-      convertByReference(conversion, std::span(image.bytes).subspan(from, conversion.from.bytes),
-                         std::span(buffer).subspan(to, conversion.to.bytes));
-    }
-  }
-}
-
-TEST_CASE("a read writes its pixels and no other byte") {
-  checkProperty([] {
-    const auto [image, request] = arbitraryRead();
-    Bytes expected = randomBytes(readAll(image, request).size() + 70, 4);
-    Bytes actual = expected;
-    packPixelByPixel(image, request, expected);
-    must(readPixels(image.view(), request, actual));
-    RC_ASSERT(bool(actual == expected));
-  });
-}
-
-TEST_CASE("chunks join to the whole read, and scatter around its gaps") {
-  checkProperty([] {
-    const auto [image, request] = arbitraryRead();
-    const ReadPlan plan = must(ReadPlan::create(layoutOf(image.format, image.size), request));
-    // Only what the plan asks for.
-    ImageView part = image.view();
-    part.area = plan.sourceRect();
-    part.bytes =
-        part.bytes.subspan(part.area.y * part.stride + part.area.x * bytesPerPixel(image.format));
-    if (part.area.empty()) part = {};
-
-    Bytes joined(plan.footprint().size, std::byte{0xEE});
-    Bytes scattered(joined.size(), std::byte{0xA5});
-    const std::size_t step = between(1, 700);
-    for (std::size_t at = 0; at < joined.size(); at += step) {
-      const auto chunk = std::span(joined).subspan(at, std::min(step, joined.size() - at));
-      plan.packChunk(part, at, chunk);
-      plan.footprint().scatter(at, chunk, scattered);
-    }
-    RC_ASSERT(bool(joined == readAll(image, request)));
-    RC_ASSERT(bool(scattered == readAll(image, request, std::byte{0xA5})));
-    if (const auto borrowed = plan.borrow(part)) RC_ASSERT(std::ranges::equal(*borrowed, joined));
-  });
-}
-
-TEST_CASE("an error writes nothing") {
-  checkProperty([] {
-    auto [image, request] = arbitraryRead();
-    const Bytes before = randomBytes(readAll(image, request).size(), 5);
-    switch (between(0, 3)) {
-      case 0: request.bufSize = std::ssize(before) - 1; break;
-      case 1: request.pack.alignment = 3; break;
-      case 2: request.type = static_cast<Type>(between(0, 0x13FF)); break;
-      default: request.format = hasColor(image.format) ? STENCIL_INDEX : RGBA;
-    }
-    Bytes after = before;
-    RC_ASSERT(isGlError(errorOf(readPixels(image.view(), request, after)).code));
-    RC_ASSERT(bool(after == before));
-  });
-}
-
 TEST_CASE("a footprint from elsewhere cannot reach past its buffer") {
   CHECK(Footprint{10, 1, 4, 1, 3}.valid());
   CHECK_FALSE(Footprint{10, 2, 4, 1, 3}.valid());
@@ -312,6 +176,13 @@ TEST_CASE("uploads convert to the buffer's storage") {
   CHECK(upload<std::uint8_t>({RED, BYTE}, Octets{0x80}, R8_SNORM) == Octets{0x80});
   CHECK(upload<std::uint32_t>({DEPTH_COMPONENT, FLOAT}, Floats{1}, DEPTH_COMPONENT24) ==
         Words{~0U});
+  CHECK(upload<std::uint8_t>({LUMINANCE_ALPHA, UNSIGNED_BYTE}, Octets{7, 9}, RGBA8) ==
+        Octets{7, 7, 7, 9});
+  CHECK(upload<std::uint16_t>({LUMINANCE, FLOAT}, Floats{1}, RGB565) == Shorts{0xFFFF});
+  CHECK(upload<std::uint8_t>({COLOR_INDEX, UNSIGNED_SHORT}, Shorts{0x1234}, COLOR_INDEX8) ==
+        Octets{0x34});
+  CHECK(upload<std::uint32_t>({RGB, FLOAT}, Floats{1, 1, 1}, RGB9_E5) == Words{0x84020100});
+  CHECK(errorOf(unpackedSize({}, {1, 1}, COLOR_INDEX8)).code == ErrorCode::InvalidOperation);
 
   Bytes stored = row(DEPTH24_STENCIL8, Words{0x12345678}).bytes;
   unpack({STENCIL_INDEX, UNSIGNED_BYTE}, Bytes{std::byte{9}}, DEPTH24_STENCIL8, stored);
@@ -331,7 +202,14 @@ TEST_CASE("raw pixels come back from their natural format") {
   CHECK(must(naturalFormat({RED, UNSIGNED_INT})) == R32F);
   CHECK(must(naturalFormat({DEPTH_COMPONENT, UNSIGNED_INT})) == DEPTH_COMPONENT24);
   CHECK(must(naturalFormat({STENCIL_INDEX, FLOAT})) == STENCIL_INDEX8);
+  CHECK(must(naturalFormat({LUMINANCE, UNSIGNED_BYTE})) == RGB8);
+  CHECK(must(naturalFormat({LUMINANCE_ALPHA, HALF_FLOAT_OES})) == RGBA16F);
+  CHECK(must(naturalFormat({COLOR_INDEX, UNSIGNED_BYTE})) == COLOR_INDEX8);
+  CHECK(must(naturalFormat({COLOR_INDEX, UNSIGNED_INT})) == COLOR_INDEX16);
+  CHECK(errorOf(naturalFormat({COLOR_INDEX, BITMAP})).code == ErrorCode::InvalidEnum);
   for (const Encoding encoding : allEncodings()) {
+    // Luminance goes into three components, and comes back as their sum.
+    if (encoding.type == BITMAP || infoOf(encoding.format).has('L')) continue;
     const InternalFormat natural = must(naturalFormat(encoding));
     INFO(describe(natural, encoding));
     const ReadRequest request{

@@ -46,10 +46,11 @@ bool isInteger(Coding coding) {
   return coding == Coding::Uint || coding == Coding::Sint || coding == Coding::Index;
 }
 
-/// Whether a field comes out as it went in. Snorm does not: it has two codes for −1.
+/// Whether a field comes out as it went in. Snorm does not: it has two codes for −1. Nor does
+/// a mantissa, whose shared exponent may be larger than it has to be.
 bool keepsBits(Field from, Field to, bool clamp) {
   return from.coding == to.coding && from.bits == to.bits && from.coding != Coding::Snorm &&
-         !(from.coding == Coding::Float && clamp);
+         from.coding != Coding::SharedExponent && !(from.coding == Coding::Float && clamp);
 }
 
 /// The map that does the whole conversion, if it takes no arithmetic.
@@ -174,7 +175,9 @@ std::vector<Stage> packingStages(const Conversion& conversion) {
   for (const Field& to : conversion.to.fields()) {
     if (const Field* from = conversion.from.find(to.channel)) {
       // A field's slot is the quarter of the pixel that it starts in, unless fields share one.
-      const bool ownQuarter = padding.bytes > 4 || unitOf(conversion.from) == 1;
+      // Mantissas have to be in the first three.
+      const bool ownQuarter = padding.bytes > 4 ||
+                              (unitOf(conversion.from) == 1 && to.coding != Coding::SharedExponent);
       const std::size_t slot =
           ownQuarter ? from->offset / (padding.bytes * 2) : from - conversion.from.slots.data();
       setField(arithmetic, slot, *from, to, conversion);
@@ -230,7 +233,7 @@ bool fitsLanes(Field from) {
 
 /// First gives each field bytes of its own, where they share them.
 std::optional<std::vector<Stage>> spreadingStages(Conversion conversion) {
-  const std::size_t unit = conversion.from.elementBytes;
+  const std::size_t unit = conversion.from.slots[0].bits / 8;
   ByteMap spreading(conversion.from.fieldCount * unit);
   for (std::size_t i = 0; i < conversion.from.fieldCount; ++i) {
     Field& field = conversion.from.slots[i];
