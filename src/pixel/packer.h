@@ -10,8 +10,7 @@
 
 namespace readback::pixel {
 
-/// Takes a valid read's pixels through their conversions, and lays them out. It has ReadPlan's
-/// methods, for a footprint that its caller is free to move within a larger buffer.
+/// Takes a valid read's pixels through their conversions, and lays them out.
 class Packer {
  public:
   enum class Gaps { Keep, Zero };

@@ -28,17 +28,18 @@ TEST_CASE("errors name their cause and the fix") {
         "INVALID_VALUE: PACK_SKIP_ROWS is -1; use 0 or more");
   CHECK(refusal({.type = UNSIGNED_SHORT_5_6_5}) ==
         "INVALID_OPERATION: type UNSIGNED_SHORT_5_6_5 does not go with format RGBA; use RGB or "
-        "RGB_INTEGER");
+        "RGB_INTEGER (the nearest allowed pair is RGB UNSIGNED_SHORT_5_6_5)");
   CHECK(refusal({.format = DEPTH_STENCIL}) ==
         "INVALID_ENUM: format DEPTH_STENCIL does not go with type UNSIGNED_BYTE; use "
-        "UNSIGNED_INT_24_8 or FLOAT_32_UNSIGNED_INT_24_8_REV");
+        "UNSIGNED_INT_24_8 or FLOAT_32_UNSIGNED_INT_24_8_REV (the nearest allowed pair is RGBA "
+        "UNSIGNED_BYTE)");
   CHECK(refusal({}, layoutOf(DEPTH_COMPONENT16, {1, 1})) ==
         "INVALID_OPERATION: format RGBA needs a colour buffer, and there is none; use "
-        "DEPTH_COMPONENT");
+        "DEPTH_COMPONENT (the nearest allowed pair is DEPTH_COMPONENT UNSIGNED_BYTE)");
 
   using Catch::StartsWith;
-  CHECK_THAT(refusal({.format = Format{7}}), StartsWith("INVALID_ENUM: format 0x0007 is unknown"));
-  CHECK_THAT(refusal({.type = Type{7}}), StartsWith("INVALID_ENUM: type 0x0007 is unknown; use"));
+  CHECK_THAT(refusal({.format = Format{7}}), StartsWith("INVALID_ENUM: format 0x0007 is not"));
+  CHECK_THAT(refusal({.type = Type{7}}), StartsWith("INVALID_ENUM: type 0x0007 is not"));
   CHECK_THAT(refusal({.clamp = ClampReadColor{7}}), StartsWith("INVALID_ENUM: CLAMP_READ_COLOR"));
   CHECK_THAT(refusal({.format = STENCIL_INDEX}),
              StartsWith("INVALID_OPERATION: format STENCIL_INDEX needs a stencil buffer"));

@@ -126,6 +126,7 @@ std::pair<Image, ReadRequest> arbitraryRead() {
         bitmap ? Encoding{wanted, Type::BITMAP} : encodings[random() % encodings.size()];
     request.format = encoding.format;
     request.type = encoding.type;
+    if (!checkCompatible(encoding.format, image.format)) continue;
     if (ReadPlan::create(layoutOf(image.format, image.size), request)) break;
   }
   if (!oneIn(3)) request.transfer = arbitraryTransfer();

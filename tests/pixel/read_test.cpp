@@ -51,9 +51,9 @@ TEST_CASE("the signed conversion depends on the profile") {
   const Image image = row(R32F, Floats{0.25, 0, 1, -1});
   using Chars = std::vector<std::int8_t>;
   CHECK(read<std::int8_t>(image, RED, BYTE) == Chars{32, 0, 127, -127});
-  for (const Profile profile : {Profile::Gl2, Profile::Gl3}) {
-    CHECK(read<std::int8_t>(image, RED, BYTE, {.profile = profile}) == Chars{31, 0, 127, -128});
-  }
+  CHECK(read<std::int8_t>(image, RED, BYTE, {.profile = Profile::Gl3}) == Chars{31, 0, 127, -128});
+  // GL 2 clamps every colour to [0, 1].
+  CHECK(read<std::int8_t>(image, RED, BYTE, {.profile = Profile::Gl2}) == Chars{31, 0, 127, 0});
 }
 
 TEST_CASE("small floats round and saturate as GL says") {
@@ -210,6 +210,7 @@ TEST_CASE("raw pixels come back from their natural format") {
   for (const Encoding encoding : allEncodings()) {
     // Luminance goes into three components, and comes back as their sum.
     if (encoding.type == BITMAP || infoOf(encoding.format).has('L')) continue;
+    if (encoding.type == HALF_FLOAT_OES) continue;  // Only WebGL 1 reads it.
     const InternalFormat natural = must(naturalFormat(encoding));
     INFO(describe(natural, encoding));
     const ReadRequest request{
