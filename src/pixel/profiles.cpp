@@ -1,6 +1,7 @@
 #include "readback/pixel/profiles.h"
 
 #include <algorithm>
+#include <map>
 
 #include "readback/pixel/profile_rules.h"
 #include "readback/pixel/validate.h"
@@ -26,6 +27,20 @@ std::vector<std::string> namesOf(const std::vector<T>& values) {
 
 bool hasNames(const ProfileRules& rules, Encoding pair) {
   return contains(rules.formats, pair.format) && contains(rules.types, pair.type);
+}
+
+/// Worked out once: checkEncoding composes a message for every pair that it refuses.
+const std::vector<Type>& typesFor(Format format) {
+  static const auto all = [] {
+    std::map<Format, std::vector<Type>> types;
+    for (const FormatInfo& f : tableOf(Format{})) {
+      for (const TypeInfo& t : tableOf(Type{})) {
+        if (checkEncoding({f.value, t.value})) types[f.value].push_back(t.value);
+      }
+    }
+    return types;
+  }();
+  return all.at(format);
 }
 
 /// The pair that ES promises for each kind of colour buffer.
@@ -181,11 +196,12 @@ std::vector<Encoding> allowedPairs(Profile profile, InternalFormat buffer) {
     if (own && *own != pairs[0]) pairs.push_back(*own);
     return pairs;
   }
-  const FramebufferLayout alone = layoutOf(buffer, {1, 1});
   for (const Format format : rules.formats) {
-    if (!selectAttachment(alone, format, {}) || !checkCompatible(format, buffer)) continue;
+    const bool halfMissing =
+        format == Format::DEPTH_STENCIL && hasDepth(buffer) != hasStencil(buffer);
+    if (halfMissing || !checkCompatible(format, buffer)) continue;
     for (const Type type : rules.types) {
-      if (checkEncoding({format, type})) pairs.push_back({format, type});
+      if (contains(typesFor(format), type)) pairs.push_back({format, type});
     }
   }
   return pairs;
@@ -237,6 +253,9 @@ Result<AdmittedRead> admit(const FramebufferLayout& layout, const ReadRequest& r
     const auto nearest = std::ranges::max(support->pairs, {}, [&](Encoding offer) {
       return likeness({request.format, request.type}, offer);
     });
+    // A colour is no substitute for depth or stencil, nor the other way round.
+    const FormatInfo* wanted = findInfo(request.format);
+    if (wanted != nullptr && wanted->isColor() != infoOf(nearest.format).isColor()) return error;
     error.message += fmt::format(" (the nearest allowed pair is {})", nameOf(nearest));
     return error;
   });
