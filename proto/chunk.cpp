@@ -17,7 +17,8 @@ using google::protobuf::io::CodedOutputStream;
 
 using Response = v1::ReadPixelsResponse;
 static_assert(int{Response::kHeaderFieldNumber} == v1::StreamFramesResponse::kHeaderFieldNumber &&
-              int{Response::kDataFieldNumber} == v1::StreamFramesResponse::kDataFieldNumber);
+              int{Response::kDataFieldNumber} == v1::StreamFramesResponse::kDataFieldNumber &&
+              int{Response::kDataFieldNumber} == v1::MapPackBufferResponse::kDataFieldNumber);
 
 constexpr std::uint32_t tagOf(int field) {
   return WireFormatLite::MakeTag(field, WireFormatLite::WIRETYPE_LENGTH_DELIMITED);

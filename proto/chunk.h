@@ -10,7 +10,7 @@
 #include "readback/frame/surface.h"
 #include "readback/pixel/result.h"
 
-// ReadPixelsResponse and StreamFramesResponse without the copies that a generated `bytes` field
+// The responses that carry pixels, without the copies that a generated `bytes` field
 // makes on both sides. What goes over the wire is ordinary protobuf.
 
 namespace readback::proto {

@@ -1,8 +1,12 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <optional>
+#include <string_view>
 
 #include "readback/pixel/image.h"
+#include "readback/pixel/result.h"
 #include "readback/v1/gl.pb.h"
 
 // Small pieces that several messages have.
@@ -30,6 +34,21 @@ To unlisted(From value) {
 template <class T>
 std::optional<T> when(bool present, T value) {
   return present ? std::optional<T>(std::move(value)) : std::nullopt;
+}
+
+template <class Repeated, class Values>
+void assign(Repeated* field, const Values& values) {
+  field->Assign(values.begin(), values.end());
+}
+
+/// Takes a fixed number of values. An empty field leaves the defaults.
+template <class T, std::size_t N, class Repeated>
+Result<> fill(std::array<T, N>& values, const Repeated& field, std::string_view what) {
+  if (!field.empty() && field.size() != N) {
+    return fail(ErrorCode::BadInput, "{} has {} numbers; give {}, or none", what, field.size(), N);
+  }
+  std::copy(field.begin(), field.end(), values.begin());
+  return {};
 }
 
 inline v1::Size toProto(pixel::Size size) {

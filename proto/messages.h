@@ -2,6 +2,7 @@
 
 #include "readback/frame/clear.h"
 #include "readback/frame/surface.h"
+#include "readback/pixel/profiles.h"
 #include "readback/pixel/request.h"
 #include "readback/v1/readback.pb.h"
 
@@ -11,7 +12,16 @@
 namespace readback::proto {
 
 v1::Read toProto(const pixel::ReadRequest& read);
-pixel::ReadRequest fromProto(const v1::Read& message);
+Result<pixel::ReadRequest> fromProto(const v1::Read& message);
+
+v1::TransferState toProto(const pixel::TransferState& state);
+Result<pixel::TransferState> fromProto(const v1::TransferState& message);
+
+v1::Statistics toProto(const pixel::Statistics& statistics);
+pixel::Statistics fromProto(const v1::Statistics& message);
+
+v1::GetReadSupportResponse toProto(const pixel::ReadSupport& support);
+pixel::ReadSupport fromProto(const v1::GetReadSupportResponse& message);
 
 v1::ReadHeader toProto(const frame::ReadHeader& header);
 frame::ReadHeader fromProto(const v1::ReadHeader& message);

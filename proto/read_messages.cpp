@@ -12,6 +12,7 @@ v1::PackState toProto(const pixel::PackState& pack) {
   message.set_skip_pixels(pack.skipPixels);
   message.set_swap_bytes(pack.swapBytes);
   message.set_invert(pack.invert);
+  message.set_lsb_first(pack.lsbFirst);
   return message;
 }
 
@@ -20,7 +21,8 @@ pixel::PackState fromProto(const v1::PackState& message) {
                         .skipRows = message.skip_rows(),
                         .skipPixels = message.skip_pixels(),
                         .swapBytes = message.swap_bytes(),
-                        .invert = message.invert()};
+                        .invert = message.invert(),
+                        .lsbFirst = message.lsb_first()};
   if (message.has_alignment()) pack.alignment = message.alignment();
   return pack;
 }
@@ -36,10 +38,14 @@ v1::Read toProto(const pixel::ReadRequest& read) {
   message.set_clamp_read_color(same<v1::ClampReadColor>(read.clamp));
   message.set_profile(listed<v1::Profile>(read.profile));
   if (read.bufSize) message.set_buf_size(*read.bufSize);
+  *message.mutable_transfer() = toProto(read.transfer);
+  if (read.arrayType) message.set_array_type(listed<v1::ArrayType>(*read.arrayType));
+  message.set_dst_offset(read.dstOffset);
+  message.set_resolve(read.resolve);
   return message;
 }
 
-pixel::ReadRequest fromProto(const v1::Read& message) {
+Result<pixel::ReadRequest> fromProto(const v1::Read& message) {
   const auto [format, type] = encodingOf(message);
   pixel::ReadRequest read{
       .rect = when(message.has_rect(), fromProto(message.rect())),
@@ -48,7 +54,12 @@ pixel::ReadRequest fromProto(const v1::Read& message) {
       .pack = fromProto(message.pack()),
       .readBuffer = when(message.has_read_buffer(), same<pixel::ReadBuffer>(message.read_buffer())),
       .profile = unlisted<pixel::Profile>(message.profile()),
-      .bufSize = when(message.has_buf_size(), message.buf_size())};
+      .bufSize = when(message.has_buf_size(), message.buf_size()),
+      .arrayType = when(message.array_type() != v1::ARRAY_TYPE_UNSPECIFIED,
+                        unlisted<pixel::ArrayType>(message.array_type())),
+      .dstOffset = message.dst_offset(),
+      .resolve = message.resolve()};
+  read.transfer = RB_TRY(fromProto(message.transfer()));
   if (message.has_clamp_read_color()) {
     read.clamp = same<pixel::ClampReadColor>(message.clamp_read_color());
   }
@@ -67,6 +78,9 @@ v1::ReadHeader toProto(const frame::ReadHeader& header) {
   footprint.set_stride(header.footprint.stride);
   footprint.set_row_bytes(header.footprint.rowBytes);
   footprint.set_rows(header.footprint.rows);
+  footprint.set_first_byte_gaps(header.footprint.firstByteGaps);
+  footprint.set_last_byte_gaps(header.footprint.lastByteGaps);
+  *message.mutable_statistics() = toProto(header.statistics);
   return message;
 }
 
@@ -80,7 +94,25 @@ frame::ReadHeader fromProto(const v1::ReadHeader& message) {
                         .offset = footprint.offset(),
                         .stride = footprint.stride(),
                         .rowBytes = footprint.row_bytes(),
-                        .rows = footprint.rows()}};
+                        .rows = footprint.rows(),
+                        .firstByteGaps = static_cast<std::uint8_t>(footprint.first_byte_gaps()),
+                        .lastByteGaps = static_cast<std::uint8_t>(footprint.last_byte_gaps())},
+          .statistics = fromProto(message.statistics())};
+}
+
+v1::GetReadSupportResponse toProto(const pixel::ReadSupport& support) {
+  v1::GetReadSupportResponse message;
+  if (support.implementation)
+    setEncoding(*message.mutable_implementation(), *support.implementation);
+  for (const pixel::Encoding pair : support.pairs) setEncoding(*message.add_pairs(), pair);
+  return message;
+}
+
+pixel::ReadSupport fromProto(const v1::GetReadSupportResponse& message) {
+  pixel::ReadSupport support{
+      when(message.has_implementation(), encodingOf(message.implementation()))};
+  for (const v1::Encoding& pair : message.pairs()) support.pairs.push_back(encodingOf(pair));
+  return support;
 }
 
 v1::FrameTime toProto(frame::FrameTime time) {

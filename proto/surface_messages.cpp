@@ -1,4 +1,4 @@
-#include <algorithm>
+
 
 #include "readback/proto/fields.h"
 #include "readback/proto/messages.h"
@@ -112,7 +112,8 @@ frame::UploadTarget fromProto(const v1::UploadTarget& message) {
 
 v1::ClearRequest toProto(const frame::Clear& clear) {
   v1::ClearRequest message;
-  if (clear.color) message.mutable_color()->Assign(clear.color->begin(), clear.color->end());
+  if (clear.color) assign(message.mutable_color(), *clear.color);
+  if (clear.buffer) message.set_buffer(same<v1::ReadBuffer>(*clear.buffer));
   if (clear.depth) message.set_depth(*clear.depth);
   if (clear.stencil) message.set_stencil(*clear.stencil);
   if (clear.rect) *message.mutable_rect() = toProto(*clear.rect);
@@ -123,12 +124,8 @@ Result<frame::Clear> fromProto(const v1::ClearRequest& message) {
   frame::Clear clear{.depth = when(message.has_depth(), message.depth()),
                      .stencil = when(message.has_stencil(), message.stencil()),
                      .rect = when(message.has_rect(), fromProto(message.rect()))};
-  if (message.color().empty()) return clear;
-  if (message.color_size() != 4) {
-    return fail(ErrorCode::BadInput, "the colour has {} numbers; give red, green, blue and alpha",
-                message.color_size());
-  }
-  std::ranges::copy(message.color(), clear.color.emplace().begin());
+  clear.buffer = when(message.has_buffer(), same<pixel::ReadBuffer>(message.buffer()));
+  if (!message.color().empty()) RB_TRY(fill(clear.color.emplace(), message.color(), "the colour"));
   return clear;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "readback/client/call.h"
+#include "readback/proto/fields.h"
 #include "readback/proto/messages.h"
 
 namespace readback::client {
@@ -32,9 +33,13 @@ Result<> receiveOnly(Result<PixelStream> opened, std::span<std::byte> pixels) {
 }  // namespace
 
 // gRPC does not keep separate calls in order, so a call waits for the reads before it.
+void Surface::settle() {
+  for (const std::future<void>& read : std::exchange(unsettled_, {})) read.wait();
+}
+
 template <class Request>
 Request Surface::inOrder(Request request) {
-  for (const std::future<void>& read : std::exchange(unsettled_, {})) read.wait();
+  settle();
   request.set_surface(info_.name);
   return request;
 }
@@ -61,6 +66,47 @@ Result<> Surface::render(frame::FrameTime time) {
   v1::RenderRequest request;
   *request.mutable_time() = proto::toProto(time);
   RB_TRY(connection_->call(&Stub::Render, inOrder(request)));
+  return {};
+}
+
+Result<> Surface::swap() {
+  RB_TRY(connection_->call(&Stub::Swap, inOrder(v1::SwapRequest())));
+  return {};
+}
+
+Result<> Surface::resolve() {
+  RB_TRY(connection_->call(&Stub::Resolve, inOrder(v1::ResolveRequest())));
+  return {};
+}
+
+Result<pixel::ReadSupport> Surface::readSupport(pixel::Profile profile,
+                                                std::optional<pixel::ReadBuffer> buffer) {
+  v1::GetReadSupportRequest request;
+  request.set_profile(proto::listed<v1::Profile>(profile));
+  if (buffer) request.set_read_buffer(proto::same<v1::ReadBuffer>(*buffer));
+  return proto::fromProto(RB_TRY(connection_->call(&Stub::GetReadSupport, inOrder(request))));
+}
+
+Result<PackBuffer> Surface::createPackBuffer(std::int64_t size) {
+  v1::CreatePackBufferRequest request;
+  request.set_size(size);
+  const auto response = RB_TRY(connection_->call(&Stub::CreatePackBuffer, inOrder(request)));
+  return PackBuffer(connection_, lease_, info_.name, response.buffer().id(), size);
+}
+
+Result<> Surface::readPixels(const pixel::ReadRequest& request, const PackBuffer& buffer,
+                             std::int64_t offset, std::optional<frame::FrameTime> time) {
+  if (buffer.surface_ != info_.name) {
+    return fail(
+        ErrorCode::InvalidOperation,
+        "INVALID_OPERATION: the pack buffer belongs to another surface; create one on this one");
+  }
+  auto message = buffer.request<v1::ReadIntoPackBufferRequest>();
+  message.set_offset(offset);
+  *message.mutable_read() = proto::toProto(request);
+  if (time) *message.mutable_time() = proto::toProto(*time);
+  settle();
+  RB_TRY(connection_->call(&Stub::ReadIntoPackBuffer, message));
   return {};
 }
 

@@ -6,12 +6,15 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <type_traits>
 #include <vector>
 
 #include "readback/client/content.h"
+#include "readback/client/pack_buffer.h"
 #include "readback/client/pixel_stream.h"
 #include "readback/frame/clear.h"
 #include "readback/frame/surface.h"
+#include "readback/pixel/profiles.h"
 #include "readback/pixel/request.h"
 #include "readback/pixel/result.h"
 
@@ -34,6 +37,14 @@ class Surface {
   Result<> clear(const frame::Clear& clear);
   /// Draws a frame of the content. Until this is called, the surface shows frame 0.
   Result<> render(frame::FrameTime time);
+  /// Exchanges a window's front and back buffers, if it is double-buffered.
+  Result<> swap();
+  /// Makes a multisampled framebuffer object readable, until it is next drawn to.
+  Result<> resolve();
+
+  /// IMPLEMENTATION_COLOR_READ_FORMAT and _TYPE, and every pair that `profile` allows.
+  Result<pixel::ReadSupport> readSupport(pixel::Profile profile,
+                                         std::optional<pixel::ReadBuffer> buffer = {});
 
   /// glReadPixels with GL's default state. `pixels` bounds the read as bufSize does. Skipped,
   /// padding and out-of-bounds bytes stay as they were; after a GL error, all do.
@@ -46,6 +57,25 @@ class Surface {
 
   /// The same with any state.
   Result<> readPixels(const pixel::ReadRequest& request, std::span<std::byte> pixels);
+
+  /// The same into numbers. Under a WebGL profile they are the typed array, and must match the
+  /// type.
+  template <class T, std::size_t N>
+    requires std::is_arithmetic_v<T>
+  Result<> readPixels(pixel::ReadRequest request, std::span<T, N> pixels) {
+    const bool webGl =
+        request.profile == pixel::Profile::WebGl1 || request.profile == pixel::Profile::WebGl2;
+    if (webGl && !request.arrayType) request.arrayType = arrayTypeOf<T>();
+    return readPixels(request, std::as_writable_bytes(pixels));
+  }
+
+  /// Its bytes start as zeros.
+  Result<PackBuffer> createPackBuffer(std::int64_t size);
+
+  /// glReadPixels with a pack buffer bound: it returns before the pixels are there. With a `time`,
+  /// that frame is drawn first, also without waiting.
+  Result<> readPixels(const pixel::ReadRequest& request, const PackBuffer& buffer,
+                      std::int64_t offset = 0, std::optional<frame::FrameTime> time = {});
 
   /// Returns at once. The read sees the surface as it is now, whatever is drawn next. `pixels` must
   /// outlive the future, whose destructor waits for the read.
@@ -66,7 +96,19 @@ class Surface {
           std::shared_ptr<const void> lease)
       : connection_(std::move(connection)), info_(std::move(info)), lease_(std::move(lease)) {}
 
-  /// Gives a request this surface's name, once all earlier reads have taken their frame.
+  template <class T>
+  static constexpr pixel::ArrayType arrayTypeOf() {
+    using enum pixel::ArrayType;
+    static_assert(sizeof(T) <= 4, "GL has no type of this size");
+    if (std::is_floating_point_v<T>) return Float32Array;
+    if (std::is_signed_v<T>)
+      return sizeof(T) == 1 ? Int8Array : sizeof(T) == 2 ? Int16Array : Int32Array;
+    return sizeof(T) == 1 ? Uint8Array : sizeof(T) == 2 ? Uint16Array : Uint32Array;
+  }
+
+  /// Waits until all earlier reads have taken their frame.
+  void settle();
+  /// Settles, and gives a request this surface's name.
   template <class Request>
   Request inOrder(Request request);
 

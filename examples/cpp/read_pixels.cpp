@@ -4,18 +4,15 @@
 
 #include <array>
 #include <cstdint>
-#include <cstdio>
 #include <vector>
 
-#include "readback/client/client.h"
-#include "readback/proto/allocator.h"
+#include "example.h"
 
 using namespace readback;
 using pixel::Format;
 using pixel::Type;
 
-Result<> run(const std::string& address) {
-  const client::Client client = RB_TRY(client::Client::connect(address));
+Result<> example(const client::Client& client) {
   const client::Content shader = client::shaderContent(R"(
       void mainImage(out vec4 color, in vec2 position) {
         color = vec4(position / iResolution.xy, iTime, 1);
@@ -35,14 +32,4 @@ Result<> run(const std::string& address) {
   RB_TRY(read.get());
   fmt::print("blue of frame 60: {}\n", blue[0]);
   return {};
-}
-
-int main(int argc, char** argv) try {
-  tuneAllocator();
-  const Result<> result = run(argc > 1 ? argv[1] : "127.0.0.1:50051");
-  if (!result) std::fprintf(stderr, "%s\n", result.error().message.c_str());
-  return result ? 0 : 1;
-} catch (const std::exception& error) {
-  std::fprintf(stderr, "%s\n", error.what());
-  return 1;
 }

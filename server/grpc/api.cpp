@@ -2,7 +2,9 @@
 
 #include "calls.h"
 #include "content.h"
+#include "readback/proto/fields.h"
 #include "readback/proto/status.h"
+#include "readback/service/pack_buffer.h"
 #include "readback/v1/readback.grpc.pb.h"
 
 namespace readback::server {
@@ -29,7 +31,12 @@ using Base =
          Rpc::WithCallbackMethod_FindMissingAssets, Rpc::WithCallbackMethod_PutAsset,
          Rpc::WithCallbackMethod_SetContent, Rpc::WithCallbackMethod_Upload,
          Rpc::WithCallbackMethod_Clear, Rpc::WithCallbackMethod_Render,
-         Rpc::WithRawCallbackMethod_ReadPixels, Rpc::WithRawCallbackMethod_StreamFrames>::type;
+         Rpc::WithCallbackMethod_Swap, Rpc::WithCallbackMethod_Resolve,
+         Rpc::WithCallbackMethod_GetReadSupport, Rpc::WithCallbackMethod_CreatePackBuffer,
+         Rpc::WithCallbackMethod_ReadIntoPackBuffer, Rpc::WithCallbackMethod_WaitPackBuffer,
+         Rpc::WithCallbackMethod_UnmapPackBuffer, Rpc::WithCallbackMethod_DeletePackBuffer,
+         Rpc::WithRawCallbackMethod_MapPackBuffer, Rpc::WithRawCallbackMethod_ReadPixels,
+         Rpc::WithRawCallbackMethod_StreamFrames>::type;
 
 Result<std::optional<frame::Playback>> playbackOf(const v1::ReadPixelsRequest& request) {
   if (!request.has_time()) return std::nullopt;
@@ -42,11 +49,17 @@ Result<std::optional<frame::Playback>> playbackOf(const v1::StreamFramesRequest&
 }
 
 template <class Request>
-Result<ReadOrder> parseReadOrder(grpc::ByteBuffer bytes) {
+Result<Request> parse(grpc::ByteBuffer bytes) {
   Request request;
   if (!grpc::SerializationTraits<Request>::Deserialize(&bytes, &request).ok()) {
     return fail(ErrorCode::BadInput, "the request is not a {}", request.GetTypeName());
   }
+  return request;
+}
+
+template <class Request>
+Result<ReadOrder> parseReadOrder(const grpc::ByteBuffer& bytes) {
+  Request request = RB_TRY(parse<Request>(bytes));
   if (std::cmp_greater(request.reads_size(), service::kMaxReadsPerRequest)) {
     return fail(ErrorCode::OverLimit, "the request has {} reads; the limit is {}",
                 request.reads_size(), service::kMaxReadsPerRequest);
@@ -54,7 +67,7 @@ Result<ReadOrder> parseReadOrder(grpc::ByteBuffer bytes) {
   if (request.reads().empty()) request.add_reads();
   ReadOrder order{.surface = request.surface()};
   order.playback = RB_TRY(playbackOf(request));
-  for (const v1::Read& read : request.reads()) order.reads.push_back(fromProto(read));
+  for (const v1::Read& read : request.reads()) order.reads.push_back(RB_TRY(fromProto(read)));
   return order;
 }
 
@@ -149,6 +162,33 @@ class Api final : public Base {
                   Result<frame::FrameTime>(fromProto(request->time())));
   }
 
+  Unary* Swap(Context* context, const v1::SwapRequest* request, v1::SwapResponse*) override {
+    return onLoop(context, [=, this](const Done& done) -> Result<> {
+      RB_TRY(service_.find(request->surface()))->swap(done);
+      return {};
+    });
+  }
+
+  Unary* Resolve(Context* context, const v1::ResolveRequest* request,
+                 v1::ResolveResponse*) override {
+    return query(context, [=, this]() -> Result<> {
+      RB_TRY(service_.find(request->surface()))->resolve();
+      return {};
+    });
+  }
+
+  Unary* GetReadSupport(Context* context, const v1::GetReadSupportRequest* request,
+                        v1::GetReadSupportResponse* response) override {
+    return query(context, [=, this]() -> Result<> {
+      const auto surface = RB_TRY(service_.find(request->surface()));
+      const auto buffer = proto::when(request->has_read_buffer(),
+                                      proto::same<pixel::ReadBuffer>(request->read_buffer()));
+      const auto profile = proto::unlisted<pixel::Profile>(request->profile());
+      *response = toProto(RB_TRY(readSupport(surface->info().layout, profile, buffer)));
+      return {};
+    });
+  }
+
   grpc::ServerWriteReactor<grpc::ByteBuffer>* ReadPixels(Context*,
                                                          const grpc::ByteBuffer* request) override {
     return startRead(service_, parseReadOrder<v1::ReadPixelsRequest>(*request));
@@ -157,6 +197,59 @@ class Api final : public Base {
   grpc::ServerWriteReactor<grpc::ByteBuffer>* StreamFrames(
       Context*, const grpc::ByteBuffer* request) override {
     return startRead(service_, parseReadOrder<v1::StreamFramesRequest>(*request));
+  }
+
+  Unary* CreatePackBuffer(Context* context, const v1::CreatePackBufferRequest* request,
+                          v1::CreatePackBufferResponse* response) override {
+    return query(context, [=, this]() -> Result<> {
+      const auto surface = RB_TRY(service_.find(request->surface()));
+      response->mutable_buffer()->set_surface(request->surface());
+      response->mutable_buffer()->set_id(RB_TRY(surface->addPackBuffer(request->size())));
+      return {};
+    });
+  }
+
+  Unary* ReadIntoPackBuffer(Context* context, const v1::ReadIntoPackBufferRequest* request,
+                            v1::ReadIntoPackBufferResponse*) override {
+    return query(context, [=, this, read = fromProto(request->read())]() -> Result<> {
+      const auto surface = RB_TRY(service_.find(request->buffer().surface()));
+      const auto buffer = RB_TRY(surface->packBuffer(request->buffer().id()));
+      return buffer->read(*surface, RB_TRY(read), request->offset(),
+                          proto::when(request->has_time(), fromProto(request->time())));
+    });
+  }
+
+  Unary* WaitPackBuffer(Context* context, const v1::WaitPackBufferRequest* request,
+                        v1::WaitPackBufferResponse* response) override {
+    return onLoop(context, [=, this](const Done& done) -> Result<> {
+      const auto buffer = RB_TRY(findPackBuffer(service_, request->buffer()));
+      const std::chrono::duration<double> timeout(request->timeout_seconds());
+      buffer->wait(timeout, [=](const Result<std::optional<frame::ReadHeader>>& fence) {
+        if (fence && *fence) *response->mutable_finished() = toProto(**fence);
+        done(fence.map([](const auto&) {}));
+      });
+      return {};
+    });
+  }
+
+  grpc::ServerWriteReactor<grpc::ByteBuffer>* MapPackBuffer(
+      Context*, const grpc::ByteBuffer* request) override {
+    return startMap(service_, parse<v1::MapPackBufferRequest>(*request));
+  }
+
+  Unary* UnmapPackBuffer(Context* context, const v1::UnmapPackBufferRequest* request,
+                         v1::UnmapPackBufferResponse*) override {
+    return query(context, [=, this]() -> Result<> {
+      return RB_TRY(findPackBuffer(service_, request->buffer()))->unmap();
+    });
+  }
+
+  Unary* DeletePackBuffer(Context* context, const v1::DeletePackBufferRequest* request,
+                          v1::DeletePackBufferResponse*) override {
+    return query(context, [=, this]() -> Result<> {
+      return RB_TRY(service_.find(request->buffer().surface()))
+          ->removePackBuffer(request->buffer().id());
+    });
   }
 
  private:

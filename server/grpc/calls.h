@@ -22,6 +22,12 @@ struct ReadOrder {
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
                                                       Result<ReadOrder> order);
 
+Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& service,
+                                                            const v1::PackBufferName& name);
+
+grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Service& service,
+                                                     Result<v1::MapPackBufferRequest> request);
+
 grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* startLease(
     service::Service& service, const v1::LeaseSurfaceRequest& request);
 

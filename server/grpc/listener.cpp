@@ -19,6 +19,8 @@ namespace {
 /// surfaces.
 constexpr int kKeepaliveMs = 30'000;
 constexpr int kLeastPingIntervalMs = 5'000;
+/// Room for a read with every map and table at its largest.
+constexpr int kMaxRequestBytes = 16 << 20;
 /// For calls to deliver their last status when the server stops.
 constexpr std::chrono::seconds kShutdownGrace{1};
 
@@ -35,6 +37,7 @@ Result<> checkUnused(const proto::Address& address) {
 }
 
 void configure(grpc::ServerBuilder& builder) {
+  builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
   // With SO_REUSEPORT, a second server would share the port unnoticed.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);

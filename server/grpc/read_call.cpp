@@ -24,7 +24,8 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   void OnWriteDone(bool ok) override {
     message_.Clear();
     if (!ok) return Finish(grpc::Status::CANCELLED);
-    if (!chunker_->done()) return writeChunk();
+    if (!chunker_->beginsRead()) return writeChunk();
+    if (!chunker_->done()) return service_.offload([this] { writeChunk(); });
     chunker_.reset();
     service_.post([this] { awaitFrame(); });
   }

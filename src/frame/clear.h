@@ -16,6 +16,8 @@ struct Clear {
   std::optional<std::int32_t> stencil;
   /// The scissor box. By default, the whole surface.
   std::optional<pixel::Rect> rect;
+  /// The one colour buffer to clear. By default, all that are drawn to.
+  std::optional<pixel::ReadBuffer> buffer;
 };
 
 }  // namespace readback::frame

@@ -3,7 +3,8 @@
 namespace readback::frame {
 
 pixel::FramebufferLayout layoutOf(const SurfaceSpec& spec) {
-  const bool bare = spec.colors.empty() && !spec.depthStencil;
+  const bool bare =
+      spec.kind == pixel::FramebufferKind::Window && spec.colors.empty() && !spec.depthStencil;
   return {.size = spec.size.value_or(pixel::Size{1280, 720}),
           .kind = spec.kind,
           .colors = bare ? std::vector{pixel::InternalFormat::RGBA8} : spec.colors,

@@ -35,7 +35,7 @@ struct SurfaceSpec {
   bool stereo = false;
 };
 
-/// Fills in the defaults: 1280×720, and RGBA8 if there is no buffer at all.
+/// Fills in the defaults: 1280×720, and RGBA8 for a window that has no buffer at all.
 pixel::FramebufferLayout layoutOf(const SurfaceSpec& spec);
 SurfaceSpec specOf(const pixel::FramebufferLayout& layout);
 

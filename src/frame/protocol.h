@@ -60,6 +60,8 @@ struct Render {
   FrameTime time;
 };
 
+struct Swap {};
+
 /// Fills a buffer with a frame, which is drawn first if `time` is given. A buffer's memory comes
 /// with the first Transfer that names it. The reply is sent when the pixels are in it.
 struct Transfer {
@@ -74,9 +76,9 @@ struct DropBuffer {
 
 }  // namespace command
 
-using Command =
-    std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
-                 command::Upload, Clear, command::Render, command::Transfer, command::DropBuffer>;
+using Command = std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
+                             command::Upload, Clear, command::Render, command::Swap,
+                             command::Transfer, command::DropBuffer>;
 
 struct Driver {
   DeviceInfo device;

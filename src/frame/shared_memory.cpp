@@ -63,6 +63,13 @@ Result<Mapping> Mapping::create(const MemoryFile& file, Access access) {
   return Mapping({static_cast<std::byte*>(address), file.size()});
 }
 
+Result<Mapping> Mapping::zeros(std::uint64_t size) {
+  if (size == 0) return Mapping({});
+  void* address = ::mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (address == MAP_FAILED) return systemFailure("allocate memory");
+  return Mapping({static_cast<std::byte*>(address), size});
+}
+
 Mapping::~Mapping() {
   if (!bytes_.empty()) ::munmap(bytes_.data(), bytes_.size());
 }

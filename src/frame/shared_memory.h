@@ -40,6 +40,8 @@ class Mapping {
   enum class Access { Read, Write };
 
   static Result<Mapping> create(const MemoryFile& file, Access access);
+  /// Writable memory of this process alone, whose pages are taken as they are touched.
+  static Result<Mapping> zeros(std::uint64_t size);
   Mapping(Mapping&& other) noexcept : bytes_(std::exchange(other.bytes_, {})) {}
   Mapping& operator=(Mapping&& other) noexcept {
     std::swap(bytes_, other.bytes_);

@@ -8,6 +8,7 @@
 #include "readback/frame/device.h"
 #include "readback/pixel/footprint.h"
 #include "readback/pixel/framebuffer.h"
+#include "readback/pixel/transfer.h"
 
 namespace readback::frame {
 
@@ -58,6 +59,7 @@ struct ReadHeader {
   /// The width and height of the packed image.
   pixel::Size size;
   pixel::Footprint footprint;
+  pixel::Statistics statistics;
 };
 
 }  // namespace readback::frame

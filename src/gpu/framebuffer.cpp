@@ -8,6 +8,7 @@
 #include "readback/gpu/context.h"
 #include "readback/pixel/formats.h"
 #include "readback/pixel/names.h"
+#include "readback/pixel/profiles.h"
 
 namespace readback::gpu {
 namespace {
@@ -51,8 +52,7 @@ GLbitfield bufferBits(InternalFormat format) {
          (hasStencil(format) ? GL_STENCIL_BUFFER_BIT : 0);
 }
 
-Result<> checkComplete(const FramebufferObject& framebuffer,
-                       const pixel::FramebufferLayout& layout) {
+Result<> checkStatus(const FramebufferObject& framebuffer, const pixel::FramebufferLayout& layout) {
   if (glCheckNamedFramebufferStatus(framebuffer.name(), GL_FRAMEBUFFER) ==
       GL_FRAMEBUFFER_COMPLETE) {
     return {};
@@ -123,6 +123,8 @@ Result<Framebuffer> Framebuffer::create(const pixel::FramebufferLayout& layout) 
   RB_TRY(checkLayout(layout));
   Framebuffer framebuffer(layout);
   RB_TRY(framebuffer.allocateTextures());
+  if (!checkComplete(layout)) return framebuffer;  // it exists, as in GL, but is of no use
+  RB_TRY(checkStatus(framebuffer.resolved_, layout));
   if (layout.samples > 0) RB_TRY(framebuffer.allocateSamples());
 
   const frame::Clear initial{.color = {{0, 0, 0, 0}}, .depth = 1, .stencil = 0};
@@ -141,8 +143,7 @@ Result<> Framebuffer::allocateTextures() {
                        layout_.size.width, layout_.size.height);
   }
   attachTextures();
-  RB_TRY(checkGlError("allocating the framebuffer"));
-  return checkComplete(resolved_, layout_);
+  return checkGlError("allocating the framebuffer");
 }
 
 Result<> Framebuffer::allocateSamples() {
@@ -157,7 +158,7 @@ Result<> Framebuffer::allocateSamples() {
                                    samples.name());
   }
   RB_TRY(checkGlError("allocating the framebuffer's samples"));
-  RB_TRY(checkComplete(multisampled_, layout_));
+  RB_TRY(checkStatus(multisampled_, layout_));
   glGetNamedFramebufferParameteriv(multisampled_.name(), GL_SAMPLES, &layout_.samples);
   return {};
 }
@@ -225,7 +226,15 @@ void Framebuffer::clear(const frame::Clear& clear) {
     glEnable(GL_SCISSOR_TEST);
     glScissor(box.x, box.y, box.width, box.height);
   }
-  clearSlots(beginDrawing(), drawnSlotsOf(layout_), clear);
+  std::vector<Slot> slots = drawnSlotsOf(layout_);
+  if (clear.buffer) {
+    std::erase_if(slots, [](Slot slot) { return hasColor(slot.format); });
+    const Attachment chosen = *selectAttachment(layout_, pixel::Format::RGBA, clear.buffer);
+    // Front buffers have no samples of their own.
+    clearSlots(samples_[indexOf(chosen)] ? multisampled_ : resolved_,
+               {{chosen, *formatOf(layout_, chosen)}}, clear);
+  }
+  clearSlots(beginDrawing(), slots, clear);
   glDisable(GL_SCISSOR_TEST);
   bindForDrawing();
 }

@@ -34,7 +34,7 @@ class Framebuffer {
   /// Copies pixels out as they are stored, tightly packed. Unlike a PboRing, this waits.
   void download(pixel::Attachment attachment, pixel::Rect area, std::span<std::byte> destination);
 
-  /// Clears the buffers that are drawn to, and leaves them bound for drawing.
+  /// A buffer that `clear` names must exist. Leaves the framebuffer bound for drawing.
   void clear(const frame::Clear& clear);
 
   /// Brings what was drawn since the last resolve into the textures.

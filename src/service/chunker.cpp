@@ -7,9 +7,6 @@
 namespace readback::service {
 namespace {
 
-/// Large enough to spread the cost of a message; small enough to stay in the cache between being
-/// converted and being sent, and far under gRPC's 4 MiB.
-constexpr std::size_t kChunkBytes = std::size_t{1} << 20;
 constexpr std::size_t kMaxIdleChunks = 16;
 
 struct alignas(64) Scratch {
@@ -40,6 +37,13 @@ std::shared_ptr<Scratch> takeScratch() {
 
 }  // namespace
 
+frame::ReadHeader headerOf(const pixel::ReadPlan& plan, const frame::Frame& frame) {
+  return {.frame = frame.number,
+          .size = plan.size(),
+          .footprint = plan.footprint(),
+          .statistics = plan.measure(frame.view(plan.attachment()))};
+}
+
 Chunk Chunker::next() {
   const pixel::ReadPlan& plan = plans_[index_];
   const pixel::ImageView source = delivery_.frame->view(plan.attachment());
@@ -48,8 +52,9 @@ Chunk Chunker::next() {
 
   Chunk chunk;
   if (position_ == 0) {
-    chunk.header = {delivery_.frame->number, delivery_.skipped, index_, plan.size(),
-                    plan.footprint()};
+    chunk.header = headerOf(plan, *delivery_.frame);
+    chunk.header->skipped = delivery_.skipped;
+    chunk.header->index = index_;
   }
   if (const auto packed = plan.borrow(source)) {
     chunk.bytes = packed->subspan(position_, size);

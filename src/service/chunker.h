@@ -11,6 +11,13 @@
 
 namespace readback::service {
 
+/// Large enough to spread the cost of a message; small enough to stay in the cache between being
+/// converted and being sent, and far under gRPC's 4 MiB.
+inline constexpr std::size_t kChunkBytes = std::size_t{1} << 20;
+
+/// With the statistics, if the read asks for any, which takes a pass over its pixels.
+frame::ReadHeader headerOf(const pixel::ReadPlan& plan, const frame::Frame& frame);
+
 /// The next bytes of a read.
 struct Chunk {
   /// In the first chunk of each read.
@@ -28,6 +35,8 @@ class Chunker {
       : delivery_(std::move(delivery)), plans_(plans) {}
 
   bool done() const { return index_ == plans_.size(); }
+  /// Whether the next chunk has a header, and so may take as long as a whole read.
+  bool beginsRead() const { return position_ == 0; }
   /// Whether the stream ends with this frame.
   bool last() const { return delivery_.last; }
   Chunk next();

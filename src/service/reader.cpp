@@ -14,15 +14,6 @@ Result<> checkPlayback(const frame::Playback& playback) {
   return {};
 }
 
-Result<pixel::ReadPlan> planRead(const pixel::FramebufferLayout& layout,
-                                 const pixel::ReadRequest& read) {
-  pixel::ReadPlan plan = RB_TRY(pixel::ReadPlan::create(layout, read));
-  if (plan.footprint().size <= kMaxReadBytes) return plan;
-  return fail(ErrorCode::OverLimit,
-              "the read needs {} bytes, over the limit of {} GiB; read a smaller rectangle",
-              plan.footprint().size, kMaxReadBytes >> 30);
-}
-
 }  // namespace
 
 Result<std::shared_ptr<Reader>> Reader::open(std::shared_ptr<Surface> surface,
@@ -32,11 +23,9 @@ Result<std::shared_ptr<Reader>> Reader::open(std::shared_ptr<Surface> surface,
   std::shared_ptr<Reader> reader(new Reader(std::move(surface), loop, depth));
   reader->admission_ = RB_TRY(reader->surface_->admitReader());
 
-  const pixel::FramebufferLayout& layout = reader->surface_->info().layout;
   for (const pixel::ReadRequest& read : reads) {
-    const pixel::ReadPlan& plan = reader->plans_.emplace_back(RB_TRY(planRead(layout, read)));
-    reader->planes_.include(plan.attachment(), *formatOf(layout, plan.attachment()),
-                            plan.sourceRect());
+    reader->plans_.push_back(
+        RB_TRY(reader->surface_->planRead(read, playback.has_value(), reader->planes_)));
   }
   if (playback) {
     RB_TRY(checkPlayback(*playback));

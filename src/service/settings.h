@@ -34,6 +34,9 @@ inline constexpr std::size_t kMaxFileNameBytes = 1024;
 inline constexpr std::size_t kMaxCachedAssets = 8192;
 inline constexpr std::size_t kMaxReadsPerRequest = 16;
 inline constexpr std::size_t kMaxReadersPerSurface = 1024;
+inline constexpr std::size_t kMaxPackBuffersPerSurface = 256;
+inline constexpr std::size_t kMaxPendingReads = 256;  ///< Into one pack buffer.
+inline constexpr std::chrono::seconds kMaxFenceWait{3600};
 inline constexpr std::uint64_t kMaxReadBytes = std::uint64_t{16} << 30;
 inline constexpr std::int64_t kMaxFrameNumber = std::int64_t{1} << 48;
 inline constexpr double kMinFps = 0.001;

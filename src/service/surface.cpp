@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "readback/pixel/profiles.h"
 #include "readback/pixel/unpack.h"
+#include "readback/service/pack_buffer.h"
 
 namespace readback::service {
 namespace {
@@ -31,6 +33,7 @@ Result<> checkFrameTime(frame::FrameTime time) {
 Surface::Surface(std::string name, bool named, std::shared_ptr<Worker> worker,
                  std::shared_ptr<Loop> loop, const Settings& settings, Budget budget)
     : info_{.name = std::move(name), .named = named},
+      loop_(*loop),
       settings_(settings),
       budget_(std::move(budget)),
       worker_(std::move(worker)),
@@ -106,6 +109,7 @@ void Surface::send(frame::Command command, const BlobPtr& attached, Callback<> d
 }
 
 Result<UploadPlan> Surface::planUpload(const frame::UploadTarget& target) const {
+  RB_TRY(checkComplete(info_.layout));
   const pixel::Rect whole = pixel::Rect::of(info_.layout.size);
   const pixel::Rect rect = target.rect.value_or(whole);
   const auto attachment =
@@ -131,6 +135,10 @@ void Surface::clear(const frame::Clear& clear, Callback<> done) {
                      "INVALID_VALUE: the rectangle to clear is {}x{}; neither may be negative",
                      clear.rect->width, clear.rect->height));
   }
+  if (clear.buffer) {
+    const auto chosen = selectAttachment(info_.layout, pixel::Format::RGBA, clear.buffer);
+    if (!chosen) return done(Failure(chosen.error()));
+  }
   changeTo(std::nullopt);
   send(clear, nullptr, std::move(done));
 }
@@ -141,7 +149,52 @@ void Surface::render(frame::FrameTime time, Callback<> done) {
   send(command::Render{time}, nullptr, std::move(done));
 }
 
+void Surface::swap(Callback<> done) {
+  if (info_.layout.kind != pixel::FramebufferKind::Window) {
+    return done(fail(ErrorCode::InvalidOperation,
+                     "INVALID_OPERATION: a framebuffer object has no front buffer; use a "
+                     "double-buffered window"));
+  }
+  changeTo(std::nullopt);
+  send(command::Swap{}, nullptr, std::move(done));
+}
+
+Result<pixel::ReadPlan> Surface::planRead(
+    pixel::ReadRequest request, bool draws, frame::Planes& planes,
+    const std::optional<pixel::PackBufferBinding>& packBuffer) const {
+  request.resolve = request.resolve || (resolved_ && !draws);
+  pixel::ReadPlan plan = RB_TRY(pixel::ReadPlan::create(info_.layout, request, packBuffer));
+  if (plan.footprint().size > kMaxReadBytes) {
+    return fail(ErrorCode::OverLimit,
+                "the read needs {} bytes, over the limit of {} GiB; read a smaller rectangle",
+                plan.footprint().size, kMaxReadBytes >> 30);
+  }
+  planes.include(plan.attachment(), *formatOf(info_.layout, plan.attachment()), plan.sourceRect());
+  return plan;
+}
+
+Result<std::uint64_t> Surface::addPackBuffer(std::int64_t size) {
+  if (packBuffers_.size() == kMaxPackBuffersPerSurface) {
+    return fail(ErrorCode::Busy, "the surface has {} pack buffers, which is the limit; delete one",
+                packBuffers_.size());
+  }
+  packBuffers_.emplace(nextPackBuffer_, RB_TRY(PackBuffer::create(size, loop_, budget_)));
+  return nextPackBuffer_++;
+}
+
+Result<std::shared_ptr<PackBuffer>> Surface::packBuffer(std::uint64_t id) const {
+  if (const auto found = packBuffers_.find(id); found != packBuffers_.end()) return found->second;
+  return fail(ErrorCode::NotFound, "the surface has no pack buffer {}; create one first", id);
+}
+
+Result<> Surface::removePackBuffer(std::uint64_t id) {
+  RB_TRY(packBuffer(id));
+  packBuffers_.erase(id);
+  return {};
+}
+
 void Surface::changeTo(std::optional<frame::FrameTime> time) {
+  resolved_ = false;
   if (time && time == showing_) return;
   showing_ = time;
   transfers_.clear();
@@ -206,6 +259,7 @@ void Surface::onEnded(const Error& reason) {
   endReason_ = reason;
   info_.failure = reason.message;
   frames_.reset();
+  packBuffers_.clear();
   transfers_.clear();
   framebufferMemory_.reset();
   if (const auto listener = std::exchange(listener_, {})) listener(reason);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -7,12 +8,15 @@
 
 #include "readback/frame/protocol.h"
 #include "readback/frame/surface.h"
+#include "readback/pixel/read.h"
 #include "readback/service/frame_pool.h"
 #include "readback/service/incoming.h"
 #include "readback/service/settings.h"
 #include "readback/service/worker.h"
 
 namespace readback::service {
+
+class PackBuffer;
 
 struct Content {
   struct File {
@@ -52,11 +56,24 @@ class Surface : public std::enable_shared_from_this<Surface> {
   void upload(const UploadPlan& plan, const BlobPtr& pixels, Callback<> done);
   void clear(const frame::Clear& clear, Callback<> done);
   void render(frame::FrameTime time, Callback<> done);
+  void swap(Callback<> done);
+  /// Allows reads of a multisampled framebuffer object until it next changes. The samples are
+  /// resolved by the first transfer that needs them.
+  void resolve() { resolved_ = true; }
+
+  /// Validates a read, which `draws` a frame first or not, and adds what it needs to `planes`.
+  Result<pixel::ReadPlan> planRead(
+      pixel::ReadRequest request, bool draws, frame::Planes& planes,
+      const std::optional<pixel::PackBufferBinding>& packBuffer = {}) const;
 
   /// Gets a frame that holds `planes`, drawing it first if `time` is given. Readers who ask for the
   /// same pixels at the same time share one transfer.
   void fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
              Callback<frame::FramePtr> done);
+
+  Result<std::uint64_t> addPackBuffer(std::int64_t size);
+  Result<std::shared_ptr<PackBuffer>> packBuffer(std::uint64_t id) const;
+  Result<> removePackBuffer(std::uint64_t id);
 
   /// Counts a reader for as long as the result lives.
   Result<std::shared_ptr<const void>> admitReader();
@@ -82,6 +99,7 @@ class Surface : public std::enable_shared_from_this<Surface> {
   std::chrono::duration<double> loadTimeout() const;
 
   frame::SurfaceInfo info_;
+  Loop& loop_;
   const Settings& settings_;
   Budget budget_;
   Budget::Reservation framebufferMemory_;
@@ -89,7 +107,10 @@ class Surface : public std::enable_shared_from_this<Surface> {
   std::shared_ptr<FramePool> frames_;
   /// The frame that the last order draws; empty if it edits instead.
   std::optional<frame::FrameTime> showing_;
+  bool resolved_ = false;
   std::vector<std::shared_ptr<Transfer>> transfers_;
+  std::map<std::uint64_t, std::shared_ptr<PackBuffer>> packBuffers_;
+  std::uint64_t nextPackBuffer_ = 1;
   std::shared_ptr<const int> readers_ = std::make_shared<int>();
   std::optional<Error> endReason_;
   std::function<void(const Error&)> listener_;

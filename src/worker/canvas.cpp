@@ -5,6 +5,7 @@
 
 #include "readback/gpu/context.h"
 #include "readback/pixel/formats.h"
+#include "readback/pixel/profiles.h"
 #include "readback/pixel/unpack.h"
 
 namespace readback::worker {
@@ -33,6 +34,11 @@ Result<> checkLimits(const pixel::FramebufferLayout& layout, const frame::Device
   return {};
 }
 
+Result<> prepare(content::Content& content, const gpu::Framebuffer& framebuffer) {
+  RB_TRY(checkComplete(framebuffer.layout()));
+  return content.prepare(framebuffer.layout());
+}
+
 }  // namespace
 
 Result<Canvas> Canvas::open(const frame::command::Open& request, const content::Files& files,
@@ -48,13 +54,13 @@ Result<Canvas> Canvas::open(const frame::command::Open& request, const content::
   RB_TRY(checkLimits(layout, device, request.maxBytes));
 
   gpu::Framebuffer framebuffer = RB_TRY(gpu::Framebuffer::create(layout));
-  if (content) RB_TRY(content->prepare(framebuffer.layout()));
+  if (content) RB_TRY(prepare(*content, framebuffer));
   return Canvas(std::move(framebuffer), std::move(content));
 }
 
 Result<> Canvas::setContent(const frame::ContentSpec& spec, const content::Files& files) {
   auto content = RB_TRY(content::load(spec, files));
-  RB_TRY(content->prepare(framebuffer_.layout()));
+  RB_TRY(prepare(*content, framebuffer_));
   content_ = std::move(content);
   time_ = {};
   state_ = State::Undrawn;
@@ -63,6 +69,7 @@ Result<> Canvas::setContent(const frame::ContentSpec& spec, const content::Files
 
 Result<> Canvas::show(std::optional<frame::FrameTime> time) {
   if (time ? state_ == State::Drawn && *time == time_ : state_ != State::Undrawn) return {};
+  RB_TRY(checkComplete(framebuffer_.layout()));
   time_ = time.value_or(time_);
   state_ = State::Undrawn;
   if (content_) {
@@ -83,6 +90,12 @@ Result<> Canvas::clear(const frame::Clear& clear) {
   RB_TRY(beginEdit());
   framebuffer_.clear(clear);
   return gpu::checkGlError("clearing");
+}
+
+Result<> Canvas::swap() {
+  RB_TRY(beginEdit());
+  framebuffer_.swap();
+  return gpu::checkGlError("swapping");
 }
 
 Result<> Canvas::upload(const frame::command::Upload& target, std::span<const std::byte> pixels) {

@@ -19,6 +19,7 @@ class Canvas {
   Result<> setContent(const frame::ContentSpec& spec, const content::Files& files);
   Result<> upload(const frame::command::Upload& target, std::span<const std::byte> pixels);
   Result<> clear(const frame::Clear& clear);
+  Result<> swap();
 
   /// Draws that frame, unless it is there already. Without a time, what is there stays, except that
   /// content which has never been drawn shows its frame 0.

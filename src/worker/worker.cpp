@@ -115,6 +115,8 @@ Result<> Worker::run(const command::Render& render) {
   return {};
 }
 
+Result<> Worker::run(const command::Swap& /*swap*/) { return canvas_->swap(); }
+
 Result<> Worker::run(const command::Transfer& transfer) {
   if (attached_) buffers_.emplace(transfer.buffer, RB_TRY(mapAttached(Access::Write)));
   const auto buffer = buffers_.find(transfer.buffer);

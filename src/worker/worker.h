@@ -35,6 +35,7 @@ class Worker {
   Result<> run(const frame::command::Upload& upload);
   Result<> run(const frame::Clear& clear);
   Result<> run(const frame::command::Render& render);
+  Result<> run(const frame::command::Swap& swap);
   Result<> run(const frame::command::Transfer& transfer);
   Result<> run(const frame::command::DropBuffer& drop);
 

@@ -226,7 +226,10 @@ TEST_CASE_METHOD(Connected, "refused content and uploads leave the surface as it
   CHECK(readAll(surface) == Bytes{255, 255, 255, 255});
 }
 
-TEST_CASE_METHOD(Connected, "the C++ example runs") {
+TEST_CASE_METHOD(Connected, "the C++ examples run") {
+  CHECK(run({program("example-two-buffers"), server.address()}).out ==
+        "frame 0 begins with 0\nframe 1 begins with 1\nframe 2 begins with 2\nframe 3 begins with "
+        "3\n");
   CHECK(run({program("example-read-pixels"), server.address()}).out ==
         "top right of frame 0: 255 255 0\nblue of frame 60: 1\n");
 }
