@@ -1,5 +1,5 @@
 #include "harness.h"
-#include "readback/proto/allocator.h"
+#include "readback/proto/runtime.h"
 #include "suite.h"
 #include "tcp_peer.h"
 

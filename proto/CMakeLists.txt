@@ -22,7 +22,7 @@ add_custom_target(proto_sources DEPENDS ${generated})
 add_dependencies(generated proto_sources)
 set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS "-w;-O1")
 
-readback_library(proto address.cpp allocator.cpp chunk.cpp read_messages.cpp sha256.cpp status.cpp
+readback_library(proto address.cpp chunk.cpp read_messages.cpp runtime.cpp sha256.cpp status.cpp
                  surface_messages.cpp text.cpp transfer_messages.cpp ${generated})
 add_dependencies(readback_proto proto_sources)
 target_include_directories(readback_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)

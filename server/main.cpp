@@ -7,7 +7,7 @@
 
 #include "grpc/listener.h"
 #include "options.h"
-#include "readback/proto/allocator.h"
+#include "readback/proto/runtime.h"
 #include "readback/service/service.h"
 
 namespace readback::server {

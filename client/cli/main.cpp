@@ -2,7 +2,7 @@
 
 #include "readback/cli/arguments.h"
 #include "readback/cli/terminal.h"
-#include "readback/proto/allocator.h"
+#include "readback/proto/runtime.h"
 
 int main(int argc, char** argv) {
   using namespace readback;

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "readback/proto/messages.h"
+#include "readback/proto/runtime.h"
 #include "readback/proto/sha256.h"
 #include "readback/proto/status.h"
 #include "readback/proto/text.h"
@@ -50,6 +51,7 @@ Connection::Connection(proto::Address address, ClientOptions options)
 
 Result<std::shared_ptr<Connection>> Connection::open(const std::string& address,
                                                      ClientOptions options) {
+  proto::keepGrpcRunning();
   auto connection = std::make_shared<Connection>(RB_TRY(proto::Address::parse(address)), options);
   grpc::Channel& channel = *connection->channel_;
   const auto deadline = std::chrono::system_clock::now() + options.connectTimeout;

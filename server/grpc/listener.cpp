@@ -11,6 +11,7 @@
 
 #include "api.h"
 #include "readback/proto/address.h"
+#include "readback/proto/runtime.h"
 
 namespace readback::server {
 namespace {
@@ -60,6 +61,7 @@ Result<std::unique_ptr<GrpcListener>> GrpcListener::start(
 
   ::gpr_set_log_function(
       [](gpr_log_func_args* entry) { spdlog::debug("gRPC: {:?}", entry->message); });
+  proto::keepGrpcRunning();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 

@@ -7,4 +7,11 @@ namespace readback {
 /// the whole process, which is why a library cannot do it unasked: call it at the start of `main`.
 void tuneAllocator();
 
+namespace proto {
+
+/// gRPC shuts itself down with its last channel or server, and if a write was ever held up, that
+/// waits out a poll of ten seconds. After this call it stays up until the process ends.
+void keepGrpcRunning();
+
+}  // namespace proto
 }  // namespace readback

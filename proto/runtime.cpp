@@ -1,6 +1,9 @@
-#include "readback/proto/allocator.h"
+#include "readback/proto/runtime.h"
 
+#include <grpc/grpc.h>
 #include <malloc.h>
+
+#include <mutex>
 
 namespace readback {
 
@@ -9,6 +12,11 @@ void tuneAllocator() {
   ::mallopt(M_MMAP_THRESHOLD, 8 << 20);
   ::mallopt(M_TRIM_THRESHOLD, 32 << 20);
 #endif
+}
+
+void proto::keepGrpcRunning() {
+  static std::once_flag once;
+  std::call_once(once, ::grpc_init);
 }
 
 }  // namespace readback
