@@ -35,7 +35,7 @@ TEST_CASE("errors name their cause and the fix") {
                 "UNSIGNED_INT_24_8 or FLOAT_32_UNSIGNED_INT_24_8_REV"));
   CHECK(refusal({}, layoutOf(DEPTH_COMPONENT16, {1, 1})) ==
         "INVALID_OPERATION: format RGBA needs a colour buffer, and there is none; use "
-        "DEPTH_COMPONENT (the nearest allowed pair is DEPTH_COMPONENT UNSIGNED_BYTE)");
+        "DEPTH_COMPONENT");
 
   using Catch::StartsWith;
   CHECK_THAT(refusal({.format = Format{7}}), StartsWith("INVALID_ENUM: format 0x0007 is not"));
