@@ -34,7 +34,7 @@ Numeric numericOf(InternalFormat format) { return infoOf(format).numeric; }
 Encoding storageOf(InternalFormat format) { return infoOf(format).storage; }
 
 InternalFormat allocationOf(InternalFormat format) {
-  if (isSrgb(format)) return format;
+  if (isSrgb(format) || hasDepth(format)) return format;
   return std::ranges::find(tableOf(format), storageOf(format), &InternalFormatInfo::storage)->value;
 }
 

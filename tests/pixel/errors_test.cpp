@@ -117,7 +117,7 @@ void expectNames(std::size_t count) {
 TEST_CASE("every value has a name that parses back") {
   expectNames<Format>(24);
   expectNames<Type>(26);
-  expectNames<InternalFormat>(72);
+  expectNames<InternalFormat>(73);
   expectNames<ReadBuffer>(17);
   expectNames<ClampReadColor>(3);
   expectNames<Profile>(6);

@@ -105,7 +105,8 @@ int expectReads(InternalFormat buffer, const Bytes& pixels, Predicate wanted,
         request.clamp = clamp;
         request.pack.swapBytes = ++count % 3 == 0;
         const Conversion conversion = conversionFor(buffer, request);
-        REQUIRE(kernels::stagesFor(conversion).has_value());
+        // A lane's arithmetic holds 24 bits, so the reference converts the one wider buffer.
+        REQUIRE((buffer == DEPTH_COMPONENT32 || kernels::stagesFor(conversion).has_value()));
         expectReference(conversion, pixels, describe(buffer, {format, type}));
       }
     }

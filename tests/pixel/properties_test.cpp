@@ -241,7 +241,8 @@ TEST_CASE("every instruction set gives the reference's bytes and statistics") {
       tallyByReference(as<Rgba>(pixelsOf(image, request).converted(conversion).bytes), 1, tally);
     }
     RC_LOG() << describe(image.format, {request.format, request.type}) << '\n';
-    RC_ASSERT(kernels::stagesFor(conversionFor(image.format, request)).has_value());
+    RC_ASSERT(bool(image.format == InternalFormat::DEPTH_COMPONENT32 ||
+                   kernels::stagesFor(conversionFor(image.format, request))));
     for (const kernels::Target& target : kernels::supportedTargets()) {
       RC_LOG() << target.name << '\n';
       const Packer packer(image.format, request, placement, target);

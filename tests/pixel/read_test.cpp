@@ -200,7 +200,7 @@ TEST_CASE("raw pixels come back from their natural format") {
   CHECK(must(naturalFormat({BGRA, UNSIGNED_INT_8_8_8_8})) == RGBA8);
   CHECK(must(naturalFormat({RGB, UNSIGNED_INT_5_9_9_9_REV})) == RGB16F);
   CHECK(must(naturalFormat({RED, UNSIGNED_INT})) == R32F);
-  CHECK(must(naturalFormat({DEPTH_COMPONENT, UNSIGNED_INT})) == DEPTH_COMPONENT24);
+  CHECK(must(naturalFormat({DEPTH_COMPONENT, UNSIGNED_INT})) == DEPTH_COMPONENT32);
   CHECK(must(naturalFormat({STENCIL_INDEX, FLOAT})) == STENCIL_INDEX8);
   CHECK(must(naturalFormat({LUMINANCE, UNSIGNED_BYTE})) == RGB8);
   CHECK(must(naturalFormat({LUMINANCE_ALPHA, HALF_FLOAT_OES})) == RGBA16F);
