@@ -29,6 +29,14 @@ function(readback_library name)
   readback_compile_options(readback_${name})
 endfunction()
 
+# Lets the given static libraries be linked into a shared one, with their calls still inlined.
+function(readback_position_independent)
+  foreach(target IN LISTS ARGN)
+    set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  endforeach()
+endfunction()
+
 function(readback_program name)
   add_executable(${name} ${ARGN})
   readback_compile_options(${name})

@@ -14,7 +14,7 @@ function(readback_tests name)
                        PROPERTIES TIMEOUT 180 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endfunction()
 
-foreach(folder pixel mesa codec frame gpu content server cli)
+foreach(folder pixel mesa codec frame gpu content server cli conformance)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()
