@@ -1,2 +1,2 @@
-readback_tests(mesa mesa_test.cpp)
+readback_tests(mesa comparison.cpp es_test.cpp mesa_test.cpp)
 target_link_libraries(mesa_tests PRIVATE readback::gpu)
