@@ -44,6 +44,7 @@ class Flags {
     output("FILE", "A .png, .jpg, .exr, .npy or .raw file, or - for standard output");
     add("--frame", "N", "Draw this frame, counted from 0", into(options_.frame, parseFrame));
     fps();
+    flag("--swap", "Swap a double-buffered window after drawing, before the read", options_.swap);
   }
 
   void stream() {
@@ -65,11 +66,15 @@ class Flags {
     add("--name", "NAME", "Later commands say @NAME", into(options_.name))->required();
   }
 
-  void close() { operand("NAME", "As given to open", options_.name); }
+  void name() { operand("NAME", "As given to open", options_.name); }
 
-  void list() {
-    app_.add_flag_callback(
-        "--json", [&json = options_.json] { json = true; }, "Print JSON");
+  void list() { json(); }
+
+  void formats() {
+    profile("Options");
+    add("--buffer", "FORMAT", "Only what this sized format allows, such as RGBA16F",
+        into(options_.buffer, pixel::parse<pixel::InternalFormat>));
+    json();
   }
 
   void convert() {
@@ -104,8 +109,23 @@ class Flags {
     add(name, "", help, into(target))->required();
   }
 
+  void flag(const std::string& name, const std::string& help, bool& target,
+            const std::string& group = "Options") {
+    const auto set = [&target] { target = true; };
+    app_.add_flag_callback(name, set, help)->group(group);
+  }
+
+  void json() { flag("--json", "Print JSON", options_.json); }
+
   void output(const std::string& value, const std::string& help) {
-    add("-o,--output", value, help, into(options_.output))->required();
+    add("-o,--output", value, help, into(options_.output));
+    add("--stats", "FILE", "Where HISTOGRAM and MINMAX go, as JSON lines [standard output]",
+        into(options_.statistics));
+  }
+
+  void profile(const std::string& group) {
+    add("--profile", "P", "Whose rules apply: gl4, gl3, gl2, gles3, webgl2 or webgl1 [gl4]",
+        into(options_.read.request.profile, pixel::parse<pixel::Profile>), group);
   }
 
   void fps() {
@@ -120,14 +140,18 @@ class Flags {
         "Surface");
     add("--samples", "N", "Samples per pixel", into(source.samples, parseSamples), "Surface");
     buffers();
+    flag("--double-buffered", "A window with FRONT and BACK", source.doubleBuffered, "Surface");
+    flag("--stereo", "A window with LEFT and RIGHT", source.stereo, "Surface");
+    flag("--allow-outside-files", "Let a model that you trust use files outside its folder",
+         source.allowOutsideFiles, "Surface");
   }
 
   void buffers() {
-    const auto append = [&buffers = options_.source.buffers](std::string_view text) {
-      return pixel::parse<pixel::InternalFormat>(text).map([&](auto it) { buffers.push_back(it); });
-    };
-    add("--buffer", "FORMAT", "A sized format such as RGBA16F or DEPTH24_STENCIL8; may repeat",
-        append, "Surface");
+    add("--buffer", "FORMAT",
+        "A sized format such as RGBA16F or DEPTH24_STENCIL8, or NONE; may repeat",
+        std::bind_front(applyBuffer, std::ref(options_.source)), "Surface");
+    add("--kind", "K", "window or framebuffer [window, unless another flag needs a framebuffer]",
+        into(options_.source.kind, parseKind), "Surface");
     add("--raw", "WxH:FORMAT:TYPE", "The input is tightly packed pixels, bottom row first",
         into(options_.source.raw, parseRaw), "Surface");
   }
@@ -142,24 +166,20 @@ class Flags {
         into(read.format, parse<pixel::Format>), "Read");
     add("--type", "T", "Such as FLOAT or UNSIGNED_SHORT_5_6_5 [UNSIGNED_BYTE, or to suit the file]",
         into(read.type, parse<pixel::Type>), "Read");
-    add("--profile", "P", "Whose rules the read follows [gl4]",
-        into(request.profile, parse<pixel::Profile>), "Read");
+    profile("Read");
     add("--read-buffer", "B", "Such as BACK or COLOR_ATTACHMENT1",
         into(request.readBuffer, parse<pixel::ReadBuffer>), "Read");
     add("--buf-size", "N", "Fail as glReadnPixels does if the read needs more bytes",
         into(request.bufSize, parseInteger), "Read");
-    add("--set", "NAME=VALUE...", settingsHelp(),
+    add("--array-type", "A", "WebGL's typed array, such as Uint8Array, which must match the type",
+        into(request.arrayType, parse<pixel::ArrayType>), "Read");
+    add("--dst-offset", "N", "WebGL 2's dstOffset: start after so many elements",
+        into(request.dstOffset, parseInteger), "Read");
+    flag("--resolve", "Read a multisampled framebuffer through a resolved copy", request.resolve,
+         "Read");
+    constexpr std::size_t kHelpWidth = 72;
+    add("--set", "NAME=VALUE...", "GL state:\n" + wrapped(pixel::settingNames(), kHelpWidth),
         std::bind_front(pixel::applySetting, std::ref(request)), "Read");
-  }
-
-  static std::string settingsHelp() {
-    constexpr std::size_t kWidth = 70;
-    std::string help = "GL state:";
-    for (const std::string& name : pixel::settingNames()) {
-      const std::size_t used = help.size() - (help.rfind('\n') + 1);
-      help += (used + name.size() < kWidth ? ' ' : '\n') + name;
-    }
-    return help;
   }
 
   CLI::App& app_;
@@ -174,10 +194,11 @@ struct CommandEntry {
   const char* examples;
 };
 
-constexpr std::array<CommandEntry, 7> kCommands{{
+constexpr std::array<CommandEntry, 10> kCommands{{
     {"grab", grab, &Flags::grab, "Read one frame",
      "  readback grab model.glb --size 1920x1080 -o model.png\n"
      "  readback grab model.glb --format DEPTH_COMPONENT --type FLOAT -o depth.npy\n"
+     "  readback grab model.glb --set MINMAX=1\n"
      "  readback grab photo.png --rect 0,0,3,2 --format BGR --set PACK_ALIGNMENT=1 -o - | xxd"},
     {"stream", stream, &Flags::stream, "Read frame after frame",
      "  readback stream waves.frag --frames 100-199 --fps 24 -o waves.####.png\n"
@@ -186,13 +207,20 @@ constexpr std::array<CommandEntry, 7> kCommands{{
     {"open", openSurface, &Flags::open, "Create a named surface, which stays on the server",
      "  readback --server 127.0.0.1:50051 open model.glb --size 1280x720 --name model\n"
      "  readback --server 127.0.0.1:50051 grab @model -o model.png"},
-    {"close", closeSurface, &Flags::close, "Delete a named surface",
+    {"swap", swapSurface, &Flags::name, "Swap a named window's front and back buffers",
+     "  readback --server 127.0.0.1:50051 swap model"},
+    {"resolve", resolveSurface, &Flags::name, "Make a named multisampled framebuffer readable",
+     "  readback --server 127.0.0.1:50051 resolve model"},
+    {"close", closeSurface, &Flags::name, "Delete a named surface",
      "  readback --server 127.0.0.1:50051 close model"},
     {"list", listSurfaces, &Flags::list, "Show a server's surfaces",
      "  readback --server 127.0.0.1:50051 list --json"},
     {"convert", convert, &Flags::convert, "Read from an image file, without a server or GL",
      "  readback convert photo.png --format RGB --type UNSIGNED_SHORT_5_6_5 -o photo.raw\n"
      "  readback convert dump.bin --raw 640x480:BGRA:UNSIGNED_BYTE -o dump.png"},
+    {"formats", formats, &Flags::formats, "Show the formats and types that a profile allows",
+     "  readback formats --profile webgl1\n"
+     "  readback formats --profile gles3 --buffer RGB10_A2 --json"},
     {"doctor", doctor, &Flags::none, "Check that rendering works, and show what does it",
      "  readback doctor\n"
      "  readback --server 127.0.0.1:50051 doctor"},

@@ -12,7 +12,10 @@ Result<> stream(const Options& options);
 Result<> convert(const Options& options);
 Result<> openSurface(const Options& options);
 Result<> closeSurface(const Options& options);
+Result<> swapSurface(const Options& options);
+Result<> resolveSurface(const Options& options);
 Result<> listSurfaces(const Options& options);
+Result<> formats(const Options& options);
 Result<> doctor(const Options& options);
 
 }  // namespace readback::cli

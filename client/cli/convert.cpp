@@ -63,10 +63,11 @@ Result<> writeRead(const pixel::ReadPlan& read, const pixel::ImageView& image, O
 }  // namespace
 
 Result<> convert(const Options& options) {
-  const Target target = RB_TRY(Target::file(options.output));
+  const Target target = RB_TRY(Target::file(options));
   const pixel::Image image = RB_TRY(loadImage(options.source));
   pixel::FramebufferLayout layout = pixel::layoutOf(image.format, image.size);
-  layout.kind = kindFor(layout.colors.size(), options.read);
+  if (options.source.noBuffers) layout = {.size = image.size};
+  layout.kind = RB_TRY(kindFor(layout.colors.size(), options));
 
   const OutputPlan plan = RB_TRY(OutputPlan::create(target, layout, options.read));
   const pixel::ReadPlan read = RB_TRY(pixel::ReadPlan::create(layout, plan.request));
@@ -76,7 +77,7 @@ Result<> convert(const Options& options) {
                 read.footprint().size, kMaxReadBytes >> 30);
   }
   Output output(target, plan);
-  RB_TRY(output.beginFrame(0));
+  RB_TRY(output.beginFrame({.size = read.size(), .statistics = read.measure(image.view())}));
   RB_TRY(writeRead(read, image.view(), output));
   RB_TRY(output.endFrame());
   return output.finish();

@@ -48,7 +48,7 @@ Result<> doctor(const Options& options) {
   }};
   for (const auto& [label, value] : facts) RB_TRY(printLine(label, value));
 
-  if (const Result<> rendered = testRender(session.client); !rendered) {
+  if (const Result<> rendered = session.explain(testRender(session.client)); !rendered) {
     return fail(ErrorCode::Unavailable, "the test render failed: {}", rendered.error().message);
   }
   return printLine("Test render", "ok");

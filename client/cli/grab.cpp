@@ -9,18 +9,17 @@
 namespace readback::cli {
 namespace {
 
-/// A surface with all that keeps it alive.
-struct Opened {
-  Session session;
-  client::Surface surface;
-};
+using Work = std::function<Result<>(client::Surface&, const OutputPlan&)>;
 
-Result<Opened> openSource(const Options& options) {
+/// Keeps the source's surface, and a private server if there is one, for as long as the work takes.
+Result<> withSource(const Options& options, const Target& target, const Work& work) {
   const Source source = RB_TRY(Source::load(options));
-  Session session = RB_TRY(source.exists() ? Session::join(options, options.source.text)
-                                           : Session::start(options));
-  client::Surface surface = RB_TRY(source.open(session.client));
-  return Opened{std::move(session), std::move(surface)};
+  const Session session = RB_TRY(source.exists() ? Session::join(options, options.source.text)
+                                                 : Session::start(options));
+  return session.explain([&]() -> Result<> {
+    client::Surface surface = RB_TRY(source.open(session.client));
+    return work(surface, RB_TRY(OutputPlan::create(target, surface.info().layout, options.read)));
+  }());
 }
 
 struct Tally {
@@ -43,13 +42,14 @@ Result<Tally> drain(client::PixelStream pixels, Output& output, const Options& o
     const std::string label = fmt::format("frame {}", header->frame);
 
     double part = 0;
-    RB_TRY(output.beginFrame(header->frame));
+    RB_TRY(output.beginFrame(*header));
     RB_TRY(pixels.receive([&](std::span<const std::byte> piece) {
       part += static_cast<double>(piece.size()) / static_cast<double>(header->footprint.size);
       progress.update((behind + part) / total, label);
       return output.write(piece);
     }));
     RB_TRY(output.endFrame());
+    progress.update((behind + 1) / total, label);
     ++tally.written;
   }
   RB_TRY(output.finish());
@@ -59,29 +59,33 @@ Result<Tally> drain(client::PixelStream pixels, Output& output, const Options& o
 }  // namespace
 
 Result<> grab(const Options& options) {
-  const Target target = RB_TRY(Target::file(options.output));
-  auto [session, surface] = RB_TRY(openSource(options));
-  const OutputPlan plan = RB_TRY(OutputPlan::create(target, surface.info().layout, options.read));
-
-  std::optional<frame::FrameTime> time;
-  if (options.frame) time = {*options.frame, options.playback.fps};
-  Output output(target, plan);
-  RB_TRY(drain(RB_TRY(surface.read({plan.request}, time)), output, options));
-  return {};
+  const Target target = RB_TRY(Target::file(options));
+  return withSource(options, target,
+                    [&](client::Surface& surface, const OutputPlan& plan) -> Result<> {
+                      std::optional<frame::FrameTime> time;
+                      if (options.frame) time = {*options.frame, options.playback.fps};
+                      if (options.swap) {
+                        if (time) RB_TRY(surface.render(*std::exchange(time, std::nullopt)));
+                        RB_TRY(surface.swap());
+                      }
+                      Output output(target, plan);
+                      RB_TRY(drain(RB_TRY(surface.read({plan.request}, time)), output, options));
+                      return {};
+                    });
 }
 
 Result<> stream(const Options& options) {
-  const Target target = RB_TRY(Target::sequence(options.output, options.playback));
-  auto [session, surface] = RB_TRY(openSource(options));
-  const OutputPlan plan = RB_TRY(OutputPlan::create(target, surface.info().layout, options.read));
-
-  Output output(target, plan);
-  const Tally tally =
-      RB_TRY(drain(RB_TRY(surface.stream({plan.request}, options.playback)), output, options));
-  if (options.playback.delivery == frame::Delivery::LatestFrame) {
-    note(fmt::format("frames written: {}, skipped: {}", tally.written, tally.skipped));
-  }
-  return {};
+  const Target target = RB_TRY(Target::sequence(options));
+  return withSource(
+      options, target, [&](client::Surface& surface, const OutputPlan& plan) -> Result<> {
+        Output output(target, plan);
+        const Tally tally = RB_TRY(
+            drain(RB_TRY(surface.stream({plan.request}, options.playback)), output, options));
+        if (options.playback.delivery == frame::Delivery::LatestFrame) {
+          note(fmt::format("frames written: {}, skipped: {}", tally.written, tally.skipped));
+        }
+        return {};
+      });
 }
 
 }  // namespace readback::cli

@@ -24,7 +24,13 @@ struct SourceOptions {
   std::optional<RawLayout> raw;
   std::optional<pixel::Size> size;
   std::vector<pixel::InternalFormat> buffers;
+  /// --buffer NONE
+  bool noBuffers = false;
   std::optional<std::int32_t> samples;
+  std::optional<pixel::FramebufferKind> kind;
+  bool doubleBuffered = false;
+  bool stereo = false;
+  bool allowOutsideFiles = false;
 };
 
 struct ReadOptions {
@@ -39,14 +45,20 @@ struct Options {
   std::string server;
   SourceOptions source;
   ReadOptions read;
+  /// Empty if only statistics are wanted.
   std::string output;
+  /// Empty for a standard stream.
+  std::string statistics;
 
   std::optional<std::int64_t> frame;
+  bool swap = false;
   frame::Playback playback;
   /// The end of a range, which a stream that skips frames reaches before its count.
   std::optional<std::int64_t> lastFrame;
 
   std::string name;
+  /// The buffer that `formats` tells of.
+  std::optional<pixel::InternalFormat> buffer;
   bool json = false;
 };
 

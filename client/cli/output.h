@@ -11,21 +11,25 @@
 #include "readback/cli/options.h"
 #include "readback/cli/output_file.h"
 #include "readback/cli/pattern.h"
+#include "readback/cli/statistics.h"
 #include "readback/codec/picture.h"
 
 namespace readback::cli {
 
-/// What -o names.
+/// What -o and --stats name.
 struct Target {
+  /// Empty if no pixels are wanted.
   std::string path;
   /// With one, each frame has a file of its own.
   std::optional<Pattern> pattern;
   /// Empty for the read's exact bytes.
   std::optional<codec::FileKind> kind;
+  /// Empty if the read has none.
+  std::string statistics;
 
   /// These check that the target can be written, so that no slow work is done in vain.
-  static Result<Target> file(const std::string& path);
-  static Result<Target> sequence(const std::string& path, const frame::Playback& playback);
+  static Result<Target> file(const Options& options);
+  static Result<Target> sequence(const Options& options);
 };
 
 /// The read to ask for, and the picture that its bytes become unless they are written as they are.
@@ -43,7 +47,7 @@ class Output {
  public:
   Output(Target target, const OutputPlan& plan);
 
-  Result<> beginFrame(std::int64_t frame);
+  Result<> beginFrame(const frame::ReadHeader& header);
   Result<> write(std::span<const std::byte> piece);
   Result<> endFrame();
   /// Without this, a file that is not complete is dropped.
@@ -55,6 +59,7 @@ class Output {
 
   Target target_;
   std::optional<codec::Picture> picture_;
+  std::optional<StatisticsOutput> statistics_;
   std::unique_ptr<OutputFile> file_;
   std::optional<codec::PictureWriter> writer_;
   /// Last, so that its jobs end before what they use.

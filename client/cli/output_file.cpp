@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cassert>
@@ -17,8 +18,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool isStandardOutput(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
-
 std::string nameOf(const std::string& path) {
   return isStandardOutput(path) ? "standard output" : fmt::format("'{}'", path);
 }
@@ -31,14 +30,18 @@ Result<> refuseTerminal(int fd, const std::string& name) {
 }
 
 /// A hidden, unused name in a folder. The file of that name is removed with this object, or when a
-/// signal ends the program. There is one at a time.
+/// signal ends the program. There are two at most: one for pixels, and one for statistics.
 class TemporaryName {
  public:
   explicit TemporaryName(const fs::path& folder) {
     std::random_device random;
     path_ = folder / fmt::format(".readback-{:08x}{:08x}", random(), random());
-    assert(current == nullptr);
-    current = path_.c_str();
+    const auto claim = [this](std::atomic<const char*>& slot) {
+      const char* vacant = nullptr;
+      return slot.compare_exchange_strong(vacant, path());
+    };
+    slot_ = std::ranges::find_if(current, claim);
+    assert(slot_ != current.end());
     for (const int signal : {SIGHUP, SIGINT, SIGTERM}) {
       if (std::signal(signal, removeAndDie) == SIG_IGN) std::signal(signal, SIG_IGN);
     }
@@ -47,19 +50,22 @@ class TemporaryName {
   TemporaryName& operator=(const TemporaryName&) = delete;
   ~TemporaryName() {
     ::unlink(path());
-    current = nullptr;
+    *slot_ = nullptr;
   }
 
   const char* path() const { return path_.c_str(); }
 
  private:
   static void removeAndDie(int signal) {
-    if (const char* path = current) ::unlink(path);
+    for (const char* path : current) {
+      if (path != nullptr) ::unlink(path);
+    }
     std::signal(signal, SIG_DFL);
     std::raise(signal);
   }
 
-  static inline std::atomic<const char*> current = nullptr;
+  static inline std::array<std::atomic<const char*>, 2> current = {};
+  std::atomic<const char*>* slot_ = nullptr;
   fs::path path_;
 };
 
@@ -185,6 +191,8 @@ Result<std::unique_ptr<OutputFile>> OutputFile::open(const std::string& path, bo
   RB_TRY(file->create());
   return file;
 }
+
+bool isStandardOutput(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
 
 bool isStream(const std::string& path) {
   std::error_code absent;

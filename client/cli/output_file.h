@@ -17,6 +17,8 @@ class OutputFile : public codec::Sink {
   virtual Result<> commit() = 0;
 };
 
+bool isStandardOutput(const std::string& path);
+
 /// Whether `path` is written as it comes and not replaced: standard output, a pipe or a device.
 bool isStream(const std::string& path);
 

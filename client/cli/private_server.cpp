@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -14,6 +15,7 @@
 #include <chrono>
 #include <csignal>
 #include <cstring>
+#include <sstream>
 #include <thread>
 
 namespace readback::cli {
@@ -179,13 +181,31 @@ Result<> PrivateServer::awaitReady() const {
   return {};
 }
 
+std::string PrivateServer::endOfLog(std::size_t bytes) const {
+  struct stat status {};
+  ::fstat(errors_.get(), &status);
+  std::string log(bytes, '\0');
+  const off_t start = std::max<off_t>(status.st_size - std::ssize(log), 0);
+  log.resize(std::max<ssize_t>(::pread(errors_.get(), log.data(), log.size(), start), 0));
+  return log;
+}
+
+std::string PrivateServer::lastWords() const {
+  constexpr std::size_t kMaxQuotedBytes = 600;
+  std::istringstream log(endOfLog(kMaxQuotedBytes));
+  std::string words = log.view().size() == kMaxQuotedBytes ? "..." : "";
+  for (std::string line; std::getline(log, line);) {
+    if (!line.empty()) words += line + " | ";
+  }
+  return words.substr(0, words.rfind(" | "));
+}
+
 /// The server's own line, among whatever the driver has printed.
 Failure PrivateServer::startFailure() const {
   constexpr std::size_t kMaxLogBytes = std::size_t{64} << 10;
   siginfo_t end{};
   ::waitid(P_PID, process_, &end, WEXITED | WNOWAIT);
-  std::string log(kMaxLogBytes, '\0');
-  log.resize(std::max<ssize_t>(::pread(errors_.get(), log.data(), log.size(), 0), 0));
+  const std::string log = endOfLog(kMaxLogBytes);
 
   const std::string prefix = fmt::format("{}: ", kProgram);
   if (const std::size_t found = log.rfind(prefix); found != std::string::npos) {

@@ -21,7 +21,11 @@ class PrivateServer {
   /// however this process ends, nothing stays on disk.
   Result<std::string> start();
 
+  /// The last lines that the server and its workers have printed, on one line.
+  std::string lastWords() const;
+
  private:
+  std::string endOfLog(std::size_t bytes) const;
   Result<> spawn(const std::string& address);
   Result<> awaitReady() const;
   Failure startFailure() const;

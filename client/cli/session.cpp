@@ -17,4 +17,17 @@ Result<Session> Session::join(const Options& options, std::string_view what) {
               what);
 }
 
+Result<> Session::explain(Result<> outcome) const {
+  constexpr std::string_view kPointer = "see the server's log";
+  if (outcome || !server) return outcome;
+  std::string& message = outcome.error().message;
+  if (const std::size_t at = message.find(kPointer); at != std::string::npos) {
+    const std::string words = server->lastWords();
+    message.replace(at, kPointer.size(),
+                    words.empty() ? "it printed nothing; 'readback doctor' checks the driver"
+                                  : "the server printed: " + words);
+  }
+  return outcome;
+}
+
 }  // namespace readback::cli

@@ -18,6 +18,9 @@ struct Session {
 
   /// For `what`, which makes sense only with a server that outlives the command.
   static Result<Session> join(const Options& options, std::string_view what);
+
+  /// Nobody can look at a private server's log, so an error that points there gets its last lines.
+  Result<> explain(Result<> outcome) const;
 };
 
 }  // namespace readback::cli

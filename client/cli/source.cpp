@@ -11,10 +11,13 @@
 namespace readback::cli {
 namespace {
 
-Result<frame::SurfaceSpec> specFor(const SourceOptions& source, const RawPixels* raw,
-                                   const ReadOptions& read) {
+Result<frame::SurfaceSpec> specFor(const Options& options, const RawPixels* raw) {
+  const SourceOptions& source = options.source;
   std::vector<pixel::InternalFormat> buffers = source.buffers;
-  frame::SurfaceSpec spec{.size = source.size, .samples = source.samples.value_or(0)};
+  frame::SurfaceSpec spec{.size = source.size,
+                          .samples = source.samples.value_or(0),
+                          .doubleBuffered = source.doubleBuffered,
+                          .stereo = source.stereo};
   if (raw != nullptr) {
     if (std::ranges::count(buffers, raw->buffer) == 0) buffers.push_back(raw->buffer);
     if (!spec.size) spec.size = raw->layout.size;
@@ -27,8 +30,17 @@ Result<frame::SurfaceSpec> specFor(const SourceOptions& source, const RawPixels*
                   "a surface has one buffer for depth and stencil; for both, use DEPTH24_STENCIL8");
     }
   }
-  spec.kind = kindFor(spec.colors.size(), read);
+  spec.kind = RB_TRY(kindFor(spec.colors.size(), options));
   return spec;
+}
+
+Result<client::Content> loadContent(const SourceOptions& source) {
+  return client::loadContent(source.text, {.allowOutsideFiles = source.allowOutsideFiles})
+      .map_error([](Error error) {
+        if (error.message.ends_with("outside files"))
+          error.message += " with --allow-outside-files";
+        return error;
+      });
 }
 
 }  // namespace
@@ -57,22 +69,26 @@ Result<RawPixels> RawPixels::load(const SourceOptions& options) {
   return RawPixels{*options.raw, buffer, std::move(bytes)};
 }
 
-pixel::FramebufferKind kindFor(std::size_t colors, const ReadOptions& read) {
-  const bool namesAttachment = read.request.readBuffer >= pixel::ReadBuffer::COLOR_ATTACHMENT0;
-  return colors > 1 || namesAttachment ? pixel::FramebufferKind::Object
-                                       : pixel::FramebufferKind::Window;
+Result<pixel::FramebufferKind> kindFor(std::size_t colors, const Options& options) {
+  if (options.source.noBuffers && options.source.kind == pixel::FramebufferKind::Window) {
+    return fail(ErrorCode::BadInput, "a window has buffers; for NONE, use --kind framebuffer");
+  }
+  const bool needsObject = colors > 1 || options.source.noBuffers ||
+                           options.read.request.readBuffer >= pixel::ReadBuffer::COLOR_ATTACHMENT0;
+  return options.source.kind.value_or(needsObject ? pixel::FramebufferKind::Object
+                                                  : pixel::FramebufferKind::Window);
 }
 
 Result<Source> Source::load(const Options& options) {
   const SourceOptions& given = options.source;
   Source source;
   if (given.text.starts_with('@')) {
-    if (given.raw || given.size || given.samples || !given.buffers.empty()) {
-      return fail(
-          ErrorCode::BadInput,
-          "'{}' exists already, so --size, --buffer, --samples and --raw do not apply; give "
-          "them to 'readback open'",
-          given.text);
+    if (given.raw || given.size || given.samples || !given.buffers.empty() || given.noBuffers ||
+        given.kind || given.doubleBuffered || given.stereo) {
+      return fail(ErrorCode::BadInput,
+                  "'{}' exists already, so surface flags such as --size and --buffer do not apply; "
+                  "give them to 'readback open'",
+                  given.text);
     }
     source.what_ = given.text.substr(1);
     return source;
@@ -83,9 +99,11 @@ Result<Source> Source::load(const Options& options) {
   } else if (given.text == "-") {
     return fail(ErrorCode::BadInput, "standard input is for raw pixels; add --raw WxH:FORMAT:TYPE");
   } else {
-    source.what_ = RB_TRY(client::loadContent(given.text));
+    source.what_ = RB_TRY(loadContent(given));
   }
-  source.spec_ = RB_TRY(specFor(given, std::get_if<RawPixels>(&source.what_), options.read));
+  // Without buffers there is nowhere to draw, and content would bring its own.
+  if (given.noBuffers) source.what_ = std::monostate();
+  source.spec_ = RB_TRY(specFor(options, std::get_if<RawPixels>(&source.what_)));
   return source;
 }
 

@@ -20,8 +20,8 @@ struct RawPixels {
   static Result<RawPixels> load(const SourceOptions& options);
 };
 
-/// A window, unless only a framebuffer object has so many colour buffers, or the one that is read.
-pixel::FramebufferKind kindFor(std::size_t colors, const ReadOptions& read);
+/// Without --kind, a window, unless a flag makes sense only for a framebuffer object.
+Result<pixel::FramebufferKind> kindFor(std::size_t colors, const Options& options);
 
 /// A SOURCE, with its files read. Bad input is found here, before any server is involved.
 class Source {
@@ -35,7 +35,7 @@ class Source {
   Result<client::Surface> open(const client::Client& client, const std::string& name = {}) const;
 
  private:
-  std::variant<std::string, client::Content, RawPixels> what_;
+  std::variant<std::monostate, std::string, client::Content, RawPixels> what_;
   frame::SurfaceSpec spec_;
 };
 

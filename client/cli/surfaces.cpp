@@ -10,6 +10,7 @@
 #include "readback/cli/session.h"
 #include "readback/cli/source.h"
 #include "readback/cli/terminal.h"
+#include "readback/cli/values.h"
 #include "readback/pixel/names.h"
 
 namespace readback::cli {
@@ -32,7 +33,9 @@ std::string asJson(const std::vector<frame::SurfaceInfo>& surfaces) {
                     {"named", surface.named},
                     {"width", layout.size.width},
                     {"height", layout.size.height},
-                    {"kind", layout.kind == pixel::FramebufferKind::Window ? "window" : "object"},
+                    {"kind", nameOf(layout.kind)},
+                    {"doubleBuffered", layout.doubleBuffered},
+                    {"stereo", layout.stereo},
                     {"buffers", buffersOf(layout)},
                     {"samples", layout.samples},
                     {"content", surface.content ? Json(surface.content->mainFile) : Json()},
@@ -49,10 +52,11 @@ std::string asTable(const std::vector<frame::SurfaceInfo>& surfaces) {
     const pixel::FramebufferLayout& layout = surface.layout;
     std::string content = surface.content ? surface.content->mainFile : "-";
     if (!surface.failure.empty()) content += fmt::format(" (failed: {})", surface.failure);
+    const std::vector<std::string> buffers = buffersOf(layout);
     rows.push_back(
         {escaped(surface.name), fmt::format("{}x{}", layout.size.width, layout.size.height),
-         fmt::format("{}", fmt::join(buffersOf(layout), ",")), std::to_string(layout.samples),
-         std::to_string(surface.frame), escaped(content)});
+         buffers.empty() ? "NONE" : fmt::format("{}", fmt::join(buffers, ",")),
+         std::to_string(layout.samples), std::to_string(surface.frame), escaped(content)});
   }
 
   std::array<std::size_t, std::tuple_size_v<Row> - 1> widths{};
@@ -85,6 +89,16 @@ Result<> openSurface(const Options& options) {
   const Session session = RB_TRY(Session::join(options, "open"));
   RB_TRY(source.open(session.client, bareName(options)));
   return {};
+}
+
+Result<> swapSurface(const Options& options) {
+  const Session session = RB_TRY(Session::join(options, "swap"));
+  return RB_TRY(session.client.openSurface(bareName(options))).swap();
+}
+
+Result<> resolveSurface(const Options& options) {
+  const Session session = RB_TRY(Session::join(options, "resolve"));
+  return RB_TRY(session.client.openSurface(bareName(options))).resolve();
 }
 
 Result<> closeSurface(const Options& options) {

@@ -48,6 +48,18 @@ std::string escaped(std::string_view text) {
   return safe;
 }
 
+std::string wrapped(const std::vector<std::string>& words, std::size_t width,
+                    std::string_view indent) {
+  std::string text(indent);
+  for (const std::string& word : words) {
+    const std::size_t used = text.size() - (text.rfind('\n') + 1);
+    if (used > indent.size())
+      text += used + word.size() < width ? " " : fmt::format("\n{}", indent);
+    text += word;
+  }
+  return text;
+}
+
 Result<> print(std::string_view text) {
   return writeAll(STDOUT_FILENO, std::as_bytes(std::span(text)), "standard output");
 }
@@ -66,7 +78,11 @@ Progress::Progress()
       nextDraw_(start_ + kFirstDraw) {}
 
 Progress::~Progress() {
-  if (drawn_) writeError(kClearLine);
+  if (drawn_) erase();
+}
+
+void Progress::erase() {
+  if (::isatty(STDERR_FILENO) != 0) writeError(kClearLine);
 }
 
 void Progress::update(double done, std::string_view label) {

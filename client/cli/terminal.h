@@ -3,6 +3,7 @@
 #include <chrono>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "readback/pixel/result.h"
 
@@ -12,6 +13,10 @@ namespace readback::cli {
 
 /// Control characters become escapes such as \x1b, so text cannot steer a terminal or forge a line.
 std::string escaped(std::string_view text);
+
+/// The words, on as many lines of at most `width` columns as they need.
+std::string wrapped(const std::vector<std::string>& words, std::size_t width,
+                    std::string_view indent = "");
 
 /// Writes to standard output.
 Result<> print(std::string_view text);
@@ -32,6 +37,9 @@ class Progress {
 
   /// `done` runs from 0 to 1.
   void update(double done, std::string_view label);
+
+  /// Frees the terminal's line for other text. A bar comes back with its next update.
+  static void erase();
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -1,11 +1,13 @@
 #include "readback/cli/values.h"
 
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <limits>
 
 #include "readback/pixel/names.h"
 #include "readback/pixel/settings.h"
+#include "readback/pixel/text.h"
 
 namespace readback::cli {
 namespace {
@@ -43,6 +45,27 @@ Result<double> parseFps(std::string_view text) {
   const auto value = numberIn<double>(text);
   if (value && std::isfinite(*value) && *value > 0) return *value;
   return fail(ErrorCode::BadInput, "'{}' is not a rate above 0, such as 24 or 29.97", text);
+}
+
+Result<pixel::FramebufferKind> parseKind(std::string_view text) {
+  constexpr std::array kKinds{pixel::FramebufferKind::Window, pixel::FramebufferKind::Object};
+  const std::array names{nameOf(kKinds[0]), nameOf(kKinds[1])};
+  if (const auto index = pixel::findName("kind", text, names)) return kKinds.at(*index);
+  return fail(ErrorCode::BadInput, "'{}' is neither {} nor {}", text, names[0], names[1]);
+}
+
+std::string nameOf(pixel::FramebufferKind kind) {
+  return kind == pixel::FramebufferKind::Window ? "window" : "framebuffer";
+}
+
+Result<> applyBuffer(SourceOptions& source, std::string_view text) {
+  if (pixel::parse<pixel::ReadBuffer>(text) == pixel::ReadBuffer::NONE) {
+    source.noBuffers = true;
+  } else {
+    source.buffers.push_back(RB_TRY(pixel::parse<pixel::InternalFormat>(text)));
+  }
+  if (!source.noBuffers || source.buffers.empty()) return {};
+  return fail(ErrorCode::BadInput, "NONE means no buffer at all; give it alone");
 }
 
 Result<RawLayout> parseRaw(std::string_view text) {

@@ -16,6 +16,13 @@ Result<std::int32_t> parseSamples(std::string_view text);
 Result<std::int64_t> parseFrame(std::string_view text);
 Result<double> parseFps(std::string_view text);
 
+/// "window" or "framebuffer"
+Result<pixel::FramebufferKind> parseKind(std::string_view text);
+std::string nameOf(pixel::FramebufferKind kind);
+
+/// Adds a sized internal format, or notes "NONE".
+Result<> applyBuffer(SourceOptions& source, std::string_view text);
+
 /// "WxH:FORMAT:TYPE"
 Result<RawLayout> parseRaw(std::string_view text);
 

@@ -28,10 +28,16 @@ Format firstComponents(std::size_t count, bool integer) {
   return (integer ? kInteger : kNormalized).at(count - 1);
 }
 
+bool isIndex(Format format) {
+  return format == Format::STENCIL_INDEX || format == Format::COLOR_INDEX;
+}
+
 /// The channels in which a file shows a format, by their letters in an EXR.
-std::string lettersFor(FileKind kind, std::string_view channels) {
-  if (channels == "D") return "Z";
-  if (channels == "S") return "Y";
+std::string lettersFor(FileKind kind, Format format) {
+  if (format == Format::DEPTH_COMPONENT) return "Z";
+  if (format == Format::LUMINANCE || isIndex(format)) return "Y";
+  if (format == Format::LUMINANCE_ALPHA) return kind == FileKind::Jpeg ? "Y" : "YA";
+  const std::string_view channels = pixel::infoOf(format).channels;
   if (channels.size() == 1 || (channels == "RG" && kind == FileKind::Exr))
     return std::string(channels);
   return channels.size() == 4 && kind != FileKind::Jpeg ? "RGBA" : "RGB";
@@ -68,6 +74,7 @@ Type storedType(FileKind kind, Type type, bool integer) {
 }
 
 Format bestFormat(FileKind kind, InternalFormat buffer) {
+  if (pixel::isIndexed(buffer)) return Format::COLOR_INDEX;
   if (!pixel::hasColor(buffer)) {
     return pixel::hasDepth(buffer) ? Format::DEPTH_COMPONENT : Format::STENCIL_INDEX;
   }
@@ -78,7 +85,7 @@ Format bestFormat(FileKind kind, InternalFormat buffer) {
 
 Type bestType(FileKind kind, InternalFormat buffer, Format format) {
   const Type own = pixel::storageOf(buffer).type;
-  if (format == Format::DEPTH_STENCIL) return own;
+  if (format == Format::DEPTH_STENCIL || format == Format::COLOR_INDEX) return own;
   if (format == Format::STENCIL_INDEX) return Type::UNSIGNED_BYTE;
 
   Type exact = own;
@@ -102,10 +109,12 @@ std::vector<Encoding> encodingsFor(FileKind kind, InternalFormat buffer,
     formats.push_back(Format::DEPTH_STENCIL);
   }
 
-  // After the best type come those of which ES and WebGL allow one for each kind of buffer.
+  // After the best type come those that ES and WebGL allow, with the one that loses most last.
   std::vector<std::optional<Type>> types{type};
-  if (!type)
-    types.insert(types.end(), {Type::FLOAT, Type::UNSIGNED_INT, Type::INT, Type::UNSIGNED_BYTE});
+  if (!type) {
+    types.insert(types.end(), {Type::FLOAT, Type::UNSIGNED_INT, Type::INT,
+                               pixel::storageOf(buffer).type, Type::UNSIGNED_BYTE});
+  }
 
   std::vector<Encoding> encodings;
   for (const std::optional<Type> given : types) {
@@ -120,6 +129,15 @@ Result<Picture> Picture::create(FileKind kind, Encoding encoding, pixel::Size si
   RB_TRY(checkSize(kind, size));
   Picture picture;
   picture.kind_ = kind;
+  if (encoding.type == Type::HALF_FLOAT_OES) encoding.type = Type::HALF_FLOAT;
+  if (encoding.type == Type::BITMAP) {
+    if (kind != FileKind::Npy) {
+      return fail(ErrorCode::BadInput,
+                  "a picture cannot show a BITMAP; write .npy or .raw, or read as UNSIGNED_BYTE");
+    }
+    encoding.type = Type::UNSIGNED_BYTE;
+    size.width = (size.width + 7) / 8;
+  }
   const std::size_t pixelBytes = pixel::bytesPerPixel(encoding);
   picture.readRowBytes_ = pixelBytes * size.width;
   if (kind == FileKind::Npy) {
@@ -135,8 +153,8 @@ Result<Picture> Picture::create(FileKind kind, Encoding encoding, pixel::Size si
                 format.name);
   }
   const TypeKind given = pixel::infoOf(encoding.type).kind;
-  const bool integer = format.kind == FormatKind::Integer ||
-                       (format.kind == FormatKind::Stencil && given != TypeKind::Float);
+  const bool integer =
+      format.kind == FormatKind::Integer || (isIndex(encoding.format) && given != TypeKind::Float);
   const Type type = storedType(kind, encoding.type, integer);
   if (integer && (given == TypeKind::Signed || bitsOf(encoding.type) > bitsOf(type))) {
     return fail(
@@ -145,10 +163,11 @@ Result<Picture> Picture::create(FileKind kind, Encoding encoding, pixel::Size si
         pixel::nameOf(encoding.type), pixel::nameOf(type));
   }
 
-  // The engine converts colours, so depth, stencil or a lone alpha travel as red.
-  const Encoding from{format.channels.size() == 1 ? firstComponents(1, integer) : encoding.format,
+  // The engine converts colours, so whatever else a pixel has travels as red, then green.
+  const std::size_t count = format.channels.size();
+  const Encoding from{count <= 2 ? firstComponents(count, integer) : encoding.format,
                       encoding.type};
-  const std::string letters = lettersFor(kind, format.channels);
+  const std::string letters = lettersFor(kind, encoding.format);
   const Encoding to{firstComponents(letters.size(), integer), type};
   picture.raster_ = {size, elementOf(type), {}};
   for (const char letter : letters) picture.raster_.channels.emplace_back(1, letter);

@@ -21,9 +21,9 @@ std::vector<pixel::Encoding> encodingsFor(FileKind kind, pixel::InternalFormat b
 
 /// How the pixels of a read become a file.
 ///
-/// An NPY holds them as they are, a packed pixel as its unsigned word. The others show them:
-/// colours in their places, a single component as grey (under its name in an EXR), integers
-/// unscaled.
+/// An NPY holds them as they are, a packed pixel as its unsigned word and a BITMAP as its bytes.
+/// The others show them: colours in their places, luminance or a single component as grey (under
+/// its name in an EXR), integers and indices unscaled.
 class Picture {
  public:
   /// `encoding` is a valid pair. Refuses what the kind of file cannot hold.

@@ -231,8 +231,8 @@ TEST_CASE("doctor names the device, and what is missing") {
 TEST_CASE("help and version") {
   const User user;
   CHECK_THAT(user.text("readback --version"), Catch::StartsWith("readback 0."));
-  for (const std::string command :
-       {"grab", "stream", "open", "close", "list", "convert", "doctor"}) {
+  for (const std::string command : {"grab", "stream", "open", "swap", "resolve", "close", "list",
+                                    "convert", "formats", "doctor"}) {
     CHECK_THAT(user.text("readback --help"), Contains("\n  " + command));
     CHECK_THAT(user.text("readback " + command + " --help"),
                Contains("Examples:") && Contains("--server"));
