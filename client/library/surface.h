@@ -37,6 +37,14 @@ class Surface {
   Result<> clear(const frame::Clear& clear);
   /// Draws a frame of the content. Until this is called, the surface shows frame 0.
   Result<> render(frame::FrameTime time);
+  /// The name of each label of a model's label pass, from 1 on.
+  Result<std::vector<std::string>> labels();
+
+  /// Adds, replaces and drops what `draw` uses. `files` are those that the update names.
+  Result<> updateResources(const frame::ResourceUpdate& update, const std::vector<File>& files);
+  /// Draws on top of what the surface shows, and returns when it is finished.
+  Result<> draw(const frame::DrawList& list);
+
   /// Exchanges a window's front and back buffers, if it is double-buffered.
   Result<> swap();
   /// Makes a multisampled framebuffer object readable, until it is next drawn to.

@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "readback/frame/content.h"
 #include "readback/gpu/framebuffer.h"
@@ -31,6 +32,9 @@ class Content {
   /// Draws the whole frame, whatever the target held, and leaves GL's drawing state at its
   /// defaults.
   virtual Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) = 0;
+
+  /// The name of each label from 1 on; empty for content that has no labels.
+  virtual std::vector<std::string> labels() const { return {}; }
 };
 
 /// Decodes, compiles and uploads; `files` are not used afterwards.

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
+#include "readback/frame/draw.h"
 #include "readback/pixel/framebuffer.h"
 
 // What a surface shows, as the server describes it to a worker. These are plain aggregates, so that
@@ -18,10 +21,45 @@ enum class ContentKind : std::uint8_t {
   Model,   ///< glTF or GLB.
 };
 
+/// What a model's render puts into a colour attachment.
+enum class Pass : std::uint8_t {
+  Color,
+  Depth,   ///< R32F: metres along the view axis; infinity where nothing is hit.
+  Normal,  ///< RGBA32F: the unit normal in world space, and alpha 1; zeros where nothing is hit.
+  Label,   ///< R32UI: the node's index plus one; 0 where nothing is hit.
+};
+
+inline constexpr std::array<std::string_view, 4> kPassNames{"color", "depth", "normal", "label"};
+
+/// How a model is looked at. What is left out comes from the model's camera, or frames the model.
+struct SceneOptions {
+  /// One of the model's cameras, by name or index.
+  std::string camera;
+  std::optional<std::array<double, 3>> eye;
+  std::optional<std::array<double, 3>> target;
+  /// Vertical, in degrees.
+  std::optional<double> fov;
+  std::optional<double> nearPlane;
+  std::optional<double> farPlane;
+  /// The seconds that the camera takes to go once around the target's vertical axis.
+  std::optional<double> turntable;
+  /// sRGB with straight alpha.
+  std::optional<std::array<double, 4>> background;
+  /// Pass N goes to colour attachment N. By default, colour alone.
+  std::vector<Pass> passes;
+
+  bool operator==(const SceneOptions&) const = default;
+};
+
 struct ContentSpec {
   ContentKind kind = ContentKind::Image;
   /// Which of the content's files is the image, shader or model.
   std::string mainFile;
+  /// Models only.
+  SceneOptions scene;
+  /// Shaders only. A texture's name is that of the sampler that gets it, such as iChannel0.
+  std::vector<Uniform> uniforms;
+  std::vector<TextureSpec> textures;
 };
 
 /// A surface as a client asks for it. What is left out comes from the content, or from defaults.
@@ -39,10 +77,21 @@ struct SurfaceSpec {
 pixel::FramebufferLayout layoutOf(const SurfaceSpec& spec);
 SurfaceSpec specOf(const pixel::FramebufferLayout& layout);
 
+/// Makes a surface show a part of a picture that may be larger than any framebuffer.
+struct Tile {
+  pixel::Size picture;
+  /// Where in the picture the surface's lower left corner lies. The surface may reach past it.
+  std::int32_t x = 0;
+  std::int32_t y = 0;
+
+  bool operator==(const Tile&) const = default;
+};
+
 /// Which frame to draw. The picture depends on nothing else, so it is repeatable.
 struct FrameTime {
   std::int64_t number = 0;
   double fps = 60;
+  std::optional<Tile> tile;
 
   double seconds() const { return static_cast<double>(number) / fps; }
   bool operator==(const FrameTime&) const = default;

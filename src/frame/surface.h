@@ -47,6 +47,7 @@ struct Playback {
   std::optional<std::int64_t> count;
   double fps = 60;
   Delivery delivery = Delivery::EveryFrame;
+  std::optional<Tile> tile;
 };
 
 /// What precedes the bytes of a read.

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+
+#include "readback/content/content.h"
+#include "readback/frame/draw.h"
+
+namespace readback::content {
+
+/// Keeps a client's buffers, textures and programs, and runs its draw lists. It checks all that it
+/// is given, and needs a current GL context.
+class Renderer {
+ public:
+  Renderer();
+  Renderer(Renderer&&) noexcept;
+  Renderer& operator=(Renderer&&) noexcept;
+  ~Renderer();
+
+  /// All of it or none. `files` are not used afterwards.
+  Result<> update(const frame::ResourceUpdate& update, const Files& files);
+
+  /// Draws nothing if any draw is refused, and leaves GL's drawing state at its defaults.
+  Result<> draw(gpu::Framebuffer& target, const frame::DrawList& list);
+
+ private:
+  struct Resources;
+  std::unique_ptr<Resources> resources_;
+};
+
+}  // namespace readback::content
