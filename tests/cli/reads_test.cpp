@@ -1,4 +1,4 @@
-#include <csignal>
+#include <fmt/core.h>
 
 #include "user.h"
 
@@ -144,9 +144,10 @@ TEST_CASE("pictures are written under the profiles that allow few pairs") {
     for (const std::string buffer :
          {"RGBA8", "RGB8", "RGB565", "RGBA4", "RGB10_A2", "RGBA16", "RGBA16F", "R11F_G11F_B10F"}) {
       CAPTURE(profile, buffer);
-      const std::string convert = "readback convert two --raw 1x2:RGBA:FLOAT --profile " + profile +
-                                  " --buffer " + buffer + " -o out.";
-      user.text("for kind in png exr jpg npy; do " + convert + "$kind || exit; done");
+      user.text(
+          fmt::format("for kind in png exr jpg npy; do readback convert two --raw 1x2:RGBA:FLOAT "
+                      "--profile {} --buffer {} -o out.$kind || exit; done",
+                      profile, buffer));
       const Png png = readPng(user.read("out.png"));
       const int full = (1 << png.bits) - 1;
       CHECK(Samples(png.samples.begin(), png.samples.begin() + 3) == Samples{full, 0, full});
@@ -188,7 +189,8 @@ TEST_CASE("a swap brings the back buffer to the front") {
   CHECK(user.values(grab + "--double-buffered --read-buffer FRONT --swap") ==
         Samples{0, 0, 7, 255});
   CHECK(user.values(grab + "--stereo --read-buffer LEFT") == Samples{0, 0, 7, 255});
-  CHECK(user.values(grab + "--stereo --read-buffer RIGHT").size() == 4);
+  CHECK(user.values("readback grab 3x2.png --stereo --read-buffer RIGHT --rect 0,0,1,1 -o -") ==
+        Samples{10, 11, 12, 255});
   user.refused(grab + "--read-buffer RIGHT", 3, "INVALID_OPERATION");
   user.refused(grab + "--read-buffer NONE", 3, "INVALID_OPERATION");
   user.refused(grab + "--kind framebuffer --stereo", 2, "only a window");
