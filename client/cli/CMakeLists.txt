@@ -10,6 +10,9 @@ target_link_libraries(readback_cli PUBLIC readback::client readback::codec readb
 set_source_files_properties(arguments.cpp PROPERTIES
   COMPILE_DEFINITIONS READBACK_VERSION="${PROJECT_VERSION}"
   COMPILE_OPTIONS -O0) # It runs once, and optimising CLI11 takes longer than all the rest.
+target_sources(readback_cli PRIVATE compare/checker.cpp compare/command.cpp compare/flags.cpp
+               compare/folders.cpp compare/report.cpp compare/results.cpp compare/verdict.cpp)
+readback_embed(readback_cli compare/report.css)
 
 readback_program(readback main.cpp)
 target_link_libraries(readback PRIVATE readback::cli)

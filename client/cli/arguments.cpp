@@ -8,6 +8,7 @@
 #include <cstdlib>
 
 #include "readback/cli/commands.h"
+#include "readback/cli/compare/command.h"
 #include "readback/cli/terminal.h"
 #include "readback/cli/values.h"
 #include "readback/pixel/names.h"
@@ -45,6 +46,9 @@ class Flags {
     add("--frame", "N", "Draw this frame, counted from 0", into(options_.frame, parseFrame));
     fps();
     flag("--swap", "Swap a double-buffered window after drawing, before the read", options_.swap);
+    add("--expect", "FILE", "Compare the frame with this golden .png, .jpg or .exr",
+        into(options_.compare.golden), "Comparison");
+    comparison();
   }
 
   void stream() {
@@ -84,6 +88,12 @@ class Flags {
     output("FILE", "A .png, .jpg, .exr, .npy or .raw file, or - for standard output");
   }
 
+  void compare() {
+    operand("A", "A PNG, JPEG or EXR, or a folder of them", options_.compare.actual);
+    operand("B", "The golden image or folder", options_.compare.golden);
+    comparison();
+  }
+
   void none() {}
 
   void global() {
@@ -113,6 +123,14 @@ class Flags {
             const std::string& group = "Options") {
     const auto set = [&target] { target = true; };
     app_.add_flag_callback(name, set, help)->group(group);
+  }
+
+  void comparison() {
+    for (const CompareFlag& each : compareFlags()) {
+      add(each.name, each.value, each.help,
+          std::bind_front(&CompareFlag::apply, each, std::ref(options_.compare)), "Comparison");
+    }
+    flag("--update", "Replace or create the golden images", options_.compare.update, "Comparison");
   }
 
   void json() { flag("--json", "Print JSON", options_.json); }
@@ -194,7 +212,7 @@ struct CommandEntry {
   const char* examples;
 };
 
-constexpr std::array<CommandEntry, 10> kCommands{{
+constexpr std::array<CommandEntry, 11> kCommands{{
     {"grab", grab, &Flags::grab, "Read one frame",
      "  readback grab model.glb --size 1920x1080 -o model.png\n"
      "  readback grab model.glb --format DEPTH_COMPONENT --type FLOAT -o depth.npy\n"
@@ -218,6 +236,9 @@ constexpr std::array<CommandEntry, 10> kCommands{{
     {"convert", convert, &Flags::convert, "Read from an image file, without a server or GL",
      "  readback convert photo.png --format RGB --type UNSIGNED_SHORT_5_6_5 -o photo.raw\n"
      "  readback convert dump.bin --raw 640x480:BGRA:UNSIGNED_BYTE -o dump.png"},
+    {"compare", compare, &Flags::compare, "Compare images, or folders of them, with golden ones",
+     "  readback compare frame.png golden.png --diff diff.png\n"
+     "  readback compare out golden --perceptual --junit results.xml --report report.html"},
     {"formats", formats, &Flags::formats, "Show the formats and types that a profile allows",
      "  readback formats --profile webgl1\n"
      "  readback formats --profile gles3 --buffer RGB10_A2 --json"},
@@ -232,7 +253,8 @@ constexpr const char* kFooter = R"(Examples:
   readback grab --help
 
 GL's names work in any letter case, with or without GL_, or as numbers.
-Exit codes: 0 done, 2 usage or bad input, 3 GL error, 4 server unreachable, refused or failed.)";
+Exit codes: 0 done, 1 images differ, 2 usage or bad input, 3 GL error,
+4 server unreachable, refused or failed.)";
 
 bool isAssignment(std::string_view text) {
   const std::string_view name = text.substr(0, text.find('='));
@@ -299,7 +321,7 @@ Result<Action> parseArguments(const std::vector<std::string>& arguments) {
   }
 
   try {
-    app.parse(prepare(arguments));
+    app.parse(prepare(withDefaultDistance(arguments)));
   } catch (const CLI::CallForHelp&) {
     return printing(app.help());
   } catch (const CLI::CallForVersion& version) {

@@ -1,6 +1,7 @@
 // grab and stream: one frame or many, from a server to an output.
 
 #include "readback/cli/commands.h"
+#include "readback/cli/compare/command.h"
 #include "readback/cli/output.h"
 #include "readback/cli/session.h"
 #include "readback/cli/source.h"
@@ -9,16 +10,16 @@
 namespace readback::cli {
 namespace {
 
-using Work = std::function<Result<>(client::Surface&, const OutputPlan&)>;
+using Work = std::function<Result<>(client::Surface&)>;
 
 /// Keeps the source's surface, and a private server if there is one, for as long as the work takes.
-Result<> withSource(const Options& options, const Target& target, const Work& work) {
+Result<> withSource(const Options& options, const Work& work) {
   const Source source = RB_TRY(Source::load(options));
   const Session session = RB_TRY(source.exists() ? Session::join(options, options.source.text)
                                                  : Session::start(options));
   return session.explain([&]() -> Result<> {
     client::Surface surface = RB_TRY(source.open(session.client));
-    return work(surface, RB_TRY(OutputPlan::create(target, surface.info().layout, options.read)));
+    return work(surface);
   }());
 }
 
@@ -56,36 +57,45 @@ Result<Tally> drain(client::PixelStream pixels, Output& output, const Options& o
   return tally;
 }
 
+Result<> grabTo(const Options& options, std::span<const Target> targets) {
+  return withSource(options, [&](client::Surface& surface) -> Result<> {
+    std::vector<OutputPlan> plans;
+    for (const Target& target : targets) {
+      plans.push_back(RB_TRY(OutputPlan::create(target, surface.info().layout, options.read)));
+    }
+    std::optional<frame::FrameTime> time;
+    if (options.frame) time = {*options.frame, options.playback.fps};
+    if (options.swap) {
+      if (time) RB_TRY(surface.render(*std::exchange(time, std::nullopt)));
+      RB_TRY(surface.swap());
+    }
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+      Output output(targets[i], plans[i]);
+      RB_TRY(drain(RB_TRY(surface.read({plans[i].request}, std::exchange(time, std::nullopt))),
+                   output, options));
+    }
+    return {};
+  });
+}
+
 }  // namespace
 
 Result<> grab(const Options& options) {
-  const Target target = RB_TRY(Target::file(options));
-  return withSource(options, target,
-                    [&](client::Surface& surface, const OutputPlan& plan) -> Result<> {
-                      std::optional<frame::FrameTime> time;
-                      if (options.frame) time = {*options.frame, options.playback.fps};
-                      if (options.swap) {
-                        if (time) RB_TRY(surface.render(*std::exchange(time, std::nullopt)));
-                        RB_TRY(surface.swap());
-                      }
-                      Output output(target, plan);
-                      RB_TRY(drain(RB_TRY(surface.read({plan.request}, time)), output, options));
-                      return {};
-                    });
+  return grabAndExpect(options, std::bind_front(grabTo, std::cref(options)));
 }
 
 Result<> stream(const Options& options) {
   const Target target = RB_TRY(Target::sequence(options));
-  return withSource(
-      options, target, [&](client::Surface& surface, const OutputPlan& plan) -> Result<> {
-        Output output(target, plan);
-        const Tally tally = RB_TRY(
-            drain(RB_TRY(surface.stream({plan.request}, options.playback)), output, options));
-        if (options.playback.delivery == frame::Delivery::LatestFrame) {
-          note(fmt::format("frames written: {}, skipped: {}", tally.written, tally.skipped));
-        }
-        return {};
-      });
+  return withSource(options, [&](client::Surface& surface) -> Result<> {
+    const OutputPlan plan = RB_TRY(OutputPlan::create(target, surface.info().layout, options.read));
+    Output output(target, plan);
+    const Tally tally =
+        RB_TRY(drain(RB_TRY(surface.stream({plan.request}, options.playback)), output, options));
+    if (options.playback.delivery == frame::Delivery::LatestFrame) {
+      note(fmt::format("frames written: {}, skipped: {}", tally.written, tally.skipped));
+    }
+    return {};
+  });
 }
 
 }  // namespace readback::cli

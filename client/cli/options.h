@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "readback/cli/compare/flags.h"
 #include "readback/frame/surface.h"
 #include "readback/pixel/request.h"
 
@@ -45,6 +46,7 @@ struct Options {
   std::string server;
   SourceOptions source;
   ReadOptions read;
+  CompareOptions compare;
   /// Empty if only statistics are wanted.
   std::string output;
   /// Empty for a standard stream.

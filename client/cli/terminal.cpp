@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "readback/cli/compare/command.h"
 #include "readback/cli/file.h"
 
 namespace readback::cli {
@@ -68,6 +69,7 @@ void note(std::string_view text) { writeError(fmt::format("readback: {}\n", esca
 
 int report(const Error& error) {
   if (isClosedPipe(error)) return 0;
+  if (isMismatch(error)) return 1;
   note(error.message);
   return exitCode(error.code);
 }

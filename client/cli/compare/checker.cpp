@@ -1,0 +1,124 @@
+#include "readback/cli/compare/checker.h"
+
+#include <filesystem>
+
+#include "readback/cli/file.h"
+#include "readback/cli/output_file.h"
+#include "readback/codec/compare_pictures.h"
+#include "readback/codec/decode.h"
+
+namespace readback::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct ImageFile {
+  std::vector<std::byte> bytes;
+  pixel::Image image;
+};
+
+Result<ImageFile> load(const std::string& path) {
+  std::vector<std::byte> bytes = RB_TRY(readInput(path, codec::kMaxImageBytes));
+  const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+  if (text.starts_with("version https://git-lfs")) {
+    return fail(ErrorCode::BadInput, "'{}' is only a Git LFS pointer; run 'git lfs pull'", path);
+  }
+  Result<pixel::Image> image = codec::decodeImage(bytes);
+  if (!image) return fail(image.error().code, "'{}': {}", path, image.error().message);
+  return ImageFile{std::move(bytes), std::move(*image)};
+}
+
+Result<std::unique_ptr<OutputFile>> create(const std::string& path, bool seekable) {
+  const fs::path folder = fs::path(path).parent_path();
+  std::error_code error;
+  if (!folder.empty()) fs::create_directories(folder, error);
+  if (error) return fileError("write", fmt::format("'{}'", path), error.value());
+  return OutputFile::open(path, seekable);
+}
+
+Result<> writeDiff(const std::string& path, const codec::Comparison& comparison,
+                   const pixel::Image& golden) {
+  const codec::FileKind kind =
+      codec::fileKindOf(fs::path(path).extension().string()).value_or(codec::FileKind::Png);
+  const auto file = RB_TRY(create(path, codec::needsSeek(kind)));
+  RB_TRY(codec::writePicture(
+      codec::drawDifference(comparison, golden, pixel::Rect::of(comparison.size)), kind, *file));
+  return file->commit();
+}
+
+}  // namespace
+
+Result<> writeFile(const std::string& path, std::span<const std::byte> bytes) {
+  const auto file = RB_TRY(create(path, false));
+  RB_TRY(file->write(bytes));
+  return file->commit();
+}
+
+Verdict Checker::check(const Pair& pair) {
+  Verdict verdict{.name = pair.name};
+  if (const Result<> judged = judge(pair, verdict); !judged) {
+    verdict.status = Status::Error;
+    verdict.message = judged.error().message;
+  }
+  return verdict;
+}
+
+Result<> Checker::judge(const Pair& pair, Verdict& verdict) {
+  if (pair.actual.empty()) {
+    verdict.status = Status::Missing;
+    verdict.message = "only the golden image exists; render it, or delete the golden one";
+    return illustrate(RB_TRY(load(pair.golden)).image, "Golden", verdict);
+  }
+
+  const ImageFile actual = RB_TRY(load(pair.actual));
+  verdict.actualSize = actual.image.size;
+  const Result<ImageFile> golden =
+      pair.hasGolden ? load(pair.golden)
+                     : fail(ErrorCode::NotFound,
+                            "there is no golden image '{}'; create it with --update", pair.golden);
+  if (golden) {
+    RB_TRY(judgeBoth(pair, actual.image, golden->image, verdict));
+  } else {
+    RB_TRY(illustrate(actual.image, "Actual", verdict));
+    verdict.status = pair.inFolder && !pair.hasGolden ? Status::Extra : Status::Error;
+    verdict.message = golden.error().message;
+  }
+
+  if (!options_.update || (golden && golden->bytes == actual.bytes)) return {};
+  RB_TRY(writeFile(pair.golden, actual.bytes));
+  verdict.status = Status::Updated;
+  if (!golden) verdict.message = pair.hasGolden ? "the old one was unreadable" : "it is new";
+  return {};
+}
+
+Result<> Checker::judgeBoth(const Pair& pair, const pixel::Image& actual,
+                            const pixel::Image& golden, Verdict& verdict) {
+  codec::Comparison comparison = codec::compareImages(actual, golden, options_.rules);
+  if (comparison.sameSize && comparison.compared == 0) {
+    return fail(ErrorCode::BadInput, "--ignore covers all of '{}'; leave something to compare",
+                pair.golden);
+  }
+  verdict.status = comparison.passed ? Status::Passed : Status::Different;
+  verdict.message = describe(comparison, actual, golden);
+  verdict.goldenSize = golden.size;
+
+  const bool worthSeeing = !comparison.passed || !pair.inFolder;
+  if (worthSeeing && !pair.diff.empty()) {
+    RB_TRY(writeDiff(pair.diff, comparison, golden));
+    verdict.diff = pair.diff;
+  }
+  if (worthSeeing && !options_.report.empty()) {
+    verdict.figures = RB_TRY(illustrator_.pair(actual, golden, comparison));
+  }
+  comparison.marks = std::vector<codec::Mark>();
+  verdict.comparison = std::move(comparison);
+  return {};
+}
+
+Result<> Checker::illustrate(const pixel::Image& image, std::string_view caption,
+                             Verdict& verdict) {
+  if (!options_.report.empty()) verdict.figures = RB_TRY(illustrator_.single(image, caption));
+  return {};
+}
+
+}  // namespace readback::cli

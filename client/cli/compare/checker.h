@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "readback/cli/compare/flags.h"
+#include "readback/cli/compare/report.h"
+#include "readback/cli/compare/verdict.h"
+
+namespace readback::cli {
+
+/// The paths of an image, its golden one and the picture of their differences. Any may be empty.
+struct Pair {
+  std::string name;
+  std::string actual;
+  std::string golden;
+  std::string diff;
+  bool hasGolden = true;
+  /// Folders get a picture of the differences only where there is a failure to look at.
+  bool inFolder = false;
+};
+
+/// Compares pair after pair, with the pictures and updates that the options ask for.
+class Checker {
+ public:
+  explicit Checker(const CompareOptions& options) : options_(options) {}
+
+  /// What goes wrong is a verdict too, so that it does not hide those of other pairs.
+  Verdict check(const Pair& pair);
+
+ private:
+  Result<> judge(const Pair& pair, Verdict& verdict);
+  Result<> judgeBoth(const Pair& pair, const pixel::Image& actual, const pixel::Image& golden,
+                     Verdict& verdict);
+  Result<> illustrate(const pixel::Image& image, std::string_view caption, Verdict& verdict);
+
+  const CompareOptions& options_;
+  Illustrator illustrator_;
+};
+
+/// Whole or not at all. Creates the folders that lead to it.
+Result<> writeFile(const std::string& path, std::span<const std::byte> bytes);
+
+}  // namespace readback::cli

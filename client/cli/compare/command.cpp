@@ -1,0 +1,253 @@
+// compare and grab --expect: from the command line to pairs, and from verdicts to outputs.
+
+#include "readback/cli/compare/command.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <random>
+
+#include "readback/cli/compare/checker.h"
+#include "readback/cli/compare/folders.h"
+#include "readback/cli/compare/results.h"
+#include "readback/cli/file.h"
+#include "readback/cli/output.h"
+#include "readback/cli/terminal.h"
+
+namespace readback::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kMismatch = "the images differ";
+
+struct NamedPath {
+  std::string_view role;
+  std::string path;
+};
+
+fs::path resolved(const std::string& path) {
+  if (isStandardOutput(path)) return "-";
+  std::error_code unreachable;
+  return (fs::weakly_canonical(fs::path(".") / path, unreachable) / "").parent_path();
+}
+
+std::optional<codec::FileKind> kindOf(const std::string& path) {
+  return codec::fileKindOf(fs::path(path).extension().string());
+}
+
+/// What is there but out of reach counts, so that reading it gives the cause.
+bool isPresent(const std::string& path) {
+  std::error_code error;
+  return path == "-" || fs::status(path, error).type() != fs::file_type::not_found;
+}
+
+bool isFolder(const std::string& path) {
+  std::error_code absent;
+  return fs::is_directory(path, absent);
+}
+
+/// One run of comparisons, and all that it writes.
+class Job {
+ public:
+  /// `others` are the command's own outputs. No output may be an input or another output.
+  static Result<Job> create(const CompareOptions& options, std::vector<NamedPath> others = {}) {
+    std::vector<NamedPath> outputs = std::move(others);
+    outputs.insert(outputs.end(), {{"--diff", options.diff},
+                                   {"--junit", options.junit},
+                                   {"--json", options.json},
+                                   {"--report", options.report}});
+    std::vector<NamedPath> taken{{"the input", options.actual}, {"the golden", options.golden}};
+    std::erase_if(taken, [](const NamedPath& input) { return input.path == "-"; });
+    int verdictStream = STDOUT_FILENO;
+    for (const NamedPath& output : outputs) {
+      if (output.path.empty() || output.path == "/dev/null") continue;
+      for (const NamedPath& other : taken) {
+        if (resolved(other.path) != resolved(output.path)) continue;
+        return fail(ErrorCode::BadInput, "{} and {} are both '{}'; give each its own", other.role,
+                    output.role, output.path);
+      }
+      taken.push_back(output);
+      if (isStandardOutput(output.path)) verdictStream = STDERR_FILENO;
+    }
+    if (!options.diff.empty() && !isFolder(options.actual) && !isStream(options.diff) &&
+        !isImageName(options.diff)) {
+      return fail(ErrorCode::BadInput, "cannot tell what to write to '{}'; end it in .png",
+                  options.diff);
+    }
+    return Job(options, verdictStream);
+  }
+
+  Result<> files(const std::string& actual) {
+    const std::string& golden = options_.golden;
+    const Verdict& verdict = verdicts_.emplace_back(
+        checker_.check({golden, actual, golden, options_.diff, isPresent(golden)}));
+    if (verdict.status != Status::Error) RB_TRY(say(verdict));
+    return conclude(verdict.message);
+  }
+
+  Result<> folders() {
+    const Listing listing = RB_TRY(Listing::of(options_.actual, options_.golden));
+    if (listing.entries.empty()) {
+      return fail(ErrorCode::BadInput, "neither '{}' nor '{}' holds a .png, .jpg or .exr image",
+                  options_.actual, options_.golden);
+    }
+    for (const auto& [name, entry] : listing.entries) {
+      verdicts_.push_back(entry.problem.empty() ? checker_.check(pairOf(name, entry))
+                                                : Verdict{name, Status::Error, entry.problem});
+      if (verdicts_.back().status != Status::Passed) RB_TRY(say(verdicts_.back()));
+    }
+    std::string summary = summaryOf(verdicts_);
+    if (listing.otherFiles > 0) {
+      summary += fmt::format("; other files, not compared: {}", listing.otherFiles);
+    }
+    RB_TRY(say(summary));
+    const auto error = std::ranges::find(verdicts_, Status::Error, &Verdict::status);
+    return conclude(error == verdicts_.end() ? "" : error->message);
+  }
+
+ private:
+  Job(const CompareOptions& options, int verdictStream)
+      : options_(options), checker_(options), verdictStream_(verdictStream) {}
+
+  Pair pairOf(const std::string& name, const Listing::Entry& entry) const {
+    Pair pair{.name = name,
+              .golden = fs::path(options_.golden) / name,
+              .hasGolden = entry.inGolden,
+              .inFolder = true};
+    if (entry.inActual) pair.actual = fs::path(options_.actual) / name;
+    if (!options_.diff.empty()) {
+      pair.diff = fs::path(options_.diff) / name;
+      if (kindOf(name) != codec::FileKind::Png) pair.diff += ".png";
+    }
+    return pair;
+  }
+
+  /// A reader that leaves early must not turn a failure into a pass.
+  static Result<> unlessClosed(Result<> written) {
+    return written || isClosedPipe(written.error()) ? Result<>() : written;
+  }
+
+  Result<> say(std::string_view text) const {
+    const std::string line = escaped(text) + '\n';
+    return unlessClosed(writeAll(verdictStream_, std::as_bytes(std::span(line)), "the verdict"));
+  }
+
+  Result<> say(const Verdict& verdict) const {
+    return say(fmt::format("{}: {}: {}", nameOf(verdict.status), verdict.name, verdict.message));
+  }
+
+  /// `firstError` is the message to end with if any verdict is an error.
+  Result<> conclude(std::string_view firstError) const {
+    for (const auto& [path, render] :
+         {std::pair(options_.junit, &junitOf), std::pair(options_.json, &jsonOf),
+          std::pair(options_.report, &reportOf)}) {
+      if (path.empty()) continue;
+      const std::string text = render(options_, verdicts_);
+      RB_TRY(unlessClosed(
+          isStandardOutput(path) ? print(text) : writeFile(path, std::as_bytes(std::span(text)))));
+    }
+    if (countOf(Status::Error, verdicts_) > 0) return fail(ErrorCode::BadInput, "{}", firstError);
+    if (std::ranges::none_of(verdicts_, isFailure, &Verdict::status)) return {};
+    return fail(ErrorCode::BadInput, "{}", kMismatch);
+  }
+
+  const CompareOptions& options_;
+  Checker checker_;
+  int verdictStream_;
+  std::vector<Verdict> verdicts_;
+};
+
+/// An unused name among the temporary files. What comes to have it is removed with this object.
+struct Scratch {
+  explicit Scratch(const fs::path& extension) {
+    std::random_device random;
+    path = temporaryFolder() /
+           fmt::format("readback-{:08x}{:08x}{}", random(), random(), extension.string());
+  }
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch() { ::unlink(path.c_str()); }
+
+  std::string path;
+};
+
+Result<> checkFolders(const CompareOptions& options) {
+  if (!isPresent(options.golden) && !options.update) {
+    return fail(ErrorCode::BadInput, "there is no golden folder '{}'; create it with --update",
+                options.golden);
+  }
+  if (options.diff.empty()) return {};
+  if (isStream(options.diff) || (isPresent(options.diff) && !isFolder(options.diff))) {
+    return fail(ErrorCode::BadInput, "for folders, --diff names a folder, and '{}' is none",
+                options.diff);
+  }
+  for (const std::string& folder : {options.actual, options.golden}) {
+    if (resolved(options.diff).string().starts_with((resolved(folder) / "").string())) {
+      return fail(ErrorCode::BadInput,
+                  "the pictures in '{}' would be compared next time; put --diff outside '{}'",
+                  options.diff, folder);
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+Result<> compare(const Options& options) {
+  const CompareOptions& given = options.compare;
+  const std::string& actual = given.actual;
+  const std::string& golden = given.golden;
+  const bool folders = isFolder(actual);
+  if (isPresent(actual) && isPresent(golden) && folders != isFolder(golden)) {
+    return fail(ErrorCode::BadInput, "'{}' is a folder and '{}' is not; give two of a kind",
+                folders ? actual : golden, folders ? golden : actual);
+  }
+  Job job = RB_TRY(Job::create(given));
+  if (folders) {
+    RB_TRY(checkFolders(given));
+    return job.folders();
+  }
+  if (given.update && (isStream(golden) || (kindOf(actual) && kindOf(actual) != kindOf(golden)))) {
+    return fail(ErrorCode::BadInput, "--update copies '{}', so '{}' must be a file of its kind",
+                actual, golden);
+  }
+  return job.files(actual);
+}
+
+Result<> grabAndExpect(const Options& options, const Grab& grab) {
+  CompareOptions given = options.compare;
+  if (given.golden.empty()) {
+    if (!given.update && given.lastFlag.empty()) return grab({{RB_TRY(Target::file(options))}});
+    return fail(ErrorCode::BadInput, "{} needs a golden image; add --expect FILE",
+                given.update ? "--update" : given.lastFlag);
+  }
+  if (!isImageName(given.golden)) {
+    return fail(ErrorCode::BadInput, "--expect takes a .png, .jpg or .exr file, not '{}'",
+                given.golden);
+  }
+  given.actual = options.source.text;
+
+  // What is compared is what -o would write to the golden file. Where -o is such a file, it serves.
+  const Scratch scratch(fs::path(given.golden).extension());
+  std::vector<Target> targets;
+  if (!options.output.empty()) targets.push_back(RB_TRY(Target::file(options)));
+  if (kindOf(options.output) != kindOf(given.golden) || isStream(options.output)) {
+    Options hidden = options;
+    hidden.output = scratch.path;
+    targets.push_back(RB_TRY(Target::file(hidden)));
+    if (targets.size() > 1) targets.back().statistics.clear();
+  }
+  Job job =
+      RB_TRY(Job::create(given, {{"-o", options.output}, {"--stats", targets.front().statistics}}));
+  if (const Result<> grabbed = grab(targets); !grabbed) {
+    if (!isClosedPipe(grabbed.error())) return grabbed;
+    return fail(ErrorCode::BadInput, "the output's reader left before the frame was compared");
+  }
+  return job.files(targets.back().path);
+}
+
+bool isMismatch(const Error& error) { return error.message == kMismatch; }
+
+}  // namespace readback::cli

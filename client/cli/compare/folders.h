@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "readback/pixel/result.h"
+
+namespace readback::cli {
+
+/// Whether the name ends as a PNG, JPEG or EXR does.
+bool isImageName(const std::filesystem::path& path);
+
+/// What lies in two folders and in those below them, through symbolic links too.
+struct Listing {
+  struct Entry {
+    bool inActual = false;
+    bool inGolden = false;
+    /// Why it cannot be read, if that is already known.
+    std::string problem;
+  };
+
+  /// Images and unreadable folders, by their paths within the two.
+  std::map<std::string, Entry> entries;
+  std::size_t otherFiles = 0;
+
+  /// A folder that does not exist counts as empty.
+  static Result<Listing> of(const std::filesystem::path& actual,
+                            const std::filesystem::path& golden);
+};
+
+}  // namespace readback::cli

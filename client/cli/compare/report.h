@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+
+#include "readback/cli/compare/flags.h"
+#include "readback/cli/compare/verdict.h"
+
+// The verdicts as one HTML page that needs no other file.
+
+namespace readback::cli {
+
+/// Draws the pictures of a report, until it has as many as a page should hold.
+class Illustrator {
+ public:
+  /// These give HTML for `Verdict::figures`, or nothing once the page is full.
+  Result<std::string> pair(const pixel::Image& actual, const pixel::Image& golden,
+                           const codec::Comparison& comparison);
+  Result<std::string> single(const pixel::Image& image, std::string_view caption);
+
+ private:
+  bool full() const;
+  std::string admit(std::string figures);
+
+  std::size_t count_ = 0;
+  std::size_t bytes_ = 0;
+};
+
+std::string reportOf(const CompareOptions& options, std::span<const Verdict> verdicts);
+
+}  // namespace readback::cli
