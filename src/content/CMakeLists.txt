@@ -6,6 +6,8 @@ pkg_check_modules(gltf REQUIRED IMPORTED_TARGET tinygltf draco)
 
 readback_library(content
   content.cpp image.cpp program.cpp resample.cpp shader.cpp shader_source.cpp text.cpp
+  draw_check.cpp draw_state.cpp glsl_file.cpp glsl_types.cpp refusals.cpp renderer.cpp resources.cpp
+  texture.cpp user_program.cpp vertex_check.cpp
   gltf/accessors.cpp gltf/camera.cpp gltf/document.cpp gltf/draco.cpp gltf/import_animations.cpp
   gltf/import_materials.cpp gltf/import_meshes.cpp gltf/import_scene.cpp gltf/lighting.cpp
   gltf/model.cpp gltf/pose.cpp gltf/renderer.cpp gltf/resources.cpp)

@@ -15,7 +15,9 @@ Failure logOf(GLuint object, PFNGLGETSHADERINFOLOGPROC getLog) {
   return fail(ErrorCode::BadInput, "{}", log);
 }
 
-Result<gpu::Shader> compile(GLenum stage, std::string_view source) {
+}  // namespace
+
+Result<gpu::Shader> compileShader(GLenum stage, std::string_view source) {
   auto shader = gpu::Shader::create(stage);
   const char* text = source.data();
   const auto length = static_cast<GLint>(source.size());
@@ -27,20 +29,27 @@ Result<gpu::Shader> compile(GLenum stage, std::string_view source) {
   return shader;
 }
 
-}  // namespace
-
-Result<gpu::Program> buildProgram(std::string_view vertex, std::string_view fragment) {
-  // The fragment shader goes first: it may be a user's, whose own errors matter most.
-  const gpu::Shader fragmentShader = RB_TRY(compile(GL_FRAGMENT_SHADER, fragment));
-  const gpu::Shader vertexShader = RB_TRY(compile(GL_VERTEX_SHADER, vertex));
+Result<gpu::Program> linkProgram(const gpu::Shader& vertex, const gpu::Shader& fragment) {
   auto program = gpu::Program::create();
-  glAttachShader(program.name(), vertexShader.name());
-  glAttachShader(program.name(), fragmentShader.name());
+  glAttachShader(program.name(), vertex.name());
+  glAttachShader(program.name(), fragment.name());
   glLinkProgram(program.name());
   GLint linked = GL_FALSE;
   glGetProgramiv(program.name(), GL_LINK_STATUS, &linked);
   if (linked == GL_FALSE) return logOf(program.name(), glGetProgramInfoLog);
   return program;
+}
+
+Result<gpu::Program> buildProgram(std::string_view vertex, std::string_view fragment) {
+  const gpu::Shader vertexShader = RB_TRY(compileShader(GL_VERTEX_SHADER, vertex));
+  const gpu::Shader fragmentShader = RB_TRY(compileShader(GL_FRAGMENT_SHADER, fragment));
+  return linkProgram(vertexShader, fragmentShader);
+}
+
+bool hasCompatibilityProfile() {
+  GLint mask = 0;
+  glGetIntegerv(GL_CONTEXT_PROFILE_MASK, &mask);
+  return (mask & GL_CONTEXT_COMPATIBILITY_PROFILE_BIT) != 0;
 }
 
 void setCapability(GLenum capability, bool enabled) {

@@ -7,8 +7,12 @@
 
 namespace readback::content {
 
-/// Compiles and links. On failure the error's message is the driver's log as it is.
+// On failure the error's message is the driver's log as it is.
+Result<gpu::Shader> compileShader(GLenum stage, std::string_view source);
+Result<gpu::Program> linkProgram(const gpu::Shader& vertex, const gpu::Shader& fragment);
 Result<gpu::Program> buildProgram(std::string_view vertex, std::string_view fragment);
+
+bool hasCompatibilityProfile();
 
 /// glEnable or glDisable, until the end of the scope.
 class ScopedCapability {

@@ -7,6 +7,8 @@
 
 namespace readback::content {
 
+class ResourceStore;
+
 /// Keeps a client's buffers, textures and programs, and runs its draw lists. It checks all that it
 /// is given, and needs a current GL context.
 class Renderer {
@@ -23,8 +25,7 @@ class Renderer {
   Result<> draw(gpu::Framebuffer& target, const frame::DrawList& list);
 
  private:
-  struct Resources;
-  std::unique_ptr<Resources> resources_;
+  std::unique_ptr<ResourceStore> resources_;
 };
 
 }  // namespace readback::content

@@ -55,12 +55,6 @@ std::vector<std::string_view> tokenize(std::string_view text) {
 
 int countLines(std::string_view text) { return static_cast<int>(std::ranges::count(text, '\n')); }
 
-bool hasCompatibilityProfile() {
-  GLint mask = 0;
-  glGetIntegerv(GL_CONTEXT_PROFILE_MASK, &mask);
-  return (mask & GL_CONTEXT_COMPATIBILITY_PROFILE_BIT) != 0;
-}
-
 }  // namespace
 
 ShaderSource::ShaderSource(std::string name, std::string text)

@@ -14,10 +14,13 @@ namespace readback::content {
 /// A text file as UTF-8 with LF line ends and no byte-order mark. It may be stored as UTF-16.
 std::string decodeText(std::span<const std::byte> file);
 
-/// Puts the place where it arose in front of an error's message.
+/// Puts the place where it arose in front of an error's message, but after a GL error's name.
 template <class T>
 Result<T> within(std::string_view place, Result<T> result) {
-  if (!result) result.error().message.insert(0, fmt::format("{}: ", place));
+  if (result) return result;
+  std::string& message = result.error().message;
+  message.insert(isGlError(result.error().code) ? message.find(' ') + 1 : 0,
+                 fmt::format("{}: ", place));
   return result;
 }
 

@@ -1,0 +1,37 @@
+#include "readback/content/renderer.h"
+
+#include "readback/content/checked_draw.h"
+#include "readback/content/text.h"
+#include "readback/gpu/context.h"
+#include "readback/pixel/profiles.h"
+
+namespace readback::content {
+
+Renderer::Renderer() : resources_(std::make_unique<ResourceStore>()) {}
+Renderer::Renderer(Renderer&&) noexcept = default;
+Renderer& Renderer::operator=(Renderer&&) noexcept = default;
+Renderer::~Renderer() = default;
+
+Result<> Renderer::update(const frame::ResourceUpdate& update, const Files& files) {
+  return resources_->update(update, files);
+}
+
+Result<> Renderer::draw(gpu::Framebuffer& target, const frame::DrawList& list) {
+  if (list.draws.size() > kMaxDraws) {
+    return fail(ErrorCode::OverLimit, "a list may have {} draws, not {}; send several lists",
+                kMaxDraws, list.draws.size());
+  }
+  RB_TRY(checkComplete(target.layout()));
+  if (list.clear) RB_TRY(within("clear", checkClear(*list.clear, target.layout())));
+  std::vector<CheckedDraw> checked;
+  checked.reserve(list.draws.size());
+  for (const frame::Draw& draw : list.draws) {
+    checked.push_back(RB_TRY(within(fmt::format("draw {}", checked.size()),
+                                    checkDraw(draw, target.layout(), *resources_))));
+  }
+  if (list.clear) target.clear(*list.clear);
+  submit(checked, target);
+  return gpu::checkGlError("drawing");
+}
+
+}  // namespace readback::content

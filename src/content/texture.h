@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+
+#include "readback/content/content.h"
+
+namespace readback::content {
+
+/// Of all the buffers and textures of a surface, or all the textures of a shader.
+inline constexpr std::uint64_t kMaxResourceBytes = std::uint64_t{2} << 30;
+
+/// Takes `bytes` from what is left of kMaxResourceBytes.
+Result<> spend(std::uint64_t bytes, std::uint64_t& bytesLeft);
+
+/// A client's 2D texture.
+struct Texture {
+  /// Its memory, mipmaps included, is taken from `bytesLeft`.
+  static Result<Texture> load(const frame::TextureSpec& spec, const Files& files,
+                              std::uint64_t& bytesLeft);
+
+  gpu::Texture object;
+  pixel::InternalFormat format;
+  pixel::Size size;
+};
+
+/// A decoded image in another format. One of integers takes the numbers that a PNG or JPEG stores.
+Result<pixel::Image> convertImage(const pixel::Image& image, pixel::InternalFormat format);
+
+}  // namespace readback::content
