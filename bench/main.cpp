@@ -5,6 +5,7 @@
 #include <map>
 #include <string_view>
 
+#include "readback/proto/runtime.h"
 #include "suite.h"
 
 namespace readback::bench {
@@ -12,7 +13,8 @@ namespace {
 
 const std::map<std::string_view, std::vector<Case> (*)()> kSuites{
     {"engine", engineSuite},
-    {"wire", wireSuite},
+    {"pipeline", pipelineSuite},
+{"wire", wireSuite},
 };
 
 void printJson(const std::vector<Case>& cases) {
@@ -66,6 +68,8 @@ int main(int argc, char** argv) try {
     fmt::print(stderr, "usage: readback-bench {} [--json]\n", names);
     return 2;
   }
+  // The engine's peers, Mesa among them, allocate as they would anywhere else.
+  if (arguments[0] != "engine") readback::tuneAllocator();
   const std::vector<Case> cases = kSuites.at(arguments[0])();
   json ? printJson(cases) : printTable(cases);
   return 0;

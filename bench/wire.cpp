@@ -1,5 +1,5 @@
 #include "harness.h"
-#include "readback/proto/runtime.h"
+
 #include "suite.h"
 #include "tcp_peer.h"
 
@@ -78,7 +78,7 @@ Case hugeRead() {
 }  // namespace
 
 std::vector<Case> wireSuite() {
-  tuneAllocator();
+  
   const TcpPeer tcp(rgbaBytes(k4K));
   std::vector<Case> cases;
   {

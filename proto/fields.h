@@ -51,6 +51,18 @@ Result<> fill(std::array<T, N>& values, const Repeated& field, std::string_view 
   return {};
 }
 
+template <class T, std::size_t N, class Repeated>
+Result<> fill(std::optional<std::array<T, N>>& values, const Repeated& field,
+              std::string_view what) {
+  return field.empty() ? Result<>() : fill(values.emplace(), field, what);
+}
+
+/// Replaces a default with an optional field's value.
+template <class To, class From>
+void take(To& value, bool present, From field) {
+  if (present) value = static_cast<To>(field);
+}
+
 inline v1::Size toProto(pixel::Size size) {
   v1::Size message;
   message.set_width(size.width);

@@ -49,8 +49,16 @@ Result<frame::SurfaceInfo> fromProto(const v1::Surface& message);
 v1::UploadTarget toProto(const frame::UploadTarget& target);
 frame::UploadTarget fromProto(const v1::UploadTarget& message);
 
-/// Without the surface's name.
-v1::ClearRequest toProto(const frame::Clear& clear);
-Result<frame::Clear> fromProto(const v1::ClearRequest& message);
+v1::Uniform toProto(const frame::Uniform& uniform);
+frame::Uniform fromProto(const v1::Uniform& message);
+
+v1::ResourceUpdate toProto(const frame::ResourceUpdate& update);
+frame::ResourceUpdate fromProto(const v1::ResourceUpdate& message);
+
+v1::ClearValues toProto(const frame::Clear& clear);
+Result<frame::Clear> fromProto(const v1::ClearValues& message);
+
+v1::DrawList toProto(const frame::DrawList& list);
+Result<frame::DrawList> fromProto(const v1::DrawList& message);
 
 }  // namespace readback::proto

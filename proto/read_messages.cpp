@@ -27,6 +27,21 @@ pixel::PackState fromProto(const v1::PackState& message) {
   return pack;
 }
 
+v1::Tile toProto(const frame::Tile& tile) {
+  v1::Tile message;
+  *message.mutable_picture() = proto::toProto(tile.picture);
+  message.set_x(tile.x);
+  message.set_y(tile.y);
+  return message;
+}
+
+template <class Message>
+std::optional<frame::Tile> tileOf(const Message& message) {
+  const v1::Tile& tile = message.tile();
+  return when(message.has_tile(),
+              frame::Tile{proto::fromProto(tile.picture()), tile.x(), tile.y()});
+}
+
 }  // namespace
 
 v1::Read toProto(const pixel::ReadRequest& read) {
@@ -119,11 +134,12 @@ v1::FrameTime toProto(frame::FrameTime time) {
   v1::FrameTime message;
   message.set_number(time.number);
   message.set_fps(time.fps);
+  if (time.tile) *message.mutable_tile() = toProto(*time.tile);
   return message;
 }
 
 frame::FrameTime fromProto(const v1::FrameTime& message) {
-  frame::FrameTime time{.number = message.number()};
+  frame::FrameTime time{.number = message.number(), .tile = tileOf(message)};
   if (message.has_fps()) time.fps = message.fps();
   return time;
 }
@@ -133,6 +149,7 @@ v1::Playback toProto(const frame::Playback& playback) {
   message.set_first(playback.first);
   if (playback.count) message.set_count(*playback.count);
   message.set_fps(playback.fps);
+  if (playback.tile) *message.mutable_tile() = toProto(*playback.tile);
   message.set_delivery(listed<v1::Delivery>(playback.delivery));
   return message;
 }
@@ -144,7 +161,8 @@ Result<frame::Playback> fromProto(const v1::Playback& message) {
   }
   frame::Playback playback{.first = message.first(),
                            .count = when(message.has_count(), message.count()),
-                           .delivery = unlisted<frame::Delivery>(message.delivery())};
+                           .delivery = unlisted<frame::Delivery>(message.delivery()),
+                           .tile = tileOf(message)};
   if (message.has_fps()) playback.fps = message.fps();
   return playback;
 }

@@ -40,22 +40,6 @@ Result<frame::SurfaceSpec> fromProto(const v1::SurfaceSpec& message) {
   return spec;
 }
 
-v1::Content toProto(const frame::ContentSpec& spec) {
-  v1::Content message;
-  message.set_kind(listed<v1::ContentKind>(spec.kind));
-  message.set_main_file(asUtf8(spec.mainFile));
-  return message;
-}
-
-Result<frame::ContentSpec> fromProto(const v1::Content& message) {
-  if (message.kind() == v1::CONTENT_KIND_UNSPECIFIED || !v1::ContentKind_IsValid(message.kind())) {
-    return fail(ErrorCode::BadInput, "set the content's kind to IMAGE, SHADER or MODEL");
-  }
-  const bool byDefault = message.main_file().empty() && !message.files().empty();
-  return frame::ContentSpec{.kind = unlisted<frame::ContentKind>(message.kind()),
-                            .mainFile = byDefault ? message.files(0).name() : message.main_file()};
-}
-
 v1::Device toProto(const frame::DeviceInfo& device) {
   v1::Device message;
   message.set_name(asUtf8(device.name));
@@ -108,25 +92,6 @@ frame::UploadTarget fromProto(const v1::UploadTarget& message) {
   return {.rect = when(message.has_rect(), fromProto(message.rect())),
           .encoding = encodingOf(message),
           .buffer = when(message.has_buffer(), same<pixel::ReadBuffer>(message.buffer()))};
-}
-
-v1::ClearRequest toProto(const frame::Clear& clear) {
-  v1::ClearRequest message;
-  if (clear.color) assign(message.mutable_color(), *clear.color);
-  if (clear.buffer) message.set_buffer(same<v1::ReadBuffer>(*clear.buffer));
-  if (clear.depth) message.set_depth(*clear.depth);
-  if (clear.stencil) message.set_stencil(*clear.stencil);
-  if (clear.rect) *message.mutable_rect() = toProto(*clear.rect);
-  return message;
-}
-
-Result<frame::Clear> fromProto(const v1::ClearRequest& message) {
-  frame::Clear clear{.depth = when(message.has_depth(), message.depth()),
-                     .stencil = when(message.has_stencil(), message.stencil()),
-                     .rect = when(message.has_rect(), fromProto(message.rect()))};
-  clear.buffer = when(message.has_buffer(), same<pixel::ReadBuffer>(message.buffer()));
-  if (!message.color().empty()) RB_TRY(fill(clear.color.emplace(), message.color(), "the colour"));
-  return clear;
 }
 
 }  // namespace readback::proto

@@ -134,8 +134,7 @@ Result<pixel::TransferState> fromProto(const v1::TransferState& message) {
   state.postConvolution = RB_TRY(fromProto(message.post_convolution()));
   state.postConvolutionColorTable = RB_TRY(
       tableIf(message.has_post_convolution_color_table(), message.post_convolution_color_table()));
-  if (!message.color_matrix().empty())
-    RB_TRY(fill(state.colorMatrix.emplace(), message.color_matrix(), "the colour matrix"));
+  RB_TRY(fill(state.colorMatrix, message.color_matrix(), "the colour matrix"));
   state.postColorMatrix = RB_TRY(fromProto(message.post_color_matrix()));
   state.postColorMatrixColorTable = RB_TRY(tableIf(message.has_post_color_matrix_color_table(),
                                                    message.post_color_matrix_color_table()));

@@ -3,7 +3,8 @@ find_package(spdlog REQUIRED)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
 readback_program(readbackd
-  grpc/api.cpp grpc/content.cpp grpc/lease_call.cpp grpc/listener.cpp grpc/map_call.cpp
+  grpc/api.cpp grpc/content.cpp grpc/labels_call.cpp grpc/lease_call.cpp
+  grpc/listener.cpp grpc/map_call.cpp
   grpc/read_call.cpp
   grpc/upload_calls.cpp main.cpp options.cpp)
 target_compile_definitions(readbackd PRIVATE READBACK_VERSION="${PROJECT_VERSION}")

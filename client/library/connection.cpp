@@ -95,11 +95,17 @@ Result<> Connection::check(const grpc::Status& status) const {
 
 Result<v1::Content> Connection::share(const Content& content) const {
   v1::Content message = proto::toProto(content.spec);
+  RB_TRY(share(content.files, *message.mutable_files()));
+  return message;
+}
+
+Result<> Connection::share(const std::vector<File>& files,
+                           google::protobuf::RepeatedPtrField<v1::File>& entries) const {
   v1::FindMissingAssetsRequest hashes;
   std::map<std::string, const File*> byHash;
   std::size_t inlined = 0;
-  for (const File& file : content.files) {
-    v1::File& entry = *message.add_files();
+  for (const File& file : files) {
+    v1::File& entry = *entries.Add();
     entry.set_name(proto::asUtf8(file.name));
     if (file.bytes.size() <= std::min(kMaxInlineFileBytes, kMaxInlineBytes - inlined)) {
       entry.set_data(file.bytes.data(), file.bytes.size());
@@ -109,7 +115,7 @@ Result<v1::Content> Connection::share(const Content& content) const {
       if (byHash.emplace(entry.sha256(), &file).second) hashes.add_sha256(entry.sha256());
     }
   }
-  if (byHash.empty()) return message;
+  if (byHash.empty()) return {};
 
   const auto missing = RB_TRY(call(&Stub::FindMissingAssets, hashes));
   for (const std::string& hash : missing.sha256()) {
@@ -119,7 +125,7 @@ Result<v1::Content> Connection::share(const Content& content) const {
     first.set_size(wanted->second->bytes.size());
     RB_TRY(send(&Stub::PutAsset, first, wanted->second->bytes));
   }
-  return message;
+  return {};
 }
 
 }  // namespace readback::client

@@ -65,7 +65,9 @@ class Connection {
     return check(writer->Finish());
   }
 
-  /// Sends the files that the server's cache lacks, and returns the message that refers to them.
+  /// Sends the files that the server's cache lacks, and adds to `entries` what refers to them all.
+  Result<> share(const std::vector<File>& files,
+                 google::protobuf::RepeatedPtrField<v1::File>& entries) const;
   Result<v1::Content> share(const Content& content) const;
 
  private:

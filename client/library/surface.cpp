@@ -58,7 +58,9 @@ Result<> Surface::upload(const frame::UploadTarget& target, std::span<const std:
 }
 
 Result<> Surface::clear(const frame::Clear& clear) {
-  RB_TRY(connection_->call(&Stub::Clear, inOrder(proto::toProto(clear))));
+  v1::ClearRequest request;
+  *request.mutable_values() = proto::toProto(clear);
+  RB_TRY(connection_->call(&Stub::Clear, inOrder(request)));
   return {};
 }
 
@@ -66,6 +68,34 @@ Result<> Surface::render(frame::FrameTime time) {
   v1::RenderRequest request;
   *request.mutable_time() = proto::toProto(time);
   RB_TRY(connection_->call(&Stub::Render, inOrder(request)));
+  return {};
+}
+
+Result<std::vector<std::string>> Surface::labels() {
+  grpc::ClientContext context;
+  context.set_deadline(connection_->deadline());
+  const auto reader = connection_->stub().ListLabels(&context, inOrder(v1::ListLabelsRequest()));
+  std::vector<std::string> names;
+  for (v1::ListLabelsResponse part; reader->Read(&part);) {
+    names.insert(names.end(), part.names().begin(), part.names().end());
+  }
+  RB_TRY(connection_->check(reader->Finish()));
+  return names;
+}
+
+Result<> Surface::updateResources(const frame::ResourceUpdate& update,
+                                  const std::vector<File>& files) {
+  v1::UpdateResourcesRequest request;
+  *request.mutable_update() = proto::toProto(update);
+  RB_TRY(connection_->share(files, *request.mutable_files()));
+  RB_TRY(connection_->call(&Stub::UpdateResources, inOrder(std::move(request))));
+  return {};
+}
+
+Result<> Surface::draw(const frame::DrawList& list) {
+  v1::DrawRequest request;
+  *request.mutable_list() = proto::toProto(list);
+  RB_TRY(connection_->call(&Stub::Draw, inOrder(std::move(request))));
   return {};
 }
 

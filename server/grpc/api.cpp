@@ -31,17 +31,18 @@ using Base =
          Rpc::WithCallbackMethod_FindMissingAssets, Rpc::WithCallbackMethod_PutAsset,
          Rpc::WithCallbackMethod_SetContent, Rpc::WithCallbackMethod_Upload,
          Rpc::WithCallbackMethod_Clear, Rpc::WithCallbackMethod_Render,
-         Rpc::WithCallbackMethod_Swap, Rpc::WithCallbackMethod_Resolve,
-         Rpc::WithCallbackMethod_GetReadSupport, Rpc::WithCallbackMethod_CreatePackBuffer,
-         Rpc::WithCallbackMethod_ReadIntoPackBuffer, Rpc::WithCallbackMethod_WaitPackBuffer,
-         Rpc::WithCallbackMethod_UnmapPackBuffer, Rpc::WithCallbackMethod_DeletePackBuffer,
-         Rpc::WithRawCallbackMethod_MapPackBuffer, Rpc::WithRawCallbackMethod_ReadPixels,
-         Rpc::WithRawCallbackMethod_StreamFrames>::type;
+         Rpc::WithCallbackMethod_ListLabels, Rpc::WithCallbackMethod_UpdateResources,
+         Rpc::WithCallbackMethod_Draw, Rpc::WithCallbackMethod_Swap,
+         Rpc::WithCallbackMethod_Resolve, Rpc::WithCallbackMethod_GetReadSupport,
+         Rpc::WithCallbackMethod_CreatePackBuffer, Rpc::WithCallbackMethod_ReadIntoPackBuffer,
+         Rpc::WithCallbackMethod_WaitPackBuffer, Rpc::WithCallbackMethod_UnmapPackBuffer,
+         Rpc::WithCallbackMethod_DeletePackBuffer, Rpc::WithRawCallbackMethod_MapPackBuffer,
+         Rpc::WithRawCallbackMethod_ReadPixels, Rpc::WithRawCallbackMethod_StreamFrames>::type;
 
 Result<std::optional<frame::Playback>> playbackOf(const v1::ReadPixelsRequest& request) {
   if (!request.has_time()) return std::nullopt;
   const frame::FrameTime time = fromProto(request.time());
-  return frame::Playback{.first = time.number, .count = 1, .fps = time.fps};
+  return frame::Playback{.first = time.number, .count = 1, .fps = time.fps, .tile = time.tile};
 }
 
 Result<std::optional<frame::Playback>> playbackOf(const v1::StreamFramesRequest& request) {
@@ -154,12 +155,28 @@ class Api final : public Base {
   }
 
   Unary* Clear(Context* context, const v1::ClearRequest* request, v1::ClearResponse*) override {
-    return change(context, request->surface(), &service::Surface::clear, fromProto(*request));
+    return change(context, request->surface(), &service::Surface::clear,
+                  fromProto(request->values()));
   }
 
   Unary* Render(Context* context, const v1::RenderRequest* request, v1::RenderResponse*) override {
     return change(context, request->surface(), &service::Surface::render,
                   Result<frame::FrameTime>(fromProto(request->time())));
+  }
+
+  grpc::ServerWriteReactor<v1::ListLabelsResponse>* ListLabels(
+      Context*, const v1::ListLabelsRequest* request) override {
+    return startListLabels(service_, request->surface());
+  }
+
+  Unary* UpdateResources(Context* context, const v1::UpdateResourcesRequest* request,
+                         v1::UpdateResourcesResponse*) override {
+    return change(context, request->surface(), &service::Surface::updateResources,
+                  gatherResources(service_, *request));
+  }
+
+  Unary* Draw(Context* context, const v1::DrawRequest* request, v1::DrawResponse*) override {
+    return change(context, request->surface(), &service::Surface::draw, fromProto(request->list()));
   }
 
   Unary* Swap(Context* context, const v1::SwapRequest* request, v1::SwapResponse*) override {

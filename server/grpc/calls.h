@@ -31,6 +31,9 @@ grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Service& service,
 grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* startLease(
     service::Service& service, const v1::LeaseSurfaceRequest& request);
 
+grpc::ServerWriteReactor<v1::ListLabelsResponse>* startListLabels(service::Service& service,
+                                                                  const std::string& surface);
+
 grpc::ServerReadReactor<v1::UploadRequest>* startUpload(service::Service& service);
 
 grpc::ServerReadReactor<v1::PutAssetRequest>* startPutAsset(service::Service& service,

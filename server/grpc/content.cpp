@@ -1,5 +1,7 @@
 #include "content.h"
 
+#include <algorithm>
+
 namespace readback::server {
 namespace {
 
@@ -17,19 +19,40 @@ Result<service::BlobPtr> blobOf(service::Service& service, const v1::File& file)
   return std::move(incoming).finish();
 }
 
+Result<std::vector<service::File>> gatherFiles(
+    service::Service& service, const google::protobuf::RepeatedPtrField<v1::File>& messages) {
+  if (std::cmp_greater(messages.size(), service::kMaxFiles)) {
+    return fail(ErrorCode::OverLimit, "the request has {} files; the limit is {}", messages.size(),
+                service::kMaxFiles);
+  }
+  std::vector<service::File> files;
+  for (const v1::File& file : messages) {
+    if (file.name().size() > service::kMaxFileNameBytes) {
+      return fail(ErrorCode::OverLimit, "a file's name has {} bytes; the limit is {}",
+                  file.name().size(), service::kMaxFileNameBytes);
+    }
+    service::BlobPtr blob = RB_TRY(blobOf(service, file));
+    files.push_back({file.name(), std::move(blob)});
+  }
+  return files;
+}
+
 }  // namespace
 
 Result<service::Content> gatherContent(service::Service& service, const v1::Content& message) {
-  if (std::cmp_greater(message.files_size(), service::kMaxFiles)) {
-    return fail(ErrorCode::OverLimit, "the content has {} files; the limit is {}",
-                message.files_size(), service::kMaxFiles);
-  }
   service::Content content{RB_TRY(proto::fromProto(message))};
-  for (const v1::File& file : message.files()) {
-    service::BlobPtr blob = RB_TRY(blobOf(service, file));
-    content.files.push_back({file.name(), std::move(blob)});
-  }
-  return content;
+  content.files = RB_TRY(gatherFiles(service, message.files()));
+  if (std::ranges::count(content.files, content.spec.mainFile, &service::File::name) == 1)
+    return content;
+  return fail(ErrorCode::BadInput, "the content must have exactly one file named {:?}",
+              content.spec.mainFile);
+}
+
+Result<service::Resources> gatherResources(service::Service& service,
+                                           const v1::UpdateResourcesRequest& request) {
+  service::Resources resources{proto::fromProto(request.update())};
+  resources.files = RB_TRY(gatherFiles(service, request.files()));
+  return resources;
 }
 
 }  // namespace readback::server

@@ -7,8 +7,11 @@
 
 namespace readback::server {
 
-/// Gets each of the content's files from the request itself or from the cache.
+/// These get each file from the request itself or from the cache.
 Result<service::Content> gatherContent(service::Service& service, const v1::Content& message);
+
+Result<service::Resources> gatherResources(service::Service& service,
+                                           const v1::UpdateResourcesRequest& request);
 
 /// What CreateSurface and LeaseSurface both ask for.
 struct NewSurface {

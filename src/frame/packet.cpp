@@ -7,13 +7,66 @@
 #include <cerrno>
 #include <cstring>
 
+#include "readback/frame/shared_memory.h"
+
 namespace readback::frame {
 namespace {
 
-/// The ancillary data that carries one descriptor.
+/// Under the smallest socket buffer that Linux gives by default. A longer message goes in a
+/// MemoryFile, whose descriptor comes last.
+constexpr std::size_t kMaxInlineBytes = std::size_t{64} << 10;
+constexpr std::size_t kMaxDescriptors = 2;
+
+/// The first byte of every datagram.
+enum class Body : std::uint8_t { Inline, InFile };
+
 struct alignas(cmsghdr) Control {
-  std::array<char, CMSG_SPACE(sizeof(int))> bytes{};
+  std::array<char, CMSG_SPACE(kMaxDescriptors * sizeof(int))> bytes{};
 };
+
+Result<bool> sendDatagram(int socket, Body body, std::span<const std::byte> bytes,
+                          std::span<const int> descriptors) {
+  std::array<iovec, 2> parts{
+      {{&body, sizeof body}, {const_cast<std::byte*>(bytes.data()), bytes.size()}}};
+  msghdr message{.msg_iov = parts.data(), .msg_iovlen = parts.size()};
+  Control control;
+  if (!descriptors.empty()) {
+    message.msg_control = &control;
+    message.msg_controllen = CMSG_SPACE(descriptors.size_bytes());
+    cmsghdr* header = CMSG_FIRSTHDR(&message);
+    *header = {.cmsg_len = CMSG_LEN(descriptors.size_bytes()),
+               .cmsg_level = SOL_SOCKET,
+               .cmsg_type = SCM_RIGHTS};
+    std::memcpy(CMSG_DATA(header), descriptors.data(), descriptors.size_bytes());
+  }
+  if (TEMP_FAILURE_RETRY(::sendmsg(socket, &message, MSG_NOSIGNAL)) >= 0) return true;
+  if (errno == EAGAIN) return false;
+  return systemFailure("send a message");
+}
+
+std::vector<Descriptor> descriptorsIn(const msghdr& message) {
+  std::vector<Descriptor> descriptors;
+  const cmsghdr* header = CMSG_FIRSTHDR(&message);
+  if (header == nullptr || header->cmsg_type != SCM_RIGHTS) return descriptors;
+  for (std::size_t at = 0; CMSG_LEN(at) < header->cmsg_len; at += sizeof(int)) {
+    int fd = -1;
+    std::memcpy(&fd, CMSG_DATA(header) + at, sizeof fd);
+    descriptors.emplace_back(fd);
+  }
+  return descriptors;
+}
+
+Failure tooLong(std::uint64_t size) {
+  return fail(ErrorCode::OverLimit, "a message of {} MiB is over the limit of {} MiB", size >> 20,
+              kMaxPacketBytes >> 20);
+}
+
+Result<std::vector<std::byte>> contentsOf(Descriptor descriptor) {
+  const MemoryFile file = RB_TRY(MemoryFile::adopt(std::move(descriptor)));
+  if (file.size() > kMaxPacketBytes) return tooLong(file.size());
+  const Mapping mapping = RB_TRY(Mapping::create(file, Mapping::Access::Read));
+  return std::vector(mapping.bytes().begin(), mapping.bytes().end());
+}
 
 }  // namespace
 
@@ -26,46 +79,43 @@ Result<std::pair<Descriptor, Descriptor>> packetSocketPair() {
 }
 
 Result<bool> sendPacket(int socket, std::span<const std::byte> bytes, const Descriptor* attached) {
-  iovec payload{const_cast<std::byte*>(bytes.data()), bytes.size()};
-  msghdr message{.msg_iov = &payload, .msg_iovlen = 1};
-  Control control;
-  if (attached != nullptr) {
-    message.msg_control = &control;
-    message.msg_controllen = sizeof control;
-    cmsghdr* header = CMSG_FIRSTHDR(&message);
-    *header = {
-        .cmsg_len = CMSG_LEN(sizeof(int)), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
-    const int fd = attached->get();
-    std::memcpy(CMSG_DATA(header), &fd, sizeof fd);
-  }
-  if (TEMP_FAILURE_RETRY(::sendmsg(socket, &message, MSG_NOSIGNAL)) >= 0) return true;
-  if (errno == EAGAIN) return false;
-  return systemFailure("send a message");
+  std::vector<int> descriptors;
+  if (attached != nullptr) descriptors.push_back(attached->get());
+  if (bytes.size() <= kMaxInlineBytes)
+    return sendDatagram(socket, Body::Inline, bytes, descriptors);
+
+  if (bytes.size() > kMaxPacketBytes) return tooLong(bytes.size());
+  MemoryFile file = RB_TRY(MemoryFile::create(bytes.size()));
+  RB_TRY(file.write(0, bytes));
+  descriptors.push_back(file.descriptor().get());
+  return sendDatagram(socket, Body::InFile, {}, descriptors);
 }
 
 Result<std::optional<Packet>> receivePacket(int socket) {
-  std::array<std::byte, kMaxPacketBytes> buffer;
-  iovec payload{buffer.data(), buffer.size()};
+  Body body{};
+  std::array<std::byte, kMaxInlineBytes> buffer;
+  std::array<iovec, 2> parts{{{&body, sizeof body}, {buffer.data(), buffer.size()}}};
   Control control;
-  // Room for exactly one descriptor: the kernel closes any more.
-  msghdr message{.msg_iov = &payload,
-                 .msg_iovlen = 1,
+  msghdr message{.msg_iov = parts.data(),
+                 .msg_iovlen = parts.size(),
                  .msg_control = &control,
-                 .msg_controllen = CMSG_LEN(sizeof(int))};
+                 .msg_controllen = sizeof control};
   const ssize_t size = TEMP_FAILURE_RETRY(::recvmsg(socket, &message, MSG_CMSG_CLOEXEC));
   if (size < 0 && errno == EAGAIN) return std::nullopt;
   if (size < 0) return systemFailure("receive a message");
 
-  Packet packet{.bytes = {buffer.begin(), buffer.begin() + size}};
-  if (const cmsghdr* header = CMSG_FIRSTHDR(&message); header && header->cmsg_type == SCM_RIGHTS) {
-    int fd = -1;
-    std::memcpy(&fd, CMSG_DATA(header), sizeof fd);
-    packet.attached = Descriptor(fd);
-  }
+  std::vector<Descriptor> descriptors = descriptorsIn(message);
   if (size == 0) return fail(ErrorCode::Unavailable, "the other end closed the socket");
-  if ((message.msg_flags & (MSG_TRUNC | MSG_CTRUNC)) != 0) {
-    return fail(ErrorCode::Unavailable, "a message or its descriptor did not fit");
+  if ((message.msg_flags & (MSG_TRUNC | MSG_CTRUNC)) != 0 ||
+      (body != Body::Inline && descriptors.empty())) {
+    return fail(ErrorCode::Unavailable, "a message or its descriptors did not arrive whole");
   }
+  Packet packet{.bytes = {buffer.begin(), buffer.begin() + size - 1}};
+  if (body != Body::Inline) {
+    packet.bytes = RB_TRY(contentsOf(std::move(descriptors.back())));
+    descriptors.pop_back();
+  }
+  if (!descriptors.empty()) packet.attached = std::move(descriptors.front());
   return packet;
 }
 

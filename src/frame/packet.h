@@ -13,8 +13,7 @@
 
 namespace readback::frame {
 
-/// Under the smallest socket buffer that Linux gives by default.
-inline constexpr std::size_t kMaxPacketBytes = std::size_t{128} << 10;
+inline constexpr std::size_t kMaxPacketBytes = std::size_t{256} << 20;
 
 struct Packet {
   std::vector<std::byte> bytes;

@@ -12,8 +12,6 @@
 namespace readback::frame {
 namespace {
 
-constexpr std::size_t kMaxMessageBytes = 16384;
-
 template <class T, template <class...> class Template>
 constexpr bool kIsA = false;
 template <template <class...> class Template, class... Args>
@@ -118,14 +116,7 @@ Result<Message> read(std::span<const std::byte> bytes) {
 
 std::vector<std::byte> encode(const Command& command) { return write(command); }
 
-std::vector<std::byte> encode(Reply reply) {
-  // A compiler's log can be of any length, and its start says the most.
-  if (reply.error && reply.error->message.size() > kMaxMessageBytes) {
-    reply.error->message.replace(kMaxMessageBytes, std::string::npos, "...");
-  }
-  return write(reply);
-}
-
+std::vector<std::byte> encode(const Reply& reply) { return write(reply); }
 Result<Command> decodeCommand(std::span<const std::byte> bytes) { return read<Command>(bytes); }
 Result<Reply> decodeReply(std::span<const std::byte> bytes) { return read<Reply>(bytes); }
 

@@ -32,7 +32,7 @@ struct Start {
   TransferMode transfer = TransferMode::Pinned;
 };
 
-/// Comes with a file for the next Open or SetContent.
+/// Comes with a file for the next Open, SetContent or UpdateResources.
 struct AddFile {
   std::string name;
 };
@@ -62,6 +62,13 @@ struct Render {
 
 struct Swap {};
 
+struct UpdateResources {
+  ResourceUpdate update;
+};
+
+/// The reply has `labels`.
+struct ListLabels {};
+
 /// Fills a buffer with a frame, which is drawn first if `time` is given. A buffer's memory comes
 /// with the first Transfer that names it. The reply is sent when the pixels are in it.
 struct Transfer {
@@ -76,9 +83,10 @@ struct DropBuffer {
 
 }  // namespace command
 
-using Command = std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
-                             command::Upload, Clear, command::Render, command::Swap,
-                             command::Transfer, command::DropBuffer>;
+using Command =
+    std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
+                 command::Upload, Clear, command::Render, command::Swap, command::UpdateResources,
+                 DrawList, command::ListLabels, command::Transfer, command::DropBuffer>;
 
 struct Driver {
   DeviceInfo device;
@@ -91,10 +99,11 @@ struct Reply {
   std::int64_t frame = 0;
   std::optional<Driver> driver;
   std::optional<pixel::FramebufferLayout> layout;
+  std::vector<std::string> labels;
 };
 
 std::vector<std::byte> encode(const Command& command);
-std::vector<std::byte> encode(Reply reply);
+std::vector<std::byte> encode(const Reply& reply);
 
 /// Safe on any bytes. It checks their form, not the meaning of the values.
 Result<Command> decodeCommand(std::span<const std::byte> bytes);

@@ -6,7 +6,7 @@ namespace readback::service {
 namespace {
 
 Result<> checkPlayback(const frame::Playback& playback) {
-  RB_TRY(checkFrameTime({playback.first, playback.fps}));
+  RB_TRY(checkFrameTime({playback.first, playback.fps, playback.tile}));
   if (playback.count && (*playback.count < 1 || *playback.count > kMaxFrameNumber)) {
     return fail(ErrorCode::BadInput, "a stream has from 1 to {} frames, not {}", kMaxFrameNumber,
                 *playback.count);
@@ -52,7 +52,7 @@ void Reader::fetchAhead() {
   // Counted first: a fetch can deliver at once, and that frame then still counts against the depth.
   const auto room = static_cast<std::int64_t>(depth_ - ahead_.size());
   for (std::int64_t n = std::min(room, toFetch_); n > 0; --n) {
-    fetch(frame::FrameTime{nextNumber_++, playback_->fps});
+    fetch(frame::FrameTime{nextNumber_++, playback_->fps, playback_->tile});
   }
   deliver();
 }
@@ -67,7 +67,7 @@ void Reader::fetchLatest() {
   skipped_ = number - nextNumber_;
   nextNumber_ = number + 1;
 
-  const frame::FrameTime time{number, fps};
+  const frame::FrameTime time{number, fps, playback_->tile};
   if (number == current) return fetch(time);
   const double due = static_cast<double>(number - playback_->first) / fps;
   pace_.after(std::chrono::duration<double>(due - elapsed), [this, time] { fetch(time); });

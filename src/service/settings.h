@@ -39,6 +39,8 @@ inline constexpr std::size_t kMaxPendingReads = 256;  ///< Into one pack buffer.
 inline constexpr std::chrono::seconds kMaxFenceWait{3600};
 inline constexpr std::uint64_t kMaxReadBytes = std::uint64_t{16} << 30;
 inline constexpr std::int64_t kMaxFrameNumber = std::int64_t{1} << 48;
+/// Of a tiled picture. Beyond it, a float no longer tells a pixel's samples apart.
+inline constexpr std::int32_t kMaxPictureSide = 1 << 19;
 inline constexpr double kMinFps = 0.001;
 inline constexpr double kMaxFps = 1e6;
 /// For starting a worker and for loading content, unless the render timeout is longer.

@@ -27,6 +27,17 @@ Result<> checkFrameTime(frame::FrameTime time) {
     return fail(ErrorCode::BadInput, "fps is {}, but must be between {} and {}", time.fps, kMinFps,
                 kMaxFps);
   }
+  if (!time.tile) return {};
+  const auto [picture, x, y] = *time.tile;
+  if (std::max(picture.width, picture.height) > kMaxPictureSide) {
+    return fail(ErrorCode::OverLimit,
+                "{}x{} is too large: the limit for a tiled picture is {} pixels a side",
+                picture.width, picture.height, kMaxPictureSide);
+  }
+  if (x < 0 || y < 0 || x >= picture.width || y >= picture.height) {
+    return fail(ErrorCode::BadInput, "a tile at {},{} does not begin within its {}x{} picture", x,
+                y, picture.width, picture.height);
+  }
   return {};
 }
 
@@ -64,29 +75,16 @@ void Surface::open(const frame::SurfaceSpec& spec, const std::optional<Content>&
     if (!result) self->end(result.error());
     done(result);
   };
-  if (const Result<> sent = content ? sendFiles(*content) : Result<>(); !sent) {
-    return opened(Failure(sent.error()));
-  }
+  if (content) sendFiles(content->files);
   worker_->send({command::Open{spec, info_.content, budget_.largest()}, {}, loadTimeout(), opened});
 }
 
-Result<> Surface::sendFiles(const Content& content) {
-  for (const Content::File& file : content.files) {
-    if (file.name.size() > kMaxFileNameBytes) {
-      return fail(ErrorCode::OverLimit, "a file's name has {} bytes; the limit is {}",
-                  file.name.size(), kMaxFileNameBytes);
-    }
-  }
-  if (std::ranges::count(content.files, content.spec.mainFile, &Content::File::name) != 1) {
-    return fail(ErrorCode::BadInput, "the content must have exactly one file named {:?}",
-                content.spec.mainFile.substr(0, kMaxFileNameBytes));
-  }
-  for (const Content::File& file : content.files) send(command::AddFile{file.name}, file.blob, {});
-  return {};
+void Surface::sendFiles(const std::vector<File>& files) {
+  for (const File& file : files) send(command::AddFile{file.name}, file.blob, {});
 }
 
 void Surface::setContent(const Content& content, const Callback<>& done) {
-  if (const Result<> sent = sendFiles(content); !sent) return done(sent);
+  sendFiles(content.files);
   changeTo(std::nullopt);
   worker_->send(
       {command::SetContent{content.spec},
@@ -101,7 +99,9 @@ void Surface::setContent(const Content& content, const Callback<>& done) {
 }
 
 void Surface::send(frame::Command command, const BlobPtr& attached, Callback<> done) {
-  worker_->send({std::move(command), fileOf(attached), settings_.renderTimeout,
+  const bool loads = std::holds_alternative<command::UpdateResources>(command);
+  worker_->send({std::move(command), fileOf(attached),
+                 loads ? loadTimeout() : settings_.renderTimeout,
                  [self = shared_from_this(), done = std::move(done)](Result<frame::Reply> reply) {
                    if (reply) self->info_.frame = reply->frame;
                    if (done) done(reply.map([](const frame::Reply&) {}));
@@ -129,18 +129,36 @@ void Surface::upload(const UploadPlan& plan, const BlobPtr& pixels, Callback<> d
   send(plan.target, pixels, std::move(done));
 }
 
-void Surface::clear(const frame::Clear& clear, Callback<> done) {
+Result<> Surface::checkClear(const frame::Clear& clear) const {
   if (clear.rect && (clear.rect->width < 0 || clear.rect->height < 0)) {
-    return done(fail(ErrorCode::InvalidValue,
-                     "INVALID_VALUE: the rectangle to clear is {}x{}; neither may be negative",
-                     clear.rect->width, clear.rect->height));
+    return fail(ErrorCode::InvalidValue,
+                "INVALID_VALUE: the rectangle to clear is {}x{}; neither may be negative",
+                clear.rect->width, clear.rect->height);
   }
-  if (clear.buffer) {
-    const auto chosen = selectAttachment(info_.layout, pixel::Format::RGBA, clear.buffer);
-    if (!chosen) return done(Failure(chosen.error()));
-  }
+  if (clear.buffer) RB_TRY(selectAttachment(info_.layout, pixel::Format::RGBA, clear.buffer));
+  return {};
+}
+
+void Surface::clear(const frame::Clear& clear, Callback<> done) {
+  if (const Result<> valid = checkClear(clear); !valid) return done(valid);
   changeTo(std::nullopt);
   send(clear, nullptr, std::move(done));
+}
+
+void Surface::labels(const Callback<std::vector<std::string>>& done) {
+  worker_->send({command::ListLabels{}, {}, loadTimeout(), [done](Result<frame::Reply> reply) {
+                   done(reply.map([](frame::Reply& r) { return std::move(r.labels); }));
+                 }});
+}
+
+void Surface::updateResources(const Resources& resources, Callback<> done) {
+  sendFiles(resources.files);
+  send(command::UpdateResources{resources.update}, nullptr, std::move(done));
+}
+
+void Surface::draw(const frame::DrawList& list, Callback<> done) {
+  changeTo(std::nullopt);
+  send(list, nullptr, std::move(done));
 }
 
 void Surface::render(frame::FrameTime time, Callback<> done) {

@@ -18,13 +18,18 @@ namespace readback::service {
 
 class PackBuffer;
 
-struct Content {
-  struct File {
-    std::string name;
-    BlobPtr blob;
-  };
+struct File {
+  std::string name;
+  BlobPtr blob;
+};
 
+struct Content {
   frame::ContentSpec spec;
+  std::vector<File> files;
+};
+
+struct Resources {
+  frame::ResourceUpdate update;
   std::vector<File> files;
 };
 
@@ -34,7 +39,7 @@ struct UploadPlan {
   std::uint64_t bytes = 0;
 };
 
-/// Refuses a frame number or rate outside the limits.
+/// Refuses a frame number, rate or tile outside the limits.
 Result<> checkFrameTime(frame::FrameTime time);
 
 /// A framebuffer in a worker process. Its operations take effect in the order in which they are
@@ -57,6 +62,9 @@ class Surface : public std::enable_shared_from_this<Surface> {
   void clear(const frame::Clear& clear, Callback<> done);
   void render(frame::FrameTime time, Callback<> done);
   void swap(Callback<> done);
+  void labels(const Callback<std::vector<std::string>>& done);
+  void updateResources(const Resources& resources, Callback<> done);
+  void draw(const frame::DrawList& list, Callback<> done);
   /// Allows reads of a multisampled framebuffer object until it next changes. The samples are
   /// resolved by the first transfer that needs them.
   void resolve() { resolved_ = true; }
@@ -92,7 +100,8 @@ class Surface : public std::enable_shared_from_this<Surface> {
   };
 
   void onEnded(const Error& reason);
-  Result<> sendFiles(const Content& content);
+  void sendFiles(const std::vector<File>& files);
+  Result<> checkClear(const frame::Clear& clear) const;
   void send(frame::Command command, const BlobPtr& attached, Callback<> done);
   void changeTo(std::optional<frame::FrameTime> time);
   bool share(const frame::Planes& planes, Callback<frame::FramePtr>& done);

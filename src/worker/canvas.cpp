@@ -92,6 +92,16 @@ Result<> Canvas::clear(const frame::Clear& clear) {
   return gpu::checkGlError("clearing");
 }
 
+Result<> Canvas::draw(const frame::DrawList& list) {
+  RB_TRY(beginEdit());
+  RB_TRY(renderer_.draw(framebuffer_, list));
+  return gpu::checkGlError("drawing");
+}
+
+std::vector<std::string> Canvas::labels() const {
+  return content_ ? content_->labels() : std::vector<std::string>();
+}
+
 Result<> Canvas::swap() {
   RB_TRY(beginEdit());
   framebuffer_.swap();

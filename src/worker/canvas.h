@@ -5,6 +5,7 @@
 #include <span>
 
 #include "readback/content/content.h"
+#include "readback/content/renderer.h"
 #include "readback/frame/protocol.h"
 #include "readback/gpu/framebuffer.h"
 
@@ -20,6 +21,11 @@ class Canvas {
   Result<> upload(const frame::command::Upload& target, std::span<const std::byte> pixels);
   Result<> clear(const frame::Clear& clear);
   Result<> swap();
+  Result<> updateResources(const frame::ResourceUpdate& update, const content::Files& files) {
+    return renderer_.update(update, files);
+  }
+  Result<> draw(const frame::DrawList& list);
+  std::vector<std::string> labels() const;
 
   /// Draws that frame, unless it is there already. Without a time, what is there stays, except that
   /// content which has never been drawn shows its frame 0.
@@ -37,6 +43,7 @@ class Canvas {
 
   gpu::Framebuffer framebuffer_;
   std::unique_ptr<content::Content> content_;
+  content::Renderer renderer_;
   frame::FrameTime time_;
   State state_ = State::Undrawn;
 };

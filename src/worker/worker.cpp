@@ -117,6 +117,22 @@ Result<> Worker::run(const command::Render& render) {
 
 Result<> Worker::run(const command::Swap& /*swap*/) { return canvas_->swap(); }
 
+Result<> Worker::run(const command::UpdateResources& resources) {
+  const auto files = std::exchange(files_, {});
+  return canvas_->updateResources(resources.update, viewOf(files));
+}
+
+Result<> Worker::run(const frame::DrawList& list) {
+  RB_TRY(canvas_->draw(list));
+  glFinish();
+  return {};
+}
+
+Result<> Worker::run(const command::ListLabels& /*list*/) {
+  reply_.labels = canvas_->labels();
+  return {};
+}
+
 Result<> Worker::run(const command::Transfer& transfer) {
   if (attached_) buffers_.emplace(transfer.buffer, RB_TRY(mapAttached(Access::Write)));
   const auto buffer = buffers_.find(transfer.buffer);

@@ -36,6 +36,9 @@ class Worker {
   Result<> run(const frame::Clear& clear);
   Result<> run(const frame::command::Render& render);
   Result<> run(const frame::command::Swap& swap);
+  Result<> run(const frame::command::UpdateResources& resources);
+  Result<> run(const frame::DrawList& list);
+  Result<> run(const frame::command::ListLabels& list);
   Result<> run(const frame::command::Transfer& transfer);
   Result<> run(const frame::command::DropBuffer& drop);
 

@@ -57,10 +57,15 @@ TEST_CASE("a damaged message never decodes to more than it holds") {
   }
 }
 
-TEST_CASE("a reply with an endless error still fits in a packet") {
-  const auto bytes = encode(Reply{.error = Error{ErrorCode::BadInput, std::string(1 << 20, 'x')}});
-  CHECK(bytes.size() < kMaxPacketBytes);
-  CHECK(must(decodeReply(bytes)).error->message.starts_with("xxxx"));
+TEST_CASE("a message that is longer than the socket's buffer arrives, with its descriptor") {
+  const auto ends = must(packetSocketPair());
+  const Reply sent{.labels = std::vector<std::string>(100'000, "a node's name")};
+  const MemoryFile file = must(MemoryFile::create(5));
+  REQUIRE(must(sendPacket(ends.first.get(), encode(sent), &file.descriptor())));
+
+  Packet packet = *must(receivePacket(ends.second.get()));
+  CHECK((must(decodeReply(packet.bytes)).labels == sent.labels));
+  CHECK(must(MemoryFile::adopt(std::move(packet.attached))).size() == 5);
 }
 
 TEST_CASE("shared memory crosses a socket and cannot be resized") {

@@ -1,0 +1,52 @@
+#include "calls.h"
+#include "readback/proto/status.h"
+#include "readback/proto/text.h"
+
+namespace readback::server {
+namespace {
+
+/// A message is closed once it has passed the first, so with the second it stays under 4 MiB.
+constexpr std::size_t kMessageBytes = std::size_t{1} << 20;
+constexpr std::size_t kMaxLabelBytes = std::size_t{64} << 10;
+
+class LabelsCall final : public grpc::ServerWriteReactor<v1::ListLabelsResponse> {
+ public:
+  LabelsCall(service::Service& service, const std::string& name) {
+    service.post([this, &service, name] {
+      const auto surface = service.find(name);
+      if (!surface) return Finish(proto::toStatus(surface.error()));
+      (*surface)->labels([this](Result<std::vector<std::string>> labels) {
+        if (!labels) return Finish(proto::toStatus(labels.error()));
+        labels_ = std::move(*labels);
+        OnWriteDone(true);
+      });
+    });
+  }
+
+  void OnWriteDone(bool ok) override {
+    if (!ok || next_ == labels_.size())
+      return Finish(ok ? grpc::Status::OK : grpc::Status::CANCELLED);
+    message_.Clear();
+    for (std::size_t bytes = 0; bytes < kMessageBytes && next_ < labels_.size(); ++next_) {
+      message_.add_names(proto::asUtf8(labels_[next_], kMaxLabelBytes));
+      bytes += labels_[next_].size() + 2;
+    }
+    StartWrite(&message_);
+  }
+
+  void OnDone() override { delete this; }
+
+ private:
+  std::vector<std::string> labels_;
+  std::size_t next_ = 0;
+  v1::ListLabelsResponse message_;
+};
+
+}  // namespace
+
+grpc::ServerWriteReactor<v1::ListLabelsResponse>* startListLabels(service::Service& service,
+                                                                  const std::string& surface) {
+  return new LabelsCall(service, surface);
+}
+
+}  // namespace readback::server
