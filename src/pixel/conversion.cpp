@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "readback/pixel/profile_rules.h"
+
 namespace readback::pixel {
 namespace {
 
@@ -40,7 +42,7 @@ void spreadFirstField(PixelLayout& layout, std::size_t count) {
 PixelLayout destinationOf(const ReadRequest& request) {
   PixelLayout to = pixelLayoutOf(Encoding{request.format, request.type});
   for (Field& field : std::span(to.slots).first(to.fieldCount)) {
-    if (field.coding == Coding::Snorm && infoOf(request.profile).olderSignedConversion) {
+    if (field.coding == Coding::Snorm && rulesOf(request.profile).has(kOlderSigned)) {
       field.coding = Coding::OlderSnorm;
     }
     // The index mask of a signed type leaves out the sign bit.

@@ -49,7 +49,7 @@ std::vector<ProfileRules> makeRules() {
   const vector glBuffers =
       esBuffers + vector{FRONT, LEFT, RIGHT, FRONT_LEFT, FRONT_RIGHT, BACK_LEFT, BACK_RIGHT};
 
-  // ES 3.2 with EXT_render_snorm, EXT_texture_norm16 and EXT_color_buffer_half_float.
+  // What ES 3.2 cannot render to even with its extensions for signed, 16-bit and half formats.
   const vector glUnrenderable{RGB9_E5};
   const vector esUnrenderable =
       glUnrenderable + vector{SRGB8,   RGB8_SNORM, RGB16,  RGB16_SNORM,  RGB32F,
@@ -66,9 +66,10 @@ std::vector<ProfileRules> makeRules() {
   return {
       {Profile::Gl4, gl3Formats + legacyFormats + vector{ALPHA_INTEGER}, gl3Types + vector{BITMAP},
        glBuffers, glUnrenderable, kGl, Clamp::FixedOnly},
-      {Profile::Gl3, gl3Formats, gl3Types, glBuffers, glUnrenderable, kGl, Clamp::FixedOnly},
+      {Profile::Gl3, gl3Formats, gl3Types, glBuffers, glUnrenderable, kGl | kOlderSigned,
+       Clamp::FixedOnly},
       {Profile::Gl2, glFormats + legacyFormats, glTypes + vector{BITMAP}, glBuffers, glUnrenderable,
-       kGl, Clamp::On},
+       kGl | kOlderSigned, Clamp::On},
       {Profile::Gles3, webGl2Formats + vector{LUMINANCE, LUMINANCE_ALPHA}, widerTypes + smallFloats,
        esBuffers, esUnrenderable, kEs, Clamp::Off},
       {Profile::WebGl2, webGl2Formats, widerTypes + smallFloats, esBuffers, esUnrenderable, kWebGl2,

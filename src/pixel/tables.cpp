@@ -159,11 +159,11 @@ std::span<const InternalFormatInfo> tableOf(InternalFormat) {
   return kTable;
 }
 
-std::span<const ProfileInfo> tableOf(Profile) {
+std::span<const NameInfo<Profile>> tableOf(Profile) {
   using enum Profile;
-  static constexpr ProfileInfo kTable[] = {
-      {Gl4, "gl4", false},     {Gl3, "gl3", true},        {Gl2, "gl2", true},
-      {Gles3, "gles3", false}, {WebGl1, "webgl1", false}, {WebGl2, "webgl2", false},
+  static constexpr NameInfo<Profile> kTable[] = {
+      {Gl4, "gl4"},     {Gl3, "gl3"},       {Gl2, "gl2"},
+      {Gles3, "gles3"}, {WebGl1, "webgl1"}, {WebGl2, "webgl2"},
   };
   return kTable;
 }

@@ -9,7 +9,7 @@
 #include "readback/pixel/formats.h"
 #include "readback/pixel/transfer.h"
 
-// Each format, type and profile is described once, here. Names, validation and conversion all
+// Each format and type is described once, here. Names, validation and conversion all
 // follow from these records.
 
 namespace readback::pixel {
@@ -64,22 +64,6 @@ struct InternalFormatInfo {
   Encoding storage;
 };
 
-struct ProfileInfo {
-  Profile value;
-  std::string_view name;
-  /// Signed types take ((2^b − 1)c − 1) / 2, as before GL 4.2, not (2^(b−1) − 1)c.
-  bool olderSignedConversion;
-};
-
-struct TableFormatInfo {
-  TableFormat value;
-  std::string_view name;
-  /// The components of an entry. Luminance and intensity count as red.
-  std::string_view stored;
-  /// The one of them that acts on red, green, blue and alpha, or '-'.
-  std::string_view actsAs;
-};
-
 template <class Enum>
 struct NameInfo {
   Enum value;
@@ -90,7 +74,7 @@ struct NameInfo {
 std::span<const FormatInfo> tableOf(Format);
 std::span<const TypeInfo> tableOf(Type);
 std::span<const InternalFormatInfo> tableOf(InternalFormat);
-std::span<const ProfileInfo> tableOf(Profile);
+std::span<const NameInfo<Profile>> tableOf(Profile);
 std::span<const NameInfo<ReadBuffer>> tableOf(ReadBuffer);
 std::span<const NameInfo<ClampReadColor>> tableOf(ClampReadColor);
 std::span<const NameInfo<ArrayType>> tableOf(ArrayType);

@@ -105,7 +105,7 @@ TEST_CASE("ES allows one pair for each kind of buffer, and the implementation's"
 }
 
 TEST_CASE("the pairs that are listed are exactly those that are accepted") {
-  for (const ProfileInfo& profile : tableOf(Profile{})) {
+  for (const auto& profile : tableOf(Profile{})) {
     for (const InternalFormat buffer :
          {RGBA8, R16F, RG8_SNORM, RGB10_A2UI, R32I, COLOR_INDEX8, DEPTH24_STENCIL8}) {
       CAPTURE(profile.name, nameOf(buffer));
