@@ -16,11 +16,18 @@ find_package(tl-expected REQUIRED)
 add_custom_target(programs)  # what users run
 add_custom_target(generated) # sources that must exist before clang-tidy can run
 
-foreach(folder src/pixel src/codec src/frame src/gpu src/content src/worker src/service proto server client/library client/cli examples)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
-endforeach()
+add_subdirectory(src/pixel)
+add_subdirectory(src/codec)
+add_subdirectory(src/frame)
+add_subdirectory(src/gpu)
+add_subdirectory(src/content)
+add_subdirectory(src/worker)
+add_subdirectory(src/service)
+add_subdirectory(proto)
+add_subdirectory(server)
+add_subdirectory(client/library)
+add_subdirectory(client/cli)
+add_subdirectory(examples)
 
 if(READBACK_TESTS)
   enable_testing()

@@ -15,7 +15,5 @@ function(readback_tests name)
 endfunction()
 
 foreach(folder pixel mesa codec frame gpu content server cli conformance)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
