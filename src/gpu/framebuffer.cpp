@@ -171,8 +171,34 @@ void Framebuffer::attachTextures() {
 }
 
 const FramebufferObject& Framebuffer::beginDrawing() {
-  needsResolve_ = layout_.samples > 0;
-  return needsResolve_ ? multisampled_ : resolved_;
+  if (layout_.samples == 0) return resolved_;
+  for (const Slot slot : drawnSlotsOf(layout_)) {
+    if (std::exchange(newer_[indexOf(slot.attachment)], Newer::Multisampled) != Newer::Resolved)
+      continue;
+    blit(resolved_, multisampled_, slot, pixel::Rect::of(layout_.size));
+  }
+  return multisampled_;
+}
+
+void Framebuffer::lend(Attachment attachment, const FramebufferObject& borrower,
+                       bool multisampled) {
+  const std::size_t index = indexOf(attachment);
+  const GLenum point = attachmentPoint({attachment, *formatOf(layout_, attachment)});
+  if (multisampled && samples_[index]) {
+    glNamedFramebufferRenderbuffer(borrower.name(), point, GL_RENDERBUFFER, samples_[index].name());
+    newer_[index] = Newer::Multisampled;
+  } else {
+    glNamedFramebufferTexture(borrower.name(), point, textures_[index].name(), 0);
+    newer_[index] = Newer::Resolved;
+  }
+}
+
+void Framebuffer::copy(Attachment from, Attachment to) {
+  resolve();
+  glCopyImageSubData(textures_[indexOf(from)].name(), GL_TEXTURE_2D, 0, 0, 0, 0,
+                     textures_[indexOf(to)].name(), GL_TEXTURE_2D, 0, 0, 0, 0, layout_.size.width,
+                     layout_.size.height, 1);
+  newer_[indexOf(to)] = Newer::Resolved;
 }
 
 void Framebuffer::bindForDrawing() {
@@ -221,6 +247,7 @@ void Framebuffer::download(Attachment attachment, pixel::Rect area,
 }
 
 void Framebuffer::clear(const frame::Clear& clear) {
+  const FramebufferObject& drawn = beginDrawing();  // It may blit, which a scissor would cut.
   if (clear.rect) {
     const pixel::Rect box = intersection(*clear.rect, pixel::Rect::of(layout_.size));
     glEnable(GL_SCISSOR_TEST);
@@ -234,14 +261,17 @@ void Framebuffer::clear(const frame::Clear& clear) {
     clearSlots(samples_[indexOf(chosen)] ? multisampled_ : resolved_,
                {{chosen, *formatOf(layout_, chosen)}}, clear);
   }
-  clearSlots(beginDrawing(), slots, clear);
+  clearSlots(drawn, slots, clear);
   glDisable(GL_SCISSOR_TEST);
   bindForDrawing();
 }
 
 void Framebuffer::resolve() {
-  if (!std::exchange(needsResolve_, false)) return;
+  if (layout_.samples == 0) return;
   for (const Slot slot : drawnSlotsOf(layout_)) {
+    Newer& newer = newer_[indexOf(slot.attachment)];
+    if (newer != Newer::Multisampled) continue;
+    newer = Newer::Neither;
     blit(multisampled_, resolved_, slot, pixel::Rect::of(layout_.size));
   }
 }

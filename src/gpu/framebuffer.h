@@ -25,6 +25,14 @@ class Framebuffer {
   /// an object's attachment N; a window's go to its back buffers, left and right.
   void bindForDrawing();
 
+  /// Puts an attachment's image at its usual point of another framebuffer object, for a caller that
+  /// is about to replace all of it. Without `multisampled` that is the texture, where what is drawn
+  /// has one sample a pixel and stays exact.
+  void lend(pixel::Attachment attachment, const FramebufferObject& borrower, bool multisampled);
+
+  /// Makes one attachment the same as another of its format.
+  void copy(pixel::Attachment from, pixel::Attachment to);
+
   /// Resolves, and makes `attachment` what glReadPixels reads: unclamped and tightly packed.
   void bindForReading(pixel::Attachment attachment);
 
@@ -47,6 +55,9 @@ class Framebuffer {
   template <class T>
   using PerAttachment = std::array<T, pixel::kAttachmentCount>;
 
+  /// Which of an attachment's two images was changed since they were last alike.
+  enum class Newer : std::uint8_t { Neither, Multisampled, Resolved };
+
   explicit Framebuffer(pixel::FramebufferLayout layout) : layout_(std::move(layout)) {}
   Result<> allocateTextures();
   Result<> allocateSamples();
@@ -58,7 +69,7 @@ class Framebuffer {
   FramebufferObject resolved_;
   PerAttachment<Renderbuffer> samples_;
   FramebufferObject multisampled_;
-  bool needsResolve_ = false;
+  PerAttachment<Newer> newer_{};
 };
 
 }  // namespace readback::gpu
