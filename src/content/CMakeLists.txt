@@ -10,8 +10,10 @@ readback_library(content
   texture.cpp user_program.cpp vertex_check.cpp
   gltf/accessors.cpp gltf/camera.cpp gltf/document.cpp gltf/draco.cpp gltf/import_animations.cpp
   gltf/import_materials.cpp gltf/import_meshes.cpp gltf/import_scene.cpp gltf/lighting.cpp
-  gltf/model.cpp gltf/pose.cpp gltf/renderer.cpp gltf/resources.cpp)
+  gltf/model.cpp gltf/options.cpp gltf/passes.cpp gltf/pose.cpp gltf/renderer.cpp
+  gltf/resources.cpp gltf/shot.cpp)
 readback_embed(readback_content
+  glsl/mesh_geometry.frag glsl/mesh_surface.glsl glsl/window_depth.frag glsl/window_depth.vert
   glsl/mesh.frag glsl/mesh.vert glsl/mesh_uniforms.glsl glsl/shadertoy.glsl)
 target_link_libraries(readback_content
   PUBLIC readback::gpu

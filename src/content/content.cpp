@@ -6,6 +6,24 @@
 #include "readback/content/text.h"
 
 namespace readback::content {
+namespace {
+
+/// An option that would do nothing is more likely a mistake than a wish.
+Result<> checkOptionsApply(const frame::ContentSpec& spec) {
+  frame::SceneOptions scene = spec.scene;
+  std::erase(scene.passes, frame::Pass::Color);  // Everything has colour.
+  if (spec.kind != frame::ContentKind::Model && scene != frame::SceneOptions{}) {
+    return fail(ErrorCode::BadInput,
+                "camera, background and pass options are for glTF models; leave them out");
+  }
+  if (spec.kind != frame::ContentKind::Shader &&
+      !(spec.uniforms.empty() && spec.textures.empty())) {
+    return fail(ErrorCode::BadInput, "uniforms and textures are for shaders; leave them out");
+  }
+  return {};
+}
+
+}  // namespace
 
 Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const Files& files) {
   const auto file = files.find(spec.mainFile);
@@ -14,10 +32,11 @@ Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const File
                 spec.mainFile);
   }
   const auto& [name, bytes] = *file;
+  RB_TRY(within(name, checkOptionsApply(spec)));
   switch (spec.kind) {
     case frame::ContentKind::Image: return within(name, loadImage(bytes));
     case frame::ContentKind::Shader: return loadShader(name, bytes);
-    case frame::ContentKind::Model: return within(name, gltf::loadModel(bytes, files));
+    case frame::ContentKind::Model: return within(name, gltf::loadModel(bytes, files, spec.scene));
   }
   return fail(ErrorCode::BadInput, "content of kind {} is not supported",
               static_cast<int>(spec.kind));

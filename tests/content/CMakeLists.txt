@@ -7,3 +7,6 @@ target_link_libraries(content_tests PRIVATE
 
 readback_tests(content_files files_test.cpp)
 target_link_libraries(content_files_tests PRIVATE readback::client)
+
+readback_tests(content_scene scene_test.cpp)
+target_link_libraries(content_scene_tests PRIVATE readback::content nlohmann_json::nlohmann_json)

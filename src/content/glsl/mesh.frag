@@ -1,16 +1,4 @@
-in vec3 vPosition;
-in vec3 vNormal;
-in vec4 vTangent;
-in vec4 vColor;
-in vec2 vBaseColorUv, vEmissiveUv, vMetallicRoughnessUv, vNormalUv, vOcclusionUv;
-
 layout(location = 0) out vec4 fragColor;
-
-layout(binding = kBaseColor) uniform sampler2D baseColorMap;
-layout(binding = kEmissive) uniform sampler2D emissiveMap;
-layout(binding = kMetallicRoughness) uniform sampler2D metallicRoughnessMap;
-layout(binding = kNormalMap) uniform sampler2D normalMap;
-layout(binding = kOcclusion) uniform sampler2D occlusionMap;
 
 struct Light {
   vec4 position;
@@ -35,41 +23,7 @@ struct Surface {
   float roughness;
 };
 
-vec3 direction(vec3 v) { return v * inversesqrt(max(dot(v, v), 1e-36)); }
-
 float pow5(float x) { return x * x * (x * x) * x; }
-
-vec3 shadingNormal() {
-  vec3 dx = dFdx(vPosition);
-  vec3 dy = dFdy(vPosition);
-#if DOUBLE_SIDED
-  float side = gl_FrontFacing ? 1.0 : -1.0;
-#else
-  const float side = 1.0;
-#endif
-#if NORMALS
-  vec3 n = direction(vNormal);
-#else
-  vec3 n = side * direction(cross(direction(dx), dy));
-#endif
-#if NORMAL_MAP
-#if TANGENTS
-  vec3 t = direction(vTangent.xyz);
-  vec3 b = cross(n, t) * vTangent.w;
-#else
-  // The tangent follows u; the bitangent goes against v, which grows downwards.
-  vec2 uvDx = dFdx(vNormalUv);
-  vec2 uvDy = dFdy(vNormalUv);
-  float orientation = sign(uvDx.x * uvDy.y - uvDx.y * uvDy.x);
-  vec3 t = (dx * uvDy.y - dy * uvDx.y) * orientation;
-  t = direction(t - n * dot(n, t));
-  vec3 b = cross(n, t) * -orientation * side;
-#endif
-  vec3 bent = texture(normalMap, vNormalUv).xyz * 2.0 - 1.0;
-  n = direction((t * bent.x + b * bent.y) * surfaceFactors.z + n * bent.z);
-#endif
-  return n * side;
-}
 
 // The BRDF of the glTF specification's appendix B, times the cosine of incidence.
 vec3 reflected(Surface s, vec3 toLight) {
@@ -119,7 +73,7 @@ vec3 shade(vec3 baseColor) {
 #endif
   Surface s;
   s.normal = shadingNormal();
-  s.toEye = direction(mix(vec3(0.0, 0.0, 1.0), -vPosition, perspective));
+  s.toEye = towardsEye();
   s.facing = min(abs(dot(s.normal, s.toEye)), 1.0);
   s.diffuse = baseColor * 0.96 * (1.0 - metallicRoughness.x);
   s.f0 = mix(vec3(0.04), baseColor, metallicRoughness.x);
@@ -138,14 +92,17 @@ vec3 encodeSrgb(vec3 linear) {
   return mix(1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, 12.92 * c, lessThan(c, vec3(0.0031308)));
 }
 
+// The share of this pixel in which alpha reaches the cutoff, going by alpha's slope. The ramp is
+// kept so narrow that alpha 0 and 1 lie outside it.
+float maskCoverage(float alpha) {
+  float slope = length(vec2(dFdx(alpha), dFdy(alpha)));
+  float ramp = min(slope, 2.0 * min(alphaCutoff, 1.0 - alphaCutoff));
+  if (ramp < 1e-5) return step(alphaCutoff, alpha);
+  return clamp((alpha - alphaCutoff) / ramp + 0.5, 0.0, 1.0);
+}
+
 void main() {
-  vec4 color = baseColorFactor;
-#if COLORS
-  color *= vColor;
-#endif
-#if BASE_COLOR_MAP
-  color *= texture(baseColorMap, vBaseColorUv);
-#endif
+  vec4 color = baseColorHere();
 #if LIT
   color.rgb = shade(color.rgb);
 #endif
@@ -154,10 +111,17 @@ void main() {
 #else
   color.rgb += emissiveFactor;
 #endif
-#if MASK
+#if MASK && SAMPLES > 1
+  int covered = int(round(maskCoverage(color.a) * SAMPLES));
+  if (covered == 0) discard;
+  gl_SampleMask[0] = int(~0u >> (32 - min(covered, 32)));
+#elif MASK
   if (color.a < alphaCutoff) discard;
 #endif
-#if !BLEND
+#if BLEND
+  // At an edge, the pixel's centre may lie outside the triangle, where alpha runs on.
+  color.a = clamp(color.a, 0.0, 1.0);
+#else
   color.a = 1.0;
 #endif
 #if ENCODE_SRGB

@@ -11,6 +11,8 @@ layout(location = 7) uniform vec3 emissiveFactor;
 layout(location = 8) uniform vec4 surfaceFactors;  // metallic, roughness, normal scale, occlusion
 layout(location = 9) uniform float alphaCutoff;
 layout(location = 10) uniform mat3x2 textureTransforms[5];
+layout(location = 15) uniform mat3 viewToWorld;
+layout(location = 16) uniform uint nodeLabel;
 
 const int kBaseColor = 0;
 const int kEmissive = 1;

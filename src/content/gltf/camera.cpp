@@ -3,6 +3,10 @@
 #include <glm/gtc/matrix_transform.hpp>
 
 #include <algorithm>
+#include <numbers>
+
+#include "readback/content/gltf/limits.h"
+#include "readback/content/gltf/options.h"
 
 namespace readback::content::gltf {
 namespace {
@@ -16,6 +20,11 @@ constexpr double kFill = 0.86;
 constexpr int kInstantsPerAnimation = 24;
 /// Up to this many vertices are framed one by one; beyond it, bounding boxes stand in.
 constexpr std::uint64_t kMaxFramedVertices = std::uint64_t{1} << 23;
+/// For an eye inside the model: this many metres, or less in a small model.
+constexpr double kInsideNearPlane = 0.01;
+constexpr double kInsideDepthRatio = 1000;
+
+constexpr glm::dvec3 kUp(0, 1, 0);
 
 /// Visits points that enclose the scene over the course of its animations.
 template <class Visit>
@@ -56,31 +65,84 @@ glm::dmat4 projectionOf(const Camera& camera, double aspect) {
                           : glm::perspective(yfov, aspect, camera.znear, camera.zfar);
 }
 
+glm::dvec3 pointOf(const std::array<double, 3>& xyz) { return {xyz[0], xyz[1], xyz[2]}; }
+
+bool coincide(const glm::dvec3& a, const glm::dvec3& b) {
+  return glm::distance(a, b) < kMinDistance;
+}
+
+/// The direction that the framing camera looks from.
+glm::dmat4 framingTurn() {
+  return glm::rotate(glm::rotate(glm::dmat4(1), kAzimuth, kUp), -kElevation, glm::dvec3(1, 0, 0));
+}
+
+glm::dmat4 viewFrom(const glm::dvec3& eye, const glm::dvec3& forward, const glm::dvec3& up) {
+  return glm::translate(glm::lookAt(glm::dvec3(0), forward, up), -eye);
+}
+
+/// Straight down or up is seen as by a camera that came over from the front: +x stays on the right.
+glm::dvec3 upFor(const glm::dvec3& forward) {
+  const bool vertical = std::hypot(forward.x, forward.z) < 1e-9 * std::abs(forward.y);
+  return vertical ? glm::dvec3(0, 0, glm::sign(forward.y)) : kUp;
+}
+
+/// Keeps an eye that fits the model into the picture from being inside it.
+double clearOf(double z, double nearest, double farthest) {
+  z = std::max(z, nearest + (nearest - farthest) / 20);
+  return z > nearest ? z : nearest + 1;  // The scene may be a single point.
+}
+
 }  // namespace
 
-Viewpoint::Viewpoint(const Scene& scene, double aspect) : aspect_(aspect) {
-  for (int i = 0; i < std::ssize(scene.nodes); ++i) {
-    const std::optional<int> camera = scene.nodes[i].camera;
-    if (camera && (!node_ || camera < scene.nodes[*node_].camera)) node_ = i;
+Result<Viewpoint> Viewpoint::create(const Scene& scene, const frame::SceneOptions& options) {
+  Viewpoint viewpoint(scene, options, RB_TRY(findCamera(scene, options.camera)));
+  if (options.eye && coincide(pointOf(*options.eye), viewpoint.target_)) {
+    return fail(ErrorCode::BadInput, "the eye is at {}, so it looks nowhere; move it or the target",
+                options.target ? "the target" : "the model's middle, which is the default target");
   }
-  if (node_) {
-    camera_ = scene.cameras[*scene.nodes[*node_].camera];
+  if (viewpoint.node_ && options.target && !options.eye &&
+      coincide(poseAt(scene, 0).world[*viewpoint.node_][3], viewpoint.target_)) {
+    return fail(
+        ErrorCode::BadInput,
+        "the model's camera is at the target, so it looks nowhere; give an eye or another target");
+  }
+  return viewpoint;
+}
+
+Viewpoint::Viewpoint(const Scene& scene, frame::SceneOptions options, std::optional<int> node)
+    : scene_(&scene), options_(std::move(options)), node_(node) {
+  if (node_) camera_ = scene.cameras[*scene.nodes[*node_].camera];
+  if (options_.fov) {
+    // An orthographic camera may have its near plane at 0, which a perspective one cannot.
+    if (camera_.znear <= 0) camera_.znear = std::min(kInsideNearPlane, camera_.zfar / 2);
+    camera_.orthographic = false;
+    camera_.halfHeight = std::tan(glm::radians(*options_.fov) / 2);
+    camera_.aspectRatio = 0;
+  }
+  if (!moved()) return;
+  forEachPoint(scene, glm::dmat4(1), [&](const glm::dvec3& point) { bounds_.add(point); });
+  if (bounds_.empty()) bounds_.add({});
+  target_ = options_.target ? pointOf(*options_.target) : bounds_.center();
+}
+
+void Viewpoint::fit(double aspect) {
+  if (std::exchange(aspect_, aspect) == aspect || node_) return;
+  if (!options_.fov) camera_.halfHeight = std::tan(kFieldOfView / 2) / std::min(aspect, 1.0);
+  if (options_.eye) return;
+  const glm::dvec2 slope = kFill * camera_.halfHeight * glm::dvec2(aspect, 1);
+  if (moved()) {
+    frameAroundTarget(slope);
   } else {
-    frame(scene);
+    frameTightly(slope);
   }
 }
 
-void Viewpoint::frame(const Scene& scene) {
-  const glm::dmat4 turn = glm::rotate(glm::rotate(glm::dmat4(1), kAzimuth, glm::dvec3(0, 1, 0)),
-                                      -kElevation, glm::dvec3(1, 0, 0));
-  camera_.halfHeight = std::tan(kFieldOfView / 2) / std::min(aspect_, 1.0);
-  const glm::dvec2 slope = kFill * camera_.halfHeight * glm::dvec2(aspect_, 1);
-
+void Viewpoint::frameTightly(const glm::dvec2& slope) {
   // An eye at e sees p if |p.x - e.x| <= slope.x (e.z - p.z), and likewise in y. So each side of
   // the frustum bounds one linear function of p, and the nearest eye follows from their extremes.
   Box plus;
   Box minus;
-  forEachPoint(scene, glm::transpose(turn), [&](const glm::dvec3& point) {
+  forEachPoint(*scene_, glm::transpose(framingTurn()), [&](const glm::dvec3& point) {
     const glm::dvec3 shear(slope * point.z, 0);
     plus.add(point + shear);
     minus.add(point - shear);
@@ -94,22 +156,82 @@ void Viewpoint::frame(const Scene& scene) {
   const glm::dvec2 fits = (high - low) / (2.0 * slope);
   const double nearest = plus.high.z;
   const double farthest = plus.low.z;
-  double z = std::max({fits.x, fits.y, nearest + (nearest - farthest) / 20});
-  if (z <= nearest) z = nearest + 1;  // The scene is a single point.
+  const double z = clearOf(std::max(fits.x, fits.y), nearest, farthest);
 
-  placement_ = glm::translate(turn, glm::dvec3((high + low) / 2.0, z));
+  placement_ = glm::translate(framingTurn(), glm::dvec3((high + low) / 2.0, z));
   // With room for what moves further between the instants that were looked at.
   camera_.znear = (z - nearest) / 2;
   camera_.zfar = (z - farthest) * 2;
 }
 
-View Viewpoint::viewIn(const Pose& pose) const {
+void Viewpoint::frameAroundTarget(const glm::dvec2& slope) {
+  const glm::dmat4 turn = framingTurn();
+  const glm::dvec3 back(turn[2]);
+  const glm::dvec3 right = glm::dvec3(turn[0]) / slope.x;
+  const glm::dvec3 up = glm::dvec3(turn[1]) / slope.y;
+  double z = 0;
+  Box extent;
+  forEachPoint(*scene_, glm::translate(glm::dmat4(1), -target_), [&](const glm::dvec3& point) {
+    // On a turntable a point sweeps a circle, and what counts is the farthest that it gets.
+    const auto reach = [&](const glm::dvec3& along) {
+      if (!options_.turntable) return glm::dot(point, along);
+      const double radii =
+          (point.x * point.x + point.z * point.z) * (along.x * along.x + along.z * along.z);
+      return point.y * along.y + std::sqrt(radii);
+    };
+    z = std::max({z, reach(back + right), reach(back - right), reach(back + up), reach(back - up)});
+    extent.add(glm::dvec3(reach(back)));
+    extent.add(glm::dvec3(-reach(-back)));
+  });
+  if (extent.empty()) extent.add({});
+  placement_ = turn;
+  placement_[3] = glm::dvec4(target_ + back * clearOf(z, extent.high.z, extent.low.z), 1);
+}
+
+glm::dmat4 Viewpoint::fromWorld(const Pose& pose, double seconds) const {
   const glm::dmat4& placement = node_ ? pose.world[*node_] : placement_;
-  // glTF ignores a camera's scale.
-  const glm::dvec3 back = glm::normalize(glm::dvec3(placement[2]));
-  glm::dmat4 fromWorld = glm::lookAt(glm::dvec3(0), -back, glm::dvec3(placement[1]));
-  fromWorld = glm::translate(fromWorld, -glm::dvec3(placement[3]));
-  return {fromWorld, projectionOf(camera_, aspect_), camera_.orthographic};
+  const glm::dvec3 eye = options_.eye ? pointOf(*options_.eye) : glm::dvec3(placement[3]);
+  // An animated camera may pass through the target. glTF ignores a camera's scale.
+  const bool aimed = (options_.eye || options_.target) && !coincide(eye, target_);
+  const glm::dvec3 forward = glm::normalize(aimed ? target_ - eye : -glm::dvec3(placement[2]));
+  const glm::dmat4 view = viewFrom(eye, forward, aimed ? upFor(forward) : glm::dvec3(placement[1]));
+  if (!options_.turntable) return view;
+  const double turns = std::fmod(seconds, *options_.turntable) / *options_.turntable;
+  return glm::translate(
+      glm::rotate(glm::translate(view, target_), -2 * std::numbers::pi * turns, kUp), -target_);
+}
+
+Camera Viewpoint::lensFor(const glm::dmat4& fromWorld) const {
+  Camera lens = camera_;
+  if (moved()) {
+    // A sphere around the model. On a turntable it sits on the axis, so that the planes stand
+    // still.
+    glm::dvec3 center = bounds_.center();
+    if (options_.turntable) center = {target_.x, center.y, target_.z};
+    const double radius =
+        glm::length(glm::max(glm::abs(bounds_.high - center), glm::abs(bounds_.low - center)));
+    const double depth = -(fromWorld * glm::dvec4(center, 1)).z;
+    const double reach = std::max(std::abs(depth) + radius, kMinDistance);
+    lens.znear =
+        std::max((depth - radius) / 2, std::min(kInsideNearPlane, reach / kInsideDepthRatio));
+    lens.zfar = reach * 2;
+  }
+  lens.znear = options_.nearPlane.value_or(lens.znear);
+  lens.zfar = options_.farPlane.value_or(lens.zfar);
+  if (lens.zfar == 0 || lens.znear < lens.zfar) return lens;
+  // The plane that was not asked for gives way.
+  if (options_.farPlane) {
+    lens.znear = lens.zfar / kInsideDepthRatio;
+  } else {
+    lens.zfar = lens.znear * kInsideDepthRatio;
+  }
+  return lens;
+}
+
+View Viewpoint::viewIn(const Pose& pose, double seconds) const {
+  const glm::dmat4 view = fromWorld(pose, seconds);
+  const Camera lens = lensFor(view);
+  return {view, projectionOf(lens, aspect_), lens.orthographic, lens.znear};
 }
 
 }  // namespace readback::content::gltf

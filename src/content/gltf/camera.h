@@ -3,6 +3,8 @@
 #include <optional>
 
 #include "readback/content/gltf/pose.h"
+#include "readback/frame/content.h"
+#include "readback/pixel/result.h"
 
 namespace readback::content::gltf {
 
@@ -11,24 +13,40 @@ struct View {
   glm::dmat4 fromWorld{1};
   glm::dmat4 projection{1};
   bool orthographic = false;
+  double znear = 0;
 };
 
-/// Where a scene is seen from: its first camera, or else a fixed one that looks from the front,
-/// right and above, and keeps the model in the picture throughout its animation.
+/// Where a scene is seen from. What the options leave open comes from one of the scene's cameras,
+/// or else from a fixed one that looks from the front, right and above, and keeps the model in the
+/// picture throughout its animation.
 class Viewpoint {
  public:
-  /// `aspect` is the picture's width over its height.
-  Viewpoint(const Scene& scene, double aspect);
+  /// The scene must outlive it, and the options must have passed `checkOptions`.
+  static Result<Viewpoint> create(const Scene& scene, const frame::SceneOptions& options);
 
-  View viewIn(const Pose& pose) const;
+  /// Comes before `viewIn`. `aspect` is the picture's width over its height.
+  void fit(double aspect);
+
+  View viewIn(const Pose& pose, double seconds) const;
 
  private:
-  void frame(const Scene& scene);
+  Viewpoint(const Scene& scene, frame::SceneOptions options, std::optional<int> node);
 
-  double aspect_;
-  Camera camera_;
+  bool moved() const { return options_.eye || options_.target || options_.turntable; }
+  /// `slope` is how far the model may reach sideways and upwards at a distance of 1.
+  void frameTightly(const glm::dvec2& slope);
+  void frameAroundTarget(const glm::dvec2& slope);
+  glm::dmat4 fromWorld(const Pose& pose, double seconds) const;
+  Camera lensFor(const glm::dmat4& fromWorld) const;
+
+  const Scene* scene_;
+  frame::SceneOptions options_;
   std::optional<int> node_;  ///< Carries the scene's own camera.
-  glm::dmat4 placement_{1};
+  Camera camera_;
+  double aspect_ = 0;
+  glm::dmat4 placement_{1};  ///< Of the framing camera.
+  Box bounds_;               ///< Like the target, known only if the options move the camera.
+  glm::dvec3 target_{0};
 };
 
 }  // namespace readback::content::gltf

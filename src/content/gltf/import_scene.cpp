@@ -137,6 +137,7 @@ class SceneImporter {
     if (source.camera != -1) {
       const auto* camera = RB_TRY(lookUp(model_.cameras, source.camera, "camera"));
       scene_.cameras[source.camera] = RB_TRY(importCamera(*camera));
+      scene_.cameras[source.camera].name = camera->name;
       node.camera = source.camera;
     }
     if (const auto& use = extension(source.extensions, "KHR_lights_punctual"); use.IsObject()) {

@@ -19,5 +19,8 @@ inline constexpr std::uint64_t kMaxDraws = std::uint64_t{1} << 22;
 inline constexpr std::uint64_t kMaxDrawnVertices = std::uint64_t{1} << 30;
 /// As many as fit the smallest uniform block that GL allows.
 inline constexpr std::size_t kMaxLights = 256;
+/// Of the eye, the target and the clipping planes, in metres. Their squares still fit a float.
+inline constexpr double kMaxDistance = 1e15;
+inline constexpr double kMinDistance = 1e-15;
 
 }  // namespace readback::content::gltf

@@ -4,8 +4,6 @@
 #include <glm/gtc/type_ptr.hpp>
 #include <glm/matrix.hpp>
 
-#include <algorithm>
-
 #include "readback/content/program.h"
 
 namespace readback::content::gltf {
@@ -17,8 +15,14 @@ constexpr char kUniforms[] =
 constexpr char kVertexShader[] =
 #include "glsl/mesh.vert.inc"
     ;
-constexpr char kFragmentShader[] =
+constexpr char kSurface[] =
+#include "glsl/mesh_surface.glsl.inc"
+    ;
+constexpr char kColorShader[] =
 #include "glsl/mesh.frag.inc"
+    ;
+constexpr char kGeometryShader[] =
+#include "glsl/mesh_geometry.frag.inc"
     ;
 
 /// The locations in mesh_uniforms.glsl.
@@ -34,23 +38,31 @@ enum Uniform : GLint {
   kSurfaceFactors,
   kAlphaCutoff,
   kFirstTextureTransform,
+  kViewToWorld = kFirstTextureTransform + kSlots,
+  kNodeLabel,
 };
 
 /// A program holds only what its primitives need: a software renderer pays for every line.
-std::string featuresOf(const Primitive& primitive, const Material& material) {
+std::string featuresOf(const Primitive& primitive, const Material& material,
+                       Renderer::Output output) {
   const bool normals = primitive.attributes[kNormal] != nullptr;
   const bool triangles = primitive.mode >= GL_TRIANGLES;
-  const bool lit = !material.unlit && (normals || triangles);
+  const bool color = output == Renderer::Output::Color;
+  const bool wantsNormal =
+      color ? !material.unlit : output == Renderer::Output::GeometryWithNormals;
+  const bool oriented = wantsNormal && (normals || triangles);
+  const bool lit = color && oriented;
   const auto has = [&](Slot slot) { return material.textures[slot].has_value(); };
   const std::pair<std::string_view, bool> features[] = {
       {"LIT", lit},
-      {"NORMALS", lit && normals},
-      {"TANGENTS", lit && normals && primitive.attributes[kTangent]},
+      {"ORIENTED", oriented},
+      {"NORMALS", oriented && normals},
+      {"TANGENTS", oriented && normals && primitive.attributes[kTangent]},
       {"COLORS", primitive.attributes[kColor] != nullptr},
       {"BASE_COLOR_MAP", has(kBaseColor)},
       {"EMISSIVE_MAP", has(kEmissive)},
       {"METALLIC_ROUGHNESS_MAP", lit && has(kMetallicRoughness)},
-      {"NORMAL_MAP", lit && triangles && has(kNormalMap)},
+      {"NORMAL_MAP", oriented && triangles && has(kNormalMap)},
       {"OCCLUSION_MAP", lit && has(kOcclusion)},
       {"DOUBLE_SIDED", material.doubleSided},
       {"MASK", material.alphaMode == AlphaMode::Mask},
@@ -100,18 +112,23 @@ void submit(const Primitive& primitive, std::optional<GLenum> culledFace) {
 
 }  // namespace
 
-Result<Renderer> Renderer::create(const Scene& scene, Resources& resources, bool encodeSrgb) {
-  Renderer renderer(scene, resources, encodeSrgb);
+Result<Renderer> Renderer::create(const Scene& scene, Resources& resources, Style style) {
+  Renderer renderer(scene, resources, style.encodeSrgb);
   const std::string common = fmt::format(
-      "#version 450\n#define ENCODE_SRGB {:d}\n#define LIGHTS {}\n#define ONLY_DIRECTIONAL {:d}\n",
-      encodeSrgb, renderer.lighting_.count(), renderer.lighting_.onlyDirectional());
+      "#version 450\n#define ENCODE_SRGB {:d}\n#define SAMPLES {}\n#define LIGHTS {}\n"
+      "#define ONLY_DIRECTIONAL {:d}\n",
+      style.encodeSrgb, style.samples, renderer.lighting_.count(),
+      renderer.lighting_.onlyDirectional());
+  const std::string fragment =
+      std::string(kSurface) + (style.output == Output::Color ? kColorShader : kGeometryShader);
   for (const Mesh& mesh : scene.meshes) {
     for (const Primitive& primitive : mesh) {
-      const std::string features = featuresOf(primitive, scene.materials[primitive.material]);
+      const std::string features =
+          featuresOf(primitive, scene.materials[primitive.material], style.output);
       gpu::Program& program = renderer.programs_[features];
       if (!program) {
         const std::string head = common + features + kUniforms;
-        program = RB_TRY(buildProgram(head + kVertexShader, head + kFragmentShader));
+        program = RB_TRY(buildProgram(head + kVertexShader, head + fragment));
       }
       renderer.programOf_[&primitive] = program.name();
     }
@@ -119,43 +136,34 @@ Result<Renderer> Renderer::create(const Scene& scene, Resources& resources, bool
   return renderer;
 }
 
-const Material& Renderer::materialOf(const Instance& instance) const {
-  return scene_->materials[instance.primitive->material];
-}
-
-void Renderer::draw(const Pose& pose, const View& view) {
+void Renderer::draw(std::span<const Instance> instances, const Shot& shot, DepthOrder order) {
+  if (instances.empty()) return;
+  const Pose& pose = shot.pose;
+  const View& view = shot.view;
   const std::vector<ShaderLight> lights = lighting_.lightsIn(pose, view);
   glNamedBufferData(lights_.name(), static_cast<GLsizeiptr>(std::span(lights).size_bytes()),
                     lights.data(), GL_STREAM_DRAW);
   glBindBufferBase(GL_UNIFORM_BUFFER, 0, lights_.name());
   const glm::vec4 surroundings(glm::vec3(view.fromWorld[1]), lighting_.environment());
+  const glm::mat4 projection(shot.projection(order));
+  const glm::mat3 toWorld = glm::transpose(glm::mat3(view.fromWorld));
   for (const auto& [features, program] : programs_) {
     glUseProgram(program.name());
-    glUniformMatrix4fv(kProjection, 1, GL_FALSE, glm::value_ptr(glm::mat4(view.projection)));
+    glUniformMatrix4fv(kProjection, 1, GL_FALSE, glm::value_ptr(projection));
+    glUniformMatrix3fv(kViewToWorld, 1, GL_FALSE, glm::value_ptr(toWorld));
     glUniform1f(kPerspective, view.orthographic ? 0 : 1);
     glUniform4fv(kSurroundings, 1, glm::value_ptr(surroundings));
   }
 
   const ScopedCapability depthTest(GL_DEPTH_TEST, true);
-  glDepthFunc(GL_LEQUAL);
-  const std::vector<Instance> instances = instancesOf(*scene_, pose);
-  std::multimap<double, const Instance*> blended;  // The farthest first.
-  for (const Instance& instance : instances) {
-    if (materialOf(instance).alphaMode != AlphaMode::Blend) {
-      drawInstance(instance, pose, view);
-    } else {
-      const glm::dvec4 center(instance.primitive->bounds.center(), 1);
-      blended.emplace((view.fromWorld * instance.world * center).z, &instance);
-    }
-  }
-  const ScopedCapability blend(GL_BLEND, true);
-  glBlendFuncSeparate(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA, GL_ONE, GL_ONE_MINUS_SRC_ALPHA);
-  glDepthMask(GL_FALSE);
-  for (const auto& [z, instance] : blended) drawInstance(*instance, pose, view);
+  const bool reversed = order == DepthOrder::Reversed;
+  glDepthFunc(reversed ? GL_GEQUAL : GL_LEQUAL);
+  glClipControl(GL_LOWER_LEFT, reversed ? GL_ZERO_TO_ONE : GL_NEGATIVE_ONE_TO_ONE);
+  glViewport(shot.viewport.x, shot.viewport.y, shot.viewport.width, shot.viewport.height);
+  for (const Instance& instance : instances) drawInstance(instance, pose, view);
 
-  glDepthMask(GL_TRUE);
+  glClipControl(GL_LOWER_LEFT, GL_NEGATIVE_ONE_TO_ONE);
   glDepthFunc(GL_LESS);
-  glBlendFunc(GL_ONE, GL_ZERO);
   glDisable(GL_CULL_FACE);
   glFrontFace(GL_CCW);
   glUseProgram(0);
@@ -165,8 +173,9 @@ void Renderer::draw(const Pose& pose, const View& view) {
 
 void Renderer::drawInstance(const Instance& instance, const Pose& pose, const View& view) {
   const Primitive& primitive = *instance.primitive;
-  const Material& material = materialOf(instance);
+  const Material& material = scene_->materials[primitive.material];
   glUseProgram(programOf_.at(&primitive));
+  glUniform1ui(kNodeLabel, instance.node + 1);
   setMaterial(material);
   setTransform(view.fromWorld * instance.world);
   resources_->bind(material);

@@ -6,24 +6,35 @@
 
 #include "readback/content/gltf/lighting.h"
 #include "readback/content/gltf/resources.h"
+#include "readback/content/gltf/shot.h"
 
 namespace readback::content::gltf {
 
 /// Draws a scene, which must outlive it, as must its resources.
 class Renderer {
  public:
-  /// Compiles a program for each combination of features that the scene's primitives have. Colours
-  /// are written sRGB-encoded if `encodeSrgb`, else linear.
-  static Result<Renderer> create(const Scene& scene, Resources& resources, bool encodeSrgb);
+  enum class Output : std::uint8_t {
+    Color,
+    Geometry,  ///< Depth and label, each at the fragment output that has its Pass's number.
+    GeometryWithNormals,
+  };
 
-  /// Draws over what the bound framebuffer holds, into its first colour buffer.
-  void draw(const Pose& pose, const View& view);
+  struct Style {
+    Output output = Output::Color;
+    bool encodeSrgb = false;  ///< Else colours are linear.
+    int samples = 0;
+  };
+
+  /// Compiles a program for each combination of features that the scene's primitives have.
+  static Result<Renderer> create(const Scene& scene, Resources& resources, Style style);
+
+  /// Draws some of a shot's instances over what the bound framebuffer holds.
+  void draw(std::span<const Instance> instances, const Shot& shot, DepthOrder order);
 
  private:
   Renderer(const Scene& scene, Resources& resources, bool encodeSrgb)
       : scene_(&scene), resources_(&resources), lighting_(scene, encodeSrgb) {}
 
-  const Material& materialOf(const Instance& instance) const;
   void drawInstance(const Instance& instance, const Pose& pose, const View& view);
 
   const Scene* scene_;

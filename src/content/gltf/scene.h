@@ -128,6 +128,7 @@ struct Camera {
   double aspectRatio = 0;  ///< 0 if the camera takes the surface's.
   double znear = 0;
   double zfar = 0;  ///< 0 for infinity.
+  std::string name;
 };
 
 struct Light {
