@@ -64,6 +64,15 @@ struct InternalFormatInfo {
   Encoding storage;
 };
 
+struct TableFormatInfo {
+  TableFormat value;
+  std::string_view name;
+  /// The components of an entry. Luminance and intensity count as red.
+  std::string_view stored;
+  /// The one of them that acts on red, green, blue and alpha, or '-'.
+  std::string_view actsAs;
+};
+
 template <class Enum>
 struct NameInfo {
   Enum value;
