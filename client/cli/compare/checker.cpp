@@ -1,9 +1,13 @@
 #include "readback/cli/compare/checker.h"
 
+#include <fmt/format.h>
+
 #include <filesystem>
+#include <set>
 
 #include "readback/cli/file.h"
 #include "readback/cli/output_file.h"
+#include "readback/codec/compare_channels.h"
 #include "readback/codec/compare_pictures.h"
 #include "readback/codec/decode.h"
 
@@ -11,11 +15,6 @@ namespace readback::cli {
 namespace {
 
 namespace fs = std::filesystem;
-
-struct ImageFile {
-  std::vector<std::byte> bytes;
-  pixel::Image image;
-};
 
 Result<ImageFile> load(const std::string& path) {
   std::vector<std::byte> bytes = RB_TRY(readInput(path, codec::kMaxImageBytes));
@@ -77,7 +76,8 @@ Result<> Checker::judge(const Pair& pair, Verdict& verdict) {
                      : fail(ErrorCode::NotFound,
                             "there is no golden image '{}'; create it with --update", pair.golden);
   if (golden) {
-    RB_TRY(judgeBoth(pair, actual.image, golden->image, verdict));
+    verdict.goldenSize = golden->image.size;
+    RB_TRY(judgeBoth(pair, actual, *golden, verdict));
   } else {
     RB_TRY(illustrate(actual.image, "Actual", verdict));
     verdict.status = pair.inFolder && !pair.hasGolden ? Status::Extra : Status::Error;
@@ -91,16 +91,42 @@ Result<> Checker::judge(const Pair& pair, Verdict& verdict) {
   return {};
 }
 
-Result<> Checker::judgeBoth(const Pair& pair, const pixel::Image& actual,
-                            const pixel::Image& golden, Verdict& verdict) {
-  codec::Comparison comparison = codec::compareImages(actual, golden, options_.rules);
-  if (comparison.sameSize && comparison.compared == 0) {
+Result<> Checker::judgeBoth(const Pair& pair, const ImageFile& actual, const ImageFile& golden,
+                            Verdict& verdict) {
+  codec::Comparison colors = codec::compareImages(actual.image, golden.image, options_.rules);
+  if (colors.sameSize && colors.compared == 0) {
     return fail(ErrorCode::BadInput, "--ignore covers all of '{}'; leave something to compare",
                 pair.golden);
   }
+  std::set<std::string> names;
+  std::set<std::string> goldenNames;
+  if (colors.passed && actual.bytes != golden.bytes) {
+    names = RB_TRY(codec::furtherChannels(actual.bytes));
+    goldenNames = RB_TRY(codec::furtherChannels(golden.bytes));
+  }
+  if (names != goldenNames) {
+    verdict.status = Status::Different;
+    verdict.message = fmt::format(
+        "the channels differ: beside its colours, the image has [{}], the golden one [{}]",
+        fmt::join(names, ", "), fmt::join(goldenNames, ", "));
+    return illustrate(actual.image, "Actual", verdict);
+  }
+  for (const std::string& name : names) {
+    const pixel::Image a = RB_TRY(codec::decodeChannel(actual.bytes, name));
+    const pixel::Image b = RB_TRY(codec::decodeChannel(golden.bytes, name));
+    codec::Comparison channel = codec::compareImages(a, b, options_.rules);
+    if (channel.passed) continue;
+    RB_TRY(record(pair, a, b, std::move(channel), verdict));
+    verdict.message = fmt::format("in the channel {}, shown as grey, {}", name, verdict.message);
+    return {};
+  }
+  return record(pair, actual.image, golden.image, std::move(colors), verdict);
+}
+
+Result<> Checker::record(const Pair& pair, const pixel::Image& actual, const pixel::Image& golden,
+                         codec::Comparison comparison, Verdict& verdict) {
   verdict.status = comparison.passed ? Status::Passed : Status::Different;
   verdict.message = describe(comparison, actual, golden);
-  verdict.goldenSize = golden.size;
 
   const bool worthSeeing = !comparison.passed || !pair.inFolder;
   if (worthSeeing && !pair.diff.empty()) {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "readback/cli/compare/flags.h"
 #include "readback/cli/compare/report.h"
@@ -22,6 +22,11 @@ struct Pair {
   bool inFolder = false;
 };
 
+struct ImageFile {
+  std::vector<std::byte> bytes;
+  pixel::Image image;
+};
+
 /// Compares pair after pair, with the pictures and updates that the options ask for.
 class Checker {
  public:
@@ -32,8 +37,10 @@ class Checker {
 
  private:
   Result<> judge(const Pair& pair, Verdict& verdict);
-  Result<> judgeBoth(const Pair& pair, const pixel::Image& actual, const pixel::Image& golden,
+  Result<> judgeBoth(const Pair& pair, const ImageFile& actual, const ImageFile& golden,
                      Verdict& verdict);
+  Result<> record(const Pair& pair, const pixel::Image& actual, const pixel::Image& golden,
+                  codec::Comparison comparison, Verdict& verdict);
   Result<> illustrate(const pixel::Image& image, std::string_view caption, Verdict& verdict);
 
   const CompareOptions& options_;
