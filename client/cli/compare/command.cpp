@@ -241,7 +241,7 @@ Result<> grabAndExpect(const Options& options, const Grab& grab) {
   }
   Job job =
       RB_TRY(Job::create(given, {{"-o", options.output}, {"--stats", targets.front().statistics}}));
-  if (const Result<> grabbed = grab(targets); !grabbed) {
+  if (Result<> grabbed = grab(targets); !grabbed) {
     if (!isClosedPipe(grabbed.error())) return grabbed;
     return fail(ErrorCode::BadInput, "the output's reader left before the frame was compared");
   }
