@@ -8,4 +8,7 @@ namespace readback::content {
 /// Catmull-Rom kernel that widens to cover every source pixel when the image shrinks.
 pixel::Image resample(const pixel::Image& image, pixel::Size size);
 
+/// An area that lies within the scaled image, with the same bytes and for its share of the cost.
+pixel::Image resample(const pixel::Image& image, pixel::Size size, pixel::Rect area);
+
 }  // namespace readback::content

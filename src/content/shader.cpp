@@ -2,134 +2,58 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <vector>
 
 #include "readback/content/program.h"
 #include "readback/content/shader_source.h"
 #include "readback/content/text.h"
 #include "readback/gpu/context.h"
-#include "readback/pixel/formats.h"
-#include "readback/pixel/names.h"
 
 namespace readback::content {
 namespace {
 
-using pixel::InternalFormat;
+using Numbers = std::vector<double>;
+using Textures = std::map<std::string, Texture>;
 
-/// GLSL's three kinds of number. GL leaves the result undefined if an output's is not its buffer's.
-struct NumberKind {
-  std::array<GLenum, 4> types;  ///< With one to four components.
-  std::string_view vector;
-  InternalFormat defaultBuffer;
-};
+constexpr int kChannels = 4;
 
-constexpr NumberKind kFloat{
-    {GL_FLOAT, GL_FLOAT_VEC2, GL_FLOAT_VEC3, GL_FLOAT_VEC4}, "vec4", InternalFormat::RGBA8};
-constexpr NumberKind kInt{
-    {GL_INT, GL_INT_VEC2, GL_INT_VEC3, GL_INT_VEC4}, "ivec4", InternalFormat::RGBA32I};
-constexpr NumberKind kUint{
-    {GL_UNSIGNED_INT, GL_UNSIGNED_INT_VEC2, GL_UNSIGNED_INT_VEC3, GL_UNSIGNED_INT_VEC4},
-    "uvec4",
-    InternalFormat::RGBA32UI};
-
-const NumberKind* kindOf(InternalFormat format) {
-  switch (pixel::numericOf(format)) {
-    case pixel::Numeric::Sint: return &kInt;
-    case pixel::Numeric::Uint: return &kUint;
-    default: return &kFloat;
-  }
+Numbers resolutionOf(pixel::Size size) {
+  return {static_cast<double>(size.width), static_cast<double>(size.height), 1};
 }
 
-/// An active uniform or output of a program.
-struct Variable {
-  std::string name;
-  GLint location = -1;
-  int arraySize = 1;
-  const NumberKind* kind = nullptr;  ///< Null for matrices, samplers and the like.
-  int components = 0;
-};
-
-std::vector<Variable> variablesOf(const gpu::Program& program, GLenum interface) {
-  constexpr std::array<GLenum, 3> kProperties{GL_LOCATION, GL_ARRAY_SIZE, GL_TYPE};
-  GLint count = 0;
-  glGetProgramInterfaceiv(program.name(), interface, GL_ACTIVE_RESOURCES, &count);
-  std::vector<Variable> variables;
-  for (GLint i = 0; i < count; ++i) {
-    std::array<GLint, 3> values{};
-    glGetProgramResourceiv(program.name(), interface, i, 3, kProperties.data(), 3, nullptr,
-                           values.data());
-    std::array<char, 64> name{};
-    glGetProgramResourceName(program.name(), interface, i, name.size(), nullptr, name.data());
-    Variable& variable = variables.emplace_back(Variable{name.data(), values[0], values[1]});
-    for (const NumberKind* kind : {&kFloat, &kInt, &kUint}) {
-      const auto type = std::ranges::find(kind->types, static_cast<GLenum>(values[2]));
-      if (type == kind->types.end()) continue;
-      variable.kind = kind;
-      variable.components = static_cast<int>(type - kind->types.begin()) + 1;
-    }
+/// Shadertoy's inputs, also under the names that glslCanvas and GLSL Sandbox give them. There are
+/// none for any other uniform.
+Numbers standardInput(std::string_view name, pixel::Size picture, const frame::FrameTime& time,
+                      const Textures& textures) {
+  if (name == "iResolution" || name == "u_resolution" || name == "resolution" ||
+      name == "rb_picture") {
+    return resolutionOf(picture);
   }
-  return variables;
-}
-
-/// What a program writes to each draw buffer; null where it writes nothing.
-struct Outputs {
-  std::array<const NumberKind*, pixel::kMaxColorAttachments> kinds{};
-  /// How many buffers it takes to hold them.
-  int count = 0;
-};
-
-Outputs outputsOf(const gpu::Program& program) {
-  Outputs outputs;
-  for (const Variable& output : variablesOf(program, GL_PROGRAM_OUTPUT)) {
-    if (output.name == "gl_FragColor" || output.name.starts_with("gl_FragData")) {
-      outputs.kinds.fill(&kFloat);
-      outputs.count = 1;
-    } else if (output.location >= 0) {
-      const int end = std::min(output.location + output.arraySize, pixel::kMaxColorAttachments);
-      for (int i = output.location; i < end; ++i) outputs.kinds[i] = output.kind;
-      outputs.count = std::max(outputs.count, end);
-    }
+  if (name == "iTime" || name == "u_time" || name == "time") return {time.seconds()};
+  if (name == "iFrame") return {static_cast<double>(static_cast<std::int32_t>(time.number))};
+  if (name == "iTimeDelta") return {1 / time.fps};
+  if (name == "iFrameRate") return {time.fps};
+  if (name == "iDate") return {2000, 0, 1, time.seconds()};
+  if (name == "iSampleRate") return {44100};
+  Numbers sizes;
+  for (int i = 0; name == "iChannelResolution" && i < kChannels; ++i) {
+    const auto channel = textures.find(fmt::format("iChannel{}", i));
+    const Numbers size =
+        channel == textures.end() ? Numbers(3) : resolutionOf(channel->second.size);
+    sizes.insert(sizes.end(), size.begin(), size.end());
   }
-  return outputs;
-}
-
-/// Shadertoy's inputs, also under the names that glslCanvas and GLSL Sandbox give them. Any other
-/// uniform keeps its initial value.
-std::optional<std::array<double, 4>> inputValue(std::string_view name, pixel::Size size,
-                                                frame::FrameTime time) {
-  using Value = std::array<double, 4>;
-  if (name == "iResolution" || name == "u_resolution" || name == "resolution") {
-    return Value{static_cast<double>(size.width), static_cast<double>(size.height), 1};
-  }
-  if (name == "iTime" || name == "u_time" || name == "time") return Value{time.seconds()};
-  if (name == "iFrame") return Value{static_cast<double>(static_cast<std::int32_t>(time.number))};
-  if (name == "iTimeDelta") return Value{1 / time.fps};
-  if (name == "iFrameRate") return Value{time.fps};
-  if (name == "iDate") return Value{2000, 0, 1, time.seconds()};
-  if (name == "iSampleRate") return Value{44100};
-  return std::nullopt;
-}
-
-/// Converts to the type that the shader declared.
-void setUniform(const Variable& uniform, const std::array<double, 4>& value) {
-  const auto set = [&]<class T>(auto setters, T /*type*/) {
-    std::array<T, 4> converted{};
-    std::ranges::transform(value, converted.begin(), [](double v) { return static_cast<T>(v); });
-    setters[uniform.components - 1](uniform.location, 1, converted.data());
-  };
-  if (uniform.kind == &kFloat) {
-    set(std::array{glUniform1fv, glUniform2fv, glUniform3fv, glUniform4fv}, GLfloat{});
-  } else if (uniform.kind == &kInt) {
-    set(std::array{glUniform1iv, glUniform2iv, glUniform3iv, glUniform4iv}, GLint{});
-  } else if (uniform.kind == &kUint) {
-    set(std::array{glUniform1uiv, glUniform2uiv, glUniform3uiv, glUniform4uiv}, GLuint{});
-  }
+  return sizes;
 }
 
 class ShaderContent final : public Content {
  public:
-  ShaderContent(ShaderSource source, gpu::Program program) : source_(std::move(source)) {
-    adopt(std::move(program));
+  ShaderContent(ShaderSource source, UserProgram program, std::vector<frame::Uniform> uniforms,
+                Textures textures)
+      : source_(std::move(source)),
+        program_(std::move(program)),
+        uniforms_(std::move(uniforms)),
+        textures_(std::move(textures)) {
     // One triangle that covers the viewport has no diagonal along which pixels are shaded twice.
     constexpr std::array<float, 6> kCorners{-1, -1, 3, -1, -1, 3};
     glNamedBufferStorage(corners_.name(), sizeof kCorners, kCorners.data(), 0);
@@ -138,31 +62,38 @@ class ShaderContent final : public Content {
     glEnableVertexArrayAttrib(triangle_.name(), 0);
   }
 
+  /// Matches the user's uniforms and textures with the program's.
+  Result<> findInputs() {
+    inputs_ = {};
+    for (const frame::Uniform& uniform : uniforms_) {
+      RB_TRY(within(source_.name(), program_.add(uniform, inputs_)));
+    }
+    for (const auto& [sampler, texture] : textures_) {
+      RB_TRY(within(source_.name(), program_.add(sampler, texture, inputs_)));
+    }
+    return {};
+  }
+
   void complete(frame::SurfaceSpec& spec) const override {
     if (source_.writesDepth() && !spec.depthStencil) {
-      spec.depthStencil = InternalFormat::DEPTH24_STENCIL8;
+      spec.depthStencil = pixel::InternalFormat::DEPTH24_STENCIL8;
     }
     if (!spec.colors.empty()) return;
     const bool window = spec.kind == pixel::FramebufferKind::Window;
-    for (int i = 0; i < (window ? std::min(outputs_.count, 1) : outputs_.count); ++i) {
-      spec.colors.push_back((outputs_.kinds[i] ? outputs_.kinds[i] : &kFloat)->defaultBuffer);
+    const int count = window ? std::min(program_.outputCount(), 1) : program_.outputCount();
+    for (int i = 0; i < count; ++i) {
+      spec.colors.push_back(defaultBufferOf(program_.output(i).value_or(Scalar::Float)));
     }
   }
 
   Result<> prepare(const pixel::FramebufferLayout& layout) override {
-    if (source_.isShadertoy() && !layout.colors.empty()) {
-      const NumberKind* kind = kindOf(layout.colors[0]);
-      if (kind != outputs_.kinds[0]) adopt(RB_TRY(source_.build(kind->vector)));
+    if (source_.isShadertoy() && !layout.colors.empty() &&
+        scalarOf(layout.colors[0]) != program_.output(0)) {
+      program_ = RB_TRY(source_.build(scalarOf(layout.colors[0])));
+      RB_TRY(findInputs());
     }
     for (std::size_t i = 0; i < layout.colors.size(); ++i) {
-      const NumberKind* written = outputs_.kinds[i];
-      const NumberKind* needed = kindOf(layout.colors[i]);
-      if (written == nullptr || written == needed) continue;
-      return fail(ErrorCode::BadInput,
-                  "{}: output {} does not fit its {} buffer; declare it as {}, or use a buffer "
-                  "such as {}",
-                  source_.name(), i, pixel::nameOf(layout.colors[i]), needed->vector,
-                  pixel::nameOf(written->defaultBuffer));
+      RB_TRY(within(source_.name(), program_.checkOutput(i, layout.colors[i])));
     }
     return {};
   }
@@ -171,21 +102,24 @@ class ShaderContent final : public Content {
     const pixel::FramebufferLayout& layout = target.layout();
     // A shader may discard pixels or leave attachments out.
     target.clear({.color = std::array<double, 4>{}, .depth = 1, .stencil = 0});
-    target.bindForDrawing();
     const ScopedCapability dither(GL_DITHER, false);
     const ScopedCapability depthTest(GL_DEPTH_TEST, source_.writesDepth());
     glDepthFunc(GL_ALWAYS);
-    for (GLuint i = 0; i < outputs_.kinds.size(); ++i) {
-      if (outputs_.kinds[i] == nullptr) glColorMaski(i, GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE);
+    for (GLuint i = 0; i < pixel::kMaxColorAttachments; ++i) {
+      if (!program_.output(i)) glColorMaski(i, GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE);
     }
     glUseProgram(program_.name());
-    for (const Variable& uniform : uniforms_) {
-      if (const auto value = inputValue(uniform.name, layout.size, time)) {
-        setUniform(uniform, *value);
+    setStandardInputs(layout.size, time);
+    glBindVertexArray(triangle_.name());
+    {
+      const ScopedInputs inputs(inputs_);
+      glDrawArrays(GL_TRIANGLES, 0, 3);
+      if (layout.stereo && !layout.colors.empty() && !program_.output(1)) {
+        glDrawBuffer(GL_COLOR_ATTACHMENT0 + static_cast<GLenum>(pixel::Attachment::BackRight));
+        glDrawArrays(GL_TRIANGLES, 0, 3);
+        target.bindForDrawing();
       }
     }
-    glBindVertexArray(triangle_.name());
-    glDrawArrays(GL_TRIANGLES, 0, 3);
 
     glBindVertexArray(0);
     glUseProgram(0);
@@ -195,36 +129,68 @@ class ShaderContent final : public Content {
   }
 
  private:
-  void adopt(gpu::Program program) {
-    program_ = std::move(program);
-    uniforms_ = variablesOf(program_, GL_UNIFORM);
-    outputs_ = outputsOf(program_);
+  Numbers originOf(const frame::Tile& tile, pixel::Size size) const {
+    const double y = tile.y;
+    return {static_cast<double>(tile.x),
+            source_.isUpperLeft() ? tile.picture.height - y - size.height : y};
+  }
+
+  /// Each is cut or padded to the type that the shader declared.
+  void setStandardInputs(pixel::Size size, const frame::FrameTime& time) const {
+    const frame::Tile tile = time.tile.value_or(frame::Tile{size});
+    for (const Variable& uniform : program_.uniforms()) {
+      Numbers numbers = uniform.name == "rb_origin"
+                            ? originOf(tile, size)
+                            : standardInput(uniform.name, tile.picture, time, textures_);
+      if (numbers.empty() || uniform.type->isSampler()) continue;
+      numbers.resize(uniform.elements * uniform.type->components());
+      setUniform(uniform.location, *uniform.type, numbers);
+    }
   }
 
   ShaderSource source_;
-  gpu::Program program_;
-  std::vector<Variable> uniforms_;
-  Outputs outputs_;
+  UserProgram program_;
+  std::vector<frame::Uniform> uniforms_;
+  Textures textures_;
+  Inputs inputs_;
   gpu::Buffer corners_ = gpu::Buffer::create();
   gpu::VertexArray triangle_ = gpu::VertexArray::create();
 };
 
+Result<Textures> loadTextures(const std::vector<frame::TextureSpec>& specs, const Files& files) {
+  if (specs.size() > kMaxShaderTextures) {
+    return fail(ErrorCode::OverLimit, "a shader may have {} textures, not {}; use fewer",
+                kMaxShaderTextures, specs.size());
+  }
+  Textures textures;
+  std::uint64_t bytesLeft = kMaxResourceBytes;
+  for (const frame::TextureSpec& spec : specs) {
+    if (textures.contains(spec.name)) {
+      return fail(ErrorCode::BadInput, "the sampler {:?} has two textures; give it one", spec.name);
+    }
+    textures.emplace(spec.name, RB_TRY(within(fmt::format("texture {:?}", spec.name),
+                                              Texture::load(spec, files, bytesLeft))));
+  }
+  return textures;
+}
+
 }  // namespace
 
 Result<std::unique_ptr<Content>> loadShader(const std::string& name,
-                                            std::span<const std::byte> file) {
-  if (file.size() > kMaxShaderBytes) {
-    return fail(ErrorCode::OverLimit, "{}: a shader may have at most {} MiB", name,
-                kMaxShaderBytes >> 20);
-  }
-  std::string text = decodeText(file);
-  if (text.find("main") == std::string::npos) {
+                                            std::span<const std::byte> file,
+                                            const frame::ContentSpec& spec, const Files& files) {
+  GlslFile glsl = RB_TRY(GlslFile::read(name, file));
+  if (glsl.text.find("main") == std::string::npos) {
     return fail(ErrorCode::BadInput, "{}: a fragment shader needs a function main or mainImage",
                 name);
   }
-  ShaderSource source(name, std::move(text));
-  gpu::Program program = RB_TRY(source.build());
-  return std::make_unique<ShaderContent>(std::move(source), std::move(program));
+  ShaderSource source(std::move(glsl));
+  UserProgram program = RB_TRY(source.build());
+  Textures textures = RB_TRY(within(name, loadTextures(spec.textures, files)));
+  auto content = std::make_unique<ShaderContent>(std::move(source), std::move(program),
+                                                 spec.uniforms, std::move(textures));
+  RB_TRY(content->findInputs());
+  return content;
 }
 
 }  // namespace readback::content

@@ -1,47 +1,41 @@
 #pragma once
 
+#include <set>
 #include <string>
 #include <string_view>
-#include <vector>
 
-#include "readback/gpu/object.h"
-#include "readback/pixel/result.h"
+#include "readback/content/glsl_file.h"
+#include "readback/content/user_program.h"
 
 namespace readback::content {
 
 /// A user's fragment shader, and what it takes to make a program of it.
 class ShaderSource {
  public:
-  /// `text` is UTF-8 with LF line ends.
-  ShaderSource(std::string name, std::string text);
+  explicit ShaderSource(GlslFile file);
 
-  const std::string& name() const { return name_; }
+  const std::string& name() const { return file_.name; }
   /// Whether it has mainImage in place of main.
   bool isShadertoy() const { return shadertoy_; }
   bool writesDepth() const { return writesDepth_; }
+  /// Whether its gl_FragCoord counts from the top.
+  bool isUpperLeft() const { return upperLeft_; }
 
-  /// The program takes clip coordinates in its only attribute. A Shadertoy shader's colour is
-  /// converted to `outputType`. An error has the user's file name and line numbers.
-  Result<gpu::Program> build(std::string_view outputType = "vec4") const;
+  /// The program takes clip coordinates in its only attribute, and the uniforms of picture.glsl. A
+  /// Shadertoy shader's colour is converted to `output`.
+  Result<UserProgram> build(Scalar output = Scalar::Float) const;
 
  private:
-  /// A vec2 that the shader expects from the stage before it.
-  struct Input {
-    std::string layout;
-    std::string name;
-  };
+  void renameFragCoord();
+  void replaceInputs();
+  Result<UserProgram> buildAs(std::string_view version, Scalar output) const;
 
-  void findInputs(const std::vector<std::string_view>& tokens);
-  std::string vertexShader(std::string_view version) const;
-  Result<gpu::Program> buildAs(std::string_view version, std::string_view outputType) const;
-  std::string describe(std::string_view log, int linesBefore) const;
-
-  std::string name_;
-  std::string text_;
-  std::string version_;  ///< What followed the shader's own #version.
-  std::vector<Input> inputs_;
+  GlslFile file_;
+  /// Each vec2 that the shader expects from the stage before it.
+  std::set<std::string> inputs_;
   bool shadertoy_ = false;
   bool writesDepth_ = false;
+  bool upperLeft_ = false;
 };
 
 }  // namespace readback::content

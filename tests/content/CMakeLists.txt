@@ -10,3 +10,6 @@ target_link_libraries(content_files_tests PRIVATE readback::client)
 
 readback_tests(content_scene scene_test.cpp)
 target_link_libraries(content_scene_tests PRIVATE readback::content nlohmann_json::nlohmann_json)
+
+readback_tests(content_drawing canvas.cpp inputs_test.cpp renderer_test.cpp)
+target_link_libraries(content_drawing_tests PRIVATE readback::content PkgConfig::libpng)
