@@ -35,7 +35,7 @@ Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const File
   RB_TRY(within(name, checkOptionsApply(spec)));
   switch (spec.kind) {
     case frame::ContentKind::Image: return within(name, loadImage(bytes));
-    case frame::ContentKind::Shader: return loadShader(name, bytes);
+    case frame::ContentKind::Shader: return loadShader(name, bytes, spec, files);
     case frame::ContentKind::Model: return within(name, gltf::loadModel(bytes, files, spec.scene));
   }
   return fail(ErrorCode::BadInput, "content of kind {} is not supported",
