@@ -1,5 +1,5 @@
 add_custom_target(examples)
-foreach(name read-pixels two-buffers)
+foreach(name own-renderer read-pixels two-buffers)
   string(REPLACE "-" "_" file ${name})
   readback_program(example-${name} cpp/main.cpp cpp/${file}.cpp)
   target_link_libraries(example-${name} PRIVATE readback::client)
