@@ -6,8 +6,8 @@
 
 namespace readback::bench {
 
-Remote::Remote(std::vector<std::string> flags)
-    : server(std::move(flags)), client(must(client::Client::connect(server.address()))) {}
+Remote::Remote(std::vector<std::string> flags, client::ClientOptions options)
+    : server(std::move(flags)), client(must(client::Client::connect(server.address(), options))) {}
 
 client::Surface Remote::noise(pixel::Size size) const {
   std::vector<std::uint32_t> pixels(static_cast<std::size_t>(size.width) * size.height);

@@ -15,7 +15,7 @@ using testing::must;
 
 /// A real server in another process, reached over loopback TCP.
 struct Remote {
-  explicit Remote(std::vector<std::string> flags = {});
+  explicit Remote(std::vector<std::string> flags = {}, client::ClientOptions options = {});
 
   /// An RGBA8 surface that holds noise.
   client::Surface noise(pixel::Size size) const;

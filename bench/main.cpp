@@ -14,7 +14,7 @@ namespace {
 const std::map<std::string_view, std::vector<Case> (*)()> kSuites{
     {"engine", engineSuite},
     {"pipeline", pipelineSuite},
-{"wire", wireSuite},
+    {"wire", wireSuite},
 };
 
 void printJson(const std::vector<Case>& cases) {

@@ -11,13 +11,9 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Milliseconds = std::chrono::duration<double, std::milli>;
 
-client::Content scene(std::string_view name) {
-  return must(client::loadContent(testing::projectFile("examples/scenes") / name));
-}
-
 /// Takes `perFrame` over each frame, spread evenly over its bytes, as a disk or a link would.
-void readSlowly(client::Surface& surface, const pixel::ReadRequest& read, int frames, Milliseconds perFrame) {
-  auto stream = must(surface.stream({read}, {.count = frames}));
+void readSlowly(client::Surface& surface, int frames, Milliseconds perFrame) {
+  auto stream = must(surface.stream({{}}, {.count = frames}));
   while (const auto header = must(stream.next())) {
     const auto start = Clock::now();
     double share = 0;
@@ -29,42 +25,27 @@ void readSlowly(client::Surface& surface, const pixel::ReadRequest& read, int fr
   }
 }
 
-/// The frames are larger than the socket's buffers, which would otherwise act as a second PBO.
-Case ringDepth() {
-  constexpr int kFrames = 12;
-  const client::Content shader = scene("demo.frag");
+/// A client that reads ahead keeps a frame or more in its own buffers, which then do the second
+/// PBO's work. So the ring is measured both ways.
+Case ringDepth(bool readAhead) {
+  constexpr int kFrames = 20;
+  const client::Content shader =
+      must(client::loadContent(testing::projectFile("examples/scenes/demo.frag")));
   const frame::SurfaceSpec spec{.size = pixel::Size{3840, 2160}};
-  const Remote two({"--workers", "0", "--ring-depth", "2"});
-  const Remote one({"--workers", "0", "--ring-depth", "1"});
+  const Remote two({"--workers", "0", "--ring-depth", "2"}, {.readAhead = readAhead});
+  const Remote one({"--workers", "0", "--ring-depth", "1"}, {.readAhead = readAhead});
   client::Surface ours = must(two.client.createSurface(spec, &shader));
   client::Surface peers = must(one.client.createSurface(spec, &shader));
 
   std::int64_t frame = 0;
-  const Milliseconds render(measure("", [&] { must(ours.render({++frame})); }, {}, 0).ms);
+  const auto renderAndTransfer = [&] { must(ours.read({{}}, frame::FrameTime{++frame})); };
+  const Milliseconds render(measure("", renderAndTransfer, {}, 0.5).ms);
   Case result = measure(
-      fmt::format("{} 4K frames, reader as slow as the renderer", kFrames),
-      [&] { readSlowly(ours, {}, kFrames, render); },
-      {{"one_pbo", [&] { readSlowly(peers, {}, kFrames, render); }}}, 0);
+      fmt::format("{} 4K frames, slow reader {} read-ahead", kFrames,
+                  readAhead ? "with" : "without"),
+      [&] { readSlowly(ours, kFrames, render); },
+      {{"one_pbo", [&] { readSlowly(peers, kFrames, render); }}}, 0);
   result.figures = {{"render_ms", render.count()}};
-  return result;
-}
-
-Case longStream() {
-  Remote remote({"--workers", "0"});
-  const client::Content model = scene("orrery.gltf");
-  client::Surface surface = must(remote.client.createSurface({.size = pixel::Size{64, 36}}, &model));
-  const auto resident = [&, worker = remote.server.workers().at(0)] {
-    return memoryFigure(remote.server.process().id(), "VmRSS") + memoryFigure(worker, "VmRSS");
-  };
-
-  Case result{.name = "10,000 frames of a model: server and worker"};
-  const auto start = Clock::now();
-  for (const auto& [first, end] : {std::pair{0, 1000}, {1000, 10'000}}) {
-    auto stream = must(surface.stream({{.format = pixel::Format::BGR}}, {.first = first, .count = end - first}));
-    while (must(stream.next())) continue;
-    result.figures.emplace_back(fmt::format("mib_after_{}", end), resident());
-  }
-  result.ms = Milliseconds(Clock::now() - start).count();
   return result;
 }
 
@@ -78,7 +59,8 @@ client::Content sheet(int triangles) {
     const float x = static_cast<float>(v % side) / static_cast<float>(side - 1);
     const float z = static_cast<float>(row) / static_cast<float>(side - 1);
     positions.insert(positions.end(), {x, 0.05F * std::sin(20 * x * z), z});
-    if (x < 1 && z < 1) indices.insert(indices.end(), {v, v + side, v + 1, v + 1, v + side, v + side + 1});
+    if (x < 1 && z < 1)
+      indices.insert(indices.end(), {v, v + side, v + 1, v + 1, v + side, v + side + 1});
   }
   const std::string json = fmt::format(
       R"({{"asset": {{"version": "2.0"}}, "scenes": [{{"nodes": [0]}}], "nodes": [{{"mesh": 0}}],
@@ -97,6 +79,27 @@ client::Content sheet(int triangles) {
           {file("sheet.gltf", json), file("positions", positions), file("indices", indices)}};
 }
 
+Case longStream() {
+  Remote remote({"--workers", "0"});
+  const client::Content model = sheet(200);
+  client::Surface surface =
+      must(remote.client.createSurface({.size = pixel::Size{64, 36}}, &model));
+  const auto resident = [&, worker = remote.server.workers().at(0)] {
+    return memoryFigure(remote.server.process().id(), "VmRSS") + memoryFigure(worker, "VmRSS");
+  };
+
+  Case result{.name = "10,000 frames of a model: server and worker"};
+  const auto start = Clock::now();
+  for (const auto& [first, end] : {std::pair{0, 1000}, {1000, 10'000}}) {
+    auto stream = must(
+        surface.stream({{.format = pixel::Format::BGR}}, {.first = first, .count = end - first}));
+    while (must(stream.next())) continue;
+    result.figures.emplace_back(fmt::format("mib_after_{}", end), resident());
+  }
+  result.ms = Milliseconds(Clock::now() - start).count();
+  return result;
+}
+
 /// From the upload to the first pixel, each time on a fresh server whose worker is ready.
 Case loading(int triangles) {
   const client::Content model = sheet(triangles);
@@ -105,20 +108,24 @@ Case loading(int triangles) {
   for (double& time : times) {
     const Remote remote({"--workers", "0"});
     const auto start = Clock::now();
-    client::Surface surface = must(remote.client.createSurface({.size = pixel::Size{640, 360}}, &model));
+    client::Surface surface =
+        must(remote.client.createSurface({.size = pixel::Size{640, 360}}, &model));
     std::array<std::byte, 4> pixel{};
     must(surface.readPixels({.rect = pixel::Rect{0, 0, 1, 1}}, pixel));
     time = Milliseconds(Clock::now() - start).count();
     peak = memoryFigure(remote.server.workers().at(0), "VmHWM");
   }
   std::ranges::sort(times);
-  return {.name = fmt::format("load {} triangles", triangles), .ms = times[1], .figures = {{"worker_peak_mib", peak}}};
+  return {.name = fmt::format("load {} triangles", triangles),
+          .ms = times[1],
+          .figures = {{"worker_peak_mib", peak}}};
 }
 
 }  // namespace
 
 std::vector<Case> pipelineSuite() {
-  return {ringDepth(), longStream(), loading(2), loading(100'000), loading(1'000'000)};
+  return {ringDepth(false), ringDepth(true),  longStream(),
+          loading(2),       loading(100'000), loading(1'000'000)};
 }
 
 }  // namespace readback::bench

@@ -1,5 +1,4 @@
 #include "harness.h"
-
 #include "suite.h"
 #include "tcp_peer.h"
 
@@ -78,7 +77,6 @@ Case hugeRead() {
 }  // namespace
 
 std::vector<Case> wireSuite() {
-  
   const TcpPeer tcp(rgbaBytes(k4K));
   std::vector<Case> cases;
   {

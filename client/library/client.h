@@ -17,6 +17,9 @@ struct ClientOptions {
   std::chrono::milliseconds connectTimeout = std::chrono::seconds(5);
   /// The longest wait for an answer, or for the next chunk of one.
   std::chrono::milliseconds answerTimeout = std::chrono::minutes(10);
+  /// Lets gRPC receive ahead of the caller, by as many megabytes as keep the link busy. Without it,
+  /// a slow reader holds one chunk, and a distant one is slower.
+  bool readAhead = true;
 };
 
 struct ServerInfo {

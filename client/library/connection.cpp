@@ -45,7 +45,7 @@ std::shared_ptr<grpc::Channel> makeChannel(const proto::Address& address, Buffer
 Connection::Connection(proto::Address address, ClientOptions options)
     : address_(std::move(address)),
       options_(options),
-      channel_(makeChannel(address_, Buffering::Adaptive)),
+      channel_(makeChannel(address_, options.readAhead ? Buffering::Adaptive : Buffering::Least)),
       unbuffered_(makeChannel(address_, Buffering::Least)),
       stub_(v1::ReadbackService::NewStub(channel_)) {}
 
