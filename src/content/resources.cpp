@@ -67,6 +67,7 @@ std::uint32_t largestOf(const Buffer& buffer, std::uint64_t offset, std::size_t 
 /// Checks the names and their number, and says how many bytes the new resources may take.
 Result<std::uint64_t> ResourceStore::roomFor(const frame::ResourceUpdate& update) const {
   std::vector<std::string_view> added;
+  added.reserve(update.buffers.size() + update.textures.size() + update.programs.size());
   for (const auto& spec : update.buffers) added.push_back(spec.name);
   for (const auto& spec : update.textures) added.push_back(spec.name);
   for (const auto& spec : update.programs) added.push_back(spec.name);

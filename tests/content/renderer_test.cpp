@@ -130,7 +130,7 @@ TEST_CASE_METHOD(Scene, "the stencil test masks, and its operations count") {
 
 TEST_CASE_METHOD(Scene, "blending follows its factors and equations") {
   using enum BlendFactor;
-  CHECK(reds({left(8), WITH(whole(0.25), d.blend = {{SRC_ALPHA, ONE_MINUS_SRC_ALPHA}})}) ==
+  CHECK(reds({left(8), WITH(whole(0.25), d.blend = Blend{{SRC_ALPHA, ONE_MINUS_SRC_ALPHA}})}) ==
         Floats{6.0625, 6.0625, 0.0625, 0.0625});
   const Blend split{{CONSTANT_COLOR, ONE, BlendEquation::FUNC_REVERSE_SUBTRACT},
                     {{ONE, ONE, BlendEquation::MAX}},
@@ -298,7 +298,7 @@ TEST_CASE_METHOD(Scene, "an unknown enum value is refused") {
   unknown("depth.func", WITH(ok, d.depth = {Comparison{}}));
   unknown("stencil.func", WITH(ok, d.stencil = {Comparison{0x0208}}));
   unknown("stencil.depthFail", WITH(ok, d.stencil = {.depthFail = StencilOp{1}}));
-  unknown("blend.source", WITH(ok, d.blend = {{BlendFactor{2}}}));
+  unknown("blend.source", WITH(ok, d.blend = Blend{{BlendFactor{2}}}));
   unknown("blend.equation", WITH(ok, d.blend = {{}, {{.equation = BlendEquation{0x8009}}}}));
   unknown("type", WITH(ok, d.attributes[0].type = Type::BITMAP));
   unknown("indices: type", WITH(ok, d.indices = {"corners", Type::SHORT}));
