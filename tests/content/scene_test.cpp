@@ -5,9 +5,9 @@
 #include <numbers>
 
 #include "model_file.h"
-#include "readback/gpu/context.h"
 #include "readback/testing/files.h"
 #include "readback/testing/results.h"
+#include "target.h"
 
 namespace readback::content::test {
 namespace {
@@ -32,11 +32,11 @@ struct Stage {
 
   static Result<Stage> open(const SceneOptions& options, Bytes file, frame::SurfaceSpec spec,
                             Files files = {}) {
-    static const auto context = must(gpu::Context::create());
+    makeTarget({kSize, {}, {InternalFormat::RGBA8}});  // Loading needs its context.
     files["model"] = file;
     auto model = RB_TRY(load({frame::ContentKind::Model, "model", options}, files));
     model->complete(spec);
-    Stage stage{std::move(model), must(gpu::Framebuffer::create(layoutOf(spec)))};
+    Stage stage{std::move(model), makeTarget(layoutOf(spec))};
     RB_TRY(stage.content->prepare(stage.layout()));
     return stage;
   }
@@ -218,6 +218,15 @@ TEST_CASE("options for another kind of content are refused") {
   CHECK_THAT(refusal({ContentKind::Model, "f", {}, {frame::Uniform{}}}), Contains("for shaders"));
   CHECK_THAT(refusal({ContentKind::Image, "f", {}, {}, {frame::TextureSpec{}}}),
              Contains("for shaders"));
+}
+
+TEST_CASE("a shader is loaded with its uniforms") {
+  Stage stage{nullptr, makeTarget({kSize, {}, {InternalFormat::RGBA8}})};
+  const auto source = bytesOf("uniform vec4 tint; void main() { gl_FragColor = tint; }");
+  stage.content = must(
+      load({frame::ContentKind::Shader, "f", {}, {{"tint", {1, 0.2, 0, 1}}}}, {{"f", source}}));
+  must(stage.content->prepare(stage.layout()));
+  CHECK(stage.draw().bytes()[0] == Rgba8{255, 51, 0, 255});
 }
 
 TEST_CASE_METHOD(Model, "an opaque background comes back as its bytes") {
