@@ -203,3 +203,33 @@ TEST_CASE_METHOD(Connected, "every piece of transfer state reaches the server's 
     CHECK((remote != std::exchange(previous, remote)));
   }
 }
+
+TEST_CASE_METHOD(Connected, "a tile shows its part of a picture larger than any surface") {
+  auto surface = counter({2, 2});
+  const pixel::Size picture{100'000, 50'000};
+  auto stream = must(surface.stream(
+      {kFloats}, {.first = 4, .count = 1, .fps = 1, .tile = {{picture, 99'998, 20}}}));
+  const auto pixels = take<float>(stream, *must(stream.next()));
+  CHECK(std::vector(pixels.end() - 4, pixels.end()) == std::vector<float>{99'999, 21, 4, 4000});
+
+  CHECK(errorOf(surface.render({.tile = {{picture, 100'000, 0}}})).code == ErrorCode::BadInput);
+  CHECK(errorOf(surface.render({.tile = {{{1 << 30, 1}}}})).code == ErrorCode::OverLimit);
+}
+
+TEST_CASE_METHOD(Connected, "the names of a model's labels arrive, though they exceed a message") {
+  constexpr int kNodes = 50'000;
+  const auto nameOf = [](int node) { return fmt::format("{:é>60}", node); };
+  std::string json = R"({"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [)";
+  for (int node = 0; node < kNodes; ++node)
+    json += fmt::format(R"({}{{"name": "{}"}})", node > 0 ? "," : "", nameOf(node));
+  client::Content model = client::shaderContent(json + "]}");
+  model.spec.kind = frame::ContentKind::Model;
+  model.spec.scene.passes = {frame::Pass::Label};
+
+  auto surface = must(client.createSurface({.size = kOne}, &model));
+  CHECK(surface.info().content->scene == model.spec.scene);
+  const std::vector<std::string> labels = must(surface.labels());
+  REQUIRE(labels.size() == kNodes);
+  CHECK(labels.back() == nameOf(kNodes - 1));
+  CHECK(must(blank(kOne).labels()).empty());
+}
