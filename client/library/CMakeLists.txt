@@ -4,4 +4,4 @@ readback_library(client
   call.cpp client.cpp connection.cpp content.cpp model_files.cpp pack_buffer.cpp
   pixel_stream.cpp surface.cpp)
 target_link_libraries(readback_client
-  PUBLIC readback::proto PRIVATE nlohmann_json::nlohmann_json Threads::Threads)
+  PUBLIC readback::proto PRIVATE readback::codec nlohmann_json::nlohmann_json Threads::Threads)

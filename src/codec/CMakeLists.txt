@@ -4,6 +4,6 @@ pkg_check_modules(OpenEXR REQUIRED IMPORTED_TARGET GLOBAL OpenEXR>=3)
 
 readback_library(codec decode.cpp encode.cpp exif.cpp exr.cpp jpeg.cpp npy.cpp picture.cpp png.cpp)
 target_sources(readback_codec PRIVATE compare.cpp compare_channels.cpp compare_perception.cpp
-                                      compare_pictures.cpp compare_sampler.cpp)
+                                      compare_pictures.cpp compare_sampler.cpp glb.cpp text.cpp)
 target_link_libraries(readback_codec PUBLIC readback::pixel
                                      PRIVATE PkgConfig::spng JPEG::JPEG PkgConfig::OpenEXR)

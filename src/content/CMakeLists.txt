@@ -5,7 +5,7 @@ find_package(nlohmann_json REQUIRED)
 pkg_check_modules(gltf REQUIRED IMPORTED_TARGET tinygltf draco)
 
 readback_library(content
-  content.cpp image.cpp program.cpp resample.cpp shader.cpp shader_source.cpp text.cpp
+  content.cpp image.cpp program.cpp resample.cpp shader.cpp shader_source.cpp 
   draw_check.cpp draw_state.cpp glsl_file.cpp glsl_types.cpp refusals.cpp renderer.cpp resources.cpp
   texture.cpp user_program.cpp vertex_check.cpp
   gltf/accessors.cpp gltf/camera.cpp gltf/document.cpp gltf/draco.cpp gltf/import_animations.cpp
@@ -14,8 +14,7 @@ readback_library(content
   gltf/resources.cpp gltf/shot.cpp)
 readback_embed(readback_content
   glsl/mesh_geometry.frag glsl/mesh_surface.glsl glsl/window_depth.frag glsl/window_depth.vert
-  glsl/mesh.frag glsl/mesh.vert glsl/mesh_uniforms.glsl glsl/shadertoy.glsl)
-readback_embed(readback_content glsl/picture.glsl)
+  glsl/mesh.frag glsl/mesh.vert glsl/mesh_uniforms.glsl glsl/picture.glsl glsl/shadertoy.glsl)
 target_link_libraries(readback_content
   PUBLIC readback::gpu
   PRIVATE readback::codec glm::glm nlohmann_json::nlohmann_json PkgConfig::gltf)

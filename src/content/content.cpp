@@ -3,7 +3,7 @@
 #include "readback/content/gltf/model.h"
 #include "readback/content/image.h"
 #include "readback/content/shader.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 
 namespace readback::content {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "readback/content/checked_draw.h"
 #include "readback/content/refusals.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 
 namespace readback::content {
 namespace {

@@ -8,8 +8,8 @@
 #include <cstdio>
 #include <sstream>
 
+#include "readback/codec/text.h"
 #include "readback/content/program.h"
-#include "readback/content/text.h"
 
 namespace readback::content {
 namespace {
@@ -112,7 +112,7 @@ Result<GlslFile> GlslFile::read(const std::string& name, std::span<const std::by
     return fail(ErrorCode::OverLimit, "{}: a shader may have at most {} MiB", name,
                 kMaxShaderBytes >> 20);
   }
-  std::string text = decodeText(file);
+  std::string text = codec::decodeText(file);
   blankComments(text);
   std::string version;
   const std::size_t start = text.find_first_not_of(" \t\n");

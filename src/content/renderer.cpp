@@ -1,7 +1,7 @@
 #include "readback/content/renderer.h"
 
 #include "readback/content/checked_draw.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 #include "readback/gpu/context.h"
 #include "readback/pixel/profiles.h"
 

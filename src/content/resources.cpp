@@ -5,7 +5,7 @@
 
 #include "readback/content/glsl_file.h"
 #include "readback/content/refusals.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 #include "readback/gpu/context.h"
 
 namespace readback::content {

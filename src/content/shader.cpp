@@ -7,7 +7,7 @@
 
 #include "readback/content/program.h"
 #include "readback/content/shader_source.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 #include "readback/gpu/context.h"
 
 namespace readback::content {

@@ -5,7 +5,7 @@
 
 #include "readback/codec/decode.h"
 #include "readback/content/refusals.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 #include "readback/gpu/context.h"
 #include "readback/pixel/unpack.h"
 

@@ -50,8 +50,8 @@ TEST_CASE_METHOD(TempDir, "a model's files are gathered once each, by their deco
   write("maps/\xC3\xA9 100%.png", "22");
   const std::string json = R"({"buffers": [{"uri": "a%20b+c.bin"}, {"uri": "a b+c.bin"}, {}],
     "images": [{"uri": "maps/%C3%a9 100%.png"}, {"uri": "data:image/png;base64,AA=="}]})";
-  const std::string header = std::string("glTF\2\0\0\0\0\0\0\0", 12) +
-                             static_cast<char>(json.size()) + std::string("\0\0\0JSON", 7);
+  const auto word = [](std::size_t n) { return static_cast<char>(n) + std::string(3, 0); };
+  const std::string header = "glTF" + word(2) + word(20 + json.size()) + word(json.size()) + "JSON";
   for (const fs::path& model :
        {write("m.gltf", "\xEF\xBB\xBF" + json), write("m.glb", header + json + "binary")}) {
     const Content content = must(loadContent(model));
@@ -63,8 +63,10 @@ TEST_CASE_METHOD(TempDir, "a model's files are gathered once each, by their deco
 
 TEST_CASE_METHOD(TempDir, "the files of a UTF-16 model are gathered") {
   write("a.bin", "1");
-  std::string text = "\xFF\xFE";
-  for (const char c : referringTo("a.bin")) text += {c, 0};
+  const bool bigEndian = GENERATE(false, true);
+  std::string text = bigEndian ? "\xFE\xFF" : "\xFF\xFE";
+  for (const char c : referringTo("a.bin"))
+    text += bigEndian ? std::string{0, c} : std::string{c, 0};
   CHECK(must(loadContent(write("m.gltf", text))).files.size() == 2);
 }
 

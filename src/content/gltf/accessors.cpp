@@ -5,7 +5,7 @@
 #include <cstring>
 
 #include "readback/content/gltf/limits.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 
 namespace readback::content::gltf {
 namespace {

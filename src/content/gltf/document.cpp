@@ -4,11 +4,10 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <cstring>
 
+#include "readback/codec/glb.h"
+#include "readback/codec/text.h"
 #include "readback/content/gltf/limits.h"
-#include "readback/content/text.h"
 
 namespace readback::content::gltf {
 namespace {
@@ -18,44 +17,6 @@ using Json = nlohmann::json;
 constexpr std::array<std::string_view, 6> kExtensions{
     "KHR_draco_mesh_compression", "KHR_lights_punctual",   "KHR_materials_emissive_strength",
     "KHR_materials_unlit",        "KHR_mesh_quantization", "KHR_texture_transform"};
-
-struct Chunks {
-  Bytes json;
-  Bytes binary;
-};
-
-Result<Chunks> splitGlb(Bytes file) {
-  constexpr std::size_t kHeaderBytes = 12;
-  constexpr std::size_t kChunkHeaderBytes = 8;
-  constexpr std::uint32_t kMagic = 0x46546C67;
-  constexpr std::uint32_t kBinaryChunk = 0x004E4942;
-  const auto word = [](Bytes bytes, std::size_t index) {
-    std::uint32_t value = 0;
-    if (bytes.size() >= 4 * (index + 1)) std::memcpy(&value, &bytes[4 * index], sizeof value);
-    return value;
-  };
-  if (word(file, 0) != kMagic) return Chunks{file, {}};
-  const std::size_t length = std::max<std::size_t>(word(file, 2), kHeaderBytes);
-  if (length > file.size()) {
-    return broken("the file is truncated: it has {} of {} bytes", file.size(), length);
-  }
-  if (word(file, 1) != 2) return broken("this is GLB {}; export it as glTF 2.0", word(file, 1));
-
-  Chunks chunks;
-  for (Bytes rest = file.first(length).subspan(kHeaderBytes); rest.size() >= kChunkHeaderBytes;) {
-    const std::size_t size = word(rest, 0);
-    if (size > rest.size() - kChunkHeaderBytes) return broken("a GLB chunk runs past the file");
-    const Bytes data = rest.subspan(kChunkHeaderBytes, size);
-    if (chunks.json.empty()) {
-      chunks.json = data;
-    } else if (word(rest, 1) == kBinaryChunk) {
-      chunks.binary = data;
-      break;
-    }
-    rest = rest.subspan(kChunkHeaderBytes + size);
-  }
-  return chunks;
-}
 
 /// Runs before the parsers, which recurse and take far more memory than the text.
 Result<> checkComplexity(std::string_view json) {
@@ -97,23 +58,6 @@ Result<> checkSupport(Json& root) {
   return {};
 }
 
-std::string percentDecoded(std::string_view uri) {
-  std::string path;
-  for (std::size_t i = 0; i < uri.size(); ++i) {
-    auto code = static_cast<unsigned char>(uri[i]);
-    if (code == '%' && i + 2 < uri.size()) {
-      unsigned char escaped = 0;
-      const char* end = uri.data() + i + 3;
-      if (std::from_chars(end - 2, end, escaped, 16).ptr == end) {
-        code = escaped;
-        i += 2;
-      }
-    }
-    path += static_cast<char>(code);
-  }
-  return path;
-}
-
 /// The first line of a library's message, cut to a length that suits an error.
 std::string_view summaryOf(std::string_view message) {
   return message.substr(0, std::min({message.find('\n'), message.find("; last read"), 200UL}));
@@ -128,8 +72,8 @@ class Document::Parser {
   Parser(Document& document, const Files& files) : document_(document), files_(files) {}
 
   Result<> parse(Bytes file) {
-    const Chunks chunks = RB_TRY(splitGlb(file));
-    std::string text = decodeText(chunks.json);
+    const codec::GlbChunks chunks = RB_TRY(codec::splitGlb(file));
+    std::string text = codec::decodeText(chunks.json);
     RB_TRY(checkComplexity(text));
     Json root = Json::parse(text);
     RB_TRY(checkSupport(root));
@@ -152,7 +96,7 @@ class Document::Parser {
   Result<Bytes> resolve(const Json& reference) {
     const auto& uri = reference.get_ref<const std::string&>();
     if (!uri.starts_with("data:")) {
-      const std::string path = percentDecoded(uri);
+      const std::string path = codec::percentDecoded(uri);
       const auto file = files_.find(path);
       if (file == files_.end()) return broken("the file {:?} was not sent with the model", path);
       return file->second;

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "readback/content/gltf/import.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 
 namespace readback::content::gltf {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "readback/content/gltf/import.h"
 #include "readback/content/gltf/limits.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 
 namespace readback::content::gltf {
 namespace {

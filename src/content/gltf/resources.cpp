@@ -6,7 +6,7 @@
 #include "readback/codec/decode.h"
 #include "readback/content/gltf/limits.h"
 #include "readback/content/resample.h"
-#include "readback/content/text.h"
+#include "readback/content/within.h"
 #include "readback/gpu/context.h"
 #include "readback/pixel/formats.h"
 

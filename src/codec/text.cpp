@@ -1,8 +1,10 @@
-#include "readback/content/text.h"
+#include "readback/codec/text.h"
 
 #include <boost/locale/encoding_utf.hpp>
 
-namespace readback::content {
+#include <charconv>
+
+namespace readback::codec {
 namespace {
 
 std::string fromUtf16(std::string_view bytes, bool bigEndian) {
@@ -41,4 +43,21 @@ std::string decodeText(std::span<const std::byte> file) {
   return text;
 }
 
-}  // namespace readback::content
+std::string percentDecoded(std::string_view uri) {
+  std::string path;
+  for (std::size_t i = 0; i < uri.size(); ++i) {
+    auto code = static_cast<unsigned char>(uri[i]);
+    if (code == '%' && i + 2 < uri.size()) {
+      unsigned char escaped = 0;
+      const char* end = uri.data() + i + 3;
+      if (std::from_chars(end - 2, end, escaped, 16).ptr == end) {
+        code = escaped;
+        i += 2;
+      }
+    }
+    path += static_cast<char>(code);
+  }
+  return path;
+}
+
+}  // namespace readback::codec

@@ -2,17 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <cstddef>
-#include <span>
 #include <string>
 #include <string_view>
 
 #include "readback/pixel/result.h"
 
 namespace readback::content {
-
-/// A text file as UTF-8 with LF line ends and no byte-order mark. It may be stored as UTF-16.
-std::string decodeText(std::span<const std::byte> file);
 
 /// Puts the place where it arose in front of an error's message, but after a GL error's name.
 template <class T>
