@@ -9,10 +9,12 @@
 
 #include "readback/cli/commands.h"
 #include "readback/cli/compare/command.h"
+#include "readback/cli/scene_flags.h"
 #include "readback/cli/terminal.h"
 #include "readback/cli/values.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/settings.h"
+#include "readback/pixel/text.h"
 
 namespace readback::cli {
 namespace {
@@ -44,7 +46,7 @@ class Flags {
     read();
     output("FILE", "A .png, .jpg, .exr, .npy or .raw file, or - for standard output");
     add("--frame", "N", "Draw this frame, counted from 0", into(options_.frame, parseFrame));
-    fps();
+    rendering();
     flag("--swap", "Swap a double-buffered window after drawing, before the read", options_.swap);
     add("--expect", "FILE", "Compare the frame with this golden .png, .jpg or .exr",
         into(options_.compare.golden), "Comparison");
@@ -58,7 +60,8 @@ class Flags {
     add("--frames", "N|A-B", "N frames from 0, or frames A to B inclusive",
         std::bind_front(applyFrames, std::ref(options_)))
         ->required();
-    fps();
+    rendering();
+    flag("--resume", "Draw only the frames whose files are missing", options_.resume);
     const auto latest = [&playback = options_.playback] {
       playback.delivery = frame::Delivery::LatestFrame;
     };
@@ -139,6 +142,8 @@ class Flags {
     add("-o,--output", value, help, into(options_.output));
     add("--stats", "FILE", "Where HISTOGRAM and MINMAX go, as JSON lines [standard output]",
         into(options_.statistics));
+    add("--quality", "N", "Of a JPEG, from 1 to 100 [92]", into(options_.quality, parseQuality));
+    flag("--top-down", "Exact bytes start with the top row", options_.read.request.pack.invert);
   }
 
   void profile(const std::string& group) {
@@ -146,8 +151,12 @@ class Flags {
         into(options_.read.request.profile, pixel::parse<pixel::Profile>), group);
   }
 
-  void fps() {
+  void rendering() {
     add("--fps", "R", "Frame N shows time N/R [60]", into(options_.playback.fps, parseFps));
+    add("--tile", "WxH", "Draw in tiles of at most this size [only if the picture is too large]",
+        into(options_.tile, pixel::parseSize));
+    add("--labels", "FILE", "Where the names of the labels go, as JSON [beside the label pass]",
+        into(options_.labels));
   }
 
   void source() {
@@ -162,6 +171,9 @@ class Flags {
     flag("--stereo", "A window with LEFT and RIGHT", source.stereo, "Surface");
     flag("--allow-outside-files", "Let a model that you trust use files outside its folder",
          source.allowOutsideFiles, "Surface");
+    for (const SceneFlag& flag : sceneFlags())
+      add(flag.name, flag.value, flag.help, std::bind_front(flag.apply, std::ref(source)),
+          flag.group);
   }
 
   void buffers() {
@@ -216,10 +228,12 @@ constexpr std::array<CommandEntry, 11> kCommands{{
     {"grab", grab, &Flags::grab, "Read one frame",
      "  readback grab model.glb --size 1920x1080 -o model.png\n"
      "  readback grab model.glb --format DEPTH_COMPONENT --type FLOAT -o depth.npy\n"
+     "  readback grab model.glb --pass color,depth,normal,label -o passes.exr\n"
      "  readback grab model.glb --set MINMAX=1\n"
      "  readback grab photo.png --rect 0,0,3,2 --format BGR --set PACK_ALIGNMENT=1 -o - | xxd"},
     {"stream", stream, &Flags::stream, "Read frame after frame",
      "  readback stream waves.frag --frames 100-199 --fps 24 -o waves.####.png\n"
+     "  readback stream model.glb --turntable --frames 600 --resume -o turn.####.exr\n"
      "  readback stream model.glb --frames 300 --format RGB --type UNSIGNED_SHORT_5_6_5 -o - | wc "
      "-c"},
     {"open", openSurface, &Flags::open, "Create a named surface, which stays on the server",
@@ -264,14 +278,20 @@ bool isAssignment(std::string_view text) {
 }
 
 /// Turns `--set A=1 B=2` into two flags, since a flag that took any number of values would take a
-/// SOURCE after it too. CLI11 wants the last argument first.
+/// SOURCE after it too. For the same reason a bare --turntable gets its value here. CLI11 wants the
+/// last argument first.
 std::vector<std::string> prepare(const std::vector<std::string>& arguments) {
   std::vector<std::string> prepared;
-  for (const std::string& argument : arguments) {
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    const std::string& argument = arguments[i];
     if (prepared.size() >= 2 && prepared.end()[-2] == "--set" && isAssignment(argument)) {
       prepared.emplace_back("--set");
     }
     prepared.push_back(argument);
+    if (argument == "--turntable" &&
+        (i + 1 == arguments.size() || !pixel::parseNumbers(arguments[i + 1]))) {
+      prepared.emplace_back(kDefaultTurntable);
+    }
   }
   std::ranges::reverse(prepared);
   return prepared;

@@ -16,8 +16,6 @@ namespace {
 
 /// Small enough to stay in the cache between packing and writing.
 constexpr std::size_t kChunkBytes = std::size_t{256} << 10;
-/// Pack parameters can ask for any number of zeros.
-constexpr std::uint64_t kMaxReadBytes = std::uint64_t{64} << 30;
 
 Result<pixel::Image> decodeFile(const std::string& path) {
   const std::vector<std::byte> file = RB_TRY(readInput(path, codec::kMaxImageBytes));
@@ -69,13 +67,8 @@ Result<> convert(const Options& options) {
   if (options.source.noBuffers) layout = {.size = image.size};
   layout.kind = RB_TRY(kindFor(layout.colors.size(), options));
 
-  const OutputPlan plan = RB_TRY(OutputPlan::create(target, layout, options.read));
-  const pixel::ReadPlan read = RB_TRY(pixel::ReadPlan::create(layout, plan.request));
-  if (read.footprint().size > kMaxReadBytes) {
-    return fail(ErrorCode::OverLimit,
-                "the read takes {} bytes, over the limit of {} GiB; read a smaller rectangle",
-                read.footprint().size, kMaxReadBytes >> 30);
-  }
+  const OutputPlan plan = RB_TRY(OutputPlan::create(target, {layout}, options));
+  const pixel::ReadPlan read = RB_TRY(planLocally(layout, plan.reads.front()));
   Output output(target, plan);
   RB_TRY(output.beginFrame({.size = read.size(), .statistics = read.measure(image.view())}));
   RB_TRY(writeRead(read, image.view(), output));

@@ -19,6 +19,12 @@ struct RawLayout {
   pixel::Encoding encoding;
 };
 
+/// An image file for one of a shader's samplers.
+struct Channel {
+  std::string name;
+  std::string path;
+};
+
 struct SourceOptions {
   /// A file, "-" for standard input, or "@NAME".
   std::string text;
@@ -32,6 +38,10 @@ struct SourceOptions {
   bool doubleBuffered = false;
   bool stereo = false;
   bool allowOutsideFiles = false;
+  /// Its passes are also those that are read.
+  frame::SceneOptions scene;
+  std::vector<frame::Uniform> uniforms;
+  std::vector<Channel> channels;
 };
 
 struct ReadOptions {
@@ -51,12 +61,17 @@ struct Options {
   std::string output;
   /// Empty for a standard stream.
   std::string statistics;
+  /// Empty for a file beside the label pass.
+  std::string labels;
+  std::optional<int> quality;
+  std::optional<pixel::Size> tile;
 
   std::optional<std::int64_t> frame;
   bool swap = false;
   frame::Playback playback;
   /// The end of a range, which a stream that skips frames reaches before its count.
   std::optional<std::int64_t> lastFrame;
+  bool resume = false;
 
   std::string name;
   /// The buffer that `formats` tells of.

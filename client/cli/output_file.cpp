@@ -30,7 +30,7 @@ Result<> refuseTerminal(int fd, const std::string& name) {
 }
 
 /// A hidden, unused name in a folder. The file of that name is removed with this object, or when a
-/// signal ends the program. There are two at most: one for pixels, and one for statistics.
+/// signal ends the program. Two frames of every pass, labels and statistics can each have one.
 class TemporaryName {
  public:
   explicit TemporaryName(const fs::path& folder) {
@@ -64,7 +64,7 @@ class TemporaryName {
     std::raise(signal);
   }
 
-  static inline std::array<std::atomic<const char*>, 2> current = {};
+  static inline std::array<std::atomic<const char*>, 16> current = {};
   std::atomic<const char*>* slot_ = nullptr;
   fs::path path_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "readback/cli/file.h"
+#include "readback/cli/scene.h"
 #include "readback/codec/decode.h"
 #include "readback/pixel/formats.h"
 #include "readback/pixel/names.h"
@@ -84,9 +85,10 @@ Result<Source> Source::load(const Options& options) {
   Source source;
   if (given.text.starts_with('@')) {
     if (given.raw || given.size || given.samples || !given.buffers.empty() || given.noBuffers ||
-        given.kind || given.doubleBuffered || given.stereo) {
+        given.kind || given.doubleBuffered || given.stereo || hasModelFlags(given) ||
+        hasShaderFlags(given)) {
       return fail(ErrorCode::BadInput,
-                  "'{}' exists already, so surface flags such as --size and --buffer do not apply; "
+                  "'{}' exists already, so surface flags such as --size and --eye do not apply; "
                   "give them to 'readback open'",
                   given.text);
     }
@@ -101,16 +103,25 @@ Result<Source> Source::load(const Options& options) {
   } else {
     source.what_ = RB_TRY(loadContent(given));
   }
+  RB_TRY(applyScene(given, std::get_if<client::Content>(&source.what_)));
   // Without buffers there is nowhere to draw, and content would bring its own.
   if (given.noBuffers) source.what_ = std::monostate();
   source.spec_ = RB_TRY(specFor(options, std::get_if<RawPixels>(&source.what_)));
   return source;
 }
 
-Result<client::Surface> Source::open(const client::Client& client, const std::string& name) const {
+Result<frame::SurfaceSpec> Source::surfaceFor(const Options& options,
+                                              std::optional<codec::FileKind> output) const {
+  frame::SurfaceSpec spec = spec_;
+  if (content() != nullptr && content()->spec.kind == frame::ContentKind::Model)
+    RB_TRY(chooseModelBuffers(options, output, spec));
+  return spec;
+}
+
+Result<client::Surface> Source::open(const client::Client& client, const frame::SurfaceSpec& spec,
+                                     const std::string& name) const {
   if (exists()) return client.openSurface(std::get<std::string>(what_));
-  client::Surface surface =
-      RB_TRY(client.createSurface(spec_, std::get_if<client::Content>(&what_), name));
+  client::Surface surface = RB_TRY(client.createSurface(spec, content(), name));
 
   if (const auto* raw = std::get_if<RawPixels>(&what_)) {
     const Result<> uploaded =

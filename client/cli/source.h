@@ -7,6 +7,7 @@
 
 #include "readback/cli/options.h"
 #include "readback/client/client.h"
+#include "readback/codec/encode.h"
 
 namespace readback::cli {
 
@@ -31,8 +32,16 @@ class Source {
   /// Whether it is @NAME, a surface that already exists.
   bool exists() const { return std::holds_alternative<std::string>(what_); }
 
+  /// Null unless it is an image's, shader's or model's file.
+  const client::Content* content() const { return std::get_if<client::Content>(&what_); }
+
+  /// A model gets the colour buffer that suits the `output`, unless --buffer names one.
+  Result<frame::SurfaceSpec> surfaceFor(const Options& options,
+                                        std::optional<codec::FileKind> output) const;
+
   /// A new surface gets `name`, or without one ends with the result. A failure leaves none behind.
-  Result<client::Surface> open(const client::Client& client, const std::string& name = {}) const;
+  Result<client::Surface> open(const client::Client& client, const frame::SurfaceSpec& spec,
+                               const std::string& name = {}) const;
 
  private:
   std::variant<std::monostate, std::string, client::Content, RawPixels> what_;

@@ -86,8 +86,9 @@ Result<> openSurface(const Options& options) {
     return fail(ErrorCode::BadInput, "'{}' is a surface already; open takes a file",
                 options.source.text);
   }
+  const frame::SurfaceSpec spec = RB_TRY(source.surfaceFor(options, std::nullopt));
   const Session session = RB_TRY(Session::join(options, "open"));
-  RB_TRY(source.open(session.client, bareName(options)));
+  RB_TRY(source.open(session.client, spec, bareName(options)));
   return {};
 }
 

@@ -41,6 +41,11 @@ Result<std::int64_t> parseFrame(std::string_view text) {
   return fail(ErrorCode::BadInput, "'{}' is not a frame number from 0 to {}", text, kMaxFrame);
 }
 
+Result<int> parseQuality(std::string_view text) {
+  if (const auto value = numberIn<int>(text); value && *value >= 1 && *value <= 100) return *value;
+  return fail(ErrorCode::BadInput, "'{}' is not a quality from 1 to 100", text);
+}
+
 Result<double> parseFps(std::string_view text) {
   const auto value = numberIn<double>(text);
   if (value && std::isfinite(*value) && *value > 0) return *value;

@@ -14,6 +14,7 @@ namespace readback::cli {
 Result<std::int64_t> parseInteger(std::string_view text);
 Result<std::int32_t> parseSamples(std::string_view text);
 Result<std::int64_t> parseFrame(std::string_view text);
+Result<int> parseQuality(std::string_view text);
 Result<double> parseFps(std::string_view text);
 
 /// "window" or "framebuffer"

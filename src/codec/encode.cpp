@@ -58,6 +58,12 @@ std::size_t sizeOf(Scalar scalar) {
   }
 }
 
+std::size_t Raster::pixelBytes() const {
+  std::size_t sum = 0;
+  for (std::size_t i = 0; i < channels.size(); ++i) sum += sizeOf(scalarOf(i));
+  return sum;
+}
+
 Result<> checkSize(FileKind kind, pixel::Size size) {
   const Kind& limits = describe(kind);
   if (std::min(size.width, size.height) < limits.minSide ||

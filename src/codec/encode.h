@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -37,6 +38,14 @@ enum class Scalar : std::uint8_t { Uint8, Int8, Uint16, Int16, Uint32, Int32, Ha
 
 std::size_t sizeOf(Scalar scalar);
 
+/// Each kind of file takes those that it has a use for.
+struct FileOptions {
+  /// JPEG: from 1 to 100.
+  int quality = 92;
+  /// EXR: text for the header, by name.
+  std::map<std::string, std::string> attributes;
+};
+
 /// The rows that an encoder takes: interleaved samples in this machine's byte order, no padding.
 ///
 ///   PNG   Uint8 or Uint16; one to four channels: grey, grey and alpha, RGB, RGBA
@@ -47,8 +56,12 @@ struct Raster {
   pixel::Size size;
   Scalar scalar = Scalar::Uint8;
   std::vector<std::string> channels;
+  /// EXR only. If not empty, each channel's own scalar.
+  std::vector<Scalar> scalars;
+  FileOptions options;
 
-  std::size_t pixelBytes() const { return sizeOf(scalar) * channels.size(); }
+  Scalar scalarOf(std::size_t channel) const { return scalars.empty() ? scalar : scalars[channel]; }
+  std::size_t pixelBytes() const;
   std::size_t rowBytes() const { return pixelBytes() * size.width; }
 };
 

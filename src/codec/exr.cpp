@@ -6,6 +6,7 @@
 #include <ImfInputFile.h>
 #include <ImfOutputFile.h>
 #include <ImfRgbaFile.h>
+#include <ImfStringAttribute.h>
 
 #include <algorithm>
 #include <array>
@@ -196,26 +197,31 @@ class SinkStream : public Imf::OStream {
   std::uint64_t position_ = 0;
 };
 
+Imf::PixelType typeOf(Scalar scalar) {
+  assert(scalar == Scalar::Half || scalar == Scalar::Float || scalar == Scalar::Uint32);
+  if (scalar == Scalar::Uint32) return Imf::UINT;
+  return scalar == Scalar::Half ? Imf::HALF : Imf::FLOAT;
+}
+
 class ExrEncoder final : public Encoder {
  public:
   explicit ExrEncoder(Sink& sink) : relay_(sink) {}
 
   Result<> start(const Raster& raster) {
-    const Scalar scalar = raster.scalar;
-    assert(scalar == Scalar::Half || scalar == Scalar::Float || scalar == Scalar::Uint32);
-    Imf::PixelType type = scalar == Scalar::Half ? Imf::HALF : Imf::FLOAT;
-    if (scalar == Scalar::Uint32) type = Imf::UINT;
-
     row_.resize(raster.rowBytes());
     return run([&] {
       Imf::Header header(raster.size.width, raster.size.height);
+      for (const auto& [name, text] : raster.options.attributes)
+        header.insert(name, Imf::StringAttribute(text));
       Imf::FrameBuffer slices;
       char* first = reinterpret_cast<char*>(row_.data());
-      for (const std::string& name : raster.channels) {
+      for (std::size_t i = 0; i < raster.channels.size(); ++i) {
+        const std::string& name = raster.channels[i];
+        const Imf::PixelType type = typeOf(raster.scalarOf(i));
         header.channels().insert(name, Imf::Channel(type));
         // With no stride between rows, each is taken from the same memory.
         slices.insert(name, Imf::Slice(type, first, raster.pixelBytes(), 0));
-        first += sizeOf(scalar);
+        first += sizeOf(raster.scalarOf(i));
       }
       file_.emplace(stream_, header);
       file_->setFrameBuffer(slices);

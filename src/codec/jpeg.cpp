@@ -165,7 +165,6 @@ class JpegEncoder final : public Encoder {
   ~JpegEncoder() override { jpeg_destroy_compress(&jpeg_); }
 
   Result<> start(const Raster& raster) {
-    constexpr int kQuality = 92;
     const bool grey = raster.channels.size() == 1;
     assert(raster.scalar == Scalar::Uint8 && (grey || raster.channels.size() == 3));
     return run([&] {
@@ -176,7 +175,7 @@ class JpegEncoder final : public Encoder {
       jpeg_.input_components = grey ? 1 : 3;
       jpeg_.in_color_space = grey ? JCS_GRAYSCALE : JCS_RGB;
       jpeg_set_defaults(&jpeg_);
-      jpeg_set_quality(&jpeg_, kQuality, TRUE);
+      jpeg_set_quality(&jpeg_, raster.options.quality, TRUE);
       // Subsampled chroma would smear the hard, coloured edges of rendered images.
       jpeg_.comp_info[0].h_samp_factor = jpeg_.comp_info[0].v_samp_factor = 1;
       jpeg_start_compress(&jpeg_, TRUE);

@@ -8,7 +8,6 @@
 #include "readback/pixel/formats.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/tables.h"
-#include "readback/pixel/unpack.h"
 
 namespace readback::codec {
 namespace {
@@ -53,6 +52,8 @@ Scalar elementOf(Type type) {
   if (info.bytes == 2) return isSigned ? Scalar::Int16 : Scalar::Uint16;
   return isSigned ? Scalar::Int32 : Scalar::Uint32;
 }
+
+Type coreType(Type type) { return type == Type::HALF_FLOAT_OES ? Type::HALF_FLOAT : type; }
 
 /// Of the widest component.
 int bitsOf(Type type) {
@@ -126,24 +127,38 @@ std::vector<Encoding> encodingsFor(FileKind kind, InternalFormat buffer,
 }
 
 Result<Picture> Picture::create(FileKind kind, Encoding encoding, pixel::Size size) {
+  return create(kind, std::array{Layer{encoding}}, size, {});
+}
+
+Result<Picture> Picture::create(FileKind kind, std::span<const Layer> layers, pixel::Size size,
+                                FileOptions options) {
+  assert(layers.size() == 1 || kind == FileKind::Exr);
   RB_TRY(checkSize(kind, size));
   Picture picture;
   picture.kind_ = kind;
-  if (encoding.type == Type::HALF_FLOAT_OES) encoding.type = Type::HALF_FLOAT;
+  picture.raster_ = {.size = size, .options = std::move(options)};
+  for (const Layer& layer : layers) RB_TRY(picture.add(layer));
+  return picture;
+}
+
+Result<> Picture::add(const Layer& layer) {
+  Encoding encoding = layer.encoding;
+  std::int32_t& width = raster_.size.width;
   if (encoding.type == Type::BITMAP) {
-    if (kind != FileKind::Npy) {
+    if (kind_ != FileKind::Npy) {
       return fail(ErrorCode::BadInput,
                   "a picture cannot show a BITMAP; write .npy or .raw, or read as UNSIGNED_BYTE");
     }
     encoding.type = Type::UNSIGNED_BYTE;
-    size.width = (size.width + 7) / 8;
+    width = (width + 7) / 8;
   }
+  encoding.type = coreType(encoding.type);
   const std::size_t pixelBytes = pixel::bytesPerPixel(encoding);
-  picture.readRowBytes_ = pixelBytes * size.width;
-  if (kind == FileKind::Npy) {
-    const Scalar element = elementOf(encoding.type);
-    picture.raster_ = {size, element, std::vector<std::string>(pixelBytes / sizeOf(element))};
-    return picture;
+  Part& part = parts_.emplace_back(Part{pixelBytes * width, layer.meaning});
+  if (kind_ == FileKind::Npy) {
+    raster_.scalar = elementOf(encoding.type);
+    raster_.channels.resize(pixelBytes / sizeOf(raster_.scalar));
+    return {};
   }
 
   const pixel::FormatInfo& format = pixel::infoOf(encoding.format);
@@ -155,7 +170,7 @@ Result<Picture> Picture::create(FileKind kind, Encoding encoding, pixel::Size si
   const TypeKind given = pixel::infoOf(encoding.type).kind;
   const bool integer =
       format.kind == FormatKind::Integer || (isIndex(encoding.format) && given != TypeKind::Float);
-  const Type type = storedType(kind, encoding.type, integer);
+  const Type type = storedType(kind_, coreType(layer.precision.value_or(encoding.type)), integer);
   if (integer && (given == TypeKind::Signed || bitsOf(encoding.type) > bitsOf(type))) {
     return fail(
         ErrorCode::BadInput,
@@ -165,63 +180,21 @@ Result<Picture> Picture::create(FileKind kind, Encoding encoding, pixel::Size si
 
   // The engine converts colours, so whatever else a pixel has travels as red, then green.
   const std::size_t count = format.channels.size();
-  const Encoding from{count <= 2 ? firstComponents(count, integer) : encoding.format,
-                      encoding.type};
-  const std::string letters = lettersFor(kind, encoding.format);
-  const Encoding to{firstComponents(letters.size(), integer), type};
-  picture.raster_ = {size, elementOf(type), {}};
-  for (const char letter : letters) picture.raster_.channels.emplace_back(1, letter);
-  if (from == to) return picture;
+  Encoding from{count <= 2 ? firstComponents(count, integer) : encoding.format, encoding.type};
+  part.letters = lettersFor(kind_, encoding.format);
+  const Encoding to{firstComponents(part.letters.size(), integer), type};
+  if (needsDeveloping(layer.meaning, kind_, part.letters)) {
+    const Encoding floats{to.format, Type::FLOAT};
+    part.toFloats = RB_TRY(RowConverter::create(std::exchange(from, floats), floats, width));
+  }
+  if (from != to) part.toFile = RB_TRY(RowConverter::create(from, to, width));
 
-  const InternalFormat storage = RB_TRY(pixel::naturalFormat(from));
-  const pixel::ReadRequest request{
-      .format = to.format, .type = to.type, .clamp = pixel::ClampReadColor::Off};
-  const auto layout = pixel::layoutOf(storage, {size.width, 1});
-  picture.conversion_ = Conversion{from, storage, RB_TRY(pixel::ReadPlan::create(layout, request))};
-  return picture;
-}
-
-Result<PictureWriter> PictureWriter::create(const Picture& picture, Sink& sink) {
-  return PictureWriter(picture, RB_TRY(createEncoder(picture.kind_, picture.raster_, sink)));
-}
-
-PictureWriter::PictureWriter(Picture picture, std::unique_ptr<Encoder> encoder)
-    : picture_(std::move(picture)), encoder_(std::move(encoder)) {
-  if (!picture_.conversion_) return;
-  stored_.resize(pixel::bytesPerPixel(picture_.conversion_->storage) * picture_.raster_.size.width);
-  converted_.resize(picture_.raster_.rowBytes());
-}
-
-Result<> PictureWriter::write(std::span<const std::byte> piece) {
-  const std::size_t rowBytes = picture_.readRowBytes_;
-  assert(rowBytes > 0 || piece.empty());
-  while (!piece.empty()) {
-    const auto part = piece.first(std::min(piece.size(), rowBytes - partialRow_.size()));
-    piece = piece.subspan(part.size());
-    if (part.size() == rowBytes) {
-      RB_TRY(writeRow(part));
-      continue;
-    }
-    partialRow_.insert(partialRow_.end(), part.begin(), part.end());
-    if (partialRow_.size() == rowBytes) {
-      RB_TRY(writeRow(partialRow_));
-      partialRow_.clear();
-    }
+  raster_.scalar = elementOf(type);
+  for (std::size_t i = 0; i < part.letters.size(); ++i) {
+    raster_.channels.push_back(layer.names.empty() ? part.letters.substr(i, 1) : layer.names.at(i));
+    if (kind_ == FileKind::Exr) raster_.scalars.push_back(raster_.scalar);
   }
   return {};
-}
-
-Result<> PictureWriter::writeRow(std::span<const std::byte> row) {
-  if (!picture_.conversion_) return encoder_->writeRow(row);
-  const auto& [from, storage, plan] = *picture_.conversion_;
-  pixel::unpack(from, row, storage, stored_);
-  plan.pack({storage, plan.sourceRect(), stored_, stored_.size()}, converted_);
-  return encoder_->writeRow(converted_);
-}
-
-Result<> PictureWriter::finish() {
-  assert(partialRow_.empty());
-  return encoder_->finish();
 }
 
 }  // namespace readback::codec

@@ -1,12 +1,16 @@
 #pragma once
 
 #include <cstddef>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "readback/codec/encode.h"
+#include "readback/codec/row_converter.h"
+#include "readback/codec/tone.h"
 #include "readback/pixel/read.h"
 
 // From what glReadPixels returns to a file that shows it.
@@ -19,6 +23,17 @@ std::vector<pixel::Encoding> encodingsFor(FileKind kind, pixel::InternalFormat b
                                           std::optional<pixel::Format> format,
                                           std::optional<pixel::Type> type);
 
+/// One of the reads that a file holds.
+struct Layer {
+  /// A valid pair.
+  pixel::Encoding encoding;
+  Meaning meaning = Meaning::Values;
+  /// The file gets the bits that suit this type; by default, those that suit the encoding's.
+  std::optional<pixel::Type> precision;
+  /// For an EXR's channels; by default, the format's letters.
+  std::vector<std::string> names;
+};
+
 /// How the pixels of a read become a file.
 ///
 /// An NPY holds them as they are, a packed pixel as its unsigned word and a BITMAP as its bytes.
@@ -28,21 +43,28 @@ class Picture {
  public:
   /// `encoding` is a valid pair. Refuses what the kind of file cannot hold.
   static Result<Picture> create(FileKind kind, pixel::Encoding encoding, pixel::Size size);
+  /// Only an EXR holds several layers.
+  static Result<Picture> create(FileKind kind, std::span<const Layer> layers, pixel::Size size,
+                                FileOptions options);
 
  private:
   friend class PictureWriter;
 
-  /// Unpacks a row into `storage`, and reads that in the file's encoding.
-  struct Conversion {
-    pixel::Encoding from;
-    pixel::InternalFormat storage;
-    pixel::ReadPlan plan;
+  /// The way of one layer's rows. Steps that would change nothing are left out.
+  struct Part {
+    std::size_t readRowBytes = 0;
+    Meaning meaning = Meaning::Values;
+    std::string letters;
+    /// For developing.
+    std::optional<RowConverter> toFloats;
+    std::optional<RowConverter> toFile;
   };
+
+  Result<> add(const Layer& layer);
 
   FileKind kind_ = FileKind::Png;
   Raster raster_;
-  std::size_t readRowBytes_ = 0;
-  std::optional<Conversion> conversion_;
+  std::vector<Part> parts_;
 };
 
 /// Writes one picture from tightly packed rows, the top one first.
@@ -51,19 +73,24 @@ class PictureWriter {
   /// The sink must outlive the writer.
   static Result<PictureWriter> create(const Picture& picture, Sink& sink);
 
-  /// A piece may start and end anywhere.
-  Result<> write(std::span<const std::byte> piece);
+  /// A piece may start and end anywhere. Rows wait in memory until every layer has brought them.
+  Result<> write(std::span<const std::byte> piece, std::size_t layer = 0);
   Result<> finish();
 
  private:
+  using Rows = std::deque<std::vector<std::byte>>;
+
   PictureWriter(Picture picture, std::unique_ptr<Encoder> encoder);
-  Result<> writeRow(std::span<const std::byte> row);
+  Result<> writeRow(std::span<const std::byte> row, std::size_t layer);
+  /// Takes the first waiting row of each layer.
+  std::span<const std::byte> interleave();
 
   Picture picture_;
   std::unique_ptr<Encoder> encoder_;
-  std::vector<std::byte> partialRow_;
-  std::vector<std::byte> stored_;
-  std::vector<std::byte> converted_;
+  /// These two have an entry for each layer.
+  std::vector<std::vector<std::byte>> partialRows_;
+  std::vector<Rows> waiting_;
+  std::vector<std::byte> interleaved_;
 };
 
 }  // namespace readback::codec

@@ -6,6 +6,7 @@
 #include <ImfInputFile.h>
 #include <ImfOutputFile.h>
 #include <ImfRgbaFile.h>
+#include <ImfStringAttribute.h>
 #include <ImfTiledOutputFile.h>
 #include <png.h>
 #include <turbojpeg.h>
@@ -203,10 +204,14 @@ Exr readExr(const Bytes& bytes) {
   Exr exr{{box.min.x, box.min.y, box.size().x + 1, box.size().y + 1}};
   const Imf::ChannelList& channels = file.header().channels();
   for (auto channel = channels.begin(); channel != channels.end(); ++channel) {
-    exr.type = static_cast<ExrType>(channel.channel().type);
+    exr.type = exr.types[channel.name()] = static_cast<ExrType>(channel.channel().type);
     exr.channels[channel.name()] = exr.type == ExrType::Uint
                                        ? readPlane<std::uint32_t>(file, channel.name(), Imf::UINT)
                                        : readPlane<float>(file, channel.name(), Imf::FLOAT);
+  }
+  for (auto each = file.header().begin(); each != file.header().end(); ++each) {
+    if (const auto* text = dynamic_cast<const Imf::StringAttribute*>(&each.attribute()))
+      exr.texts[each.name()] = text->value();
   }
   return exr;
 }

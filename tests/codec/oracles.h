@@ -75,6 +75,9 @@ struct Exr {
   std::map<std::string, std::vector<double>> channels;
   std::optional<pixel::Rect> display;
   bool tiled = false;
+  /// These two are only read.
+  std::map<std::string, ExrType> types;
+  std::map<std::string, std::string> texts;
 };
 
 Bytes writeExr(const Exr& exr);
