@@ -2,8 +2,9 @@ find_package(CLI11 REQUIRED CONFIG)
 find_package(nlohmann_json REQUIRED CONFIG)
 
 readback_library(cli arguments.cpp background.cpp convert.cpp doctor.cpp file.cpp formats.cpp
-                 grab.cpp labels.cpp output.cpp output_file.cpp pattern.cpp plan.cpp private_server.cpp scene.cpp scene_flags.cpp session.cpp
-                 source.cpp statistics.cpp surfaces.cpp target.cpp terminal.cpp tiles.cpp values.cpp)
+                 grab.cpp labels.cpp output.cpp output_file.cpp pattern.cpp plan.cpp
+                 private_server.cpp scene.cpp scene_flags.cpp session.cpp source.cpp statistics.cpp
+                 surfaces.cpp target.cpp terminal.cpp tiles.cpp values.cpp)
 target_link_libraries(readback_cli PUBLIC readback::client readback::codec readback::frame
                                           Threads::Threads
                                    PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)

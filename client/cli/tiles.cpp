@@ -50,9 +50,10 @@ std::string_view obstacle(const Options& options, pixel::Size picture) {
 Result<std::optional<Tiling>> Tiling::choose(const client::Content* content,
                                              const frame::SurfaceSpec& spec, const Options& options,
                                              const client::Client& client) {
-  if (content == nullptr || content->spec.kind == frame::ContentKind::Image) {
-    if (options.tile) return fail(ErrorCode::BadInput, "--tile is for a shader's or model's file");
-    return std::nullopt;
+  if (content == nullptr || (content->spec.kind == frame::ContentKind::Image && !spec.size)) {
+    if (!options.tile) return std::nullopt;
+    return fail(ErrorCode::BadInput,
+                "--tile needs a shader's or model's file, or an image's with --size");
   }
   if (!spec.size && !options.tile) return std::nullopt;
 

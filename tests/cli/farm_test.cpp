@@ -254,6 +254,9 @@ TEST_CASE_METHOD(Farm, "tiles give the bytes of one piece", "[farm]") {
     CHECK(user.read(file) == whole);
   }
 
+  const std::string stretched = "readback grab 3x2.png --size 9x7 ";
+  CHECK(png(stretched + "--tile 4x2").samples == png(stretched).samples);
+
   const std::string passes = "readback grab " + model + "--size 40x10 --pass color,depth,label ";
   const Exr whole = exr(passes);
   const Exr tiled = exr(passes + "--tile 14x4");
