@@ -45,8 +45,10 @@ class Job {
     const frame::Playback& playback = options_.playback;
     RB_TRY(options_.resume ? playMissing() : play(playback.first, *playback.count));
     RB_TRY(output_.finish());
-    if (options_.resume || playback.delivery == frame::Delivery::LatestFrame)
+    if (options_.resume || playback.delivery == frame::Delivery::LatestFrame) {
+      Progress::erase();
       note(fmt::format("frames written: {}, skipped: {}", written_, skipped_));
+    }
     return {};
   }
 

@@ -99,7 +99,8 @@ Result<> checkPixels(const Options& options, const Target& target) {
                 "'{}' holds one pass; write an .exr, or a file for each, as in out.{}.npy",
                 options.output, kPassPlace);
   }
-  if (options.quality && target.kind != codec::FileKind::Jpeg)
+  // With --expect there are two targets, and the other may be the JPEG.
+  if (options.quality && target.kind != codec::FileKind::Jpeg && options.compare.golden.empty())
     return fail(ErrorCode::BadInput, "--quality is for .jpg files; the other kinds lose nothing");
   return {};
 }

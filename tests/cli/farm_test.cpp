@@ -242,8 +242,8 @@ TEST_CASE_METHOD(Farm, "tiles give the bytes of one piece", "[farm]") {
   for (const std::string flags :
        {"-o a.png", "-o a.jpg", "-o a.exr", "--rect -3,5,50,9 -o a.npy", "--format RGB -o a.raw",
         "--rect 90,0,2,2 -o a.raw", "--top-down --rect 7,-2,9,30 --set RED_SCALE=.5 -o a.raw",
-        "--type UNSIGNED_SHORT_5_6_5 --format RGB --set PACK_ROW_LENGTH=41 PACK_SKIP_ROWS=2 "
-        "PACK_SKIP_PIXELS=3 PACK_SWAP_BYTES=1 PACK_ALIGNMENT=8 -o a.raw",
+        "--format RGB --type UNSIGNED_SHORT_5_6_5 --set PACK_SWAP_BYTES=1 -o a.raw",
+        "--set PACK_ROW_LENGTH=41 PACK_SKIP_ROWS=2 PACK_SKIP_PIXELS=3 PACK_ALIGNMENT=8 -o a.raw",
         "--profile webgl2 --dst-offset 5 -o a.raw"}) {
     INFO(flags);
     const std::string line = "readback grab count.frag --size 37x23 --frame 9 " + flags;
