@@ -7,9 +7,7 @@ namespace readback::bench {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-constexpr std::size_t kMinRounds = 3;
-/// Work that takes this long does not notice the state of the caches.
-constexpr double kLongMs = 1000;
+constexpr std::size_t kMinRounds = 5;
 
 double millisecondsOf(const Work& work) {
   const auto start = Clock::now();
@@ -35,8 +33,8 @@ Case measure(std::string name, const Work& ours, const std::vector<Peer>& peers,
     for (std::size_t i = 0; i < contenders.size(); ++i) {
       // Each runs twice and the second counts, so that none pays for what the one before it did to
       // the caches.
-      const double first = millisecondsOf(*contenders[i]);
-      times[i].push_back(first > kLongMs ? first : millisecondsOf(*contenders[i]));
+      (*contenders[i])();
+      times[i].push_back(millisecondsOf(*contenders[i]));
     }
   }
 

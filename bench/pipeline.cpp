@@ -11,11 +11,19 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Milliseconds = std::chrono::duration<double, std::milli>;
 
-/// Takes `perFrame` over each frame, spread evenly over its bytes, as a disk or a link would.
-void readSlowly(client::Surface& surface, int frames, Milliseconds perFrame) {
-  auto stream = must(surface.stream({{}}, {.count = frames}));
+double median(std::array<double, 3> values) {
+  std::ranges::sort(values);
+  return values[1];
+}
+
+/// The milliseconds from one frame's arrival to the next's, for a reader that takes `perFrame` over
+/// each, spread evenly over its bytes as a disk or a link would.
+double framePeriod(client::Surface& surface, Milliseconds perFrame) {
+  constexpr int kFrames = 15;
+  auto stream = must(surface.stream({{}}, {.count = kFrames}));
+  std::vector<Clock::time_point> arrivals;
   while (const auto header = must(stream.next())) {
-    const auto start = Clock::now();
+    const auto start = arrivals.emplace_back(Clock::now());
     double share = 0;
     must(stream.receive([&](std::span<const std::byte> piece) {
       share += static_cast<double>(piece.size()) / static_cast<double>(header->footprint.size);
@@ -23,12 +31,12 @@ void readSlowly(client::Surface& surface, int frames, Milliseconds perFrame) {
       return Result<>();
     }));
   }
+  return Milliseconds(arrivals.back() - arrivals.front()).count() / (kFrames - 1);
 }
 
 /// A client that reads ahead keeps a frame or more in its own buffers, which then do the second
 /// PBO's work. So the ring is measured both ways.
 Case ringDepth(bool readAhead) {
-  constexpr int kFrames = 20;
   const client::Content shader =
       must(client::loadContent(testing::projectFile("examples/scenes/demo.frag")));
   const frame::SurfaceSpec spec{.size = pixel::Size{3840, 2160}};
@@ -40,13 +48,17 @@ Case ringDepth(bool readAhead) {
   std::int64_t frame = 0;
   const auto renderAndTransfer = [&] { must(ours.read({{}}, frame::FrameTime{++frame})); };
   const Milliseconds render(measure("", renderAndTransfer, {}, 0.5).ms);
-  Case result = measure(
-      fmt::format("{} 4K frames, slow reader {} read-ahead", kFrames,
-                  readAhead ? "with" : "without"),
-      [&] { readSlowly(ours, kFrames, render); },
-      {{"one_pbo", [&] { readSlowly(peers, kFrames, render); }}}, 0);
-  result.figures = {{"render_ms", render.count()}};
-  return result;
+  std::array<double, 3> withTwo{};
+  std::array<double, 3> withOne{};
+  for (std::size_t round = 0; round < withTwo.size(); ++round) {
+    withTwo[round] = framePeriod(ours, render);
+    withOne[round] = framePeriod(peers, render);
+  }
+  return {
+      .name = fmt::format("a 4K frame, slow reader {} read-ahead", readAhead ? "with" : "without"),
+      .ms = median(withTwo),
+      .baselines = {{"one_pbo", median(withOne)}},
+      .figures = {{"render_ms", render.count()}}};
 }
 
 /// A rippled sheet of about that many triangles.
@@ -115,9 +127,9 @@ Case loading(int triangles) {
     time = Milliseconds(Clock::now() - start).count();
     peak = memoryFigure(remote.server.workers().at(0), "VmHWM");
   }
-  std::ranges::sort(times);
+
   return {.name = fmt::format("load {} triangles", triangles),
-          .ms = times[1],
+          .ms = median(times),
           .figures = {{"worker_peak_mib", peak}}};
 }
 

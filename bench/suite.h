@@ -23,8 +23,8 @@ struct Peer {
   Work work;
 };
 
-/// Runs `ours` and its peers in turn, each warmed up, for about `seconds` (three rounds at least),
-/// and takes the median of each.
+/// Runs `ours` and its peers in turn, each warmed up, for about `seconds` (five rounds at
+/// least), and takes the median of each.
 Case measure(std::string name, const Work& ours, const std::vector<Peer>& peers, double seconds);
 
 // A suite throws if it cannot run, or if a result is wrong.

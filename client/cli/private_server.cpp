@@ -140,7 +140,7 @@ Result<> PrivateServer::spawn(const std::string& address) {
 
   const std::string program = serverProgram();
   const std::array<const char*, 8> arguments{program.c_str(), "--listen", address.c_str(),
-                                             "--workers",     "1",        "--log-level",
+                                             "--workers",     "0",        "--log-level",
                                              "error",         nullptr};
   const pid_t parent = ::getpid();
   process_ = ::fork();
