@@ -14,7 +14,7 @@ namespace {
 using kernels::kSlackPixels;
 
 /// What passes from one stage to the next at a time: small enough to stay in the first cache.
-constexpr std::size_t kBlockPixels = 256;
+constexpr std::size_t kBlockPixels = 1024;
 
 /// A result of this size would only push other things out of a core's caches, and a store that
 /// passes them by need not read its line first. A server's chunks are smaller, and stay cached.

@@ -35,8 +35,9 @@ HWY_INLINE I entryOf(F c, F last) {
   return BitCast(kI, clampPositive(c, 1) * last + rounder) - BitCast(kI, rounder);
 }
 
+/// `run` is a copy, so that the compiler need not load it again after every store.
 template <class Function>
-HWY_INLINE void forEachVector(const Stage& stage, const Run& run, Function function) {
+HWY_INLINE void forEachVector(const Stage& stage, Run run, Function function) {
   const std::size_t end = run.pixels * stage.fromBytes;
 #pragma GCC unroll 2
   for (std::size_t at = 0; at < end; at += sizeof(F)) {
