@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "harness.h"
+#include "readback/pixel/names.h"
 #include "suite.h"
 
 namespace readback::bench {
@@ -18,9 +19,10 @@ double median(std::array<double, 3> values) {
 
 /// The milliseconds from one frame's arrival to the next's, for a reader that takes `perFrame` over
 /// each, spread evenly over its bytes as a disk or a link would.
-double framePeriod(client::Surface& surface, Milliseconds perFrame) {
-  constexpr int kFrames = 15;
-  auto stream = must(surface.stream({{}}, {.count = kFrames}));
+double framePeriod(client::Surface& surface, const pixel::ReadRequest& read,
+                   Milliseconds perFrame) {
+  constexpr int kFrames = 11;
+  auto stream = must(surface.stream({read}, {.count = kFrames}));
   std::vector<Clock::time_point> arrivals;
   while (const auto header = must(stream.next())) {
     const auto start = arrivals.emplace_back(Clock::now());
@@ -36,7 +38,7 @@ double framePeriod(client::Surface& surface, Milliseconds perFrame) {
 
 /// A client that reads ahead keeps a frame or more in its own buffers, which then do the second
 /// PBO's work. So the ring is measured both ways.
-Case ringDepth(bool readAhead) {
+Case ringDepth(const pixel::ReadRequest& read, bool readAhead) {
   const client::Content shader =
       must(client::loadContent(testing::projectFile("examples/scenes/demo.frag")));
   const frame::SurfaceSpec spec{.size = pixel::Size{3840, 2160}};
@@ -46,19 +48,19 @@ Case ringDepth(bool readAhead) {
   client::Surface peers = must(one.client.createSurface(spec, &shader));
 
   std::int64_t frame = 0;
-  const auto renderAndTransfer = [&] { must(ours.read({{}}, frame::FrameTime{++frame})); };
+  const auto renderAndTransfer = [&] { must(ours.read({read}, frame::FrameTime{++frame})); };
   const Milliseconds render(measure("", renderAndTransfer, {}, 0.5).ms);
   std::array<double, 3> withTwo{};
   std::array<double, 3> withOne{};
   for (std::size_t round = 0; round < withTwo.size(); ++round) {
-    withTwo[round] = framePeriod(ours, render);
-    withOne[round] = framePeriod(peers, render);
+    withTwo[round] = framePeriod(ours, read, render);
+    withOne[round] = framePeriod(peers, read, render);
   }
-  return {
-      .name = fmt::format("a 4K frame, slow reader {} read-ahead", readAhead ? "with" : "without"),
-      .ms = median(withTwo),
-      .baselines = {{"one_pbo", median(withOne)}},
-      .figures = {{"render_ms", render.count()}}};
+  return {.name = fmt::format("4K {} {}, {} read-ahead", nameOf(read.format), nameOf(read.type),
+                              readAhead ? "with" : "without"),
+          .ms = median(withTwo),
+          .baselines = {{"one_pbo", median(withOne)}},
+          .figures = {{"render_ms", render.count()}}};
 }
 
 /// A rippled sheet of about that many triangles.
@@ -136,8 +138,10 @@ Case loading(int triangles) {
 }  // namespace
 
 std::vector<Case> pipelineSuite() {
-  return {ringDepth(false), ringDepth(true),  longStream(),
-          loading(2),       loading(100'000), loading(1'000'000)};
+  const pixel::ReadRequest packed{.format = pixel::Format::RGB,
+                                  .type = pixel::Type::UNSIGNED_SHORT_5_6_5};
+  return {ringDepth({}, false), ringDepth(packed, false), ringDepth({}, true), longStream(),
+          loading(2),           loading(100'000),         loading(1'000'000)};
 }
 
 }  // namespace readback::bench
