@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "readback/cli/compare/flags.h"
+#include "readback/frame/draw.h"
 #include "readback/frame/surface.h"
 #include "readback/pixel/request.h"
 
@@ -14,10 +15,7 @@
 namespace readback::cli {
 
 /// What --raw says of a file's bytes.
-struct RawLayout {
-  pixel::Size size;
-  pixel::Encoding encoding;
-};
+using frame::RawLayout;
 
 /// An image file for one of a shader's samplers.
 struct Channel {
