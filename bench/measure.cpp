@@ -15,13 +15,13 @@ double millisecondsOf(const Work& work) {
   return std::chrono::duration<double, std::milli>(Clock::now() - start).count();
 }
 
-double median(std::vector<double>& times) {
+}  // namespace
+
+double median(std::span<double> times) {
   const auto middle = times.begin() + std::ssize(times) / 2;
   std::nth_element(times.begin(), middle, times.end());
   return *middle;
 }
-
-}  // namespace
 
 Case measure(std::string name, const Work& ours, const std::vector<Peer>& peers, double seconds) {
   std::vector<const Work*> contenders{&ours};

@@ -12,11 +12,6 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Milliseconds = std::chrono::duration<double, std::milli>;
 
-double median(std::array<double, 3> values) {
-  std::ranges::sort(values);
-  return values[1];
-}
-
 /// The milliseconds from one frame's arrival to the next's, for a reader that takes `perFrame` over
 /// each, spread evenly over its bytes as a disk or a link would.
 double framePeriod(client::Surface& surface, const pixel::ReadRequest& read,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -22,6 +23,9 @@ struct Peer {
   std::string key;  ///< "mesa", "copy", "libyuv", "tcp", "empty_rpc" or "one_pbo".
   Work work;
 };
+
+/// Reorders `times`.
+double median(std::span<double> times);
 
 /// Runs `ours` and its peers in turn, each warmed up, for about `seconds` (five rounds at
 /// least), and takes the median of each.
