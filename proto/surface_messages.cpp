@@ -65,6 +65,7 @@ v1::Surface toProto(const frame::SurfaceInfo& info) {
   message.set_frame(info.frame);
   message.set_failure(asUtf8(info.failure));
   *message.mutable_device() = toProto(info.device);
+  message.set_program(asUtf8(info.program));
   return message;
 }
 
@@ -74,7 +75,8 @@ Result<frame::SurfaceInfo> fromProto(const v1::Surface& message) {
                           .layout = frame::layoutOf(RB_TRY(fromProto(message.spec()))),
                           .frame = message.frame(),
                           .failure = message.failure(),
-                          .device = fromProto(message.device())};
+                          .device = fromProto(message.device()),
+                          .program = message.program()};
   // Content of a kind that only a newer server knows does not keep the surface from being read.
   if (const auto content = fromProto(message.content())) info.content = *content;
   return info;

@@ -31,8 +31,9 @@ Result<Client> Client::connect(const std::string& address, ClientOptions options
 
 Result<ServerInfo> Client::info() const {
   const auto response = RB_TRY(connection_->call(&Stub::GetServerInfo, v1::GetServerInfoRequest()));
-  return ServerInfo{response.version(), proto::fromProto(response.device()), response.simd_target(),
-                    response.transfer(), response.ring_depth()};
+  return ServerInfo{response.version(),     proto::fromProto(response.device()),
+                    response.simd_target(), response.transfer(),
+                    response.ring_depth(),  response.capture_socket()};
 }
 
 Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Content* content,

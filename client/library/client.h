@@ -29,6 +29,8 @@ struct ServerInfo {
   /// How pixels leave the driver: "pinned", "persistent" or "copy".
   std::string transfer;
   std::int32_t ringDepth = 0;
+  /// The path on the server's machine at which programs are published; empty if capture is off.
+  std::string captureSocket;
 };
 
 /// A connection to a server. Copies share it, and any thread may use it.

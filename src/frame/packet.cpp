@@ -1,6 +1,8 @@
 #include "readback/frame/packet.h"
 
 #include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include <array>
@@ -68,6 +70,16 @@ Result<std::vector<std::byte>> contentsOf(Descriptor descriptor) {
   return std::vector(mapping.bytes().begin(), mapping.bytes().end());
 }
 
+Result<sockaddr_un> addressOf(const std::string& path) {
+  sockaddr_un address{.sun_family = AF_UNIX};
+  if (path.empty() || path.size() >= sizeof address.sun_path) {
+    return fail(ErrorCode::BadInput, "{:?} cannot name a socket: use a path of 1 to {} bytes", path,
+                sizeof address.sun_path - 1);
+  }
+  path.copy(address.sun_path, path.size());
+  return address;
+}
+
 }  // namespace
 
 Result<std::pair<Descriptor, Descriptor>> packetSocketPair() {
@@ -76,6 +88,49 @@ Result<std::pair<Descriptor, Descriptor>> packetSocketPair() {
     return systemFailure("create a socket pair");
   }
   return std::pair{Descriptor(ends[0]), Descriptor(ends[1])};
+}
+
+Result<Descriptor> connectPacketSocket(const std::string& path) {
+  const sockaddr_un address = RB_TRY(addressOf(path));
+  // Without blocking, so that a listener whose queue is full is an error and not a wait.
+  Descriptor socket(::socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  if (::connect(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+    return systemFailure(fmt::format("connect to {}", path));
+  }
+  if (!peerIsOwner(socket.get())) return fail(ErrorCode::Unavailable, "{} is another user's", path);
+  return socket;
+}
+
+Result<Descriptor> listenPacketSocket(const std::string& path) {
+  const sockaddr_un address = RB_TRY(addressOf(path));
+  removeIfAbandoned(path);
+  Descriptor socket(::socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  // Linux gives the file the socket's mode, so it is never open to others.
+  if (::fchmod(socket.get(), S_IRUSR | S_IWUSR) != 0 ||
+      ::bind(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 ||
+      ::listen(socket.get(), SOMAXCONN) != 0) {
+    return systemFailure(fmt::format("listen on {}", path));
+  }
+  return socket;
+}
+
+void removeIfAbandoned(const std::string& path) {
+  struct stat status {};
+  if (::lstat(path.c_str(), &status) != 0 || !S_ISSOCK(status.st_mode)) return;
+  const Result<sockaddr_un> address = addressOf(path);
+  const Descriptor probe(::socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  if (address &&
+      ::connect(probe.get(), reinterpret_cast<const sockaddr*>(&*address), sizeof *address) != 0 &&
+      errno == ECONNREFUSED) {
+    ::unlink(path.c_str());
+  }
+}
+
+bool peerIsOwner(int socket) {
+  ucred peer{};
+  socklen_t size = sizeof peer;
+  return ::getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+         peer.uid == ::geteuid();
 }
 
 Result<bool> sendPacket(int socket, std::span<const std::byte> bytes, const Descriptor* attached) {

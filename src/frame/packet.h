@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -21,6 +22,18 @@ struct Packet {
 };
 
 Result<std::pair<Descriptor, Descriptor>> packetSocketPair();
+
+/// A non-blocking connection to the socket at `path`, if a process of this user listens there.
+Result<Descriptor> connectPacketSocket(const std::string& path);
+
+/// A non-blocking socket that listens at `path`, for this user alone.
+Result<Descriptor> listenPacketSocket(const std::string& path);
+
+/// Removes a socket that nobody listens on, as a killed server leaves it.
+void removeIfAbandoned(const std::string& path);
+
+/// Whether the other end of a unix socket is a process of this user.
+bool peerIsOwner(int socket);
 
 /// False if the socket has no room for it now.
 Result<bool> sendPacket(int socket, std::span<const std::byte> bytes,

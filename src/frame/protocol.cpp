@@ -9,6 +9,8 @@
 #include <cstring>
 #include <type_traits>
 
+#include "readback/frame/capture.h"
+
 namespace readback::frame {
 namespace {
 
@@ -109,15 +111,24 @@ Result<Message> read(std::span<const std::byte> bytes) {
   Message message;
   reader.get(message);
   if (reader.tookAll()) return message;
-  return fail(ErrorCode::Unavailable, "malformed message between the server and a worker");
+  return fail(ErrorCode::Unavailable,
+              "malformed message between the server and a producer of frames");
 }
 
 }  // namespace
 
 std::vector<std::byte> encode(const Command& command) { return write(command); }
-
 std::vector<std::byte> encode(const Reply& reply) { return write(reply); }
+std::vector<std::byte> encode(const CaptureRequest& request) { return write(request); }
+std::vector<std::byte> encode(const RunStatus& status) { return write(status); }
+
 Result<Command> decodeCommand(std::span<const std::byte> bytes) { return read<Command>(bytes); }
 Result<Reply> decodeReply(std::span<const std::byte> bytes) { return read<Reply>(bytes); }
+Result<CaptureRequest> decodeCaptureRequest(std::span<const std::byte> bytes) {
+  return read<CaptureRequest>(bytes);
+}
+Result<RunStatus> decodeRunStatus(std::span<const std::byte> bytes) {
+  return read<RunStatus>(bytes);
+}
 
 }  // namespace readback::frame

@@ -81,12 +81,19 @@ struct DropBuffer {
   std::uint64_t buffer = 0;
 };
 
+/// For a captured program's window only: see capture.h.
+struct Hold {
+  std::optional<std::int64_t> frame;
+  /// How many of the window's layouts the server has seen.
+  std::uint64_t layouts = 0;
+};
+
 }  // namespace command
 
-using Command =
-    std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
-                 command::Upload, Clear, command::Render, command::Swap, command::UpdateResources,
-                 DrawList, command::ListLabels, command::Transfer, command::DropBuffer>;
+using Command = std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
+                             command::Upload, Clear, command::Render, command::Swap,
+                             command::UpdateResources, DrawList, command::ListLabels,
+                             command::Transfer, command::DropBuffer, command::Hold>;
 
 struct Driver {
   DeviceInfo device;
@@ -100,6 +107,8 @@ struct Reply {
   std::optional<Driver> driver;
   std::optional<pixel::FramebufferLayout> layout;
   std::vector<std::string> labels;
+  /// From a captured program's window: the buffer of the Transfer that this answers.
+  std::optional<std::uint64_t> buffer;
 };
 
 std::vector<std::byte> encode(const Command& command);

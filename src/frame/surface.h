@@ -24,6 +24,8 @@ struct SurfaceInfo {
   /// Why the surface can no longer be used; empty while it can.
   std::string failure;
   DeviceInfo device;
+  /// The captured program that draws it; empty if a worker does.
+  std::string program;
 };
 
 /// Where uploaded pixels go, and how they are encoded. They are tightly packed, bottom row first.
@@ -42,6 +44,7 @@ enum class Delivery : std::uint8_t {
 
 /// Which frames a stream delivers.
 struct Playback {
+  /// A captured program cannot go back, so for one of those 0 means its next frame.
   std::int64_t first = 0;
   /// How many frames to deliver. By default the stream goes on until it is cancelled.
   std::optional<std::int64_t> count;

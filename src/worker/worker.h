@@ -41,6 +41,7 @@ class Worker {
   Result<> run(const frame::command::ListLabels& list);
   Result<> run(const frame::command::Transfer& transfer);
   Result<> run(const frame::command::DropBuffer& drop);
+  static Result<> run(const frame::command::Hold& hold);
 
   Result<frame::Mapping> mapAttached(frame::Mapping::Access access);
   Result<> drain();
