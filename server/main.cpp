@@ -8,6 +8,7 @@
 #include "grpc/listener.h"
 #include "options.h"
 #include "readback/proto/runtime.h"
+#include "readback/service/capture/listener.h"
 #include "readback/service/service.h"
 
 namespace readback::server {
@@ -31,7 +32,18 @@ sigset_t blockStopSignals() {
   return signals;
 }
 
-Result<> serve(const Options& options) {
+/// A server that finds no place for the socket by itself is still of use without capture.
+std::string captureSocket(const std::string& choice) {
+  if (choice == "off") return {};
+  if (choice != "auto") return std::filesystem::absolute(choice);
+  const Result<std::string> path = service::privateSocketPath();
+  if (!path)
+    spdlog::warn("capture is off: {}; choose a path with --capture-socket", path.error().message);
+  return path.value_or("");
+}
+
+Result<> serve(Options options) {
+  options.service.captureSocket = captureSocket(options.captureSocket);
   const sigset_t stopSignals = blockStopSignals();
   const auto service = RB_TRY(service::Service::start(options.service));
   const auto listener = RB_TRY(GrpcListener::start(*service, options.listen));

@@ -51,6 +51,10 @@ std::variant<Options, int> parseOptions(int argc, char** argv) {
                  "HOST:PORT or unix:PATH; may be repeated; port 0 picks a free one")
       ->type_name("ADDR")
       ->allow_extra_args(false);
+  app.add_option("--capture-socket", options.captureSocket,
+                 "Where `readback run` publishes programs: a path, auto for one in a private "
+                 "folder, or off")
+      ->type_name("PATH");
   app.add_option("--device", settings.device,
                  "EGL device, by index or render node, or surfaceless; by default the first GPU, "
                  "else surfaceless")

@@ -11,6 +11,8 @@ namespace readback::server {
 struct Options {
   std::vector<std::string> listen{"127.0.0.1:50051"};
   std::string logLevel = "info";
+  /// A path, "auto" or "off".
+  std::string captureSocket = "auto";
   service::Settings service;
 };
 

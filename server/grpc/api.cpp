@@ -4,6 +4,7 @@
 #include "content.h"
 #include "readback/proto/fields.h"
 #include "readback/proto/status.h"
+#include "readback/proto/text.h"
 #include "readback/service/pack_buffer.h"
 #include "readback/v1/readback.grpc.pb.h"
 
@@ -39,14 +40,12 @@ using Base =
          Rpc::WithCallbackMethod_DeletePackBuffer, Rpc::WithRawCallbackMethod_MapPackBuffer,
          Rpc::WithRawCallbackMethod_ReadPixels, Rpc::WithRawCallbackMethod_StreamFrames>::type;
 
-Result<std::optional<frame::Playback>> playbackOf(const v1::ReadPixelsRequest& request) {
-  if (!request.has_time()) return std::nullopt;
-  const frame::FrameTime time = fromProto(request.time());
-  return frame::Playback{.first = time.number, .count = 1, .fps = time.fps, .tile = time.tile};
+Result<service::ReadOrder> framesOf(const v1::ReadPixelsRequest& request) {
+  return service::ReadOrder{.time = proto::when(request.has_time(), fromProto(request.time()))};
 }
 
-Result<std::optional<frame::Playback>> playbackOf(const v1::StreamFramesRequest& request) {
-  return RB_TRY(fromProto(request.playback()));
+Result<service::ReadOrder> framesOf(const v1::StreamFramesRequest& request) {
+  return service::ReadOrder{.playback = RB_TRY(fromProto(request.playback()))};
 }
 
 template <class Request>
@@ -59,15 +58,12 @@ Result<Request> parse(grpc::ByteBuffer bytes) {
 }
 
 template <class Request>
-Result<ReadOrder> parseReadOrder(const grpc::ByteBuffer& bytes) {
+Result<service::ReadOrder> parseReadOrder(const grpc::ByteBuffer& bytes) {
   Request request = RB_TRY(parse<Request>(bytes));
-  if (std::cmp_greater(request.reads_size(), service::kMaxReadsPerRequest)) {
-    return fail(ErrorCode::OverLimit, "the request has {} reads; the limit is {}",
-                request.reads_size(), service::kMaxReadsPerRequest);
-  }
+  RB_TRY(service::checkReadCount(request.reads_size()));
   if (request.reads().empty()) request.add_reads();
-  ReadOrder order{.surface = request.surface()};
-  order.playback = RB_TRY(playbackOf(request));
+  service::ReadOrder order = RB_TRY(framesOf(request));
+  order.surface = request.surface();
   for (const v1::Read& read : request.reads()) order.reads.push_back(RB_TRY(fromProto(read)));
   return order;
 }
@@ -86,6 +82,7 @@ class Api final : public Base {
     response->set_transfer(
         std::string(frame::kTransferModeNames.at(static_cast<std::size_t>(driver.transfer))));
     response->set_ring_depth(service_.settings().ringDepth);
+    response->set_capture_socket(proto::asUtf8(service_.settings().captureSocket));
     return finished(context);
   }
 
@@ -146,7 +143,7 @@ class Api final : public Base {
 
   Unary* SetContent(Context* context, const v1::SetContentRequest* request,
                     v1::SetContentResponse*) override {
-    return change(context, request->surface(), &service::Surface::setContent,
+    return change(context, request->surface(), &service::WorkerSurface::setContent,
                   gatherContent(service_, request->content()));
   }
 
@@ -155,12 +152,12 @@ class Api final : public Base {
   }
 
   Unary* Clear(Context* context, const v1::ClearRequest* request, v1::ClearResponse*) override {
-    return change(context, request->surface(), &service::Surface::clear,
+    return change(context, request->surface(), &service::WorkerSurface::clear,
                   fromProto(request->values()));
   }
 
   Unary* Render(Context* context, const v1::RenderRequest* request, v1::RenderResponse*) override {
-    return change(context, request->surface(), &service::Surface::render,
+    return change(context, request->surface(), &service::WorkerSurface::render,
                   Result<frame::FrameTime>(fromProto(request->time())));
   }
 
@@ -171,17 +168,18 @@ class Api final : public Base {
 
   Unary* UpdateResources(Context* context, const v1::UpdateResourcesRequest* request,
                          v1::UpdateResourcesResponse*) override {
-    return change(context, request->surface(), &service::Surface::updateResources,
+    return change(context, request->surface(), &service::WorkerSurface::updateResources,
                   gatherResources(service_, *request));
   }
 
   Unary* Draw(Context* context, const v1::DrawRequest* request, v1::DrawResponse*) override {
-    return change(context, request->surface(), &service::Surface::draw, fromProto(request->list()));
+    return change(context, request->surface(), &service::WorkerSurface::draw,
+                  fromProto(request->list()));
   }
 
   Unary* Swap(Context* context, const v1::SwapRequest* request, v1::SwapResponse*) override {
     return onLoop(context, [=, this](const Done& done) -> Result<> {
-      RB_TRY(service_.find(request->surface()))->swap(done);
+      RB_TRY(service_.findDrawable(request->surface()))->swap(done);
       return {};
     });
   }
@@ -189,7 +187,7 @@ class Api final : public Base {
   Unary* Resolve(Context* context, const v1::ResolveRequest* request,
                  v1::ResolveResponse*) override {
     return query(context, [=, this]() -> Result<> {
-      RB_TRY(service_.find(request->surface()))->resolve();
+      RB_TRY(service_.findDrawable(request->surface()))->resolve();
       return {};
     });
   }
@@ -201,7 +199,7 @@ class Api final : public Base {
       const auto buffer = proto::when(request->has_read_buffer(),
                                       proto::same<pixel::ReadBuffer>(request->read_buffer()));
       const auto profile = proto::unlisted<pixel::Profile>(request->profile());
-      *response = toProto(RB_TRY(readSupport(surface->info().layout, profile, buffer)));
+      *response = toProto(RB_TRY(readSupport(surface->layout(), profile, buffer)));
       return {};
     });
   }
@@ -301,7 +299,7 @@ class Api final : public Base {
   Unary* change(Context* context, const std::string& name, Operation operation,
                 Result<Argument> argument) {
     return onLoop(context, [=, this](const Done& done) -> Result<> {
-      const auto surface = RB_TRY(service_.find(name));
+      const auto surface = RB_TRY(service_.findDrawable(name));
       std::invoke(operation, *surface, RB_TRY(argument), done);
       return {};
     });

@@ -13,14 +13,8 @@
 
 namespace readback::server {
 
-struct ReadOrder {
-  std::string surface;
-  std::vector<pixel::ReadRequest> reads;
-  std::optional<frame::Playback> playback;
-};
-
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
-                                                      Result<ReadOrder> order);
+                                                      Result<service::ReadOrder> order);
 
 Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& service,
                                                             const v1::PackBufferName& name);

@@ -13,7 +13,7 @@ class LabelsCall final : public grpc::ServerWriteReactor<v1::ListLabelsResponse>
  public:
   LabelsCall(service::Service& service, const std::string& name) {
     service.post([this, &service, name] {
-      const auto surface = service.find(name);
+      const auto surface = service.findDrawable(name);
       if (!surface) return Finish(proto::toStatus(surface.error()));
       (*surface)->labels([this](Result<std::vector<std::string>> labels) {
         if (!labels) return Finish(proto::toStatus(labels.error()));

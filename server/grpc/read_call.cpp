@@ -11,10 +11,9 @@ namespace {
 /// sets the pace.
 class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
  public:
-  ReadCall(service::Service& service, Result<ReadOrder> order) : service_(service) {
+  ReadCall(service::Service& service, Result<service::ReadOrder> order) : service_(service) {
     service_.post([this, order = std::move(order)] {
-      auto reader = order.and_then(
-          [this](const ReadOrder& o) { return service_.read(o.surface, o.reads, o.playback); });
+      auto reader = order.and_then([this](const auto& valid) { return service_.read(valid); });
       if (!reader) return Finish(proto::toStatus(reader.error()));
       reader_ = std::move(*reader);
       awaitFrame();
@@ -45,7 +44,7 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   void awaitFrame() {
     reader_->next([this](Result<service::Delivery> delivery) {
       if (!delivery) return Finish(proto::toStatus(delivery.error()));
-      chunker_.emplace(std::move(*delivery), reader_->plans());
+      chunker_.emplace(std::move(*delivery));
       service_.offload([this] { writeChunk(); });
     });
   }
@@ -69,7 +68,7 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
 }  // namespace
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
-                                                      Result<ReadOrder> order) {
+                                                      Result<service::ReadOrder> order) {
   return new ReadCall(service, std::move(order));
 }
 

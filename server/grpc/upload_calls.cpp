@@ -67,7 +67,7 @@ class UploadCall final : public BlobCall<v1::UploadRequest> {
   }
 
   Result<> plan(const v1::UploadTarget& target) {
-    surface_ = RB_TRY(service_.find(target.surface()));
+    surface_ = RB_TRY(service_.findDrawable(target.surface()));
     plan_ = RB_TRY(surface_->planUpload(proto::fromProto(target)));
     return {};
   }
@@ -78,7 +78,7 @@ class UploadCall final : public BlobCall<v1::UploadRequest> {
     });
   }
 
-  std::shared_ptr<service::Surface> surface_;
+  std::shared_ptr<service::WorkerSurface> surface_;
   service::UploadPlan plan_;
 };
 

@@ -45,7 +45,7 @@ frame::ReadHeader headerOf(const pixel::ReadPlan& plan, const frame::Frame& fram
 }
 
 Chunk Chunker::next() {
-  const pixel::ReadPlan& plan = plans_[index_];
+  const pixel::ReadPlan& plan = delivery_.plans->reads[index_];
   const pixel::ImageView source = delivery_.frame->view(plan.attachment());
   const std::uint64_t total = plan.footprint().size;
   const std::size_t size = std::min<std::uint64_t>(kChunkBytes, total - position_);

@@ -31,10 +31,9 @@ struct Chunk {
 /// size takes the same small amount of memory. It runs on the thread that sends, not on the loop.
 class Chunker {
  public:
-  Chunker(Delivery delivery, std::span<const pixel::ReadPlan> plans)
-      : delivery_(std::move(delivery)), plans_(plans) {}
+  explicit Chunker(Delivery delivery) : delivery_(std::move(delivery)) {}
 
-  bool done() const { return index_ == plans_.size(); }
+  bool done() const { return index_ == delivery_.plans->reads.size(); }
   /// Whether the next chunk has a header, and so may take as long as a whole read.
   bool beginsRead() const { return position_ == 0; }
   /// Whether the stream ends with this frame.
@@ -43,7 +42,6 @@ class Chunker {
 
  private:
   Delivery delivery_;
-  std::span<const pixel::ReadPlan> plans_;
   std::uint32_t index_ = 0;
   std::uint64_t position_ = 0;
 };

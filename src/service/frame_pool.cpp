@@ -8,6 +8,12 @@ constexpr std::size_t kMaxIdle = 16;
 constexpr std::chrono::seconds kIdleTime{5};
 }  // namespace
 
+frame::FramePtr frameIn(const std::shared_ptr<FrameMemory>& memory, std::int64_t number,
+                        const frame::Planes& planes) {
+  return std::make_shared<const frame::Frame>(
+      frame::Frame{number, planes, memory->mapping.bytes(), memory});
+}
+
 FramePool::FramePool(std::shared_ptr<Loop> loop, Budget budget, Dropped dropped)
     : loop_(std::move(loop)),
       budget_(std::move(budget)),
@@ -49,6 +55,7 @@ Result<std::shared_ptr<FrameMemory>> FramePool::takeOrCreate(std::uint64_t size)
 }
 
 void FramePool::takeBack(std::shared_ptr<FrameMemory> buffer) {
+  if (buffer->spoiled) return dropped_(buffer->id);
   idle_.push_back(std::move(buffer));
   dropIdle(kMaxIdle);
   idleTimer_.after(kIdleTime, [this] { dropIdle(0); });

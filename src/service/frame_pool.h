@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "readback/frame/frame.h"
 #include "readback/frame/shared_memory.h"
 #include "readback/service/budget.h"
 #include "readback/service/loop.h"
@@ -17,7 +18,13 @@ struct FrameMemory {
   /// Until it has been sent to the worker.
   std::shared_ptr<const frame::MemoryFile> file;
   Budget::Reservation reservation;
+  /// A producer may still write to it, so it is freed and not reused.
+  bool spoiled = false;
 };
+
+/// The frame that a producer has written into `memory`.
+frame::FramePtr frameIn(const std::shared_ptr<FrameMemory>& memory, std::int64_t number,
+                        const frame::Planes& planes);
 
 /// One surface's frame memory. A buffer is reused only after its last reader lets go, and never by
 /// another surface. The budget bounds how many there are; those that lie idle are freed.

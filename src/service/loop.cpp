@@ -2,6 +2,7 @@
 
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
+#include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
@@ -55,5 +56,35 @@ void Timer::cancel() {
   ++state_->generation;
   state_->timer.cancel();
 }
+
+struct Watch::State : std::enable_shared_from_this<State> {
+  using Socket = asio::posix::stream_descriptor;
+
+  State(asio::io_context& context, int descriptor) : socket(context, descriptor) {
+    socket.native_non_blocking(true);
+  }
+
+  void wait(Socket::wait_type type, Task task) {
+    socket.async_wait(type,
+                      [weak = weak_from_this(), task = std::move(task)](boost::system::error_code) {
+                        if (!weak.expired()) task();
+                      });
+  }
+
+  Socket socket;
+};
+
+Watch::Watch(Loop& loop, frame::Descriptor socket)
+    : state_(std::make_shared<State>(loop.context(), socket.release())) {}
+
+Watch::~Watch() = default;
+
+int Watch::get() const { return state_->socket.native_handle(); }
+
+void Watch::whenReadable(Task task) { state_->wait(State::Socket::wait_read, std::move(task)); }
+
+void Watch::whenWritable(Task task) { state_->wait(State::Socket::wait_write, std::move(task)); }
+
+void Watch::shutDown() const { ::shutdown(get(), SHUT_RDWR); }
 
 }  // namespace readback::service

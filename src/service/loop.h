@@ -5,6 +5,7 @@
 #include <memory>
 #include <thread>
 
+#include "readback/frame/descriptor.h"
 #include "readback/pixel/result.h"
 
 namespace boost::asio {
@@ -55,6 +56,28 @@ class Timer {
 
   void after(std::chrono::duration<double> delay, Task task);
   void cancel();
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+/// A non-blocking socket whose readiness the loop waits for. Closing it drops the tasks that wait.
+class Watch {
+ public:
+  Watch(Loop& loop, frame::Descriptor socket);
+  Watch(const Watch&) = delete;
+  Watch& operator=(const Watch&) = delete;
+  ~Watch();
+
+  explicit operator bool() const { return state_ != nullptr; }
+  int get() const;
+
+  void whenReadable(Task task);
+  void whenWritable(Task task);
+  /// Ends the connection, but leaves what has arrived to be read.
+  void shutDown() const;
+  void close() { state_.reset(); }
 
  private:
   struct State;

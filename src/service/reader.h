@@ -1,70 +1,89 @@
 #pragma once
 
-#include <chrono>
 #include <deque>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
+#include "readback/frame/frame.h"
+#include "readback/frame/surface.h"
 #include "readback/pixel/read.h"
-#include "readback/service/surface.h"
+#include "readback/service/loop.h"
 
 namespace readback::service {
 
-/// A frame that is due to a reader.
+/// What a client wants of a surface. Without `time` or `playback`, that is its current frame.
+struct ReadOrder {
+  std::string surface;
+  /// All of the same frame.
+  std::vector<pixel::ReadRequest> reads;
+  /// This one frame.
+  std::optional<frame::FrameTime> time;
+  /// A stream.
+  std::optional<frame::Playback> playback;
+
+  std::int64_t frameCount() const;
+};
+
+/// An order's reads, validated against one layout.
+struct Plans {
+  std::vector<pixel::ReadPlan> reads;
+  /// What a frame must hold for them.
+  frame::Planes planes;
+};
+
+/// A frame that is due to a reader. Any thread may use it.
 struct Delivery {
   frame::FramePtr frame;
+  /// They change within a stream only when a captured window is resized.
+  std::shared_ptr<const Plans> plans;
   /// Frames left out just before it.
   std::int64_t skipped = 0;
   bool last = false;
 };
 
-/// One client's reads of a surface: it validates them, and fetches the frames at the client's pace.
-/// It holds at most `depth` frames, the one being sent included, so a slow client holds back its
-/// own stream and nothing else.
+/// Fetches the frames of one order, at its client's pace. It holds at most the ring's depth in
+/// frames, the one being sent included.
 class Reader : public std::enable_shared_from_this<Reader> {
  public:
-  /// Without a playback, the one frame that the surface shows now.
-  static Result<std::shared_ptr<Reader>> open(std::shared_ptr<Surface> surface,
-                                              const std::vector<pixel::ReadRequest>& reads,
-                                              std::optional<frame::Playback> playback, Loop& loop,
-                                              std::size_t depth);
-
-  /// They never change, so any thread may use them.
-  const std::vector<pixel::ReadPlan>& plans() const { return plans_; }
+  Reader(const Reader&) = delete;
+  Reader& operator=(const Reader&) = delete;
+  virtual ~Reader() = default;
 
   /// Asking says that the previous frame has been sent. Do not ask again after the last one.
   void next(Callback<Delivery> done);
 
   /// Fails the `next` that is waiting, and any later one.
-  void cancel();
+  void cancel(Error reason = {ErrorCode::Cancelled, "the read was cancelled"});
+
+ protected:
+  Reader(std::int64_t count, std::size_t depth) : toFetch_(count), depth_(depth) {}
+
+  /// The client has room for more: `enqueue` what should be on its way.
+  virtual void refill() = 0;
+  /// Stops all that would `enqueue` later.
+  virtual void stop() = 0;
+
+  /// How many more frames can be on their way now.
+  std::int64_t room() const;
+  bool allFetched() const { return toFetch_ == 0; }
+  /// Takes the next place in the order of delivery. The result fills it, and may outlive the
+  /// reader.
+  Callback<Delivery> enqueue();
 
  private:
-  using Clock = std::chrono::steady_clock;
-  using Slot = std::optional<Result<frame::FramePtr>>;
+  using Slot = std::optional<Result<Delivery>>;
 
-  Reader(std::shared_ptr<Surface> surface, Loop& loop, std::size_t depth)
-      : surface_(std::move(surface)), depth_(depth), pace_(loop) {}
-  void fetchAhead();
-  void fetchLatest();
-  void fetch(std::optional<frame::FrameTime> time);
   void deliver();
 
-  std::shared_ptr<Surface> surface_;
-  std::shared_ptr<const void> admission_;
-  std::vector<pixel::ReadPlan> plans_;
-  frame::Planes planes_;
-  std::optional<frame::Playback> playback_;
+  std::int64_t toFetch_;
   std::size_t depth_;
-
-  std::int64_t nextNumber_ = 0;  ///< Of the first frame not yet fetched or skipped.
-  std::int64_t toFetch_ = 1;
-  std::int64_t skipped_ = 0;
-  std::optional<Clock::time_point> start_;
-  Timer pace_;
   std::deque<std::shared_ptr<Slot>> ahead_;
   Callback<Delivery> waiting_;
-  bool cancelled_ = false;
+  /// Whether the client still has the frame that it was given last.
+  bool lent_ = false;
+  std::optional<Error> cancelled_;
 };
 
 }  // namespace readback::service

@@ -6,6 +6,9 @@
 #include <future>
 #include <random>
 
+#include "readback/service/capture/listener.h"
+#include "readback/service/capture/program_surface.h"
+
 namespace readback::service {
 namespace {
 
@@ -27,13 +30,12 @@ Result<> checkName(const std::string& name) {
       name.substr(0, kMaxNameBytes + 1), kMaxNameBytes, kLeasePrefix);
 }
 
-/// Random, so that a client from before a restart does not reach somebody else's surface.
-std::string leaseName() {
-  std::random_device random;
-  return fmt::format("{}{:08x}{:08x}", kLeasePrefix, random(), random());
-}
-
 }  // namespace
+
+std::string randomName() {
+  std::random_device random;
+  return fmt::format("{:08x}{:08x}", random(), random());
+}
 
 Service::Service(Settings settings)
     : settings_(std::move(settings)),
@@ -49,6 +51,14 @@ Result<std::unique_ptr<Service>> Service::start(Settings settings) {
     workers.start([driver](Result<frame::Driver> result) { driver->set_value(std::move(result)); });
   });
   service->driver_ = RB_TRY(started.get());
+
+  if (const std::string& path = service->settings_.captureSocket; !path.empty()) {
+    auto socket = std::make_shared<frame::Descriptor>(RB_TRY(frame::listenPacketSocket(path)));
+    service->post([self = service.get(), path, socket] {
+      self->captures_ =
+          std::make_unique<CaptureListener>(*self, *self->loop_, path, std::move(*socket));
+    });
+  }
   return service;
 }
 
@@ -61,6 +71,7 @@ void Service::shutDown() {
   post([this] {
     shuttingDown_ = true;
     workers_.stop();
+    captures_.reset();
     for (const auto& [name, surface] : std::exchange(surfaces_, {})) surface->end(kShuttingDown);
   });
 }
@@ -75,6 +86,7 @@ Result<std::string> Service::claimName(const std::optional<std::string>& name) {
                   "there is a surface named {:?} already; close it or choose another name", *name);
     }
     surfaces_.erase(*name);
+    std::erase_if(lastWords_, [&](const auto& entry) { return entry.first == *name; });
   }
   if (surfaces_.size() >= settings_.maxSurfaces) {
     std::erase_if(surfaces_, [](const auto& entry) { return entry.second->endReason(); });
@@ -85,7 +97,8 @@ Result<std::string> Service::claimName(const std::optional<std::string>& name) {
         "the server has {} surfaces, which is its limit; close one, or raise --max-surfaces",
         surfaces_.size());
   }
-  return name ? *name : leaseName();
+  // Random, so that a client from before a restart does not reach somebody else's surface.
+  return name ? *name : kLeasePrefix + randomName();
 }
 
 Result<std::string> Service::create(const std::optional<std::string>& name,
@@ -96,7 +109,7 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
   const std::string key = RB_TRY(claimName(name));
   const auto worker = RB_TRY(workers_.take());
   const auto surface =
-      std::make_shared<Surface>(key, name.has_value(), worker, loop_, settings_, budget_);
+      std::make_shared<WorkerSurface>(frame::SurfaceInfo{key, name.has_value()}, host(), worker);
   surfaces_[key] = surface;
 
   surface->open(spec, content, [=, this](Result<> result) {
@@ -104,7 +117,7 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
       forget(*surface);
       return opened(Failure(result.error()));
     }
-    const pixel::Size size = surface->info().layout.size;
+    const pixel::Size size = surface->layout().size;
     spdlog::info("surface {:?} opened: {}x{}, worker {}", key, size.width, size.height,
                  worker->id());
     surface->whenEnded([this, ended, &gone = *surface](const Error& reason) {
@@ -116,13 +129,29 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
   return key;
 }
 
+Result<std::shared_ptr<ProgramSurface>> Service::capture(const std::optional<std::string>& name,
+                                                         const std::string& program) {
+  const std::string key = RB_TRY(claimName(name));
+  auto surface = RB_TRY(
+      ProgramSurface::create({.name = key, .named = name.has_value(), .program = program}, host()));
+  surfaces_[key] = surface;
+  spdlog::info("surface {:?} opened: program {:?}", key, program);
+  surface->whenEnded([this, &gone = *surface](const Error& reason) { onEnded(gone, reason); });
+  return surface;
+}
+
 void Service::onEnded(const Surface& surface, const Error& reason) {
-  const std::string& name = surface.info().name;
+  const frame::SurfaceInfo info = surface.info();
+  const std::string& name = info.name;
   if (shuttingDown_ || !surfaces_.contains(name)) return spdlog::info("surface {:?} closed", name);
-  spdlog::warn("surface {:?} failed: {}", name, reason.message);
-  if (surface.info().named) return;
-  if (failedLeases_.size() == kRememberedFailures) failedLeases_.pop_front();
-  failedLeases_.emplace_back(name, reason);
+  if (info.program.empty()) {
+    spdlog::warn("surface {:?} failed: {:?}", name, reason.message);
+    if (info.named) return;
+  } else {
+    spdlog::info("surface {:?} ended: {:?}", name, reason.message);
+  }
+  if (lastWords_.size() == kRememberedFailures) lastWords_.pop_front();
+  lastWords_.emplace_back(name, reason);
   forget(surface);
 }
 
@@ -133,8 +162,8 @@ void Service::forget(const Surface& surface) {
 Result<std::shared_ptr<Surface>> Service::lookUp(const std::string& name) const {
   if (shuttingDown_) return Failure(kShuttingDown);
   if (const auto found = surfaces_.find(name); found != surfaces_.end()) return found->second;
-  for (const auto& [lease, reason] : failedLeases_) {
-    if (lease == name) return Failure(reason);
+  for (const auto& [gone, reason] : lastWords_) {
+    if (gone == name) return Failure(reason);
   }
   return fail(ErrorCode::NotFound,
               "there is no surface named {:?}; `readback list` shows those there are",
@@ -146,6 +175,12 @@ Result<std::shared_ptr<Surface>> Service::find(const std::string& name) const {
   if (surface->endReason()) return Failure(*surface->endReason());
   if (!surface->opening()) return surface;
   return fail(ErrorCode::Busy, "the surface {:?} is still opening; try again shortly", name);
+}
+
+Result<std::shared_ptr<WorkerSurface>> Service::findDrawable(const std::string& name) const {
+  if (auto surface = std::dynamic_pointer_cast<WorkerSurface>(RB_TRY(find(name)))) return surface;
+  return fail(ErrorCode::BadInput,
+              "{:?} is a captured program, which draws by itself; it can only be read", name);
 }
 
 Result<frame::SurfaceInfo> Service::describe(const std::string& name) const {
@@ -169,10 +204,8 @@ Result<> Service::remove(const std::string& name) {
   return {};
 }
 
-Result<std::shared_ptr<Reader>> Service::read(const std::string& name,
-                                              const std::vector<pixel::ReadRequest>& reads,
-                                              std::optional<frame::Playback> playback) {
-  return Reader::open(RB_TRY(find(name)), reads, playback, *loop_, settings_.ringDepth);
+Result<std::shared_ptr<Reader>> Service::read(const ReadOrder& order) {
+  return RB_TRY(find(order.surface))->read(order);
 }
 
 }  // namespace readback::service

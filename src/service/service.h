@@ -8,11 +8,16 @@
 #include <vector>
 
 #include "readback/service/assets.h"
-#include "readback/service/reader.h"
-#include "readback/service/surface.h"
 #include "readback/service/worker_pool.h"
+#include "readback/service/worker_surface.h"
 
 namespace readback::service {
+
+class CaptureListener;
+class ProgramSurface;
+
+/// 16 hexadecimal digits that nobody can guess.
+std::string randomName();
 
 /// All that a server does, apart from speaking a protocol.
 class Service {
@@ -42,15 +47,19 @@ class Service {
                              const Callback<frame::SurfaceInfo>& opened,
                              const std::function<void(const Error&)>& ended = {});
 
+  /// A surface for a window of a captured program. It is removed when it ends.
+  Result<std::shared_ptr<ProgramSurface>> capture(const std::optional<std::string>& name,
+                                                  const std::string& program);
+
   /// A surface that can be used. One that has failed gives the reason.
   Result<std::shared_ptr<Surface>> find(const std::string& name) const;
+  /// The same for one that clients can draw to.
+  Result<std::shared_ptr<WorkerSurface>> findDrawable(const std::string& name) const;
   Result<frame::SurfaceInfo> describe(const std::string& name) const;
   std::vector<frame::SurfaceInfo> list() const;
   Result<> remove(const std::string& name);
 
-  Result<std::shared_ptr<Reader>> read(const std::string& name,
-                                       const std::vector<pixel::ReadRequest>& reads,
-                                       std::optional<frame::Playback> playback);
+  Result<std::shared_ptr<Reader>> read(const ReadOrder& order);
 
  private:
   explicit Service(Settings settings);
@@ -58,17 +67,19 @@ class Service {
   Result<std::shared_ptr<Surface>> lookUp(const std::string& name) const;
   void onEnded(const Surface& surface, const Error& reason);
   void forget(const Surface& surface);
+  Host host() const { return {loop_, settings_, budget_}; }
 
   const Settings settings_;
   std::shared_ptr<Loop> loop_ = std::make_shared<Loop>();
   Budget budget_;
   AssetCache assets_;
   WorkerPool workers_;
+  std::unique_ptr<CaptureListener> captures_;
   frame::Driver driver_;
   /// A named surface that has failed stays until it is removed or replaced, to tell clients why.
   std::map<std::string, std::shared_ptr<Surface>> surfaces_;
-  /// The same for the last few surfaces without a name, which are removed at once.
-  std::deque<std::pair<std::string, Error>> failedLeases_;
+  /// The same for the last few surfaces that were removed as they failed: leases and windows.
+  std::deque<std::pair<std::string, Error>> lastWords_;
   bool shuttingDown_ = false;
 };
 

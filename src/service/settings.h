@@ -25,6 +25,8 @@ struct Settings {
   /// For framebuffers, frames, uploads and assets together. Half of it is the most that any one of
   /// them may take, and the most that the asset cache keeps.
   std::uint64_t maxMemory = std::uint64_t{8} << 30;
+  /// Where `readback run` publishes programs; empty for nowhere.
+  std::string captureSocket;
 };
 
 // Limits that have no setting.
@@ -41,6 +43,9 @@ inline constexpr std::uint64_t kMaxReadBytes = std::uint64_t{16} << 30;
 inline constexpr std::int64_t kMaxFrameNumber = std::int64_t{1} << 48;
 /// Of a tiled picture. Beyond it, a float no longer tells a pixel's samples apart.
 inline constexpr std::int32_t kMaxPictureSide = 1 << 19;
+/// Of one captured program.
+inline constexpr std::int32_t kMaxWindows = 64;
+inline constexpr std::int32_t kMaxWindowSide = 1 << 15;
 inline constexpr double kMinFps = 0.001;
 inline constexpr double kMaxFps = 1e6;
 /// For starting a worker and for loading content, unless the render timeout is longer.

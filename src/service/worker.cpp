@@ -1,7 +1,6 @@
 #include "readback/service/worker.h"
 
 #include <boost/asio/io_context.hpp>
-#include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <fcntl.h>
 #include <spawn.h>
@@ -18,7 +17,6 @@ namespace readback::service {
 namespace {
 
 namespace asio = boost::asio;
-using Socket = asio::posix::stream_descriptor;
 using boost::system::error_code;
 
 /// The process gets its socket, standard error, and no other descriptor.
@@ -64,29 +62,32 @@ Error exitReason(int status) {
 
 }  // namespace
 
-struct Worker::Handles {
-  explicit Handles(asio::io_context& context) : socket(context), childExits(context, SIGCHLD) {}
-
-  Socket socket;
-  asio::signal_set childExits;
+struct Worker::ChildExits {
+  asio::signal_set signals;
 };
 
 Result<std::shared_ptr<Worker>> Worker::spawn(Loop& loop, const std::filesystem::path& program) {
   auto ends = RB_TRY(frame::packetSocketPair());
   // Listening for SIGCHLD starts before the child does, so that its exit cannot be missed.
-  auto handles = std::make_unique<Handles>(loop.context());
+  std::unique_ptr<ChildExits> exits(new ChildExits{{loop.context(), SIGCHLD}});
   const pid_t id = RB_TRY(startProcess(program, ends.second));
-  handles->socket.assign(ends.first.release());
-  handles->socket.native_non_blocking(true);
 
-  std::shared_ptr<Worker> worker(new Worker(loop, id, std::move(handles)));
-  worker->awaitReplies();
+  const auto channel = Channel::open(loop, std::move(ends.first));
+  std::shared_ptr<Worker> worker(new Worker(loop, id, channel, std::move(exits)));
+  // A broken socket means that the process is dying or must. Its exit status gives the reason.
+  channel->listen([worker](const frame::Packet& packet) { worker->take(packet); },
+                  [worker] { worker->kill(); });
   worker->awaitExit();
   return worker;
 }
 
-Worker::Worker(Loop& loop, pid_t id, std::unique_ptr<Handles> handles)
-    : loop_(loop), id_(id), handles_(std::move(handles)), timeout_(loop) {}
+Worker::Worker(Loop& loop, pid_t id, std::shared_ptr<Channel> channel,
+               std::unique_ptr<ChildExits> exits)
+    : loop_(loop),
+      id_(id),
+      channel_(std::move(channel)),
+      exits_(std::move(exits)),
+      timeout_(loop) {}
 
 Worker::~Worker() = default;
 
@@ -95,53 +96,20 @@ void Worker::send(Order order) {
     if (order.done) loop_.post([done = order.done, why = *reason_] { done(Failure(why)); });
     return;
   }
+  channel_->send(encode(order.command), order.attached);
   orders_.push_back(std::move(order));
   if (orders_.size() == 1) watchOldest();
-  flush();
 }
 
-void Worker::flush() {
-  while (sent_ < orders_.size() && !awaitingRoom_) {
-    const Order& order = orders_[sent_];
-    const auto taken = frame::sendPacket(handles_->socket.native_handle(), encode(order.command),
-                                         order.attached ? &order.attached->descriptor() : nullptr);
-    if (!taken) return kill();
-    if (*taken) {
-      ++sent_;
-      continue;
-    }
-    awaitingRoom_ = true;
-    handles_->socket.async_wait(Socket::wait_write, [self = shared_from_this()](error_code) {
-      self->awaitingRoom_ = false;
-      self->flush();
-    });
+void Worker::take(const frame::Packet& packet) {
+  const Result<frame::Reply> reply = frame::decodeReply(packet.bytes);
+  if (!reply || orders_.empty()) {
+    return end({ErrorCode::Unavailable, "the worker sent a message that makes no sense"});
   }
-}
-
-void Worker::awaitReplies() {
-  handles_->socket.async_wait(Socket::wait_read, [self = shared_from_this()](error_code) {
-    // A broken socket means that the process is dying or must. Its exit status gives the reason.
-    if (!self->takeReplies()) return self->kill();
-    if (!self->reason_) self->awaitReplies();
-  });
-}
-
-Result<> Worker::takeReplies() {
-  while (!reason_) {
-    const auto packet = RB_TRY(frame::receivePacket(handles_->socket.native_handle()));
-    if (!packet) break;
-    const Result<frame::Reply> reply = frame::decodeReply(packet->bytes);
-    if (!reply || sent_ == 0) {
-      end({ErrorCode::Unavailable, "the worker sent a message that makes no sense"});
-      break;
-    }
-    const Order order = std::move(orders_.front());
-    orders_.pop_front();
-    --sent_;
-    watchOldest();
-    if (order.done) order.done(reply->error ? Failure(*reply->error) : reply);
-  }
-  return {};
+  const Order order = std::move(orders_.front());
+  orders_.pop_front();
+  watchOldest();
+  if (order.done) order.done(reply->error ? Failure(*reply->error) : reply);
 }
 
 void Worker::watchOldest() {
@@ -156,11 +124,11 @@ void Worker::watchOldest() {
 }
 
 void Worker::awaitExit() {
-  handles_->childExits.async_wait([self = shared_from_this()](error_code, int) {
+  exits_->signals.async_wait([self = shared_from_this()](error_code, int) {
     int status = 0;
     if (::waitpid(self->id_, &status, WNOHANG) == 0) return self->awaitExit();
     self->reaped_ = true;
-    self->handles_->childExits.clear();
+    self->exits_->signals.clear();
     self->end(exitReason(status));
   });
 }
@@ -174,9 +142,8 @@ void Worker::end(const Error& reason) {
   reason_ = reason;
   kill();
   timeout_.cancel();
-  handles_->socket.close();
+  channel_->close();
   const std::deque<Order> unanswered = std::exchange(orders_, {});
-  sent_ = 0;
   if (const auto listener = std::exchange(listener_, {})) listener(*reason_);
   for (const Order& order : unanswered) {
     if (order.done) order.done(Failure(*reason_));

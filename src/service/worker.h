@@ -10,7 +10,7 @@
 
 #include "readback/frame/protocol.h"
 #include "readback/frame/shared_memory.h"
-#include "readback/service/loop.h"
+#include "readback/service/channel.h"
 
 namespace readback::service {
 
@@ -43,12 +43,10 @@ class Worker : public std::enable_shared_from_this<Worker> {
   void whenEnded(std::function<void(const Error&)> listener) { listener_ = std::move(listener); }
 
  private:
-  struct Handles;
+  struct ChildExits;
 
-  Worker(Loop& loop, pid_t id, std::unique_ptr<Handles> handles);
-  void flush();
-  void awaitReplies();
-  Result<> takeReplies();
+  Worker(Loop& loop, pid_t id, std::shared_ptr<Channel> channel, std::unique_ptr<ChildExits> exits);
+  void take(const frame::Packet& packet);
   void watchOldest();
   void awaitExit();
   void kill() const;
@@ -56,10 +54,9 @@ class Worker : public std::enable_shared_from_this<Worker> {
   Loop& loop_;
   const pid_t id_;
   bool reaped_ = false;
-  std::unique_ptr<Handles> handles_;
+  std::shared_ptr<Channel> channel_;
+  std::unique_ptr<ChildExits> exits_;
   std::deque<Order> orders_;  ///< Not yet answered, oldest first.
-  std::size_t sent_ = 0;      ///< How many of them the socket has taken.
-  bool awaitingRoom_ = false;
   Timer timeout_;
   std::optional<Error> reason_;
   std::function<void(const Error&)> listener_;

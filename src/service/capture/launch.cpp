@@ -1,0 +1,121 @@
+#include "readback/service/capture/launch.h"
+
+#include "readback/service/service.h"
+
+namespace readback::service {
+namespace {
+
+using Event = frame::RunStatus::Event;
+constexpr std::size_t kMaxPhraseBytes = 256;
+
+}  // namespace
+
+Launch::Launch(Service& service, std::shared_ptr<Channel> launcher,
+               frame::capture::Announce announce)
+    : service_(service),
+      launcher_(std::move(launcher)),
+      announce_(std::move(announce)),
+      ticket_(randomName() + randomName()) {
+  announce_.program =
+      announce_.program.empty() ? "?" : announce_.program.substr(0, kMaxPhraseBytes);
+}
+
+std::shared_ptr<Launch> Launch::start(Service& service, const std::shared_ptr<Channel>& launcher,
+                                      const frame::capture::Announce& announce) {
+  std::shared_ptr<Launch> launch(new Launch(service, launcher, announce));
+  if (const Result<> opened = launch->open(); !opened) {
+    launch->tell(Event::Ended, opened.error());
+    launcher->close();
+    return launch;
+  }
+  launcher->listen(
+      [launch](const frame::Packet& packet) { launch->take(packet); },
+      [launch] {
+        launch->end({ErrorCode::Unavailable, fmt::format("the `readback run` of {:?} has ended",
+                                                         launch->announce_.program)});
+      });
+  launch->tell(Event::Announced);
+  return launch;
+}
+
+Result<> Launch::open() {
+  if (announce_.window < 1 || announce_.window > kMaxWindows) {
+    return fail(ErrorCode::BadInput, "there is no window {}: windows count from 1 to {}",
+                announce_.window, kMaxWindows);
+  }
+  if (announce_.hold) RB_TRY(checkFrameTime({*announce_.hold}));
+  main_ = RB_TRY(service_.capture(announce_.name, announce_.program));
+  main_->whenEnded([self = shared_from_this()](const Error& reason) {
+    self->tell(Event::Ended, reason);
+    self->launcher_->close();
+    self->end(reason);
+  });
+  moveHold(announce_.hold);
+  return {};
+}
+
+void Launch::take(const frame::Packet& packet) {
+  const Result<frame::CaptureRequest> request = frame::decodeCaptureRequest(packet.bytes);
+  if (const auto* move = request ? std::get_if<frame::capture::MoveHold>(&*request) : nullptr) {
+    return moveHold(move->frame);
+  }
+  const auto* exited = request ? std::get_if<frame::capture::Exited>(&*request) : nullptr;
+  end({ErrorCode::Unavailable, exited != nullptr
+                                   ? fmt::format("the program {:?} {}", announce_.program,
+                                                 exited->how.substr(0, kMaxPhraseBytes))
+                                   : "`readback run` sent a message that makes no sense"});
+}
+
+void Launch::moveHold(std::optional<std::int64_t> frame) {
+  if (!frame) return hold_.reset();
+  if (hold_) return hold_->move(*frame);
+  hold_.emplace(main_, *frame);
+}
+
+Result<> Launch::publish(const std::shared_ptr<Channel>& window) {
+  if (main_->endReason()) return Failure(*main_->endReason());
+  // A window that has just closed frees its number.
+  main_->catchUp();
+  for (const auto& [number, surface] : std::map(others_)) surface->catchUp();
+
+  std::int32_t number = 1;
+  while (number == announce_.window ? main_->attached() : others_.contains(number)) ++number;
+  if (number > kMaxWindows) {
+    return fail(ErrorCode::Busy, "the program has {} windows, which is the limit", kMaxWindows);
+  }
+  const auto self = shared_from_this();
+  if (number == announce_.window) {
+    main_->attach(window, {.opened = [self] { self->tell(Event::Opened); },
+                           .held =
+                               [self](std::int64_t frame) {
+                                 if (self->hold_ && frame >= self->hold_->frame())
+                                   self->tell(Event::Held);
+                               }});
+    return {};
+  }
+
+  std::optional<std::string> name;
+  if (announce_.name) name = fmt::format("{}.{}", *announce_.name, number);
+  const auto surface = RB_TRY(service_.capture(name, announce_.program));
+  others_.emplace(number, surface);
+  surface->attach(
+      window, {.closed = [self, number] {
+        if (const auto entry = self->others_.extract(number)) {
+          entry.mapped()->end({ErrorCode::Unavailable, "the program closed the window"});
+        }
+      }});
+  return {};
+}
+
+void Launch::tell(Event event, std::optional<Error> error) {
+  launcher_->send(encode(frame::RunStatus{event, main_ ? main_->name() : "", ticket_,
+                                          main_ ? main_->frameNumber() : 0, std::move(error)}));
+}
+
+void Launch::end(const Error& reason) {
+  const auto self = shared_from_this();
+  main_->end(reason);
+  for (const auto& [number, surface] : std::exchange(others_, {})) surface->end(reason);
+}
+
+}  // namespace readback::service

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "readback/service/capture/program_surface.h"
+
+namespace readback::service {
+
+class Service;
+
+/// One `readback run`: its connection, and the surfaces of its program's windows.
+class Launch : public std::enable_shared_from_this<Launch> {
+ public:
+  /// Tells the launcher of a refusal too. The launch lives as long as its connection.
+  static std::shared_ptr<Launch> start(Service& service, const std::shared_ptr<Channel>& launcher,
+                                       const frame::capture::Announce& announce);
+
+  const std::string& ticket() const { return ticket_; }
+  Result<> publish(const std::shared_ptr<Channel>& window);
+
+ private:
+  Launch(Service& service, std::shared_ptr<Channel> launcher, frame::capture::Announce announce);
+  Result<> open();
+  void take(const frame::Packet& packet);
+  void moveHold(std::optional<std::int64_t> frame);
+  void tell(frame::RunStatus::Event event, std::optional<Error> error = {});
+  void end(const Error& reason);
+
+  Service& service_;
+  std::shared_ptr<Channel> launcher_;
+  frame::capture::Announce announce_;
+  std::string ticket_;
+  /// It stays while its window is replaced. The others end with theirs.
+  std::shared_ptr<ProgramSurface> main_;
+  std::map<std::int32_t, std::shared_ptr<ProgramSurface>> others_;
+  std::optional<ProgramSurface::Hold> hold_;
+};
+
+}  // namespace readback::service

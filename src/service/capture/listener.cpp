@@ -1,0 +1,104 @@
+#include "readback/service/capture/listener.h"
+
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <filesystem>
+
+#include "readback/service/capture/launch.h"
+#include "readback/service/service.h"
+
+namespace readback::service {
+namespace {
+
+/// Of connections that have not yet said what they are.
+constexpr std::size_t kMaxStrangers = 256;
+constexpr std::chrono::seconds kGreetingTimeout{10};
+constexpr std::chrono::milliseconds kAcceptRetry{100};
+
+}  // namespace
+
+Result<std::string> privateSocketPath() {
+  const char* runtime = std::getenv("XDG_RUNTIME_DIR");
+  const bool usable = runtime != nullptr && ::access(runtime, W_OK) == 0;
+  const std::string folder = fmt::format("{}/readback-{}", usable ? runtime : "/tmp", ::geteuid());
+  ::mkdir(folder.c_str(), S_IRWXU);
+  struct stat status {};
+  if (::lstat(folder.c_str(), &status) != 0) return frame::systemFailure("create " + folder);
+  if (!S_ISDIR(status.st_mode) || status.st_uid != ::geteuid() ||
+      (status.st_mode & (S_IRWXG | S_IRWXO)) != 0) {
+    return fail(ErrorCode::Unavailable, "{} is not a folder of this user's alone", folder);
+  }
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    // A socket that is seconds old may be one whose server is about to listen.
+    using namespace std::chrono_literals;
+    const auto age = std::filesystem::file_time_type::clock::now() - entry.last_write_time(ignored);
+    if (!ignored && age > 10s) frame::removeIfAbandoned(entry.path());
+  }
+  // Random, so that a path that another machine's server tells of names nothing here.
+  return fmt::format("{}/{}.socket", folder, randomName());
+}
+
+CaptureListener::CaptureListener(Service& service, Loop& loop, std::string path,
+                                 frame::Descriptor socket)
+    : service_(service),
+      loop_(loop),
+      path_(std::move(path)),
+      socket_(loop, std::move(socket)),
+      retry_(loop) {
+  accept();
+}
+
+CaptureListener::~CaptureListener() {
+  ::unlink(path_.c_str());
+  for (const Stranger& stranger : strangers_) stranger.channel->close();
+}
+
+void CaptureListener::accept() {
+  socket_.whenReadable([this] {
+    frame::Descriptor socket(::accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC));
+    if (!socket && errno != EAGAIN) return retry_.after(kAcceptRetry, [this] { accept(); });
+    if (socket && frame::peerIsOwner(socket.get()) && strangers_.size() < kMaxStrangers)
+      admit(std::move(socket));
+    accept();
+  });
+}
+
+void CaptureListener::admit(frame::Descriptor socket) {
+  const auto stranger = strangers_.emplace(strangers_.end(), loop_);
+  stranger->channel = Channel::open(loop_, std::move(socket));
+  const Task dismiss = [this, stranger] {
+    stranger->channel->close();
+    strangers_.erase(stranger);
+  };
+  stranger->timeout.after(kGreetingTimeout, dismiss);
+  stranger->channel->listen(
+      [this, stranger](const frame::Packet& first) {
+        const auto channel = stranger->channel;
+        strangers_.erase(stranger);
+        if (!greet(channel, first)) channel->close();
+      },
+      dismiss);
+}
+
+Result<> CaptureListener::greet(const std::shared_ptr<Channel>& channel,
+                                const frame::Packet& first) {
+  const frame::CaptureRequest request = RB_TRY(frame::decodeCaptureRequest(first.bytes));
+  std::erase_if(launches_, [](const auto& launch) { return launch.expired(); });
+  if (const auto* announce = std::get_if<frame::capture::Announce>(&request)) {
+    launches_.emplace_back(Launch::start(service_, channel, *announce));
+    return {};
+  }
+  if (const auto* publish = std::get_if<frame::capture::Publish>(&request)) {
+    for (const auto& weak : launches_) {
+      const auto launch = weak.lock();
+      if (launch && launch->ticket() == publish->ticket) return launch->publish(channel);
+    }
+  }
+  return fail(ErrorCode::NotFound, "neither a launcher nor one of its windows");
+}
+
+}  // namespace readback::service

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <list>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "readback/service/channel.h"
+
+namespace readback::service {
+
+class Launch;
+class Service;
+
+/// A path for a capture socket, in a folder that only this user can enter.
+Result<std::string> privateSocketPath();
+
+/// The capture socket. It takes connections of the server's own user, and learns from the first
+/// message of each whether it is a launcher or a window.
+class CaptureListener {
+ public:
+  CaptureListener(Service& service, Loop& loop, std::string path, frame::Descriptor socket);
+  CaptureListener(const CaptureListener&) = delete;
+  CaptureListener& operator=(const CaptureListener&) = delete;
+  ~CaptureListener();
+
+ private:
+  struct Stranger {
+    explicit Stranger(Loop& loop) : timeout(loop) {}
+
+    std::shared_ptr<Channel> channel;
+    Timer timeout;
+  };
+
+  void accept();
+  void admit(frame::Descriptor socket);
+  Result<> greet(const std::shared_ptr<Channel>& channel, const frame::Packet& first);
+
+  Service& service_;
+  Loop& loop_;
+  std::string path_;
+  Watch socket_;
+  Timer retry_;
+  std::list<Stranger> strangers_;
+  std::vector<std::weak_ptr<Launch>> launches_;
+};
+
+}  // namespace readback::service

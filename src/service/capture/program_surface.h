@@ -1,0 +1,124 @@
+#pragma once
+
+#include <chrono>
+#include <list>
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "readback/frame/capture.h"
+#include "readback/service/channel.h"
+#include "readback/service/frame_pool.h"
+#include "readback/service/surface.h"
+
+namespace readback::service {
+
+/// A captured program's window. The program draws at its own pace, so a frame can only be ordered
+/// before it is drawn, and is certain to be caught only if the program is held.
+class ProgramSurface final : public Surface {
+ public:
+  /// Of one frame. It stands for as long as its maker keeps it.
+  struct Request {
+    /// Unless it is `exact`, any later frame will do.
+    std::int64_t frame = 0;
+    bool exact = false;
+    /// Whether it outwaits a program that draws nothing for the render timeout.
+    bool patient = false;
+    /// Asked again whenever the layout changes.
+    std::function<Result<frame::Planes>()> planes;
+    Callback<frame::FramePtr> done;
+  };
+
+  /// Keeps the program from going past the swap of a frame, until it is moved or destroyed.
+  class Hold {
+   public:
+    Hold(std::shared_ptr<ProgramSurface> surface, std::int64_t frame);
+    Hold(const Hold&) = delete;
+    Hold& operator=(const Hold&) = delete;
+    ~Hold();
+
+    std::int64_t frame() const { return *entry_; }
+    void move(std::int64_t frame);
+
+   private:
+    std::shared_ptr<ProgramSurface> surface_;
+    std::list<std::int64_t>::iterator entry_;
+  };
+
+  /// What a window does, for whoever attached it.
+  struct Observer {
+    Task opened;
+    std::function<void(std::int64_t frame)> held;
+    Task closed;
+  };
+
+  static Result<std::shared_ptr<ProgramSurface>> create(frame::SurfaceInfo info, Host host);
+
+  /// Takes a window. When it has closed another can take its place, and the frames count on.
+  void attach(std::shared_ptr<Channel> window, Observer observer);
+  bool attached() const { return window_ != nullptr; }
+  /// Takes what the window has sent by now, its closing too.
+  void catchUp();
+
+  /// The number of the swap that is under way, or else of the next.
+  std::int64_t frameNumber() const;
+  /// Changes when the layout does.
+  std::uint64_t layoutVersion() const { return layoutVersion_; }
+  frame::SurfaceInfo info() const override;
+
+  void submit(const std::shared_ptr<Request>& request);
+  void fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
+             Callback<frame::FramePtr> done) override;
+  /// The program carries on.
+  void end(const Error& reason) override;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  using Requests = std::vector<std::weak_ptr<Request>>;
+
+  struct Transfer {
+    std::int64_t frame;
+    frame::Planes planes;
+    std::shared_ptr<FrameMemory> memory;
+    Requests requests;
+  };
+
+  ProgramSurface(frame::SurfaceInfo info, Host host, frame::MemoryFile counterFile,
+                 frame::Mapping counter);
+  Result<std::shared_ptr<Reader>> makeReader(const ReadOrder& order) override;
+  Result<> place(const std::shared_ptr<Request>& request);
+  Result<> take(const frame::Packet& packet);
+  Result<> adopt(const pixel::FramebufferLayout& layout, const frame::Driver& driver);
+  Result<> finish(const frame::Reply& reply);
+  void recall();
+  void detach();
+  void updateHold();
+  void sendHold(std::optional<std::int64_t> frame);
+  void sweep();
+
+  std::shared_ptr<const frame::MemoryFile> counterFile_;
+  frame::Mapping counter_;
+  std::uint64_t layoutVersion_ = 0;
+
+  std::shared_ptr<Channel> window_;
+  Observer observer_;
+  std::shared_ptr<FramePool> frames_;
+  /// How many layouts this window has told of.
+  std::uint64_t layouts_ = 0;
+
+  std::map<std::uint64_t, Transfer> transfers_;  ///< By buffer.
+  /// They wait for a window with a layout.
+  Requests unplaced_;
+  std::list<std::int64_t> holds_;
+  std::optional<std::int64_t> sentHold_;
+  bool replanning_ = false;
+  bool ending_ = false;
+
+  Timer sweeper_;
+  bool sweeping_ = false;
+  std::int64_t lastSeen_ = 0;
+  Clock::time_point lastProgress_;
+};
+
+}  // namespace readback::service

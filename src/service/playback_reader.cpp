@@ -1,0 +1,49 @@
+#include "readback/service/playback_reader.h"
+
+#include <algorithm>
+
+namespace readback::service {
+
+PlaybackReader::PlaybackReader(std::shared_ptr<Surface> surface, Plans plans,
+                               const ReadOrder& order)
+    : Reader(order.frameCount(), surface->host().settings.ringDepth),
+      surface_(std::move(surface)),
+      plans_(std::make_shared<const Plans>(std::move(plans))),
+      time_(order.time),
+      playback_(order.playback),
+      nextNumber_(playback_ ? playback_->first : 0),
+      pace_(*surface_->host().loop) {}
+
+void PlaybackReader::refill() {
+  if (!playback_) return fetch(time_);
+  if (playback_->delivery == frame::Delivery::LatestFrame) return fetchLatest();
+  while (room() > 0) fetch(frame::FrameTime{nextNumber_++, playback_->fps, playback_->tile});
+}
+
+// Nothing is drawn ahead: by the time the reader took such a frame, it would be old.
+void PlaybackReader::fetchLatest() {
+  if (!start_) start_ = Clock::now();
+  const double fps = playback_->fps;
+  const double elapsed = std::chrono::duration<double>(Clock::now() - *start_).count();
+  const std::int64_t current = playback_->first + static_cast<std::int64_t>(elapsed * fps);
+  const std::int64_t number = std::max(current, nextNumber_);
+  const std::int64_t skipped = number - nextNumber_;
+  nextNumber_ = number + 1;
+
+  const frame::FrameTime time{number, fps, playback_->tile};
+  if (number == current) return fetch(time, skipped);
+  const double due = static_cast<double>(number - playback_->first) / fps;
+  pace_.after(std::chrono::duration<double>(due - elapsed), [this, time] { fetch(time); });
+}
+
+void PlaybackReader::fetch(std::optional<frame::FrameTime> time, std::int64_t skipped) {
+  surface_->fetch(
+      time, plans_->planes,
+      [fill = enqueue(), plans = plans_, skipped](const Result<frame::FramePtr>& result) {
+        fill(result.map([&](const frame::FramePtr& frame) {
+          return Delivery{frame, plans, skipped};
+        }));
+      });
+}
+
+}  // namespace readback::service
