@@ -61,6 +61,12 @@ TEST_CASE_METHOD(Connected, "empty reads and reads wholly outside succeed and to
   CHECK(pixels == Bytes(16, 0xEE));
 }
 
+TEST_CASE_METHOD(Connected, "a read of no pixels still draws the frame that it names") {
+  auto surface = counter({1, 1});
+  CHECK(must(must(surface.read({{.rect = Rect{0, 0, 0, 0}}}, {{7}})).next())->frame == 7);
+  CHECK(readAll<float>(surface, kFloats).at(2) == 7);
+}
+
 TEST_CASE("a read of many chunks is right in every transfer mode") {
   const std::string mode = GENERATE("pinned", "persistent", "copy");
   Connected c({"--transfer", mode});
