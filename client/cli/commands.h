@@ -9,6 +9,8 @@ using Command = Result<> (*)(const Options&);
 
 Result<> grab(const Options& options);
 Result<> stream(const Options& options);
+/// Does not return if the program's exit code, or a signal, is to pass through.
+Result<> run(const Options& options);
 Result<> convert(const Options& options);
 Result<> openSurface(const Options& options);
 Result<> closeSurface(const Options& options);

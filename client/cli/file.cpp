@@ -3,9 +3,12 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/stat.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cctype>
+#include <cstring>
 #include <system_error>
 
 namespace readback::cli {
@@ -72,6 +75,35 @@ std::filesystem::path temporaryFolder() {
   std::error_code error;
   std::filesystem::path folder = std::filesystem::temp_directory_path(error);
   return error ? "/tmp" : folder;
+}
+
+std::optional<std::filesystem::path> companion(std::string_view name) {
+  std::error_code error;
+  std::filesystem::path beside =
+      std::filesystem::read_symlink("/proc/self/exe", error).replace_filename(name);
+  if (error || !std::filesystem::exists(beside, error)) return std::nullopt;
+  return beside;
+}
+
+Result<PrivateFolder> PrivateFolder::create() {
+  constexpr std::size_t kMaxPathBytes = sizeof(sockaddr_un::sun_path) - sizeof "/capture";
+  const auto plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || std::strchr("/._-", c) != nullptr;
+  };
+  for (const std::filesystem::path& parent : {temporaryFolder(), std::filesystem::path("/tmp")}) {
+    std::error_code error;
+    std::string path = std::filesystem::absolute(parent / "readback-XXXXXX", error);
+    if (path.size() <= kMaxPathBytes && std::ranges::all_of(path, plain) &&
+        ::mkdtemp(path.data()) != nullptr)
+      return PrivateFolder(path);
+  }
+  return fail(ErrorCode::Unavailable,
+              "cannot create a private folder; set TMPDIR to a short, writable path");
+}
+
+void PrivateFolder::remove() const {
+  std::error_code ignored;
+  if (!path_.empty()) std::filesystem::remove_all(path_, ignored);
 }
 
 }  // namespace readback::cli

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -31,5 +32,25 @@ Result<std::vector<std::byte>> readInput(const std::string& path, std::uint64_t 
 
 /// $TMPDIR if that is a folder, else /tmp.
 std::filesystem::path temporaryFolder();
+
+/// One of the programs and libraries that are installed with this one, if it is there.
+std::optional<std::filesystem::path> companion(std::string_view name);
+
+/// A temporary folder that only this user can enter, removed with all that it holds. Its path is
+/// short enough for sockets, and plain enough for a URI or LD_PRELOAD.
+class PrivateFolder {
+ public:
+  static Result<PrivateFolder> create();
+  PrivateFolder(PrivateFolder&& other) noexcept : path_(std::exchange(other.path_, {})) {}
+  ~PrivateFolder() { remove(); }
+
+  std::string operator/(std::string_view name) const { return path_ / name; }
+  void remove() const;
+
+ private:
+  explicit PrivateFolder(std::filesystem::path path) : path_(std::move(path)) {}
+
+  std::filesystem::path path_;
+};
 
 }  // namespace readback::cli

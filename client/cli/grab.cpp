@@ -1,12 +1,14 @@
 // grab and stream: one frame or many, from a server to an output.
 
+#include "readback/cli/grab.h"
+
 #include <algorithm>
+#include <deque>
 
 #include "readback/cli/commands.h"
 #include "readback/cli/compare/command.h"
 #include "readback/cli/labels.h"
 #include "readback/cli/output.h"
-#include "readback/cli/session.h"
 #include "readback/cli/source.h"
 #include "readback/cli/terminal.h"
 #include "readback/cli/tiles.h"
@@ -17,17 +19,35 @@ namespace {
 /// How far --resume looks ahead for a finished frame.
 constexpr std::int64_t kMaxRunFrames = 4096;
 
-/// Moves frames from a surface to an output.
+/// One target, and what it takes of each frame.
+struct Outlet {
+  Outlet(const Target& to, OutputPlan how) : target(to), plan(std::move(how)), output(to, plan) {}
+
+  const Target& target;
+  OutputPlan plan;
+  Output output;
+};
+
+/// Moves frames from a surface to outputs. One request serves them all, so they get the same frame.
 class Job {
  public:
-  Job(const Options& options, client::Surface& surface, const Target& target,
-      const OutputPlan& plan, std::optional<TiledReader> tiles)
+  Job(const Options& options, client::Surface& surface, Subject subject,
+      std::function<void()> begun)
       : options_(options),
         surface_(surface),
-        target_(target),
-        reads_(plan.reads),
-        tiles_(std::move(tiles)),
-        output_(target, plan) {}
+        subject_(std::move(subject)),
+        begun_(std::move(begun)) {}
+
+  /// In tiles, a job has one target.
+  Result<> add(const Target& target, const std::optional<Tiling>& tiling) {
+    const OutputPlan plan = RB_TRY(OutputPlan::create(target, subject_, options_));
+    if (tiling) tiles_ = RB_TRY(TiledReader::create(*tiling, subject_.layout, plan.reads));
+    // First, so that the frames of a job that is cut short have their names too.
+    if (!target.labels.empty()) RB_TRY(writeLabels(target.labels, subject_.labels));
+    reads_.insert(reads_.end(), plan.reads.begin(), plan.reads.end());
+    outlets_.emplace_back(target, plan);
+    return {};
+  }
 
   Result<> grab() {
     std::optional<frame::FrameTime> time;
@@ -38,13 +58,17 @@ class Job {
     }
     RB_TRY(tiles_ ? takeTiles(options_.frame.value_or(0))
                   : take(RB_TRY(surface_.read(reads_, time))));
-    return output_.finish();
+    return finish();
   }
 
   Result<> stream() {
     const frame::Playback& playback = options_.playback;
+    if (options_.resume && captured()) {
+      return fail(ErrorCode::BadInput,
+                  "a program cannot go back to missing frames; leave out --resume");
+    }
     RB_TRY(options_.resume ? playMissing() : play(playback.first, *playback.count));
-    RB_TRY(output_.finish());
+    RB_TRY(finish());
     if (options_.resume || playback.delivery == frame::Delivery::LatestFrame) {
       Progress::erase();
       note(fmt::format("frames written: {}, skipped: {}", written_, skipped_));
@@ -53,11 +77,19 @@ class Job {
   }
 
  private:
+  bool captured() const { return !surface_.info().program.empty(); }
+
+  Result<> finish() {
+    for (Outlet& outlet : outlets_) RB_TRY(outlet.output.finish());
+    return {};
+  }
+
   Result<> playMissing() {
+    const Target& target = outlets_.front().target;
     const std::int64_t end = options_.playback.first + *options_.playback.count;
     for (std::int64_t first = options_.playback.first; first < end;) {
       std::int64_t count = 0;
-      while (count < std::min(end - first, kMaxRunFrames) && !target_.holds(first + count)) ++count;
+      while (count < std::min(end - first, kMaxRunFrames) && !target.holds(first + count)) ++count;
       if (count > 0) {
         RB_TRY(play(first, count));
       } else {
@@ -80,35 +112,74 @@ class Job {
   }
 
   Result<> takeTiles(std::int64_t frame) {
-    RB_TRY(tiles_->read(surface_, {frame, options_.playback.fps}, output_,
+    RB_TRY(tiles_->read(surface_, {frame, options_.playback.fps}, outlets_.front().output,
                         [&](double part) { show(frame, part); }));
     ++written_;
     return {};
   }
 
   Result<> take(client::PixelStream pixels) {
+    if (begun_) begun_();
+    const std::size_t each = reads_.size() / outlets_.size();
     std::size_t read = 0;
     while (const std::optional<client::ReadHeader> header = RB_TRY(pixels.next())) {
+      if (written_ == 0 && captured()) RB_TRY(checkStart(header->frame));
       if (options_.lastFrame && header->frame > *options_.lastFrame) {
         skipped_ = *options_.playback.count - written_;
         break;
       }
-      if (read == 0) {
-        skipped_ += header->skipped;
-        RB_TRY(output_.beginFrame(*header));
+      if (read == 0) skipped_ += header->skipped;
+      Outlet& outlet = outlets_[read / each];
+      if (read % each == 0) {
+        if (captured() && header->size != outlet.plan.size) RB_TRY(resize(outlet, *header));
+        RB_TRY(outlet.output.beginFrame(*header));
       }
       auto done = static_cast<double>(read);
       RB_TRY(pixels.receive([&](std::span<const std::byte> piece) {
         done += static_cast<double>(piece.size()) / static_cast<double>(header->footprint.size);
         show(header->frame, done / static_cast<double>(reads_.size()));
-        return output_.write(piece, read);
+        return outlet.output.write(piece, read % each);
       }));
       read = (read + 1) % reads_.size();
+      if (read % each == 0) RB_TRY(outlet.output.endFrame());
       if (read > 0) continue;
-      RB_TRY(output_.endFrame());
       show(header->frame, 1);
       ++written_;
     }
+    return {};
+  }
+
+  /// To the server, a stream from 0 is one from the program's next frame. A range means what it
+  /// says.
+  Result<> checkStart(std::int64_t frame) const {
+    const frame::Playback& playback = options_.playback;
+    if (!options_.lastFrame) return {};
+    const bool maySkip = playback.delivery == frame::Delivery::LatestFrame;
+    if (frame <= (maySkip ? *options_.lastFrame : playback.first)) return {};
+    return fail(
+        ErrorCode::BadInput,
+        "frame {} has passed: {} is at frame {}; ask for later frames, or for the next ones "
+        "with --frames {}",
+        playback.first, surface_.info().program, frame, *playback.count);
+  }
+
+  /// A program's window may have another size at any frame.
+  Result<> resize(Outlet& outlet, const client::ReadHeader& header) {
+    const auto [width, height] = header.size;
+    const pixel::Size before = outlet.plan.size;
+    if (written_ > 0 && outlet.target.patterns.empty() && !outlet.target.paths.empty()) {
+      return fail(ErrorCode::BadInput,
+                  "frame {} is {}x{}, and those before it in '{}' are {}x{}; fix the size with "
+                  "--rect, or write a file for each frame",
+                  header.frame, width, height, outlet.target.path, before.width, before.height);
+    }
+    // A convolution can make the read smaller than the window, always by as much.
+    const pixel::Size first = RB_TRY(OutputPlan::create(outlet.target, subject_, options_)).size;
+    Subject subject = subject_;
+    subject.layout.size.width += width - first.width;
+    subject.layout.size.height += height - first.height;
+    outlet.plan = RB_TRY(OutputPlan::create(outlet.target, subject, options_));
+    outlet.output.setPictures(outlet.plan.pictures);
     return {};
   }
 
@@ -122,10 +193,11 @@ class Job {
 
   const Options& options_;
   client::Surface& surface_;
-  const Target& target_;
+  Subject subject_;
+  std::function<void()> begun_;
   std::vector<pixel::ReadRequest> reads_;
   std::optional<TiledReader> tiles_;
-  Output output_;
+  std::deque<Outlet> outlets_;
   Progress progress_;
   std::int64_t written_ = 0;
   std::int64_t skipped_ = 0;
@@ -151,52 +223,47 @@ Result<Subject> subjectOf(client::Surface& surface, const Target& target, const 
   return subject;
 }
 
-using Work = Result<> (Job::*)();
-
 Result<> deliver(const client::Client& client, const Source& source, const Options& options,
-                 const Target& target, Work work) {
-  frame::SurfaceSpec spec = RB_TRY(source.surfaceFor(options, target.kind));
+                 std::span<const Target> targets, const std::function<void()>& begun) {
+  frame::SurfaceSpec spec = RB_TRY(source.surfaceFor(options, targets.front().kind));
   const auto tiling = RB_TRY(Tiling::choose(source.content(), spec, options, client));
   if (tiling) spec.size = tiling->tile;
   client::Surface surface = RB_TRY(source.open(client, spec));
-  Subject subject = RB_TRY(subjectOf(surface, target, options));
+  Subject subject = RB_TRY(subjectOf(surface, targets.front(), options));
   if (tiling) subject.layout.size = tiling->picture;
 
-  const OutputPlan plan = RB_TRY(OutputPlan::create(target, subject, options));
-  std::optional<TiledReader> tiles;
-  if (tiling) tiles = RB_TRY(TiledReader::create(*tiling, subject.layout, plan.reads));
-  // First, so that the frames of a job that is cut short have their names too.
-  if (!target.labels.empty()) RB_TRY(writeLabels(target.labels, subject.labels));
-  Job job(options, surface, target, plan, std::move(tiles));
-  return (job.*work)();
+  Job job(options, surface, std::move(subject), begun);
+  for (const Target& target : targets) RB_TRY(job.add(target, tiling));
+  return options.playback.count ? job.stream() : job.grab();
 }
 
-/// Each target gets the surface that suits it. A private server lasts as long as the work.
-Result<> run(Work work, Options options, std::span<const Target> targets) {
+/// A private server lasts as long as the work.
+Result<> connectAndTake(const Options& options, std::span<const Target> targets) {
   const Source source = RB_TRY(Source::load(options));
   const Session session = RB_TRY(source.exists() ? Session::join(options, options.source.text)
                                                  : Session::start(options));
-  for (Target target : targets) {
-    // A frame that is only compared leaves no table of labels behind.
-    if (options.output.empty()) target.labels = options.labels;
-    RB_TRY(session.explain(deliver(session.client, source, options, target, work)));
-    options.output.clear();
-    if (source.exists()) {  // It now shows what the other targets want.
-      options.frame.reset();
-      options.swap = false;
-    }
-  }
-  return {};
+  return takeFrames(session, source, options, targets);
 }
 
 }  // namespace
 
+Result<> takeFrames(const Session& session, const Source& source, const Options& options,
+                    std::span<const Target> targets, const std::function<void()>& begun) {
+  // Of a file, each target gets the surface that suits it.
+  const std::size_t together = source.exists() ? targets.size() : 1;
+  for (std::size_t first = 0; first < targets.size(); first += together) {
+    RB_TRY(session.explain(
+        deliver(session.client, source, options, targets.subspan(first, together), begun)));
+  }
+  return {};
+}
+
 Result<> grab(const Options& options) {
-  return grabAndExpect(options, std::bind_front(run, &Job::grab, options));
+  return grabAndExpect(options, std::bind_front(connectAndTake, options));
 }
 
 Result<> stream(const Options& options) {
-  return run(&Job::stream, options, {{RB_TRY(Target::sequence(options))}});
+  return connectAndTake(options, {{RB_TRY(Target::sequence(options))}});
 }
 
 }  // namespace readback::cli

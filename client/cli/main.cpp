@@ -8,8 +8,10 @@ int main(int argc, char** argv) {
   using namespace readback;
   tuneAllocator();
   // A closed pipe or a file size limit then fails the write, and the usual cleaning up follows.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
+  // Unlike SIG_IGN, a handler is not passed on to the program of `run`.
+  for (const int signal : {SIGPIPE, SIGXFSZ}) {
+    if (std::signal(signal, [](int) {}) == SIG_IGN) std::signal(signal, SIG_IGN);
+  }
 
   try {
     const Result<cli::Action> action = cli::parseArguments({argv + 1, argv + argc});

@@ -49,6 +49,16 @@ struct ReadOptions {
   std::optional<pixel::Type> type;
 };
 
+struct RunOptions {
+  /// The program and its arguments.
+  std::vector<std::string> command;
+  std::int32_t window = 1;
+  /// Frames per second.
+  std::optional<double> fixedClock;
+  /// In seconds.
+  std::optional<double> timeout;
+};
+
 struct Options {
   /// Empty for a private server.
   std::string server;
@@ -75,6 +85,7 @@ struct Options {
   /// The buffer that `formats` tells of.
   std::optional<pixel::InternalFormat> buffer;
   bool json = false;
+  RunOptions run;
 };
 
 }  // namespace readback::cli

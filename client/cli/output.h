@@ -18,6 +18,9 @@ class Output {
  public:
   Output(Target target, const OutputPlan& plan);
 
+  /// For the frames from the next on.
+  void setPictures(std::vector<codec::Picture> pictures) { pictures_ = std::move(pictures); }
+
   Result<> beginFrame(const frame::ReadHeader& header);
   /// The reads of a frame may take turns.
   Result<> write(std::span<const std::byte> piece, std::size_t read = 0);

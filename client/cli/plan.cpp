@@ -198,6 +198,7 @@ Result<OutputPlan> OutputPlan::create(const Target& target, const Subject& subje
     layers.push_back(std::move(part.layer));
     if (pass == Pass::Label) file.attributes["labels"] = labelTable(subject.labels);
   }
+  plan.size = *size;
   if (!target.kind) return plan;
 
   const std::size_t each = layers.size() / target.paths.size();

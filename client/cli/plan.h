@@ -27,6 +27,8 @@ struct OutputPlan {
   std::vector<pixel::ReadRequest> reads;
   /// One for each of the target's paths; none if the bytes are written as they are.
   std::vector<codec::Picture> pictures;
+  /// Of what each read gives.
+  pixel::Size size;
 
   static Result<OutputPlan> create(const Target& target, const Subject& subject,
                                    const Options& options);

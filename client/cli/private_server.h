@@ -1,10 +1,8 @@
 #pragma once
 
-#include <sys/types.h>
-
 #include <string>
 
-#include "readback/cli/file.h"
+#include "readback/cli/daemon.h"
 
 namespace readback::cli {
 
@@ -12,28 +10,18 @@ namespace readback::cli {
 /// it.
 class PrivateServer {
  public:
-  PrivateServer() = default;
-  PrivateServer(const PrivateServer&) = delete;
-  PrivateServer& operator=(const PrivateServer&) = delete;
-  ~PrivateServer();
-
   /// Gives the server's address. Its socket lives on through a descriptor, without a name, so
-  /// however this process ends, nothing stays on disk.
-  Result<std::string> start();
+  /// however this process ends, nothing stays on disk. `captureSocket` is a path, or "off".
+  Result<std::string> start(const std::string& captureSocket);
 
   /// The last lines that the server and its workers have printed, on one line.
-  std::string lastWords() const;
+  std::string lastWords() const { return daemon_.lastWords(); }
 
  private:
-  std::string endOfLog(std::size_t bytes) const;
-  Result<> spawn(const std::string& address);
-  Result<> awaitReady() const;
   Failure startFailure() const;
 
-  pid_t process_ = -1;
+  Daemon daemon_;
   Descriptor socket_;
-  Descriptor output_;
-  Descriptor errors_;
 };
 
 }  // namespace readback::cli

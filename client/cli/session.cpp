@@ -2,9 +2,9 @@
 
 namespace readback::cli {
 
-Result<Session> Session::start(const Options& options) {
+Result<Session> Session::start(const Options& options, const std::string& captureSocket) {
   auto server = options.server.empty() ? std::make_unique<PrivateServer>() : nullptr;
-  const std::string address = server ? RB_TRY(server->start()) : options.server;
+  const std::string address = server ? RB_TRY(server->start(captureSocket)) : options.server;
   client::Client client = RB_TRY(client::Client::connect(address));
   return Session{std::move(server), std::move(client)};
 }

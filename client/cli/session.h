@@ -14,7 +14,8 @@ struct Session {
   std::unique_ptr<PrivateServer> server;
   client::Client client;
 
-  static Result<Session> start(const Options& options);
+  /// `captureSocket` is for a private server.
+  static Result<Session> start(const Options& options, const std::string& captureSocket = "off");
 
   /// For `what`, which makes sense only with a server that outlives the command.
   static Result<Session> join(const Options& options, std::string_view what);

@@ -1,6 +1,8 @@
 #include "readback/cli/source.h"
 
 #include <algorithm>
+#include <chrono>
+#include <thread>
 
 #include "readback/cli/file.h"
 #include "readback/cli/scene.h"
@@ -11,6 +13,27 @@
 
 namespace readback::cli {
 namespace {
+
+using namespace std::chrono_literals;
+
+/// A `readback run` that was started just before us needs a moment to name its surface, and its
+/// program needs longer to show a frame.
+constexpr auto kNameTimeout = 500ms;
+constexpr auto kOpeningTimeout = 15s;
+
+Result<client::Surface> awaitSurface(const client::Client& client, const std::string& name) {
+  const auto start = std::chrono::steady_clock::now();
+  while (true) {
+    Result<client::Surface> surface = client.openSurface(name);
+    if (surface) return surface;
+    const ErrorCode code = surface.error().code;
+    const auto patience = code == ErrorCode::Busy       ? kOpeningTimeout
+                          : code == ErrorCode::NotFound ? kNameTimeout
+                                                        : 0ms;
+    if (std::chrono::steady_clock::now() - start >= patience) return surface;
+    std::this_thread::sleep_for(20ms);
+  }
+}
 
 Result<frame::SurfaceSpec> specFor(const Options& options, const RawPixels* raw) {
   const SourceOptions& source = options.source;
@@ -80,6 +103,11 @@ Result<pixel::FramebufferKind> kindFor(std::size_t colors, const Options& option
                                                   : pixel::FramebufferKind::Window);
 }
 
+std::string bareName(const Options& options) {
+  const bool marked = options.name.size() > 1 && options.name.starts_with('@');
+  return options.name.substr(marked ? 1 : 0);
+}
+
 Result<Source> Source::load(const Options& options) {
   const SourceOptions& given = options.source;
   Source source;
@@ -120,7 +148,7 @@ Result<frame::SurfaceSpec> Source::surfaceFor(const Options& options,
 
 Result<client::Surface> Source::open(const client::Client& client, const frame::SurfaceSpec& spec,
                                      const std::string& name) const {
-  if (exists()) return client.openSurface(std::get<std::string>(what_));
+  if (exists()) return awaitSurface(client, std::get<std::string>(what_));
   client::Surface surface = RB_TRY(client.createSurface(spec, content(), name));
 
   if (const auto* raw = std::get_if<RawPixels>(&what_)) {

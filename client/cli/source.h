@@ -24,6 +24,9 @@ struct RawPixels {
 /// Without --kind, a window, unless a flag makes sense only for a framebuffer object.
 Result<pixel::FramebufferKind> kindFor(std::size_t colors, const Options& options);
 
+/// People also write a name as they do in a SOURCE.
+std::string bareName(const Options& options);
+
 /// A SOURCE, with its files read. Bad input is found here, before any server is involved.
 class Source {
  public:

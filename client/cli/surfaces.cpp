@@ -39,6 +39,7 @@ std::string asJson(const std::vector<frame::SurfaceInfo>& surfaces) {
                     {"buffers", buffersOf(layout)},
                     {"samples", layout.samples},
                     {"content", surface.content ? Json(surface.content->mainFile) : Json()},
+                    {"program", surface.program.empty() ? Json() : Json(surface.program)},
                     {"frame", surface.frame},
                     {"failure", surface.failure.empty() ? Json() : Json(surface.failure)}});
   }
@@ -51,6 +52,7 @@ std::string asTable(const std::vector<frame::SurfaceInfo>& surfaces) {
   for (const frame::SurfaceInfo& surface : surfaces) {
     const pixel::FramebufferLayout& layout = surface.layout;
     std::string content = surface.content ? surface.content->mainFile : "-";
+    if (!surface.program.empty()) content = "program " + surface.program;
     if (!surface.failure.empty()) content += fmt::format(" (failed: {})", surface.failure);
     const std::vector<std::string> buffers = buffersOf(layout);
     rows.push_back(
@@ -70,12 +72,6 @@ std::string asTable(const std::vector<frame::SurfaceInfo>& surfaces) {
     table += row.back() + '\n';
   }
   return table;
-}
-
-/// People also write a name as they do in a SOURCE.
-std::string bareName(const Options& options) {
-  const bool marked = options.name.size() > 1 && options.name.starts_with('@');
-  return options.name.substr(marked ? 1 : 0);
 }
 
 }  // namespace

@@ -15,6 +15,8 @@ namespace {
 /// A shader's iFrame is a 32-bit integer.
 constexpr std::int64_t kMaxFrame = std::numeric_limits<std::int32_t>::max();
 
+constexpr std::int64_t kMaxSeconds = 1'000'000'000;
+
 template <class Number>
 std::optional<Number> numberIn(std::string_view text) {
   Number value{};
@@ -50,6 +52,18 @@ Result<double> parseFps(std::string_view text) {
   const auto value = numberIn<double>(text);
   if (value && std::isfinite(*value) && *value > 0) return *value;
   return fail(ErrorCode::BadInput, "'{}' is not a rate above 0, such as 24 or 29.97", text);
+}
+
+Result<double> parseSeconds(std::string_view text) {
+  if (const auto value = numberIn<double>(text); value && *value > 0 && *value <= kMaxSeconds)
+    return *value;
+  return fail(ErrorCode::BadInput, "'{}' is not a number of seconds above 0 and up to {}", text,
+              kMaxSeconds);
+}
+
+Result<std::int32_t> parseWindow(std::string_view text) {
+  if (const auto value = numberIn<std::int32_t>(text); value && *value >= 1) return *value;
+  return fail(ErrorCode::BadInput, "'{}' is not a window's number; the first is 1", text);
 }
 
 Result<pixel::FramebufferKind> parseKind(std::string_view text) {

@@ -16,6 +16,8 @@ Result<std::int32_t> parseSamples(std::string_view text);
 Result<std::int64_t> parseFrame(std::string_view text);
 Result<int> parseQuality(std::string_view text);
 Result<double> parseFps(std::string_view text);
+Result<double> parseSeconds(std::string_view text);
+Result<std::int32_t> parseWindow(std::string_view text);
 
 /// "window" or "framebuffer"
 Result<pixel::FramebufferKind> parseKind(std::string_view text);

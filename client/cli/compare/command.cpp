@@ -237,6 +237,8 @@ Result<> grabAndExpect(const Options& options, const Grab& grab) {
     Options hidden = options;
     hidden.output = scratch.path;
     targets.push_back(RB_TRY(Target::file(hidden)));
+    targets.back().labels =
+        options.labels;  // A frame that is only compared leaves no table behind.
     if (targets.size() > 1) targets.back().statistics.clear();
   }
   Job job =

@@ -1,0 +1,225 @@
+#include "readback/cli/flags.h"
+
+#include "readback/cli/scene_flags.h"
+#include "readback/cli/terminal.h"
+#include "readback/cli/values.h"
+#include "readback/pixel/names.h"
+#include "readback/pixel/settings.h"
+
+namespace readback::cli {
+namespace {
+
+template <class Target, class Value>
+Flag::Apply into(Target& target, Result<Value> (*parse)(std::string_view)) {
+  return [&target, parse](std::string_view text) {
+    return parse(text).map([&](const Value& value) { target = value; });
+  };
+}
+
+Flag::Apply into(std::string& target) {
+  return [&target](std::string_view text) -> Result<> {
+    if (text.empty()) return fail(ErrorCode::BadInput, "the value is empty");
+    target = text;
+    return {};
+  };
+}
+
+}  // namespace
+
+void Flags::grab() {
+  source();
+  read();
+  output("FILE", "A .png, .jpg, .exr, .npy or .raw file, or - for standard output");
+  add("--frame", "N", "Draw this frame, counted from 0", into(options_.frame, parseFrame));
+  rendering();
+  flag("--swap", "Swap a double-buffered window after drawing, before the read", options_.swap);
+  expectation();
+}
+
+void Flags::stream() {
+  source();
+  read();
+  output("PATTERN", "Files such as out.####.png or out.%04d.exr, or - for standard output");
+  add("--frames", "N|A-B", "N frames from 0, or frames A to B inclusive",
+      std::bind_front(applyFrames, std::ref(options_)))
+      .kind = Flag::Kind::Required;
+  rendering();
+  flag("--resume", "Draw only the frames whose files are missing", options_.resume);
+  const auto latest = [&playback = options_.playback](std::string_view) {
+    playback.delivery = frame::Delivery::LatestFrame;
+    return Result<>();
+  };
+  add("--latest", "", "Follow the clock, and skip frames when behind", latest).kind =
+      Flag::Kind::Switch;
+}
+
+void Flags::run() {
+  RunOptions& run = options_.run;
+  // What follows -- never reaches the parser.
+  add("PROGRAM", "", "After --, an OpenGL program and its arguments",
+      [](std::string_view text) -> Result<> {
+        return fail(ErrorCode::BadInput, "put -- before it, as in 'readback run -o out.png -- {}'",
+                    text);
+      });
+  add("--name", "NAME", "Other commands say @NAME [one that the server makes up]",
+      into(options_.name));
+  add("--window", "N",
+      "Which of the program's windows, from 1, in the order of their first swaps [1]",
+      into(run.window, parseWindow));
+  add("--frame", "N", "Take this frame, counted from 0, then end the program [0]",
+      into(options_.frame, parseFrame));
+  add("--frames", "N|A-B", "Take N frames from 0, or frames A to B inclusive",
+      std::bind_front(applyFrames, std::ref(options_)));
+  add("--fixed-clock", "FPS", "The program's clocks advance by 1/FPS with each frame",
+      into(run.fixedClock, parseFps));
+  add("--timeout", "SECONDS", "End the program and fail after this time",
+      into(run.timeout, parseSeconds));
+  read();
+  output("FILE|PATTERN", "A .png, .jpg, .exr, .npy or .raw file, out.####.png, or -");
+  expectation();
+}
+
+void Flags::open() {
+  source();
+  add("--name", "NAME", "Later commands say @NAME", into(options_.name)).kind =
+      Flag::Kind::Required;
+}
+
+void Flags::name() { operand("NAME", "As given to open", options_.name); }
+
+void Flags::list() { json(); }
+
+void Flags::formats() {
+  profile("Options");
+  add("--buffer", "FORMAT", "Only what this sized format allows, such as RGBA16F",
+      into(options_.buffer, pixel::parse<pixel::InternalFormat>));
+  json();
+}
+
+void Flags::convert() {
+  operand("FILE", "A PNG, JPEG or EXR, or raw pixels; - is standard input", options_.source.text);
+  buffers();
+  read();
+  output("FILE", "A .png, .jpg, .exr, .npy or .raw file, or - for standard output");
+}
+
+void Flags::compare() {
+  operand("A", "A PNG, JPEG or EXR, or a folder of them", options_.compare.actual);
+  operand("B", "The golden image or folder", options_.compare.golden);
+  comparison();
+}
+
+void Flags::global() {
+  add("--server", "ADDR", "HOST:PORT or unix:PATH [$READBACK_SERVER, else a private server]",
+      into(options_.server));
+}
+
+void Flags::expectation() {
+  add("--expect", "FILE", "Compare the frame with this golden .png, .jpg or .exr",
+      into(options_.compare.golden), "Comparison");
+  comparison();
+}
+
+void Flags::comparison() {
+  for (const CompareFlag& each : compareFlags()) {
+    add(each.name, each.value, each.help,
+        std::bind_front(&CompareFlag::apply, each, std::ref(options_.compare)), "Comparison");
+  }
+  flag("--update", "Replace or create the golden images", options_.compare.update, "Comparison");
+}
+
+void Flags::json() { flag("--json", "Print JSON", options_.json); }
+
+void Flags::output(const std::string& value, const std::string& help) {
+  add("-o,--output", value, help, into(options_.output));
+  add("--stats", "FILE", "Where HISTOGRAM and MINMAX go, as JSON lines [standard output]",
+      into(options_.statistics));
+  add("--quality", "N", "Of a JPEG, from 1 to 100 [92]", into(options_.quality, parseQuality));
+  flag("--top-down", "Exact bytes start with the top row", options_.read.request.pack.invert);
+}
+
+void Flags::profile(const std::string& group) {
+  add("--profile", "P", "Whose rules apply: gl4, gl3, gl2, gles3, webgl2 or webgl1 [gl4]",
+      into(options_.read.request.profile, pixel::parse<pixel::Profile>), group);
+}
+
+void Flags::rendering() {
+  add("--fps", "R", "Frame N shows time N/R [60]", into(options_.playback.fps, parseFps));
+  add("--tile", "WxH", "Draw in tiles of at most this size [only if the picture is too large]",
+      into(options_.tile, pixel::parseSize));
+  add("--labels", "FILE", "Where the names of the labels go, as JSON [beside the label pass]",
+      into(options_.labels));
+}
+
+void Flags::source() {
+  SourceOptions& source = options_.source;
+  operand("SOURCE", "A .glb, .gltf, .frag, .glsl, .png, .jpg or .exr file, raw pixels, or @NAME",
+          source.text);
+  add("--size", "WxH", "In pixels [an image's own]", into(source.size, pixel::parseSize),
+      "Surface");
+  add("--samples", "N", "Samples per pixel", into(source.samples, parseSamples), "Surface");
+  buffers();
+  flag("--double-buffered", "A window with FRONT and BACK", source.doubleBuffered, "Surface");
+  flag("--stereo", "A window with LEFT and RIGHT", source.stereo, "Surface");
+  flag("--allow-outside-files", "Let a model that you trust use files outside its folder",
+       source.allowOutsideFiles, "Surface");
+  for (const SceneFlag& flag : sceneFlags())
+    add(flag.name, flag.value, flag.help, std::bind_front(flag.apply, std::ref(source)),
+        flag.group);
+}
+
+void Flags::buffers() {
+  add("--buffer", "FORMAT",
+      "A sized format such as RGBA16F or DEPTH24_STENCIL8, or NONE; may repeat",
+      std::bind_front(applyBuffer, std::ref(options_.source)), "Surface");
+  add("--kind", "K", "window or framebuffer [window, unless another flag needs a framebuffer]",
+      into(options_.source.kind, parseKind), "Surface");
+  add("--raw", "WxH:FORMAT:TYPE", "The input is tightly packed pixels, bottom row first",
+      into(options_.source.raw, parseRaw), "Surface");
+}
+
+void Flags::read() {
+  using pixel::parse;
+  ReadOptions& read = options_.read;
+  pixel::ReadRequest& request = read.request;
+  add("--rect", "X,Y,W,H", "From the lower left corner [everything]",
+      into(request.rect, pixel::parseRect), "Read");
+  add("--format", "F", "Such as RGB, BGRA or DEPTH_COMPONENT [RGBA, or to suit the file]",
+      into(read.format, parse<pixel::Format>), "Read");
+  add("--type", "T", "Such as FLOAT or UNSIGNED_SHORT_5_6_5 [UNSIGNED_BYTE, or to suit the file]",
+      into(read.type, parse<pixel::Type>), "Read");
+  profile("Read");
+  add("--read-buffer", "B", "Such as BACK or COLOR_ATTACHMENT1",
+      into(request.readBuffer, parse<pixel::ReadBuffer>), "Read");
+  add("--buf-size", "N", "Fail as glReadnPixels does if the read needs more bytes",
+      into(request.bufSize, parseInteger), "Read");
+  add("--array-type", "A", "WebGL's typed array, such as Uint8Array, which must match the type",
+      into(request.arrayType, parse<pixel::ArrayType>), "Read");
+  add("--dst-offset", "N", "WebGL 2's dstOffset: start after so many elements",
+      into(request.dstOffset, parseInteger), "Read");
+  flag("--resolve", "Read a multisampled framebuffer through a resolved copy", request.resolve,
+       "Read");
+  constexpr std::size_t kHelpWidth = 72;
+  add("--set", "NAME=VALUE...", "GL state:\n" + wrapped(pixel::settingNames(), kHelpWidth),
+      std::bind_front(pixel::applySetting, std::ref(request)), "Read");
+}
+
+Flag& Flags::add(const std::string& name, const std::string& value, const std::string& help,
+                 const Flag::Apply& apply, const std::string& group) {
+  return flags_.emplace_back(Flag{name, value, help, apply, group});
+}
+
+void Flags::operand(const std::string& name, const std::string& help, std::string& target) {
+  add(name, "", help, into(target)).kind = Flag::Kind::Required;
+}
+
+void Flags::flag(const std::string& name, const std::string& help, bool& target,
+                 const std::string& group) {
+  const auto set = [&target](std::string_view) {
+    target = true;
+    return Result<>();
+  };
+  add(name, "", help, set, group).kind = Flag::Kind::Switch;
+}
+
+}  // namespace readback::cli

@@ -1,0 +1,48 @@
+#include "readback/cli/run/display.h"
+
+#include <unistd.h>
+
+#include <array>
+
+#include "readback/cli/compare/checker.h"
+
+namespace readback::cli {
+namespace {
+
+/// Room for a 4K window, wherever it asks to be.
+constexpr const char* kScreen = "4352x2432x24";
+
+/// An Xauthority file: a family, then address, display, protocol and secret, each after its
+/// big-endian length. The wildcard family and an empty display match whatever number Xvfb picks.
+Result<> writeCookie(const std::string& path) {
+  using namespace std::string_literals;
+  std::array<char, 16> secret{};
+  if (::getentropy(secret.data(), secret.size()) != 0) return frame::systemFailure("make a cookie");
+  std::string entry = "\xFF\xFF\0\0\0\0\0\x12MIT-MAGIC-COOKIE-1\0\x10"s;
+  entry.append(secret.data(), secret.size());
+  return writeFile(path, std::as_bytes(std::span(entry)));
+}
+
+}  // namespace
+
+Result<> PrivateDisplay::provide(const PrivateFolder& folder, Environment& environment) {
+  if (!environment.get("DISPLAY").empty() || !environment.get("WAYLAND_DISPLAY").empty()) return {};
+  const std::string cookie = folder / "Xauthority";
+  RB_TRY(writeCookie(cookie));
+  const std::optional<std::string> number =
+      RB_TRY(xvfb_.start({"Xvfb", "-displayfd", "1", "-screen", "0", kScreen, "-nolisten", "tcp",
+                          "-noreset", "-auth", cookie},
+                         "\n"));
+  if (!number && xvfb_.wasMissing()) {
+    return fail(
+        ErrorCode::Unavailable,
+        "there is no display, and no Xvfb to make one; install the package xvfb, or set DISPLAY");
+  }
+  if (!number)
+    return fail(ErrorCode::Unavailable, "Xvfb ended as it started: {}", xvfb_.lastWords());
+  environment.set("DISPLAY", ":" + number->substr(0, number->find('\n')));
+  environment.set("XAUTHORITY", cookie);
+  return {};
+}
+
+}  // namespace readback::cli

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "readback/cli/daemon.h"
+#include "readback/cli/run/program.h"
+
+namespace readback::cli {
+
+/// An X display for the program, if the user has none.
+class PrivateDisplay {
+ public:
+  /// Starts an Xvfb that only the holders of a cookie in `folder` can use, and points the
+  /// environment at it. Does nothing if that names a display already.
+  Result<> provide(const PrivateFolder& folder, Environment& environment);
+
+ private:
+  Daemon xvfb_;
+};
+
+}  // namespace readback::cli

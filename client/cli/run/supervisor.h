@@ -1,0 +1,66 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <future>
+#include <optional>
+#include <string>
+
+#include "readback/cli/run/preload.h"
+#include "readback/cli/run/program.h"
+#include "readback/cli/run/publication.h"
+
+namespace readback::cli {
+
+/// The frames that `run` is to take for itself.
+struct Wanted {
+  std::int64_t last = 0;
+  /// Runs on a thread of its own, once the program waits at the first of them.
+  std::function<Result<>()> take;
+};
+
+/// Watches a program, its server, our signals and the time, until the run is over.
+class Supervisor {
+ public:
+  /// `name` is what messages call the program. `signals` is a signalfd.
+  Supervisor(const RunOptions& options, std::string name, Program& program,
+             Publication& publication, const Preload& preload, int signals);
+
+  /// Lets the program run to its end. Gives the way in which we are to end.
+  Result<Exit> accompany();
+
+  /// Ends the program once the frames are taken. Gives a way to end only if a signal asks for it.
+  Result<std::optional<Exit>> take(const Wanted& wanted);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  /// Sleeps until there may be news.
+  void wait() const;
+  /// Passes signals on to the program. Gives one that asks us to end, if there was one.
+  std::optional<int> forwardSignals();
+  double elapsed() const;
+  bool timedOut() const { return options_.timeout && elapsed() >= *options_.timeout; }
+  /// Why no frame has come, if it is time to say so.
+  std::optional<std::string> obstacle() const;
+  /// `how` the program has ended, and what it had done by then.
+  Failure shortfall(ErrorCode code, const std::string& how, std::optional<std::int64_t> last) const;
+
+  Result<std::optional<Exit>> awaitFrames(const Wanted& wanted);
+  void stop(const std::string& how);
+
+  const RunOptions& options_;
+  std::string name_;
+  Program& program_;
+  Publication& publication_;
+  const Preload& preload_;
+  int signals_;
+  Clock::time_point start_ = Clock::now();
+  bool published_ = true;
+  bool stopped_ = false;
+  /// Readable once `taking_` is done.
+  Descriptor taken_;
+  std::future<Result<>> taking_;
+};
+
+}  // namespace readback::cli
