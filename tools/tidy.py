@@ -13,7 +13,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-TIDY = "clang-tidy-16"
+# From this version on it skips system headers, which makes it three times as fast.
+TIDY = "clang-tidy-22"
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "readback-tidy"
 
@@ -50,7 +51,7 @@ def check(build_dir: Path, entry: dict[str, str]) -> bool:
         return True
     run = subprocess.run(
         [TIDY, "--quiet", "-p", build_dir, "--extra-arg=-Wno-unknown-warning-option",
-         entry["file"]],
+         "--extra-arg=-Wno-c2y-extensions", entry["file"]],
         stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if run.returncode != 0:
         print(run.stdout, flush=True)
