@@ -28,6 +28,15 @@ class Object {
     return object;
   }
 
+  static Object adopt(GLuint name) {
+    Object object;
+    object.name_ = name;
+    return object;
+  }
+
+  /// Gives up the name without deleting the object.
+  GLuint release() { return std::exchange(name_, 0); }
+
   GLuint name() const { return name_; }
   explicit operator bool() const { return name_ != 0; }
 

@@ -2,6 +2,7 @@
 
 #include <cassert>
 #include <cstring>
+#include <tuple>
 
 #include "readback/frame/shared_memory.h"
 #include "readback/gpu/context.h"
@@ -15,8 +16,25 @@ using frame::TransferMode;
 constexpr GLbitfield kPersistentRead =
     GL_MAP_READ_BIT | GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
 
-Buffer pin(std::span<std::byte> memory) {
-  Buffer buffer = Buffer::create();
+using Names = PboRing::Names;
+
+bool hasFences() { return epoxy_gl_version() >= (epoxy_is_desktop_gl() ? 32 : 30); }
+
+/// It becomes an object when it is first bound.
+Buffer newBuffer(Names names) {
+  // Downwards, because drivers generate the names that follow the highest in use.
+  constexpr GLuint kHighName = 0xFFFFF;
+  GLuint name = kHighName;
+  if (names == Names::Generated) {
+    glGenBuffers(1, &name);
+  } else {
+    while (glIsBuffer(name)) --name;
+  }
+  return Buffer::adopt(name);
+}
+
+Buffer pin(std::span<std::byte> memory, Names names) {
+  Buffer buffer = newBuffer(names);
   glBindBuffer(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD, buffer.name());
   glBufferData(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD, std::ssize(memory), memory.data(),
                GL_STREAM_READ);
@@ -25,16 +43,17 @@ Buffer pin(std::span<std::byte> memory) {
 }
 
 /// The extension alone proves nothing: some kernel drivers pin only anonymous memory.
-Result<> tryPinningSharedMemory() {
+Result<> tryPinningSharedMemory(Names names) {
   if (!epoxy_has_gl_extension("GL_AMD_pinned_memory")) return Failure(Error{});
   const auto file = RB_TRY(frame::MemoryFile::create(frame::roundUpToPages(1)));
   const auto mapping = RB_TRY(frame::Mapping::create(file, frame::Mapping::Access::Write));
-  const Buffer buffer = pin(mapping.bytes());
+  const Buffer buffer = pin(mapping.bytes(), names);
   return checkGlError("pinning memory");
 }
 
-TransferMode workingMode(TransferMode best) {
-  if (best == TransferMode::Pinned && tryPinningSharedMemory()) return TransferMode::Pinned;
+TransferMode workingMode(TransferMode best, Names names) {
+  if (names == Names::None) return TransferMode::Copy;
+  if (best == TransferMode::Pinned && tryPinningSharedMemory(names)) return TransferMode::Pinned;
   if (best != TransferMode::Copy && epoxy_has_gl_extension("GL_ARB_buffer_storage")) {
     return TransferMode::Persistent;
   }
@@ -43,25 +62,26 @@ TransferMode workingMode(TransferMode best) {
 
 }  // namespace
 
-PboRing::PboRing(std::size_t depth, TransferMode best) : mode_(workingMode(best)), slots_(depth) {}
+PboRing::PboRing(std::size_t depth, TransferMode best, Names names)
+    : names_(hasFences() ? names : Names::None), mode_(workingMode(best, names_)), slots_(depth) {}
 
 const Buffer& PboRing::pinned(std::span<std::byte> destination) {
   Buffer& buffer = pinned_[destination.data()];
-  if (!buffer) buffer = pin(destination);
+  if (!buffer) buffer = pin(destination, names_);
   return buffer;
 }
 
 const Buffer& PboRing::staging(Slot& slot) const {
   if (slot.capacity >= slot.destination.size()) return slot.staging;
-  slot.staging = Buffer::create();
+  slot.staging = newBuffer(names_);
+  glBindBuffer(GL_PIXEL_PACK_BUFFER, slot.staging.name());
   slot.capacity = slot.destination.size();
   const auto size = static_cast<GLsizeiptr>(slot.capacity);
   if (mode_ == TransferMode::Persistent) {
-    glNamedBufferStorage(slot.staging.name(), size, nullptr,
-                         kPersistentRead | GL_CLIENT_STORAGE_BIT);
-    slot.mapped = glMapNamedBufferRange(slot.staging.name(), 0, size, kPersistentRead);
+    glBufferStorage(GL_PIXEL_PACK_BUFFER, size, nullptr, kPersistentRead | GL_CLIENT_STORAGE_BIT);
+    slot.mapped = glMapBufferRange(GL_PIXEL_PACK_BUFFER, 0, size, kPersistentRead);
   } else {
-    glNamedBufferData(slot.staging.name(), size, nullptr, GL_STREAM_READ);
+    glBufferData(GL_PIXEL_PACK_BUFFER, size, nullptr, GL_STREAM_READ);
   }
   return slot.staging;
 }
@@ -72,22 +92,28 @@ void PboRing::start(const frame::Planes& planes, const Select& select,
   Slot& slot = slots_[(oldest_ + pending_++) % slots_.size()];
   slot.destination = destination.first(planes.size());
 
-  const Buffer& buffer = mode_ == TransferMode::Pinned ? pinned(destination) : staging(slot);
-  glBindBuffer(GL_PIXEL_PACK_BUFFER, buffer.name());
+  const bool direct = names_ == Names::None;
+  if (!direct) {
+    const Buffer& buffer = mode_ == TransferMode::Pinned ? pinned(destination) : staging(slot);
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, buffer.name());
+  }
+  const auto base = direct ? reinterpret_cast<std::uintptr_t>(destination.data()) : 0;
   for (const frame::Plane& plane : planes.list) {
     select(plane.attachment);
     const auto [format, type] = storageOf(plane.format);
     glReadPixels(plane.area.x, plane.area.y, plane.area.width, plane.area.height,
                  static_cast<GLenum>(format), static_cast<GLenum>(type),
-                 reinterpret_cast<void*>(plane.offset));  // NOLINT(performance-no-int-to-ptr)
+                 reinterpret_cast<void*>(base + plane.offset));  // NOLINT(*-no-int-to-ptr)
   }
+  if (direct) return;
   glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);
   slot.fence.reset(glFenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0));
   glFlush();
 }
 
 bool PboRing::ready() const {
-  return !empty() && glClientWaitSync(slots_[oldest_].fence.get(), 0, 0) != GL_TIMEOUT_EXPIRED;
+  const Fence& fence = slots_[oldest_].fence;
+  return !empty() && (!fence || glClientWaitSync(fence.get(), 0, 0) != GL_TIMEOUT_EXPIRED);
 }
 
 Result<> PboRing::finish() {
@@ -95,6 +121,7 @@ Result<> PboRing::finish() {
   Slot& slot = slots_[oldest_];
   oldest_ = (oldest_ + 1) % slots_.size();
   --pending_;
+  if (names_ == Names::None) return checkGlError("reading pixels");
 
   // The server, not the ring, limits this wait: it ends a worker that takes too long.
   constexpr GLuint64 kOneSecond = 1'000'000'000;
@@ -103,19 +130,30 @@ Result<> PboRing::finish() {
 
   if (mode_ != TransferMode::Pinned) {
     const bool mapNow = mode_ == TransferMode::Copy;
-    const void* pixels = mapNow
-                             ? glMapNamedBufferRange(slot.staging.name(), 0,
-                                                     std::ssize(slot.destination), GL_MAP_READ_BIT)
-                             : slot.mapped;
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, slot.staging.name());
+    const void* pixels = mapNow ? glMapBufferRange(GL_PIXEL_PACK_BUFFER, 0,
+                                                   std::ssize(slot.destination), GL_MAP_READ_BIT)
+                                : slot.mapped;
+    if (pixels != nullptr) {
+      std::memcpy(slot.destination.data(), pixels, slot.destination.size());
+      if (mapNow) glUnmapBuffer(GL_PIXEL_PACK_BUFFER);
+    }
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);
     if (pixels == nullptr) {
       slot.capacity = 0;
       RB_TRY(checkGlError("mapping a pixel buffer"));
       return fail(ErrorCode::Unavailable, "the driver cannot map a pixel buffer");
     }
-    std::memcpy(slot.destination.data(), pixels, slot.destination.size());
-    if (mapNow) glUnmapNamedBuffer(slot.staging.name());
   }
   return checkGlError("reading pixels");
+}
+
+void PboRing::abandon() {
+  for (Slot& slot : slots_) {
+    std::ignore = slot.fence.release();
+    slot.staging.release();
+  }
+  for (auto& [memory, buffer] : pinned_) buffer.release();
 }
 
 }  // namespace readback::gpu

@@ -16,13 +16,25 @@ namespace readback::gpu {
 /// Moves pixels out of the driver without waiting for it. A transfer reads into a pixel buffer and
 /// sets a fence; drawing can go on until the ring is full. Transfers finish in the order in which
 /// they were started.
+///
+/// It works in any context. Before OpenGL 3.2 and OpenGL ES 3 there are no fences, so it reads
+/// straight into the destination. The only state that it changes is PIXEL_PACK_BUFFER's binding.
 class PboRing {
  public:
   /// Makes an attachment what glReadPixels reads, unclamped and tightly packed.
   using Select = std::function<void(pixel::Attachment)>;
 
+  /// Where the ring's buffers get their names.
+  enum class Names {
+    Generated,
+    /// Far above those that a program picks without asking GL. Not in a core profile.
+    OutOfTheWay,
+    /// It has no buffers, and reads straight into the destination. None may be bound.
+    None,
+  };
+
   /// Uses `best` if it works with the current context, else the next best mode that does.
-  PboRing(std::size_t depth, frame::TransferMode best);
+  PboRing(std::size_t depth, frame::TransferMode best, Names names = Names::Generated);
 
   frame::TransferMode mode() const { return mode_; }
   bool empty() const { return pending_ == 0; }
@@ -40,6 +52,9 @@ class PboRing {
 
   /// Call this before unmapping a destination, with no transfer to it under way.
   void forget(std::span<std::byte> destination) { pinned_.erase(destination.data()); }
+
+  /// Lets go of every GL object without a call to GL, for a context that is gone.
+  void abandon();
 
  private:
   struct DeleteSync {
@@ -59,6 +74,7 @@ class PboRing {
   const Buffer& pinned(std::span<std::byte> destination);
   const Buffer& staging(Slot& slot) const;
 
+  Names names_;
   frame::TransferMode mode_;
   std::vector<Slot> slots_;
   std::size_t oldest_ = 0;

@@ -1,0 +1,172 @@
+// The functions that stand in for the system's. GLX's, EGL's and X's types are spelt as what they
+// are to the machine, so that one definition of a handle serves them all.
+
+#include <dlfcn.h>
+
+#include <cstring>
+#include <utility>
+
+#include "program.h"
+
+using namespace readback::capture;
+
+namespace {
+
+void* hookNamed(const char* name);
+
+void* orHook(const char* name, void* function) {
+  void* hook = function == nullptr ? nullptr : hookNamed(name);
+  return hook != nullptr ? hook : function;
+}
+
+template <Name name>
+int swapWithDamage(void* display, Handle surface, const int* rects, int count) {
+  swapping({Api::Egl, display, surface});
+  return call<name, int>(display, surface, rects, count);
+}
+
+template <Name name>
+int makeCurrentWith(const Binding& binding) {
+  return rebind(binding, [&binding] {
+    return call<name, int>(binding.display, binding.draw, binding.read, binding.context);
+  });
+}
+
+template <Name name>
+Handle createWindow(Api api, void* display, void* config, Handle window, const int* attributes) {
+  const auto handle = call<name, Handle>(display, config, window, attributes);
+  created({api, display, handle}, window);
+  return handle;
+}
+
+[[gnu::noinline]] void* findHooked(void* library, const char* name, void* hook) {
+  void* found = realDlsym()(library, name);
+  if (found == nullptr) return nullptr;
+  // A program that probes for GLX or EGL must not find one that it has not loaded.
+  if (found == hook) return nextFunction(name) != nullptr ? hook : realDlsym()(RTLD_NEXT, name);
+  const bool isSystem = isSystemFunction(name, found);
+  ::dlerror();
+  return isSystem ? hook : found;
+}
+
+}  // namespace
+
+#pragma GCC visibility push(default)
+extern "C" {
+
+void* dlsym(void* library, const char* name) noexcept {
+  void* hook = library == RTLD_NEXT ? nullptr : hookNamed(name);
+  if (hook != nullptr) return findHooked(library, name, hook);
+  // The return address tells dlsym whose scope to search, so this must be a tail call.
+  return realDlsym()(library, name);
+}
+
+void* glXGetProcAddress(const char* name) {
+  return orHook(name, call<"glXGetProcAddress", void*>(name));
+}
+void* glXGetProcAddressARB(const char* name) { return orHook(name, glFunction(Api::Glx, name)); }
+void* eglGetProcAddress(const char* name) { return orHook(name, glFunction(Api::Egl, name)); }
+
+void glXSwapBuffers(void* display, Handle drawable) {
+  swapping({Api::Glx, display, drawable});
+  call<"glXSwapBuffers">(display, drawable);
+}
+int eglSwapBuffers(void* display, Handle surface) {
+  swapping({Api::Egl, display, surface});
+  return call<"eglSwapBuffers", int>(display, surface);
+}
+
+unsigned glGetError() {
+  // GL keeps the first error, so one that came after the swap is dropped.
+  const auto later = call<"glGetError", unsigned>();
+  const unsigned kept = takeKeptError();
+  return kept != 0 ? kept : later;
+}
+
+int glXMakeCurrent(void* display, Handle drawable, void* context) {
+  return rebind({Api::Glx, display, drawable, drawable, context},
+                [&] { return call<"glXMakeCurrent", int>(display, drawable, context); });
+}
+int glXMakeContextCurrent(void* display, Handle draw, Handle read, void* context) {
+  return makeCurrentWith<"glXMakeContextCurrent">({Api::Glx, display, draw, read, context});
+}
+int eglMakeCurrent(void* display, Handle draw, Handle read, void* context) {
+  return makeCurrentWith<"eglMakeCurrent">({Api::Egl, display, draw, read, context});
+}
+int eglReleaseThread() {
+  return rebind({Api::Egl}, [] { return call<"eglReleaseThread", int>(); });
+}
+
+Handle glXCreateWindow(void* display, void* config, Handle window, const int* attributes) {
+  return createWindow<"glXCreateWindow">(Api::Glx, display, config, window, attributes);
+}
+Handle eglCreateWindowSurface(void* display, void* config, Handle window, const int* attributes) {
+  return createWindow<"eglCreateWindowSurface">(Api::Egl, display, config, window, attributes);
+}
+
+void glXDestroyWindow(void* display, Handle window) {
+  destroying({Api::Glx, display, window});
+  call<"glXDestroyWindow">(display, window);
+}
+void glXDestroyPbuffer(void* display, Handle pbuffer) {
+  destroying({Api::Glx, display, pbuffer});
+  call<"glXDestroyPbuffer">(display, pbuffer);
+}
+int eglDestroySurface(void* display, Handle surface) {
+  destroying({Api::Egl, display, surface});
+  return call<"eglDestroySurface", int>(display, surface);
+}
+int XDestroyWindow(void* display, Handle window) {
+  destroyingNativeWindow(window);
+  return call<"XDestroyWindow", int>(display, window);
+}
+unsigned xcb_destroy_window(void* connection, std::uint32_t window) {
+  destroyingNativeWindow(window);
+  return call<"xcb_destroy_window", unsigned>(connection, window);
+}
+
+void glXDestroyContext(void* display, void* context) {
+  destroyingContext(Api::Glx, context);
+  call<"glXDestroyContext">(display, context);
+}
+int eglDestroyContext(void* display, void* context) {
+  destroyingContext(Api::Egl, context);
+  return call<"eglDestroyContext", int>(display, context);
+}
+
+int XCloseDisplay(void* display) {
+  closingDisplay(display);
+  return call<"XCloseDisplay", int>(display);
+}
+int eglTerminate(void* display) {
+  closingDisplay(display);
+  return call<"eglTerminate", int>(display);
+}
+
+}  // extern "C"
+#pragma GCC visibility pop
+
+namespace {
+
+[[gnu::noinline]] void* hookNamed(const char* name) {
+#define RB_HOOK_AS(text, ...) \
+  { text, reinterpret_cast<void*>(__VA_ARGS__) }
+#define RB_HOOK(function) RB_HOOK_AS(#function, function)
+  const std::pair<const char*, void*> hooks[] = {
+      RB_HOOK(glXGetProcAddress), RB_HOOK(glXGetProcAddressARB), RB_HOOK(eglGetProcAddress),
+      RB_HOOK(glXSwapBuffers), RB_HOOK(eglSwapBuffers), RB_HOOK(glGetError),
+      RB_HOOK(glXMakeCurrent), RB_HOOK(glXMakeContextCurrent), RB_HOOK(eglMakeCurrent),
+      RB_HOOK(eglReleaseThread), RB_HOOK(glXCreateWindow), RB_HOOK(eglCreateWindowSurface),
+      RB_HOOK(glXDestroyWindow), RB_HOOK(glXDestroyPbuffer), RB_HOOK(eglDestroySurface),
+      RB_HOOK(XDestroyWindow), RB_HOOK(xcb_destroy_window), RB_HOOK(glXDestroyContext),
+      RB_HOOK(eglDestroyContext), RB_HOOK(XCloseDisplay), RB_HOOK(eglTerminate),
+      // libEGL does not export these, so neither do we.
+      RB_HOOK_AS("eglSwapBuffersWithDamageKHR", &swapWithDamage<"eglSwapBuffersWithDamageKHR">),
+      RB_HOOK_AS("eglSwapBuffersWithDamageEXT", &swapWithDamage<"eglSwapBuffersWithDamageEXT">)};
+  for (const auto& [hooked, hook] : hooks) {
+    if (std::strcmp(hooked, name) == 0) return hook;
+  }
+  return nullptr;
+}
+
+}  // namespace

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+
+#include "system.h"
+
+// What the hooks learn of the program. These may be called on any thread, and in a process that
+// `readback run` did not start. None of them throws or changes errno.
+
+namespace readback::capture {
+
+/// Before the real swap.
+void swapping(const Drawable& drawable);
+
+/// Makes `binding` current through `bind`, which is the real call, and returns its result.
+int rebind(const Binding& binding, const std::function<int()>& bind);
+
+/// `drawable` draws into that X11 window.
+void created(const Drawable& drawable, Handle nativeWindow);
+
+// Each comes before the real call.
+void destroying(const Drawable& drawable);
+void destroyingNativeWindow(Handle nativeWindow);
+void destroyingContext(Api api, void* context);
+void closingDisplay(void* display);
+
+/// The error that the current context had at a swap, and that the program has not yet seen; or 0.
+unsigned takeKeptError();
+
+}  // namespace readback::capture

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <chrono>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "context.h"
+#include "link.h"
+
+namespace readback::capture {
+
+/// One of the program's windows, as frame/capture.h describes it.
+class Window {
+ public:
+  /// `link` has sent Publish.
+  Window(const Drawable& drawable, std::shared_ptr<Link> link)
+      : drawable_(drawable), link_(std::move(link)) {}
+
+  Link& link() const { return *link_; }
+
+  /// Call this before the real swap. `context` is the one that drew the frame, and `current` this
+  /// thread's; either may be null. After an error the window is captured no more.
+  Result<> swap(const std::shared_ptr<Context>& context, Context* current);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  Result<> awaitStart();
+  Result<> receive();
+  Result<> serve(const std::shared_ptr<Context>& context, Context* current);
+  Result<> measure(const std::shared_ptr<Context>& context, Context* current);
+  void fill(Context& context, const frame::command::Transfer& transfer);
+
+  frame::SwapCounter& counter() const;
+  bool anyDue(std::int64_t frame) const;
+
+  Drawable drawable_;
+  std::shared_ptr<Link> link_;
+  std::mutex swapping_;
+
+  std::optional<frame::Mapping> counterPage_;
+  std::map<std::uint64_t, std::shared_ptr<frame::Mapping>> memory_;
+  std::vector<frame::command::Transfer> transfers_;
+  std::optional<frame::command::Hold> hold_;
+
+  Buffers buffers_;
+  std::weak_ptr<Context> measuredWith_;
+  Clock::time_point measuredAt_;
+  /// How many layouts the server has been sent.
+  std::uint64_t layouts_ = 0;
+};
+
+}  // namespace readback::capture
