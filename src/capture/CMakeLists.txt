@@ -18,3 +18,5 @@ readback_position_independent(readback_pixel readback_frame readback_gpu)
 target_link_libraries(readback-capture PRIVATE readback::gpu)
 # In every build type, the dlsym hook must end in a jump.
 set_source_files_properties(hooks.cpp PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
+
+readback_preloaded(readback-clock clock.cpp)

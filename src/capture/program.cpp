@@ -143,8 +143,8 @@ struct ThreadEnd {
 
 Result<std::shared_ptr<Window>> publish(const Drawable& drawable, Handle nativeWindow) {
   auto link = std::make_shared<Link>(RB_TRY(frame::connectPacketSocket(settings().socket)));
-  link->send(
-      encode(frame::CaptureRequest(frame::capture::Publish{settings().ticket, nativeWindow})));
+  link->send(frame::encode(
+      frame::CaptureRequest(frame::capture::Publish{settings().ticket, nativeWindow})));
   return std::make_shared<Window>(drawable, std::move(link));
 }
 
