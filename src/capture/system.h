@@ -12,7 +12,8 @@
 
 namespace readback::capture {
 
-using Dlsym = void* (*)(void*, const char*);
+/// It is noexcept so that the hook, which is too, can jump to it.
+using Dlsym = void* (*)(void*, const char*) noexcept;
 Dlsym realDlsym();
 
 /// What the program would have called without this library. Null if there is no such function.
