@@ -14,6 +14,6 @@ function(readback_tests name)
                        PROPERTIES TIMEOUT 180 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endfunction()
 
-foreach(folder pixel mesa codec frame gpu content server cli conformance)
+foreach(folder pixel mesa codec frame gpu content server cli capture conformance)
   add_subdirectory(${folder})
 endforeach()

@@ -133,7 +133,11 @@ Result<> Window::serve(const std::shared_ptr<Context>& context, Context* current
     if (!link_->open() || !context) return {};
 
     const bool stale = layouts_ == 0 || Clock::now() - measuredAt_ > kMeasureInterval;
-    if (anyDue(frame) || (!measured && (stale || held()))) {
+    const bool measures = !measured && (stale || held());
+    if (measures && !anyDue(frame) && measuredWith_.lock() == context) {
+      measured = true;  // Only the size can have changed, and that needs no context.
+      RB_TRY(measure(context, current));
+    } else if (measures || anyDue(frame)) {
       const Reading reading(drawable_, *context, current);
       if (!reading) return {};
       if (!std::exchange(measured, true)) RB_TRY(measure(context, current));
