@@ -98,7 +98,11 @@ void Context::start(const Buffers& buffers, const frame::Planes& planes, const D
       state.selectResolved(buffer, static_cast<GLenum>(buffers.stored), buffers.layout.size);
     };
     state.neutralizeReads();
-    ring_->start(planes, select, delivery.memory->bytes());
+    // Window systems keep blue first, though GL does not tell. A resolved copy has red first.
+    using enum gpu::PboRing::Order;
+    const bool blueFirst = features_->readsBgra && buffers.stored == pixel::InternalFormat::RGBA8 &&
+                           buffers.layout.samples == 0;
+    ring_->start(planes, select, delivery.memory->bytes(), blueFirst ? Bgra : Rgba);
     const Result<> started = state.check().and_then([] { return gpu::checkGlError("reading"); });
     if (!started) {
       while (!draining_.empty()) finishOldest();

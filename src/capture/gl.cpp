@@ -109,6 +109,7 @@ Features Features::query() {
   f.debugOutput = since(43, 32) || has("GL_KHR_debug");
   f.viewports = since(41, kNever) ||
                 (since(30, 32) && (has("GL_ARB_viewport_array") || has("GL_OES_viewport_array")));
+  f.readsBgra = f.desktop || has("GL_EXT_read_format_bgra");
   f.readsDepth = f.desktop || has("GL_NV_read_depth");
   f.readsStencil = f.desktop || has("GL_NV_read_stencil");
   f.readsDepthStencil =

@@ -34,6 +34,7 @@ struct Features {
   bool srgbSwitch = false;
   bool debugOutput = false;
   bool viewports = false;
+  bool readsBgra = false;
   bool readsDepth = false;
   bool readsStencil = false;
   bool readsDepthStencil = false;

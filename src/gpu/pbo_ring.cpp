@@ -1,5 +1,6 @@
 #include "readback/gpu/pbo_ring.h"
 
+#include <bit>
 #include <cassert>
 #include <cstring>
 #include <tuple>
@@ -40,6 +41,19 @@ Buffer pin(std::span<std::byte> memory, Names names) {
                GL_STREAM_READ);
   glBindBuffer(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD, 0);
   return buffer;
+}
+
+void swapRedAndBlue(std::span<std::byte> pixels) {
+  static_assert(std::endian::native == std::endian::little);
+  using Four [[gnu::vector_size(16)]] = std::uint32_t;
+  std::size_t at = 0;
+  for (Four four; at + sizeof four <= pixels.size(); at += sizeof four) {
+    std::memcpy(&four, &pixels[at], sizeof four);
+    const Four redAndBlue = four & 0x00FF00FF;
+    four = (four ^ redAndBlue) | redAndBlue << 16 | redAndBlue >> 16;
+    std::memcpy(&pixels[at], &four, sizeof four);
+  }
+  for (; at < pixels.size(); at += 4) std::swap(pixels[at], pixels[at + 2]);
 }
 
 /// The extension alone proves nothing: some kernel drivers pin only anonymous memory.
@@ -87,7 +101,7 @@ const Buffer& PboRing::staging(Slot& slot) const {
 }
 
 void PboRing::start(const frame::Planes& planes, const Select& select,
-                    std::span<std::byte> destination) {
+                    std::span<std::byte> destination, Order order) {
   assert(!full() && planes.size() > 0 && planes.size() <= destination.size());
   Slot& slot = slots_[(oldest_ + pending_++) % slots_.size()];
   slot.destination = destination.first(planes.size());
@@ -101,9 +115,12 @@ void PboRing::start(const frame::Planes& planes, const Select& select,
   for (const frame::Plane& plane : planes.list) {
     select(plane.attachment);
     const auto [format, type] = storageOf(plane.format);
+    const bool reorder =
+        direct && order == Order::Bgra && plane.format == pixel::InternalFormat::RGBA8;
     glReadPixels(plane.area.x, plane.area.y, plane.area.width, plane.area.height,
-                 static_cast<GLenum>(format), static_cast<GLenum>(type),
+                 reorder ? GL_BGRA : static_cast<GLenum>(format), static_cast<GLenum>(type),
                  reinterpret_cast<void*>(base + plane.offset));  // NOLINT(*-no-int-to-ptr)
+    if (reorder) swapRedAndBlue(destination.subspan(plane.offset, plane.size()));
   }
   if (direct) return;
   glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);

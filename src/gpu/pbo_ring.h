@@ -40,9 +40,14 @@ class PboRing {
   bool empty() const { return pending_ == 0; }
   bool full() const { return pending_ == slots_.size(); }
 
+  /// How an RGBA8 attachment lies in the driver. With `Bgra`, a ring without buffers reads it as it
+  /// lies and reorders it itself, several times as fast as Mesa does.
+  enum class Order { Rgba, Bgra };
+
   /// The ring must not be full. `destination` is a whole number of pages, and stays valid until it
   /// is passed to `forget`.
-  void start(const frame::Planes& planes, const Select& select, std::span<std::byte> destination);
+  void start(const frame::Planes& planes, const Select& select, std::span<std::byte> destination,
+             Order order = Order::Rgba);
 
   /// Whether `finish` would return without waiting for the driver.
   bool ready() const;

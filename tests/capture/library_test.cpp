@@ -151,8 +151,8 @@ TEST_CASE("the libraries need only libc, and the capture library exports only it
 TEST_CASE("a swap is caught however it is found, in any kind of context") {
   const Desk desk;
   for (const std::string how :
-       {"linked", "proc core", "sdl", "single", "egl linked", "egl es proc", "egl es damage",
-        "egl es MESA_GLES_VERSION_OVERRIDE=2.0 READBACK_CAPTURE_OVERLAP=1",
+       {"linked", "proc core alpha", "sdl", "single", "egl linked", "egl es proc alpha",
+        "egl es damage", "egl es MESA_GLES_VERSION_OVERRIDE=2.0 READBACK_CAPTURE_OVERLAP=1",
         "MESA_GL_VERSION_OVERRIDE=1.4 READBACK_CAPTURE_OVERLAP=1", "list", "child", "fork"}) {
     INFO(how);
     CHECK(desk.take("--frames 0-3 --format RGB", how) == painted(0, 3));
@@ -161,7 +161,7 @@ TEST_CASE("a swap is caught however it is found, in any kind of context") {
 
 TEST_CASE("the program's state and errors stay, and do not change the pixels") {
   const Desk desk;
-  for (const std::string& how : Words{"", "core msaa", "egl es", "egl es msaa", kOverlap,
+  for (const std::string& how : Words{"", "core msaa alpha", "egl es", "egl es msaa", kOverlap,
                                       kOverlap + "core", kOverlap + "egl es"}) {
     INFO(how);
     testing::Process painter = desk.start("--name p", "awkward slow " + how);

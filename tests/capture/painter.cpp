@@ -128,7 +128,9 @@ class Canvas {
   }
 
   void openGlx() {
-    const std::array wanted{GLX_DOUBLEBUFFER,
+    const std::array wanted{GLX_ALPHA_SIZE,
+                            has("alpha") ? 8 : 0,
+                            GLX_DOUBLEBUFFER,
                             has("single") ? 0 : 1,
                             GLX_DEPTH_SIZE,
                             24,
@@ -150,8 +152,9 @@ class Canvas {
   void openEgl() {
     egl_ = eglGetDisplay(display_);
     eglInitialize(egl_, nullptr, nullptr);
-    const std::array wanted{EGL_DEPTH_SIZE,      24,      EGL_STENCIL_SIZE, 8, EGL_SAMPLES,
-                            has("msaa") ? 4 : 0, EGL_NONE};
+    const std::array wanted{
+        EGL_ALPHA_SIZE, has("alpha") ? 8 : 0, EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8,
+        EGL_SAMPLES,    has("msaa") ? 4 : 0,  EGL_NONE};
     int value = 0;
     eglChooseConfig(egl_, wanted.data(), &eglConfig_, 1, &value);
     require(value == 1, "no EGL config");
