@@ -171,6 +171,20 @@ TEST_CASE("the program's state and errors stay, and do not change the pixels") {
   }
 }
 
+TEST_CASE("a frame whose pixel state cannot be set aside is refused, not read wrongly") {
+  CHECK_THAT(Desk().start("-o -", "list scaled").wait().err, Catch::Contains("glNewList"));
+}
+
+TEST_CASE("a program without GL finds none through the library") {
+  const Outcome outcome = testing::run(
+      {"/usr/bin/python3", "-c",
+       "import ctypes; me = ctypes.CDLL(None); print(hasattr(me, 'eglSwapBuffers'), end=' ');"
+       "ctypes.CDLL('libEGL.so.1', ctypes.RTLD_GLOBAL); print(hasattr(me, 'eglSwapBuffers'))"},
+      {.environment = {"LD_PRELOAD=" + testing::program("libreadback-capture.so").string()}});
+  CHECK(outcome.out == "False True\n");
+  CHECK(outcome.err.empty());
+}
+
 TEST_CASE("a multisampled window is resolved") {
   const Bytes pixels = Desk().take("--frame 0 --format RED --rect 0,1,3,1", "msaa edge");
   CHECK(pixels.at(0) == 255);
@@ -205,9 +219,12 @@ TEST_CASE("capture follows a window through resizes, new contexts and its succes
   }
 }
 
-TEST_CASE("each window is a surface, be it current or not, and on any thread") {
+TEST_CASE("each window is a surface, be it current or not, on any thread and in any process") {
   const Desk desk;
-  for (const auto& [how, second] : {std::pair{kOverlap + "two", 2}, {"threads", 1}}) {
+  for (const auto& [how, second] : {std::pair{kOverlap + "two", 2},
+                                    {"two apart", 2},
+                                    {"threads", 1},
+                                    {"twin LP_NUM_THREADS=0", 2}}) {
     INFO(how);
     testing::Process painter = desk.start("--name p", "slow " + how);
     checkStream(desk.open("p"));

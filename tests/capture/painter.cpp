@@ -81,6 +81,10 @@ class Canvas {
             "no context");
   }
 
+  void readFrom(const Canvas& other) const {
+    glXMakeContextCurrent(display_, window_, other.window_, static_cast<GLXContext>(context));
+  }
+
   void swap() const {
     if (sdl_ != nullptr) return SDL_GL_SwapWindow(sdl_);
     if (egl_ == nullptr) {
@@ -269,6 +273,7 @@ void swapAwkwardly(const Canvas& canvas, int frame) {
 
 void swapInList(const Canvas& canvas) {
   glDisable(GL_SCISSOR_TEST);
+  if (has("scaled")) glPixelTransferi(GL_RED_SCALE, 0);
   glNewList(1, GL_COMPILE);
   canvas.swap();
   glEndList();
@@ -316,6 +321,10 @@ void show(int window, int frames) {
       if (::fork() == 0) std::exit(0);
       ::wait(nullptr);
     }
+    if (has("twin") && frame == 1 && window == 1 && ::fork() == 0) {
+      std::thread(show, 2, frames).join();  // on a thread without the parent's context
+      std::_Exit(0);
+    }
     if (has("two")) canvas.bind();
     paint(frame, window);
     for (const Canvas& other : others) {
@@ -323,12 +332,17 @@ void show(int window, int frames) {
       paint(frame, 2);
     }
 
+    if (has("apart")) canvas.readFrom(others.front());
+
     if (has("awkward")) {
       swapAwkwardly(canvas, frame);
     } else if (has("list")) {
       swapInList(canvas);
     } else {
+      const std::pair before{glXGetCurrentDrawable(), glXGetCurrentReadDrawable()};
       canvas.swap();  // With "two", it is not the current one.
+      require(before == std::pair{glXGetCurrentDrawable(), glXGetCurrentReadDrawable()},
+              "another drawable is current");
     }
     for (const Canvas& other : others) other.swap();
     if (has("count")) require(::write(STDOUT_FILENO, ".", 1) == 1, "cannot write");
