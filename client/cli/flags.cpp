@@ -66,17 +66,25 @@ void Flags::run() {
   add("--window", "N",
       "Which of the program's windows, from 1, in the order of their first swaps [1]",
       into(run.window, parseWindow));
-  add("--frame", "N", "Take this frame, counted from 0, then end the program [0]",
-      into(options_.frame, parseFrame));
-  add("--frames", "N|A-B", "Take N frames from 0, or frames A to B inclusive",
-      std::bind_front(applyFrames, std::ref(options_)));
   add("--fixed-clock", "FPS", "The program's clocks advance by 1/FPS with each frame",
       into(run.fixedClock, parseFps));
   add("--timeout", "SECONDS", "End the program and fail after this time",
       into(run.timeout, parseSeconds));
+
+  const std::size_t general = flags_.size();
+  add("--frame", "N", "Take this frame, counted from 0, then end the program [0]",
+      into(options_.frame, parseFrame));
+  add("--frames", "N|A-B", "Take N frames from 0, or frames A to B inclusive",
+      std::bind_front(applyFrames, std::ref(options_)));
   read();
   output("FILE|PATTERN", "A .png, .jpg, .exr, .npy or .raw file, out.####.png, or -");
   expectation();
+  for (Flag& each : std::span(flags_).subspan(general)) {
+    each.apply = [&run, apply = each.apply](std::string_view text) {
+      run.takesFrames = true;
+      return apply(text);
+    };
+  }
 }
 
 void Flags::open() {

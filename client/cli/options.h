@@ -57,6 +57,8 @@ struct RunOptions {
   std::optional<double> fixedClock;
   /// In seconds.
   std::optional<double> timeout;
+  /// Whether any flag speaks of frames to take.
+  bool takesFrames = false;
 };
 
 struct Options {

@@ -56,16 +56,6 @@ class Sweeper {
   pid_t process_ = -1;
 };
 
-/// Whether any flag speaks of frames to take.
-bool takesFrames(const Options& options) {
-  const CompareOptions& compare = options.compare;
-  const ReadOptions& read = options.read;
-  return options.frame || options.playback.count || !options.output.empty() ||
-         !options.statistics.empty() || !compare.golden.empty() || compare.update ||
-         !compare.lastFlag.empty() || read.format || read.type || read.request.rect ||
-         read.request.transfer.histogram || read.request.transfer.minmax;
-}
-
 bool usesStandardOutput(const Options& options, std::span<const Target> targets) {
   const CompareOptions& compare = options.compare;
   const std::string statistics = targets.empty() ? "" : targets.front().statistics;
@@ -80,7 +70,7 @@ Result<> checkUsage(const Options& options) {
     return fail(ErrorCode::BadInput,
                 "name a program after --, as in 'readback run -o gears.png -- glxgears'");
   }
-  if (options.server.empty() && !takesFrames(options)) {
+  if (options.server.empty() && !options.run.takesFrames) {
     return fail(ErrorCode::BadInput,
                 "nobody would see the frames; take some with -o FILE or --expect FILE, or publish "
                 "them with --server ADDR");
@@ -150,7 +140,7 @@ Result<> run(const Options& options) {
   };
   Options named = options;
   named.source.text = options.run.command.front();
-  Result<> outcome = !takesFrames(options)    ? grab({})
+  Result<> outcome = !options.run.takesFrames ? grab({})
                      : options.playback.count ? grab({{RB_TRY(Target::sequence(options))}})
                                               : grabAndExpect(named, grab);
   if (exit) exit->imitate();
