@@ -1,4 +1,9 @@
 readback_program(readback-bench
-  engine.cpp harness.cpp main.cpp measure.cpp pipeline.cpp tcp_peer.cpp wire.cpp)
+  capture.cpp engine.cpp harness.cpp main.cpp measure.cpp pipeline.cpp tcp_peer.cpp wire.cpp)
 target_link_libraries(readback-bench PRIVATE readback::client readback::gpu readback::testing yuv)
-add_dependencies(readback-bench readbackd)
+add_dependencies(readback-bench programs frame-clock)
+
+add_library(frame-clock MODULE frame_clock.cpp)
+readback_compile_options(frame-clock)
+set_target_properties(frame-clock PROPERTIES
+                      LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})

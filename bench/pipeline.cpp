@@ -16,7 +16,7 @@ using Milliseconds = std::chrono::duration<double, std::milli>;
 /// each, spread evenly over its bytes as a disk or a link would.
 double framePeriod(client::Surface& surface, const pixel::ReadRequest& read,
                    Milliseconds perFrame) {
-  constexpr int kFrames = 11;
+  constexpr int kFrames = 7;
   auto stream = must(surface.stream({read}, {.count = kFrames}));
   std::vector<Clock::time_point> arrivals;
   while (const auto header = must(stream.next())) {
@@ -135,8 +135,11 @@ Case loading(int triangles) {
 std::vector<Case> pipelineSuite() {
   const pixel::ReadRequest packed{.format = pixel::Format::RGB,
                                   .type = pixel::Type::UNSIGNED_SHORT_5_6_5};
-  return {ringDepth({}, false), ringDepth(packed, false), ringDepth({}, true), longStream(),
-          loading(2),           loading(100'000),         loading(1'000'000)};
+  std::vector<Case> cases{
+      ringDepth({}, false), ringDepth(packed, false), ringDepth({}, true), longStream(),
+      loading(2),           loading(100'000),         loading(1'000'000)};
+  std::ranges::move(captureCases(), std::back_inserter(cases));
+  return cases;
 }
 
 }  // namespace readback::bench
