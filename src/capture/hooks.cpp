@@ -54,11 +54,11 @@ Handle createWindow(Api api, void* display, void* config, Handle window, const i
 #pragma GCC visibility push(default)
 extern "C" {
 
-void* dlsym(void* library, const char* name) noexcept {
-  void* hook = library == RTLD_NEXT ? nullptr : hookNamed(name);
-  if (hook != nullptr) return findHooked(library, name, hook);
+void* dlsym(void* handle, const char* name) noexcept {
+  void* hook = handle == RTLD_NEXT ? nullptr : hookNamed(name);
+  if (hook != nullptr) return findHooked(handle, name, hook);
   // The return address tells dlsym whose scope to search, so this must be a tail call.
-  return realDlsym()(library, name);
+  return realDlsym()(handle, name);
 }
 
 void* glXGetProcAddress(const char* name) {

@@ -96,7 +96,7 @@ void unnoticed(Work work) {
   try {
     if (!settings().socket.empty()) work();
   } catch (const std::exception&) {
-    // Out of memory. The program goes on without this frame.
+    mark("\nthe program ran out of memory\n", kMaxMarkBytes);
   }
   errno = before;
 }

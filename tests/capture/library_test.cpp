@@ -250,7 +250,7 @@ TEST_CASE("the program carries on while its server is stopped, and when it is de
 TEST_CASE("a fixed clock advances by one frame with each swap") {
   const Desk desk;
   const auto times = numbersIn(desk.output("--fixed-clock 2.5", "brief time pace"));
-  REQUIRE(times.size() == 6 * 3);
+  REQUIRE(times.size() == 18);
   for (std::size_t frame = 0; frame < 6; ++frame) {
     const auto elapsed = static_cast<std::int64_t>(frame) * 400'000;
     CHECK(times[frame * 3] - times[0] == elapsed);
@@ -260,7 +260,7 @@ TEST_CASE("a fixed clock advances by one frame with each swap") {
 
   // Each frame waits 30 ms for the clock, by spinning, sleeping or polling.
   const auto waits = numbersIn(desk.output("--fixed-clock 60", "brief time wait"));
-  REQUIRE(waits.size() == 6 * 3);
-  CHECK(waits[16] - waits[1] >= 5 * 30'000);
+  REQUIRE(waits.size() == 18);
+  CHECK(waits[16] - waits[1] >= 150'000);
   CHECK(numbersIn(desk.output("--fixed-clock 60", "brief time wait")) == waits);
 }
