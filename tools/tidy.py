@@ -51,7 +51,8 @@ def check(build_dir: Path, entry: dict[str, str]) -> bool:
         return True
     run = subprocess.run(
         [TIDY, "--quiet", "-p", build_dir, "--extra-arg=-Wno-unknown-warning-option",
-         "--extra-arg=-Wno-c2y-extensions", entry["file"]],
+         "--extra-arg=-Wno-c2y-extensions", "--extra-arg=-Wno-deprecated-declarations",
+         entry["file"]],
         stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if run.returncode != 0:
         print(run.stdout, flush=True)

@@ -179,7 +179,7 @@ class Api final : public Base {
 
   Unary* Swap(Context* context, const v1::SwapRequest* request, v1::SwapResponse*) override {
     return onLoop(context, [=, this](const Done& done) -> Result<> {
-      RB_TRY(service_.findDrawable(request->surface()))->swap(done);
+      RB_TRY(service_.findDrawable(request->surface()))->swapBuffers(done);
       return {};
     });
   }

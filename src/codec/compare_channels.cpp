@@ -45,7 +45,9 @@ Result<std::set<std::string>> furtherChannels(std::span<const std::byte> file) {
   if (file.size() < 4 || !Imf::isImfMagic(reinterpret_cast<const char*>(file.data()))) return {};
   return withExr(file, [](Imf::InputFile& input) -> Result<std::set<std::string>> {
     const Imf::ChannelList& channels = input.header().channels();
-    const bool alone = channels.begin() != channels.end() && ++channels.begin() == channels.end();
+    int count = 0;
+    for (auto channel = channels.begin(); channel != channels.end(); ++channel) ++count;
+    const bool alone = count == 1;
     const bool colored =
         channels.findChannel("R") || channels.findChannel("G") || channels.findChannel("B");
     std::set<std::string> names;

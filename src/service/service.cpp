@@ -106,7 +106,7 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
                                     const std::optional<Content>& content,
                                     const Callback<frame::SurfaceInfo>& opened,
                                     const std::function<void(const Error&)>& ended) {
-  const std::string key = RB_TRY(claimName(name));
+  std::string key = RB_TRY(claimName(name));
   const auto worker = RB_TRY(workers_.take());
   const auto surface =
       std::make_shared<WorkerSurface>(frame::SurfaceInfo{key, name.has_value()}, host(), worker);

@@ -63,13 +63,15 @@ Error exitReason(int status) {
 }  // namespace
 
 struct Worker::ChildExits {
+  explicit ChildExits(Loop& loop) : signals(loop.context(), SIGCHLD) {}
+
   asio::signal_set signals;
 };
 
 Result<std::shared_ptr<Worker>> Worker::spawn(Loop& loop, const std::filesystem::path& program) {
   auto ends = RB_TRY(frame::packetSocketPair());
   // Listening for SIGCHLD starts before the child does, so that its exit cannot be missed.
-  std::unique_ptr<ChildExits> exits(new ChildExits{{loop.context(), SIGCHLD}});
+  auto exits = std::make_unique<ChildExits>(loop);
   const pid_t id = RB_TRY(startProcess(program, ends.second));
 
   const auto channel = Channel::open(loop, std::move(ends.first));

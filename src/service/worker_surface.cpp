@@ -145,7 +145,7 @@ void WorkerSurface::render(frame::FrameTime time, const Callback<>& done) {
   tell(command::Render{time}, {}, done);
 }
 
-void WorkerSurface::swap(const Callback<>& done) {
+void WorkerSurface::swapBuffers(const Callback<>& done) {
   if (info_.layout.kind != pixel::FramebufferKind::Window) {
     return done(glError(ErrorCode::InvalidOperation, "kind",
                         "a framebuffer object has no front buffer; use a double-buffered window"));

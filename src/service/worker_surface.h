@@ -49,7 +49,7 @@ class WorkerSurface final : public Surface {
   void upload(const UploadPlan& plan, const BlobPtr& pixels, const Callback<>& done);
   void clear(const frame::Clear& clear, const Callback<>& done);
   void render(frame::FrameTime time, const Callback<>& done);
-  void swap(const Callback<>& done);
+  void swapBuffers(const Callback<>& done);
   void labels(const Callback<std::vector<std::string>>& done);
   void updateResources(const Resources& resources, const Callback<>& done);
   void draw(const frame::DrawList& list, const Callback<>& done);

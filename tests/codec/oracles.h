@@ -28,7 +28,8 @@ Bytes bytesOf(const std::vector<T>& values) {
 template <class T, class As = int>
 std::vector<As> valuesOf(std::span<const std::byte> bytes) {
   std::vector<As> values;
-  for (T value{}; bytes.size() >= sizeof value; bytes = bytes.subspan(sizeof value)) {
+  for (; bytes.size() >= sizeof(T); bytes = bytes.subspan(sizeof(T))) {
+    T value{};
     std::memcpy(&value, bytes.data(), sizeof value);
     values.push_back(value);
   }
