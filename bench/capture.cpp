@@ -18,8 +18,8 @@ namespace {
 using namespace std::chrono_literals;
 using Command = std::vector<std::string>;
 
-constexpr std::size_t kRounds = 11;
-constexpr auto kTurn = 100ms;
+constexpr std::size_t kRounds = 9;
+constexpr auto kTurn = 80ms;
 /// After a pause, the caches are cold and a reader's buffers are empty.
 constexpr std::int64_t kWarmUpFrames = 3;
 
@@ -33,13 +33,16 @@ class Contender {
                    frame::Descriptor(::open(file_.c_str(), O_RDONLY | O_CLOEXEC)).get(), 0))),
         run_(commandFor(remote, name, program, captured),
              {.environment = {"DISPLAY=", "WAYLAND_DISPLAY=",
-                              fmt::format("{}={}", kFrameClockVariable, file_.string())}}) {
-    awaitFrames(kWarmUpFrames);
-    ::kill(clock_->process, SIGSTOP);
-  }
+                              fmt::format("{}={}", kFrameClockVariable, file_.string())}}) {}
   Contender(const Contender&) = delete;
   Contender& operator=(const Contender&) = delete;
   ~Contender() { ::munmap(const_cast<FrameClock*>(clock_), sizeof(FrameClock)); }
+
+  /// Waits until it draws, and stops it.
+  void settle() {
+    awaitFrames(kWarmUpFrames);
+    ::kill(clock_->process, SIGSTOP);
+  }
 
   /// Lets it run for a turn, and gives its milliseconds a frame.
   double turn() {
@@ -106,11 +109,12 @@ void measureProgram(const std::string& label, const Command& program, std::vecto
   Contender plain(remote, "plain", program, false);
   Contender idle(remote, "idle", program, true);
   Contender read(remote, "read", program, true);
+  const std::array contenders{&plain, &idle, &read};
+  for (Contender* each : contenders) each->settle();
   must(remote.client.openSurface("idle"));
   const std::int64_t before = read.frames();
   reader = std::async(std::launch::async, readAll, must(remote.client.openSurface("read")));
 
-  const std::array contenders{&plain, &idle, &read};
   std::array<std::array<double, kRounds>, contenders.size()> times{};
   for (std::size_t round = 0; round < kRounds; ++round) {
     for (std::size_t i = 0; i < contenders.size(); ++i) times[i][round] = contenders[i]->turn();
@@ -133,6 +137,8 @@ std::vector<Case> captureCases() {
   measureProgram("glxgears", {"glxgears", "-geometry", "1280x720"}, cases);
   measureProgram("glmark2 shading",
                  {"glmark2", "-s", "1280x720", "-b", "shading:shading=phong:duration=1000"}, cases);
+  measureProgram("glmark2 jellyfish",
+                 {"glmark2", "-s", "1280x720", "-b", "jellyfish:duration=1000"}, cases);
   return cases;
 }
 
