@@ -16,7 +16,7 @@ using Milliseconds = std::chrono::duration<double, std::milli>;
 /// each, spread evenly over its bytes as a disk or a link would.
 double framePeriod(client::Surface& surface, const pixel::ReadRequest& read,
                    Milliseconds perFrame) {
-  constexpr int kFrames = 5;
+  constexpr int kFrames = 7;
   auto stream = must(surface.stream({read}, {.count = kFrames}));
   std::vector<Clock::time_point> arrivals;
   while (const auto header = must(stream.next())) {
