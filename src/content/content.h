@@ -33,6 +33,9 @@ class Content {
   /// defaults.
   virtual Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) = 0;
 
+  /// Whether its frames differ from each other.
+  virtual bool animated() const { return false; }
+
   /// The name of each label from 1 on; empty for content that has no labels.
   virtual std::vector<std::string> labels() const { return {}; }
 };

@@ -35,6 +35,10 @@ Numbers standardInput(std::string_view name, pixel::Size picture, const frame::F
   if (name == "iTimeDelta") return {1 / time.fps};
   if (name == "iFrameRate") return {time.fps};
   if (name == "iDate") return {2000, 0, 1, time.seconds()};
+  if (name == "iMouse" || name == "u_mouse")
+    return {time.interaction.mouse.begin(), time.interaction.mouse.end()};
+  if (name == "mouse")
+    return {time.interaction.mouse[0] / picture.width, time.interaction.mouse[1] / picture.height};
   if (name == "iSampleRate") return {44100};
   Numbers sizes;
   for (int i = 0; name == "iChannelResolution" && i < kChannels; ++i) {
@@ -126,6 +130,13 @@ class ShaderContent final : public Content {
     glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
     glDepthFunc(GL_LESS);
     return gpu::checkGlError("drawing the shader");
+  }
+
+  bool animated() const override {
+    return std::ranges::any_of(program_.uniforms(), [this](const Variable& uniform) {
+      return standardInput(uniform.name, {1, 1}, {0}, textures_) !=
+             standardInput(uniform.name, {1, 1}, {1}, textures_);
+    });
   }
 
  private:

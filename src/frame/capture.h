@@ -8,6 +8,7 @@
 #include <variant>
 #include <vector>
 
+#include "readback/frame/input.h"
 #include "readback/frame/protocol.h"
 
 // How a program that draws by itself becomes a surface. Two kinds of peer connect to the server's
@@ -58,6 +59,8 @@ struct Announce {
   std::int32_t window = 1;
   /// The launcher's own hold on that window, before any reader's.
   std::optional<std::int64_t> hold;
+  /// Whether the launcher passes viewers' mice and keys on to the program.
+  bool allowInput = false;
 };
 
 /// From the launcher: moves its hold, or lifts it.
@@ -89,6 +92,7 @@ struct RunStatus {
     Opened,  ///< At its first swap. From now on the surface can be read.
     Held,    ///< It waits at the launcher's hold, and reads get that frame.
     Ended,   ///< The Announce was refused, the surface was closed, or this answers Exited.
+    Viewer,  ///< A viewer has sent `input`, for any of the windows.
   };
 
   Event event = Event::Announced;
@@ -98,6 +102,9 @@ struct RunStatus {
   std::int64_t frame = 0;
   /// Why it has ended.
   std::optional<Error> error;
+  std::optional<Input> input;
+  /// The X11 window that `input` is for.
+  std::uint64_t nativeWindow = 0;
 };
 
 std::vector<std::byte> encode(const CaptureRequest& request);

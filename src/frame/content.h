@@ -87,11 +87,25 @@ struct Tile {
   bool operator==(const Tile&) const = default;
 };
 
+/// What a viewer has done to the content.
+struct Interaction {
+  /// A model's camera goes around it by these degrees, to the right and upwards, and comes `zoom`
+  /// times nearer.
+  double yaw = 0;
+  double pitch = 0;
+  double zoom = 1;
+  /// A shader's iMouse.
+  std::array<double, 4> mouse{};
+
+  bool operator==(const Interaction&) const = default;
+};
+
 /// Which frame to draw. The picture depends on nothing else, so it is repeatable.
 struct FrameTime {
   std::int64_t number = 0;
   double fps = 60;
   std::optional<Tile> tile;
+  Interaction interaction;
 
   double seconds() const { return static_cast<double>(number) / fps; }
   bool operator==(const FrameTime&) const = default;

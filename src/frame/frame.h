@@ -10,6 +10,8 @@
 
 namespace readback::frame {
 
+class Memo;
+
 /// Where part of one attachment lies in a frame's memory. Its rows are tightly packed.
 struct Plane {
   pixel::Attachment attachment = pixel::Attachment::Color0;
@@ -40,6 +42,9 @@ struct Frame {
   std::span<const std::byte> memory;
   /// Keeps `memory` from being reused.
   std::shared_ptr<const void> lease;
+  /// Unlike `number`, no other frame of this process has it. Only a server's frames have these two.
+  std::uint64_t serial = 0;
+  std::shared_ptr<Memo> memo;
 
   /// Empty if the frame holds nothing of that attachment.
   pixel::ImageView view(pixel::Attachment attachment) const;

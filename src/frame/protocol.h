@@ -109,6 +109,8 @@ struct Reply {
   std::vector<std::string> labels;
   /// From a captured program's window: the buffer of the Transfer that this answers.
   std::optional<std::uint64_t> buffer;
+  /// Whether the content's frames differ from each other.
+  bool animated = false;
 };
 
 std::vector<std::byte> encode(const Command& command);

@@ -1,6 +1,9 @@
 #include "readback/service/frame_pool.h"
 
 #include <algorithm>
+#include <atomic>
+
+#include "readback/frame/memo.h"
 
 namespace readback::service {
 namespace {
@@ -10,8 +13,10 @@ constexpr std::chrono::seconds kIdleTime{5};
 
 frame::FramePtr frameIn(const std::shared_ptr<FrameMemory>& memory, std::int64_t number,
                         const frame::Planes& planes) {
+  static std::atomic<std::uint64_t> serial = 0;
   return std::make_shared<const frame::Frame>(
-      frame::Frame{number, planes, memory->mapping.bytes(), memory});
+      frame::Frame{number, planes, memory ? memory->mapping.bytes() : std::span<std::byte>(),
+                   memory, ++serial, std::make_shared<frame::Memo>()});
 }
 
 FramePool::FramePool(std::shared_ptr<Loop> loop, Budget budget, Dropped dropped)

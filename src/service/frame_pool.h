@@ -22,7 +22,7 @@ struct FrameMemory {
   bool spoiled = false;
 };
 
-/// The frame that a producer has written into `memory`.
+/// The frame that a producer has written into `memory`, which is null if there are no planes.
 frame::FramePtr frameIn(const std::shared_ptr<FrameMemory>& memory, std::int64_t number,
                         const frame::Planes& planes);
 

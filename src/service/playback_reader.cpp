@@ -4,11 +4,11 @@
 
 namespace readback::service {
 
-PlaybackReader::PlaybackReader(std::shared_ptr<Surface> surface, Plans plans,
+PlaybackReader::PlaybackReader(std::shared_ptr<Surface> surface, std::shared_ptr<const Plans> plans,
                                const ReadOrder& order)
     : Reader(order.frameCount(), surface->host().settings.ringDepth),
       surface_(std::move(surface)),
-      plans_(std::make_shared<const Plans>(std::move(plans))),
+      plans_(std::move(plans)),
       time_(order.time),
       playback_(order.playback),
       nextNumber_(playback_ ? playback_->first : 0),

@@ -12,7 +12,8 @@ namespace readback::service {
 /// nothing else.
 class PlaybackReader final : public Reader {
  public:
-  PlaybackReader(std::shared_ptr<Surface> surface, Plans plans, const ReadOrder& order);
+  PlaybackReader(std::shared_ptr<Surface> surface, std::shared_ptr<const Plans> plans,
+                 const ReadOrder& order);
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -22,6 +22,9 @@ struct ReadOrder {
   std::optional<frame::FrameTime> time;
   /// A stream.
   std::optional<frame::Playback> playback;
+  /// Reads what the surface's viewers see. A stream then has a frame at once and another whenever
+  /// the picture changes; of its playback, only `count` and `fps`, the highest rate, apply.
+  bool viewing = false;
 
   std::int64_t frameCount() const;
 };
@@ -31,6 +34,7 @@ struct Plans {
   std::vector<pixel::ReadPlan> reads;
   /// What a frame must hold for them.
   frame::Planes planes;
+  pixel::FramebufferLayout layout;
 };
 
 /// A frame that is due to a reader. Any thread may use it.

@@ -197,6 +197,15 @@ std::vector<frame::SurfaceInfo> Service::list() const {
   return infos;
 }
 
+std::shared_ptr<Surface> Service::newest() const {
+  std::shared_ptr<Surface> newest;
+  for (const auto& [name, surface] : surfaces_) {
+    if (surface->opening() || surface->endReason()) continue;
+    if (!newest || surface->created() > newest->created()) newest = surface;
+  }
+  return newest;
+}
+
 Result<> Service::remove(const std::string& name) {
   const auto surface = RB_TRY(lookUp(name));
   forget(*surface);

@@ -32,6 +32,8 @@ class Service {
   void offload(Task task) { loop_->offload(std::move(task)); }
   const Settings& settings() const { return settings_; }
   const frame::Driver& driver() const { return driver_; }
+  /// For adapters whose sockets and timers live on it.
+  Loop& loop() { return *loop_; }
   const Budget& budget() const { return budget_; }
   AssetCache& assets() { return assets_; }
   /// Ends every surface, telling its clients why, and refuses new ones.
@@ -57,6 +59,8 @@ class Service {
   Result<std::shared_ptr<WorkerSurface>> findDrawable(const std::string& name) const;
   Result<frame::SurfaceInfo> describe(const std::string& name) const;
   std::vector<frame::SurfaceInfo> list() const;
+  /// The usable surface that was created last; null if there is none.
+  std::shared_ptr<Surface> newest() const;
   Result<> remove(const std::string& name);
 
   Result<std::shared_ptr<Reader>> read(const ReadOrder& order);

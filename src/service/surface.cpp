@@ -57,7 +57,8 @@ Result<std::shared_ptr<Reader>> Surface::read(const ReadOrder& order) {
     return fail(ErrorCode::Busy, "the surface has {} readers, which is the limit; try again later",
                 kMaxReadersPerSurface);
   }
-  std::shared_ptr<Reader> reader = RB_TRY(makeReader(order));
+  const bool shown = order.viewing && (order.playback || show().frozen());
+  std::shared_ptr<Reader> reader = RB_TRY(shown ? show().watch(order) : makeReader(order));
   readers_.emplace_back(reader);
   return reader;
 }
@@ -74,15 +75,6 @@ Result<pixel::ReadPlan> Surface::planRead(
   }
   planes.include(plan.attachment(), *formatOf(info_.layout, plan.attachment()), plan.sourceRect());
   return plan;
-}
-
-Result<Plans> Surface::planReads(const std::vector<pixel::ReadRequest>& requests,
-                                 bool draws) const {
-  Plans plans;
-  for (const pixel::ReadRequest& request : requests) {
-    plans.reads.push_back(RB_TRY(planRead(request, draws, plans.planes)));
-  }
-  return plans;
 }
 
 Result<std::uint64_t> Surface::addPackBuffer(std::int64_t size) {
@@ -111,6 +103,17 @@ void Surface::markEnded(const Error& reason) {
   info_.failure = reason.message;
   packBuffers_.clear();
   for (const auto& listener : std::exchange(listeners_, {})) listener(reason);
+  show().changed();
+}
+
+Result<std::shared_ptr<const Plans>> Planner::plans() {
+  if (plans_ && layoutVersion_ == surface_.layoutVersion()) return plans_;
+  Plans plans{.layout = surface_.layout()};
+  for (const pixel::ReadRequest& read : reads_) {
+    plans.reads.push_back(RB_TRY(surface_.planRead(read, draws_, plans.planes)));
+  }
+  layoutVersion_ = surface_.layoutVersion();
+  return plans_ = std::make_shared<const Plans>(std::move(plans));
 }
 
 }  // namespace readback::service

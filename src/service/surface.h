@@ -11,6 +11,7 @@
 #include "readback/service/budget.h"
 #include "readback/service/reader.h"
 #include "readback/service/settings.h"
+#include "readback/service/view/show.h"
 
 namespace readback::service {
 
@@ -38,16 +39,18 @@ class Surface : public std::enable_shared_from_this<Surface> {
   virtual frame::SurfaceInfo info() const { return info_; }
   const std::string& name() const { return info_.name; }
   const pixel::FramebufferLayout& layout() const { return info_.layout; }
+  /// Changes when the layout does.
+  std::uint64_t layoutVersion() const { return layoutVersion_; }
   /// Whether it has no layout yet.
   bool opening() const { return info_.layout.size.width == 0 && !endReason_; }
 
   Result<std::shared_ptr<Reader>> read(const ReadOrder& order);
+  virtual Show& show() = 0;
 
   /// Validates a read, which `draws` a frame first or not, and adds what it needs to `planes`.
   Result<pixel::ReadPlan> planRead(
       pixel::ReadRequest request, bool draws, frame::Planes& planes,
       const std::optional<pixel::PackBufferBinding>& packBuffer = {}) const;
-  Result<Plans> planReads(const std::vector<pixel::ReadRequest>& requests, bool draws) const;
 
   /// Gets a frame that holds `planes`: that of `time` if it is given, else the current one. Readers
   /// who ask for the same pixels at the same time share one transfer.
@@ -66,6 +69,7 @@ class Surface : public std::enable_shared_from_this<Surface> {
   }
 
   const Host& host() const { return host_; }
+  std::chrono::steady_clock::time_point created() const { return created_; }
 
  protected:
   Surface(frame::SurfaceInfo info, Host host) : info_(std::move(info)), host_(std::move(host)) {}
@@ -80,16 +84,34 @@ class Surface : public std::enable_shared_from_this<Surface> {
   }
 
   frame::SurfaceInfo info_;
+  std::uint64_t layoutVersion_ = 0;
   /// Whether a multisampled framebuffer object can be read as it is now.
   bool resolved_ = false;
 
  private:
   Host host_;
+  std::chrono::steady_clock::time_point created_ = std::chrono::steady_clock::now();
   std::map<std::uint64_t, std::shared_ptr<PackBuffer>> packBuffers_;
   std::uint64_t nextPackBuffer_ = 1;
   std::vector<std::weak_ptr<Reader>> readers_;
   std::optional<Error> endReason_;
   std::vector<std::function<void(const Error&)>> listeners_;
+};
+
+/// Keeps an order's plans right for a surface's layout.
+class Planner {
+ public:
+  Planner(const Surface& surface, std::vector<pixel::ReadRequest> reads, bool draws)
+      : surface_(surface), reads_(std::move(reads)), draws_(draws) {}
+
+  Result<std::shared_ptr<const Plans>> plans();
+
+ private:
+  const Surface& surface_;
+  std::vector<pixel::ReadRequest> reads_;
+  bool draws_;
+  std::shared_ptr<const Plans> plans_;
+  std::uint64_t layoutVersion_ = 0;
 };
 
 }  // namespace readback::service

@@ -60,6 +60,8 @@ void WorkerSurface::open(const frame::SurfaceSpec& spec, const std::optional<Con
     RB_TRY(checkLayout(layout));
     framebufferMemory_ = RB_TRY(host().budget.reserve(frame::memoryOf(layout), "the surface"));
     info_.layout = layout;
+    // A lease is some client's job, whose reads must find the frame that it expects.
+    show_.contentLoaded(reply.animated, info_.named);
     info_.device = reply.driver.value_or(frame::Driver{}).device;
     return {};
   };
@@ -78,12 +80,18 @@ void WorkerSurface::sendFiles(const std::vector<File>& files) {
 
 void WorkerSurface::setContent(const Content& content, const Callback<>& done) {
   sendFiles(content.files);
-  changeTo(std::nullopt);
-  tell(command::SetContent{content.spec}, {},
-       [this, spec = content.spec, done](const Result<>& result) {
-         if (result) info_.content = spec;
-         done(result);
-       });
+  clientDraws(std::nullopt);
+  ask(command::SetContent{content.spec}, {},
+      [this, spec = content.spec, done](const Result<frame::Reply>& reply) {
+        if (!reply) return done(Failure(reply.error()));
+        info_.content = spec;
+        show_.contentLoaded(reply->animated, info_.named);
+        done({});
+      });
+}
+
+std::optional<frame::ContentKind> WorkerSurface::contentKind() const {
+  return info_.content ? std::optional(info_.content->kind) : std::nullopt;
 }
 
 Result<UploadPlan> WorkerSurface::planUpload(const frame::UploadTarget& target) const {
@@ -103,7 +111,7 @@ Result<UploadPlan> WorkerSurface::planUpload(const frame::UploadTarget& target) 
 }
 
 void WorkerSurface::upload(const UploadPlan& plan, const BlobPtr& pixels, const Callback<>& done) {
-  changeTo(std::nullopt);
+  clientDraws(std::nullopt);
   tell(plan.target, pixels, done);
 }
 
@@ -119,7 +127,7 @@ Result<> WorkerSurface::checkClear(const frame::Clear& clear) const {
 
 void WorkerSurface::clear(const frame::Clear& clear, const Callback<>& done) {
   if (const Result<> valid = checkClear(clear); !valid) return done(valid);
-  changeTo(std::nullopt);
+  clientDraws(std::nullopt);
   tell(clear, {}, done);
 }
 
@@ -135,13 +143,13 @@ void WorkerSurface::updateResources(const Resources& resources, const Callback<>
 }
 
 void WorkerSurface::draw(const frame::DrawList& list, const Callback<>& done) {
-  changeTo(std::nullopt);
+  clientDraws(std::nullopt);
   tell(list, {}, done);
 }
 
 void WorkerSurface::render(frame::FrameTime time, const Callback<>& done) {
   if (const Result<> valid = checkFrameTime(time); !valid) return done(valid);
-  changeTo(time);
+  clientDraws(time);
   tell(command::Render{time}, {}, done);
 }
 
@@ -150,13 +158,18 @@ void WorkerSurface::swapBuffers(const Callback<>& done) {
     return done(glError(ErrorCode::InvalidOperation, "kind",
                         "a framebuffer object has no front buffer; use a double-buffered window"));
   }
-  changeTo(std::nullopt);
+  clientDraws(std::nullopt);
   tell(command::Swap{}, {}, done);
 }
 
 Result<std::shared_ptr<Reader>> WorkerSurface::makeReader(const ReadOrder& order) {
-  return std::make_shared<PlaybackReader>(
-      shared_from_this(), RB_TRY(planReads(order.reads, order.time || order.playback)), order);
+  Planner planner(*this, order.reads, order.time || order.playback);
+  return std::make_shared<PlaybackReader>(shared_from_this(), RB_TRY(planner.plans()), order);
+}
+
+void WorkerSurface::clientDraws(const std::optional<frame::FrameTime>& time) {
+  show_.yield(time);
+  changeTo(time);
 }
 
 void WorkerSurface::changeTo(std::optional<frame::FrameTime> time) {
@@ -184,15 +197,20 @@ bool WorkerSurface::join(const frame::Planes& planes, Callback<frame::FramePtr>&
 
 void WorkerSurface::fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
                           Callback<frame::FramePtr> done) {
+  if (time) show_.yield(time);
+  transfer(time, planes, std::move(done));
+}
+
+void WorkerSurface::transfer(std::optional<frame::FrameTime> time, const frame::Planes& planes,
+                             Callback<frame::FramePtr> done) {
   if (endReason()) return done(Failure(*endReason()));
+  if (time) changeTo(time);
   if (planes.list.empty()) {
     const auto drawn = [this, done](const Result<>& result) {
-      done(result.map(
-          [this] { return std::make_shared<const frame::Frame>(frame::Frame{info_.frame}); }));
+      done(result.map([this] { return frameIn(nullptr, info_.frame, {}); }));
     };
-    return time ? render(*time, drawn) : drawn({});
+    return time ? tell(command::Render{*time}, {}, drawn) : drawn({});
   }
-  if (time) changeTo(time);
   if (join(planes, done)) return;
 
   auto memory = frames_->acquire(planes.size());

@@ -9,6 +9,7 @@
 #include "readback/service/frame_pool.h"
 #include "readback/service/incoming.h"
 #include "readback/service/surface.h"
+#include "readback/service/view/content_show.h"
 #include "readback/service/worker.h"
 
 namespace readback::service {
@@ -59,6 +60,12 @@ class WorkerSurface final : public Surface {
 
   void fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
              Callback<frame::FramePtr> done) override;
+  /// `fetch` for the show, which clients' fetches interrupt.
+  void transfer(std::optional<frame::FrameTime> time, const frame::Planes& planes,
+                Callback<frame::FramePtr> done);
+  Show& show() override { return show_; }
+  std::optional<frame::ContentKind> contentKind() const;
+
   /// Ends the worker too.
   void end(const Error& reason) override { worker_->end(reason); }
 
@@ -77,6 +84,7 @@ class WorkerSurface final : public Surface {
   void ask(frame::Command command, std::shared_ptr<const frame::MemoryFile> attached,
            Callback<frame::Reply> done);
   void tell(frame::Command command, const BlobPtr& attached = {}, Callback<> done = {});
+  void clientDraws(const std::optional<frame::FrameTime>& time);
   void changeTo(std::optional<frame::FrameTime> time);
   bool join(const frame::Planes& planes, Callback<frame::FramePtr>& done);
 
@@ -86,6 +94,7 @@ class WorkerSurface final : public Surface {
   /// The frame that the last order draws; empty if it edits instead.
   std::optional<frame::FrameTime> showing_;
   std::vector<std::shared_ptr<Transfer>> transfers_;
+  ContentShow show_{*this};
 };
 
 }  // namespace readback::service

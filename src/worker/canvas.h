@@ -32,6 +32,7 @@ class Canvas {
   Result<> show(std::optional<frame::FrameTime> time);
 
   std::int64_t frameNumber() const { return time_.number; }
+  bool animated() const { return content_ && content_->animated(); }
   gpu::Framebuffer& framebuffer() { return framebuffer_; }
 
  private:

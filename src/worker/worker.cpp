@@ -93,13 +93,16 @@ Result<> Worker::run(const command::Open& open) {
   const auto files = std::exchange(files_, {});
   canvas_.emplace(RB_TRY(Canvas::open(open, viewOf(files), context_->device())));
   reply_.layout = canvas_->framebuffer().layout();
+  reply_.animated = canvas_->animated();
   reply_.driver = {context_->device(), ring_->mode()};
   return {};
 }
 
 Result<> Worker::run(const command::SetContent& set) {
   const auto files = std::exchange(files_, {});
-  return canvas_->setContent(set.content, viewOf(files));
+  RB_TRY(canvas_->setContent(set.content, viewOf(files)));
+  reply_.animated = canvas_->animated();
+  return {};
 }
 
 Result<> Worker::run(const command::Upload& upload) {

@@ -119,8 +119,12 @@ Viewpoint::Viewpoint(const Scene& scene, frame::SceneOptions options, std::optio
     camera_.halfHeight = std::tan(glm::radians(*options_.fov) / 2);
     camera_.aspectRatio = 0;
   }
-  if (!moved()) return;
-  forEachPoint(scene, glm::dmat4(1), [&](const glm::dvec3& point) { bounds_.add(point); });
+  if (moved()) findBounds();
+}
+
+void Viewpoint::findBounds() {
+  if (!bounds_.empty()) return;
+  forEachPoint(*scene_, glm::dmat4(1), [&](const glm::dvec3& point) { bounds_.add(point); });
   if (bounds_.empty()) bounds_.add({});
   target_ = options_.target ? pointOf(*options_.target) : bounds_.center();
 }
@@ -201,9 +205,20 @@ glm::dmat4 Viewpoint::fromWorld(const Pose& pose, double seconds) const {
       glm::rotate(glm::translate(view, target_), -2 * std::numbers::pi * turns, kUp), -target_);
 }
 
-Camera Viewpoint::lensFor(const glm::dmat4& fromWorld) const {
+/// The world turns about the target, which stays where it is in the picture.
+glm::dmat4 Viewpoint::orbit(const glm::dmat4& fromWorld,
+                            const frame::Interaction& interaction) const {
+  const glm::dvec3 right(fromWorld[0].x, fromWorld[1].x, fromWorld[2].x);
+  glm::dmat4 view = glm::translate(fromWorld, target_);
+  view = glm::rotate(view, glm::radians(interaction.pitch), right);
+  view = glm::rotate(view, -glm::radians(interaction.yaw), kUp);
+  if (!camera_.orthographic) view[3] = glm::dvec4(glm::dvec3(view[3]) / interaction.zoom, 1);
+  return glm::translate(view, -target_);
+}
+
+Camera Viewpoint::lensFor(const glm::dmat4& fromWorld, bool refit) const {
   Camera lens = camera_;
-  if (moved()) {
+  if (refit) {
     // A sphere around the model. On a turntable it sits on the axis, so that the planes stand
     // still.
     glm::dvec3 center = bounds_.center();
@@ -228,9 +243,15 @@ Camera Viewpoint::lensFor(const glm::dmat4& fromWorld) const {
   return lens;
 }
 
-View Viewpoint::viewIn(const Pose& pose, double seconds) const {
-  const glm::dmat4 view = fromWorld(pose, seconds);
-  const Camera lens = lensFor(view);
+View Viewpoint::viewIn(const Pose& pose, double seconds, const frame::Interaction& interaction) {
+  const bool orbited = interaction.yaw != 0 || interaction.pitch != 0 || interaction.zoom != 1;
+  glm::dmat4 view = fromWorld(pose, seconds);
+  if (orbited) {
+    findBounds();
+    view = orbit(view, interaction);
+  }
+  Camera lens = lensFor(view, orbited || moved());
+  if (lens.orthographic) lens.halfHeight /= interaction.zoom;
   return {view, projectionOf(lens, aspect_), lens.orthographic, lens.znear};
 }
 

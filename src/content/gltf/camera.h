@@ -27,7 +27,7 @@ class Viewpoint {
   /// Comes before `viewIn`. `aspect` is the picture's width over its height.
   void fit(double aspect);
 
-  View viewIn(const Pose& pose, double seconds) const;
+  View viewIn(const Pose& pose, double seconds, const frame::Interaction& interaction = {});
 
  private:
   Viewpoint(const Scene& scene, frame::SceneOptions options, std::optional<int> node);
@@ -37,7 +37,10 @@ class Viewpoint {
   void frameTightly(const glm::dvec2& slope);
   void frameAroundTarget(const glm::dvec2& slope);
   glm::dmat4 fromWorld(const Pose& pose, double seconds) const;
-  Camera lensFor(const glm::dmat4& fromWorld) const;
+  void findBounds();
+  glm::dmat4 orbit(const glm::dmat4& fromWorld, const frame::Interaction& interaction) const;
+  /// With `refit`, the near and far planes follow the model.
+  Camera lensFor(const glm::dmat4& fromWorld, bool refit) const;
 
   const Scene* scene_;
   frame::SceneOptions options_;
@@ -45,7 +48,7 @@ class Viewpoint {
   Camera camera_;
   double aspect_ = 0;
   glm::dmat4 placement_{1};  ///< Of the framing camera.
-  Box bounds_;               ///< Like the target, known only if the options move the camera.
+  Box bounds_;               ///< Like the target, known only once the camera is moved.
   glm::dvec3 target_{0};
 };
 

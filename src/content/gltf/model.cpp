@@ -34,6 +34,8 @@ class ModelContent final : public Content {
     return gpu::checkGlError("drawing the model");
   }
 
+  bool animated() const override { return !scene_->animations.empty() || options_.turntable; }
+
   std::vector<std::string> labels() const override {
     std::vector<std::string> names;
     if (std::ranges::count(options_.passes, frame::Pass::Label) == 0) return names;

@@ -85,7 +85,7 @@ Result<Shot> composeShot(const Scene& scene, Viewpoint& viewpoint, const frame::
   viewpoint.fit(picture.x / picture.y);
 
   Shot shot{poseAt(scene, time.seconds())};
-  shot.view = viewpoint.viewIn(shot.pose, time.seconds());
+  shot.view = viewpoint.viewIn(shot.pose, time.seconds(), time.interaction);
   if (fitsViewport(tile)) {
     // Triangles are then clipped just as they are in the whole picture.
     shot.viewport = {-tile.x, -tile.y, width, height};

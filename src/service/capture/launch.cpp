@@ -7,6 +7,7 @@ namespace {
 
 using Event = frame::RunStatus::Event;
 constexpr std::size_t kMaxPhraseBytes = 256;
+constexpr std::size_t kMaxInputBacklog = 1024;
 
 }  // namespace
 
@@ -72,7 +73,7 @@ void Launch::moveHold(std::optional<std::int64_t> frame) {
   hold_.emplace(main_, *frame);
 }
 
-Result<> Launch::publish(const std::shared_ptr<Channel>& window) {
+Result<> Launch::publish(const std::shared_ptr<Channel>& window, std::uint64_t nativeWindow) {
   if (main_->endReason()) return Failure(*main_->endReason());
   // A window that has just closed frees its number.
   main_->catchUp();
@@ -85,6 +86,7 @@ Result<> Launch::publish(const std::shared_ptr<Channel>& window) {
   }
   const auto self = shared_from_this();
   if (number == announce_.window) {
+    passInput(*main_, nativeWindow);
     main_->attach(window, {.opened = [self] { self->tell(Event::Opened); },
                            .held =
                                [self](std::int64_t frame) {
@@ -98,6 +100,7 @@ Result<> Launch::publish(const std::shared_ptr<Channel>& window) {
   if (announce_.name) name = fmt::format("{}.{}", *announce_.name, number);
   const auto surface = RB_TRY(service_.capture(name, announce_.program));
   others_.emplace(number, surface);
+  passInput(*surface, nativeWindow);
   surface->attach(
       window, {.closed = [self, number] {
         if (const auto entry = self->others_.extract(number)) {
@@ -105,6 +108,15 @@ Result<> Launch::publish(const std::shared_ptr<Channel>& window) {
         }
       }});
   return {};
+}
+
+void Launch::passInput(ProgramSurface& surface, std::uint64_t nativeWindow) const {
+  if (!announce_.allowInput) return;
+  surface.show().sendInputTo([launcher = launcher_, nativeWindow](const frame::Input& input) {
+    if (launcher->backlog() > kMaxInputBacklog) return;
+    launcher->send(encode(
+        frame::RunStatus{.event = Event::Viewer, .input = input, .nativeWindow = nativeWindow}));
+  });
 }
 
 void Launch::tell(Event event, std::optional<Error> error) {

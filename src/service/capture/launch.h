@@ -19,13 +19,14 @@ class Launch : public std::enable_shared_from_this<Launch> {
                                        const frame::capture::Announce& announce);
 
   const std::string& ticket() const { return ticket_; }
-  Result<> publish(const std::shared_ptr<Channel>& window);
+  Result<> publish(const std::shared_ptr<Channel>& window, std::uint64_t nativeWindow);
 
  private:
   Launch(Service& service, std::shared_ptr<Channel> launcher, frame::capture::Announce announce);
   Result<> open();
   void take(const frame::Packet& packet);
   void moveHold(std::optional<std::int64_t> frame);
+  void passInput(ProgramSurface& surface, std::uint64_t nativeWindow) const;
   void tell(frame::RunStatus::Event event, std::optional<Error> error = {});
   void end(const Error& reason);
 

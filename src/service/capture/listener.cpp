@@ -95,7 +95,8 @@ Result<> CaptureListener::greet(const std::shared_ptr<Channel>& channel,
   if (const auto* publish = std::get_if<frame::capture::Publish>(&request)) {
     for (const auto& weak : launches_) {
       const auto launch = weak.lock();
-      if (launch && launch->ticket() == publish->ticket) return launch->publish(channel);
+      if (launch && launch->ticket() == publish->ticket)
+        return launch->publish(channel, publish->nativeWindow);
     }
   }
   return fail(ErrorCode::NotFound, "neither a launcher nor one of its windows");

@@ -1,13 +1,11 @@
 #include "readback/service/capture/live_reader.h"
 
-#include <cmath>
-
 namespace readback::service {
 
 Result<std::shared_ptr<Reader>> LiveReader::open(std::shared_ptr<ProgramSurface> surface,
                                                  const ReadOrder& order) {
   std::shared_ptr<LiveReader> reader(new LiveReader(std::move(surface), order));
-  RB_TRY(reader->plans());
+  RB_TRY(reader->planner_.plans());
   return reader;
 }
 
@@ -16,21 +14,14 @@ LiveReader::LiveReader(std::shared_ptr<ProgramSurface> surface, const ReadOrder&
       surface_(std::move(surface)),
       order_(order),
       latest_(order.playback && order.playback->delivery == frame::Delivery::LatestFrame),
-      pace_(*surface_->host().loop) {
+      planner_(*surface_, order.reads, true),
+      pace_(*surface_->host().loop, order.playback.value_or(frame::Playback{}).fps) {
   if (order.time) nextNumber_ = order.time->number;
   if (order.playback && order.playback->first > 0) nextNumber_ = order.playback->first;
 }
 
-Result<std::shared_ptr<const Plans>> LiveReader::plans() {
-  if (!plans_ || plannedLayout_ != surface_->layoutVersion()) {
-    plans_ = std::make_shared<const Plans>(RB_TRY(surface_->planReads(order_.reads, true)));
-    plannedLayout_ = surface_->layoutVersion();
-  }
-  return plans_;
-}
-
 void LiveReader::refill() {
-  if (latest_) return fetchLatest();
+  if (latest_) return pace_.atNextTick([this] { fetch(nextNumber_.value_or(0), false); });
   if (order_.time || order_.playback) return fetchEvery();
   fetch(0, false);
 }
@@ -47,25 +38,12 @@ void LiveReader::fetchEvery() {
   if (hold_) hold_->move(allFetched() ? kMaxFrameNumber : *nextNumber_);
 }
 
-// The ticks are the same for all readers of one rate, so that they share their frames.
-void LiveReader::fetchLatest() {
-  using Seconds = std::chrono::duration<double>;
-  const double fps = order_.playback->fps;
-  const double now = Seconds(std::chrono::steady_clock::now().time_since_epoch()).count() * fps;
-  const auto tick = static_cast<std::int64_t>(now);
-  const bool due = tick > lastTick_;
-  lastTick_ = due ? tick : lastTick_ + 1;
-  if (due) return fetch(nextNumber_.value_or(0), false);
-  pace_.after(Seconds((static_cast<double>(lastTick_) - now) / fps),
-              [this] { fetch(nextNumber_.value_or(0), false); });
-}
-
 void LiveReader::fetch(std::int64_t number, bool exact) {
   const auto request = requests_.emplace_back(std::make_shared<ProgramSurface::Request>(
       ProgramSurface::Request{number, exact, order_.playback.has_value()}));
   const auto planned = std::make_shared<std::shared_ptr<const Plans>>();
   request->planes = [this, planned]() -> Result<frame::Planes> {
-    *planned = RB_TRY(plans());
+    *planned = RB_TRY(planner_.plans());
     return (*planned)->planes;
   };
   request->done = [this, planned, fill = enqueue(),

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "readback/service/capture/program_surface.h"
+#include "readback/service/pace.h"
 
 namespace readback::service {
 
@@ -19,25 +20,23 @@ class LiveReader final : public Reader {
   LiveReader(std::shared_ptr<ProgramSurface> surface, const ReadOrder& order);
   void refill() override;
   void stop() override;
-  Result<std::shared_ptr<const Plans>> plans();
+
   void fetchEvery();
-  void fetchLatest();
+
   void fetch(std::int64_t number, bool exact);
   void arrived(std::int64_t number);
 
   std::shared_ptr<ProgramSurface> surface_;
   ReadOrder order_;
   bool latest_;
-  std::shared_ptr<const Plans> plans_;
-  std::uint64_t plannedLayout_ = 0;
+  Planner planner_;
 
   /// Of the first frame not yet fetched or skipped. A reader that begins wherever the program is
   /// learns it from its first frame.
   std::optional<std::int64_t> nextNumber_;
   std::deque<std::shared_ptr<ProgramSurface::Request>> requests_;
   std::optional<ProgramSurface::Hold> hold_;
-  std::int64_t lastTick_ = -1;
-  Timer pace_;
+  Pace pace_;
 };
 
 }  // namespace readback::service

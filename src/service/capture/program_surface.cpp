@@ -122,18 +122,19 @@ Result<std::shared_ptr<Reader>> ProgramSurface::makeReader(const ReadOrder& orde
 
 void ProgramSurface::fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
                            Callback<frame::FramePtr> done) {
-  const auto request = std::make_shared<Request>();
-  request->frame = time ? time->number : 0;
-  request->exact = time.has_value();
-  request->planes = [this, planes, version = layoutVersion_]() -> Result<frame::Planes> {
+  const auto unlessResized = [this, planes, version = layoutVersion_]() -> Result<frame::Planes> {
     if (version == layoutVersion_) return planes;
     return fail(ErrorCode::Busy, "the window was resized during the read; read again");
   };
-  // It keeps itself until it is answered.
-  request->done = [request, done = std::move(done)](Result<frame::FramePtr> result) {
-    done(std::move(result));
+  submit({time ? time->number : 0, time.has_value(), false, unlessResized, std::move(done)});
+}
+
+void ProgramSurface::submit(Request request) {
+  const auto kept = std::make_shared<Request>(std::move(request));
+  kept->done = [kept, done = std::move(kept->done)](const Result<frame::FramePtr>& result) {
+    done(result);
   };
-  submit(request);
+  submit(kept);
 }
 
 void ProgramSurface::submit(const std::shared_ptr<Request>& request) {

@@ -11,6 +11,7 @@
 #include "readback/service/channel.h"
 #include "readback/service/frame_pool.h"
 #include "readback/service/surface.h"
+#include "readback/service/view/program_show.h"
 
 namespace readback::service {
 
@@ -63,11 +64,12 @@ class ProgramSurface final : public Surface {
 
   /// The number of the swap that is under way, or else of the next.
   std::int64_t frameNumber() const;
-  /// Changes when the layout does.
-  std::uint64_t layoutVersion() const { return layoutVersion_; }
+  ProgramShow& show() override { return show_; }
   frame::SurfaceInfo info() const override;
 
   void submit(const std::shared_ptr<Request>& request);
+  /// One that stands until it is answered.
+  void submit(Request request);
   void fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
              Callback<frame::FramePtr> done) override;
   /// The program carries on.
@@ -99,7 +101,7 @@ class ProgramSurface final : public Surface {
 
   std::shared_ptr<const frame::MemoryFile> counterFile_;
   frame::Mapping counter_;
-  std::uint64_t layoutVersion_ = 0;
+  ProgramShow show_{*this};
 
   std::shared_ptr<Channel> window_;
   Observer observer_;

@@ -1,0 +1,142 @@
+#include "readback/service/view/show.h"
+
+#include <algorithm>
+
+#include "readback/service/pace.h"
+#include "readback/service/surface.h"
+
+namespace readback::service {
+
+/// Takes the show's frame whenever it is new, at most at its order's rate.
+class Viewer final : public Reader {
+ public:
+  Viewer(const std::shared_ptr<Surface>& surface, const ReadOrder& order)
+      : Reader(order.frameCount(), 1),
+        surface_(surface),
+        planner_(*surface, order.reads, false),
+        pace_(*surface->host().loop, order.playback.value_or(frame::Playback{}).fps) {
+    surface_->show().viewers_.push_back(this);
+  }
+  Viewer(const Viewer&) = delete;
+  Viewer& operator=(const Viewer&) = delete;
+  ~Viewer() override { surface_->show().leave(this); }
+
+  Result<std::shared_ptr<const Plans>> plans() { return planner_.plans(); }
+  bool waiting() const { return static_cast<bool>(fill_); }
+  bool hasSeen(std::uint64_t edition) const { return edition_ == edition; }
+
+  /// Takes the frame if it holds what the reads need.
+  bool offer(const frame::FramePtr& frame, std::uint64_t edition) {
+    const auto planned = plans();
+    if (!planned) {
+      cancel(planned.error());
+      return true;
+    }
+    if (!frame->planes.covers((*planned)->planes)) return false;
+    const std::int64_t skipped =
+        edition_ == 0 ? 0 : std::max<std::int64_t>(frame->number - number_ - 1, 0);
+    edition_ = edition;
+    number_ = frame->number;
+    std::exchange(fill_, {})(Delivery{frame, *planned, skipped});
+    return true;
+  }
+
+ private:
+  void refill() override {
+    pace_.atNextTick([this] {
+      const auto self = shared_from_this();
+      fill_ = enqueue();
+      surface_->show().serve();
+    });
+  }
+
+  void stop() override {
+    pace_.cancel();
+    fill_ = {};
+  }
+
+  std::shared_ptr<Surface> surface_;
+  Planner planner_;
+  Pace pace_;
+  Callback<Delivery> fill_;
+  std::uint64_t edition_ = 0;
+  std::int64_t number_ = 0;
+};
+
+Result<std::shared_ptr<Reader>> Show::watch(const ReadOrder& order) {
+  auto viewer = std::make_shared<Viewer>(surface_.shared_from_this(), order);
+  RB_TRY(viewer->plans());
+  return viewer;
+}
+
+void Show::leave(const Viewer* viewer) {
+  std::erase(viewers_, viewer);
+  if (!viewers_.empty()) return;
+  current_.reset();
+  deserted();
+}
+
+// Later, so that what has changed the picture is under way before the picture is fetched.
+void Show::changed() {
+  if (std::exchange(stale_, true) || viewers_.empty()) return;
+  surface_.host().loop->post([surface = surface_.shared_from_this()] { surface->show().serve(); });
+}
+
+frame::Planes Show::wantedPlanes() const {
+  frame::Planes planes;
+  for (Viewer* viewer : viewers_) {
+    const auto plans = viewer->plans();
+    if (!plans) continue;
+    for (const frame::Plane& plane : (*plans)->planes.list) {
+      planes.include(plane.attachment, plane.format, plane.area);
+    }
+  }
+  return planes;
+}
+
+std::vector<std::shared_ptr<Viewer>> Show::waitingViewers() const {
+  std::vector<std::shared_ptr<Viewer>> waiting;
+  for (Viewer* viewer : viewers_) {
+    if (viewer->waiting()) waiting.emplace_back(viewer->shared_from_this(), viewer);
+  }
+  return waiting;
+}
+
+void Show::serve() {
+  bool lacking = false;
+  bool newer = false;
+  for (const auto& viewer : waitingViewers()) {
+    if (!viewer->waiting()) continue;
+    if (!current_ || stale_ || currentLayout_ != surface_.layoutVersion()) {
+      lacking = true;
+    } else if (viewer->hasSeen(edition_)) {
+      newer = moving();
+    } else if (!viewer->offer(current_, edition_)) {
+      lacking = true;
+    }
+  }
+  if (!(lacking || newer) || std::exchange(producing_, true)) return;
+  repeats_ = !lacking;
+  stale_ = false;
+  produce([surface = surface_.shared_from_this()](const Result<frame::FramePtr>& frame) {
+    surface->show().arrived(frame);
+  });
+}
+
+void Show::arrived(const Result<frame::FramePtr>& frame) {
+  producing_ = false;
+  current_ = viewers_.empty() ? nullptr : frame.value_or(nullptr);
+  currentLayout_ = surface_.layoutVersion();
+  const std::uint64_t edition = ++edition_;
+  // Even if it is stale already, or a steady drag would show nothing.
+  for (const auto& viewer : waitingViewers()) {
+    if (!frame) {
+      viewer->cancel(frame.error());
+    } else if (viewer->waiting()) {
+      viewer->offer(*frame, edition);
+    }
+  }
+  serve();
+}
+
+}  // namespace readback::service
