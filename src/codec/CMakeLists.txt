@@ -8,3 +8,7 @@ target_sources(readback_codec PRIVATE compare.cpp compare_channels.cpp compare_p
                                       compare_pictures.cpp compare_sampler.cpp glb.cpp text.cpp)
 target_link_libraries(readback_codec PUBLIC readback::pixel
                                      PRIVATE PkgConfig::spng JPEG::JPEG PkgConfig::OpenEXR)
+
+pkg_check_modules(compressors REQUIRED IMPORTED_TARGET GLOBAL liblz4 libturbojpeg libzstd)
+target_sources(readback_codec PRIVATE compress.cpp tiles.cpp)
+target_link_libraries(readback_codec PRIVATE PkgConfig::compressors)
