@@ -14,6 +14,13 @@ function(readback_tests name)
                        PROPERTIES TIMEOUT 180 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endfunction()
 
+# Declares FILE, a `node --test` file, as one CTest test. Its helpers are in support/programs.js.
+function(readback_node_test name file)
+  add_test(NAME ${name} COMMAND node --test ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 180
+                       ENVIRONMENT READBACK_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+endfunction()
+
 foreach(folder pixel mesa codec frame gpu content server cli capture conformance)
   add_subdirectory(${folder})
 endforeach()
