@@ -15,7 +15,9 @@ set_source_files_properties(arguments.cpp PROPERTIES
 target_sources(readback_cli PRIVATE compare/checker.cpp compare/command.cpp compare/flags.cpp
                compare/folders.cpp compare/report.cpp compare/results.cpp compare/verdict.cpp)
 target_sources(readback_cli PRIVATE run/command.cpp run/display.cpp run/preload.cpp run/program.cpp
-               run/publication.cpp run/supervisor.cpp)
+               run/injector.cpp run/publication.cpp run/supervisor.cpp)
+pkg_check_modules(xtest REQUIRED IMPORTED_TARGET xcb xcb-xtest)
+target_link_libraries(readback_cli PRIVATE PkgConfig::xtest)
 readback_embed(readback_cli compare/report.css)
 
 readback_program(readback main.cpp)

@@ -70,6 +70,7 @@ void Flags::run() {
       into(run.fixedClock, parseFps));
   add("--timeout", "SECONDS", "End the program and fail after this time",
       into(run.timeout, parseSeconds));
+  flag("--allow-input", "Viewers' mice and keys reach the program", run.allowInput);
 
   const std::size_t general = flags_.size();
   add("--frame", "N", "Take this frame, counted from 0, then end the program [0]",

@@ -59,6 +59,7 @@ struct RunOptions {
   std::optional<double> timeout;
   /// Whether any flag speaks of frames to take.
   bool takesFrames = false;
+  bool allowInput = false;
 };
 
 struct Options {

@@ -17,8 +17,6 @@
 namespace readback::capture {
 namespace {
 
-constexpr const char* kMarkVariable = "READBACK_CAPTURE_MARK";
-
 /// The mark file takes no more once it is this long.
 constexpr off_t kMaxMarkBytes = 64 << 10;
 
@@ -37,7 +35,7 @@ const Settings& settings() {
   };
   static const auto* read =
       new Settings{variable(frame::kCaptureSocketVariable), variable(frame::kCaptureTicketVariable),
-                   variable(kMarkVariable)};
+                   variable(frame::kCaptureMarkVariable)};
   return *read;
 }
 

@@ -41,6 +41,10 @@ namespace readback::frame {
 /// Tell the preloaded library where to connect, and what to say there.
 inline constexpr const char* kCaptureSocketVariable = "READBACK_CAPTURE_SOCKET";
 inline constexpr const char* kCaptureTicketVariable = "READBACK_CAPTURE_TICKET";
+/// A file to which the library adds a byte when it is loaded, and a line if it cannot capture.
+inline constexpr const char* kCaptureMarkVariable = "READBACK_CAPTURE_MARK";
+/// The rate of the fixed clock, whose library links nothing of ours and so spells it again.
+inline constexpr const char* kCaptureFpsVariable = "READBACK_CAPTURE_FPS";
 
 /// The number of a window's next swap; during a swap, of that one. It lies at the start of a page
 /// that the window writes and the server reads, so that counting costs no message. It may begin

@@ -103,7 +103,8 @@ Result<std::optional<Exit>> capture(Options options, std::span<const Target> tar
   const Session session = RB_TRY(Session::start(options, folder / "capture"));
 
   const std::int64_t first = options.frame.value_or(options.playback.first);
-  frame::capture::Announce request{.program = name, .window = run.window};
+  frame::capture::Announce request{
+      .program = name, .window = run.window, .allowInput = run.allowInput};
   if (!options.name.empty()) request.name = bareName(options);
   if (!targets.empty()) request.hold = first;
   Publication publication =
@@ -114,6 +115,9 @@ Result<std::optional<Exit>> capture(Options options, std::span<const Target> tar
 
   PrivateDisplay display;
   RB_TRY(display.provide(folder, launch.environment));
+  if (run.allowInput)
+    publication.passInputTo(
+        RB_TRY(Injector::connect(launch.environment.get("DISPLAY"), display.secret())));
   if (DeferredSignals::endPending()) return fail(ErrorCode::Cancelled, "interrupted");
   Program program;
   RB_TRY(program.start(launch));

@@ -14,13 +14,14 @@ constexpr const char* kScreen = "4352x2432x24";
 
 /// An Xauthority file: a family, then address, display, protocol and secret, each after its
 /// big-endian length. The wildcard family and an empty display match whatever number Xvfb picks.
-Result<> writeCookie(const std::string& path) {
+Result<std::string> writeCookie(const std::string& path) {
   using namespace std::string_literals;
   std::array<char, 16> secret{};
   if (::getentropy(secret.data(), secret.size()) != 0) return frame::systemFailure("make a cookie");
   std::string entry = "\xFF\xFF\0\0\0\0\0\x12MIT-MAGIC-COOKIE-1\0\x10"s;
   entry.append(secret.data(), secret.size());
-  return writeFile(path, std::as_bytes(std::span(entry)));
+  RB_TRY(writeFile(path, std::as_bytes(std::span(entry))));
+  return std::string(secret.data(), secret.size());
 }
 
 }  // namespace
@@ -28,7 +29,7 @@ Result<> writeCookie(const std::string& path) {
 Result<> PrivateDisplay::provide(const PrivateFolder& folder, Environment& environment) {
   if (!environment.get("DISPLAY").empty() || !environment.get("WAYLAND_DISPLAY").empty()) return {};
   const std::string cookie = folder / "Xauthority";
-  RB_TRY(writeCookie(cookie));
+  secret_ = RB_TRY(writeCookie(cookie));
   const std::optional<std::string> number =
       RB_TRY(xvfb_.start({"Xvfb", "-displayfd", "1", "-screen", "0", kScreen, "-nolisten", "tcp",
                           "-noreset", "-auth", cookie},

@@ -12,8 +12,12 @@ class PrivateDisplay {
   /// environment at it. Does nothing if that names a display already.
   Result<> provide(const PrivateFolder& folder, Environment& environment);
 
+  /// Empty if the display is the user's.
+  const std::string& secret() const { return secret_; }
+
  private:
   Daemon xvfb_;
+  std::string secret_;
 };
 
 }  // namespace readback::cli

@@ -9,14 +9,13 @@
 #include <fstream>
 
 #include "readback/cli/compare/checker.h"
+#include "readback/frame/capture.h"
 
 namespace readback::cli {
 namespace {
 
 constexpr const char* kCaptureLibrary = "libreadback-capture.so";
 constexpr const char* kClockLibrary = "libreadback-clock.so";
-constexpr const char* kMarkVariable = "READBACK_CAPTURE_MARK";
-constexpr const char* kFpsVariable = "READBACK_CAPTURE_FPS";
 constexpr std::uint64_t kMaxMarkBytes = std::uint64_t{1} << 20;
 
 /// LD_PRELOAD splits at spaces and colons, and expands $, with no way to escape them.
@@ -75,7 +74,8 @@ Result<Preload> Preload::prepare(const RunOptions& options, const PrivateFolder&
   if (const auto clock = companion(kClockLibrary); clock && options.fixedClock)
     RB_TRY(addLibrary(*clock, folder, environment));
   RB_TRY(addLibrary(*library, folder, environment));
-  environment.set(kFpsVariable, options.fixedClock ? fmt::format("{}", *options.fixedClock) : "");
+  environment.set(frame::kCaptureFpsVariable,
+                  options.fixedClock ? fmt::format("{}", *options.fixedClock) : "");
   // A program built with AddressSanitizer would refuse to start behind another library.
   environment.prepend("ASAN_OPTIONS", "verify_asan_link_order=0");
 
@@ -83,7 +83,7 @@ Result<Preload> Preload::prepare(const RunOptions& options, const PrivateFolder&
   preload.program_ = launch.path;
   preload.markFile_ = folder / "mark";
   RB_TRY(writeFile(preload.markFile_, {}));
-  environment.set(kMarkVariable, preload.markFile_);
+  environment.set(frame::kCaptureMarkVariable, preload.markFile_);
   return preload;
 }
 

@@ -63,6 +63,8 @@ Result<std::optional<frame::RunStatus>> Publication::receive(int waitMs) {
   frame::RunStatus status = RB_TRY(frame::decodeRunStatus((*packet)->bytes));
   frames_ = std::max(frames_, status.frame);
   opened_ = opened_ || status.event == Event::Opened;
+  if (status.input && injector_)
+    injector_->send(*status.input, static_cast<std::uint32_t>(status.nativeWindow));
   if (status.event != Event::Ended) return status;
   return Failure(status.error.value_or(Error{ErrorCode::Unavailable, "the surface was closed"}));
 }

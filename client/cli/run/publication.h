@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "readback/cli/run/injector.h"
 #include "readback/cli/run/program.h"
 #include "readback/client/client.h"
 #include "readback/frame/capture.h"
@@ -19,6 +20,9 @@ class Publication {
                                       Environment& environment);
 
   const std::string& name() const { return name_; }
+
+  /// Without this, viewers' input is dropped, whatever the server sends.
+  void passInputTo(Injector injector) { injector_ = std::move(injector); }
 
   /// Readable when `receive` has something to say.
   int descriptor() const { return socket_.get(); }
@@ -40,6 +44,7 @@ class Publication {
 
   Descriptor socket_;
   std::string name_;
+  std::optional<Injector> injector_;
   std::int64_t frames_ = 0;
   bool opened_ = false;
 };

@@ -1,0 +1,128 @@
+#include "readback/cli/run/injector.h"
+
+#include <xcb/xcb.h>
+#include <xcb/xtest.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <optional>
+
+namespace readback::cli {
+namespace {
+
+constexpr int kButtons = 7;
+constexpr std::uint32_t kLeftShift = 0xFFE1;
+constexpr std::uint32_t kRightShift = 0xFFE2;
+
+template <class Reply>
+auto owned(Reply* reply) {
+  return std::unique_ptr<Reply, void (*)(void*)>(reply, std::free);
+}
+
+struct KeyPlace {
+  xcb_keycode_t code;
+  bool needsShift;
+};
+
+/// Asked anew for each key, since the keyboard's layout can change.
+std::optional<KeyPlace> placeOf(xcb_connection_t* x, std::uint32_t keysym) {
+  const xcb_setup_t* setup = xcb_get_setup(x);
+  const int count = setup->max_keycode - setup->min_keycode + 1;
+  const auto map = owned(xcb_get_keyboard_mapping_reply(
+      x, xcb_get_keyboard_mapping(x, setup->min_keycode, count), nullptr));
+  if (!map || keysym == 0) return std::nullopt;
+  const xcb_keysym_t* keysyms = xcb_get_keyboard_mapping_keysyms(map.get());
+  for (int level = 0; level < std::min<int>(map->keysyms_per_keycode, 2); ++level) {
+    for (int key = 0; key < count; ++key) {
+      if (keysyms[key * map->keysyms_per_keycode + level] != keysym) continue;
+      return KeyPlace{static_cast<xcb_keycode_t>(setup->min_keycode + key), level == 1};
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+void Injector::Disconnect::operator()(xcb_connection_t* connection) const {
+  xcb_disconnect(connection);
+}
+
+Result<Injector> Injector::connect(const std::string& display, std::string cookie) {
+  std::string protocol = "MIT-MAGIC-COOKIE-1";
+  xcb_auth_info_t authority{static_cast<int>(protocol.size()), protocol.data(),
+                            static_cast<int>(cookie.size()), cookie.data()};
+  Injector injector;
+  injector.connection_.reset(xcb_connect_to_display_with_auth_info(
+      display.c_str(), cookie.empty() ? nullptr : &authority, nullptr));
+  xcb_connection_t* x = injector.connection_.get();
+  if (xcb_connection_has_error(x) == 0 && xcb_get_extension_data(x, &xcb_test_id)->present != 0)
+    return injector;
+  return fail(ErrorCode::Unavailable,
+              "--allow-input needs an X display with XTest, and {:?} is none; unset DISPLAY and "
+              "WAYLAND_DISPLAY to get a private one",
+              display);
+}
+
+void Injector::send(const frame::Input& input, std::uint32_t window) {
+  if (xcb_connection_has_error(connection_.get()) != 0) return;
+  std::visit([&](auto event) { send(event, window); }, input);
+  xcb_flush(connection_.get());
+  // They are errors about windows that have gone.
+  while (owned(xcb_poll_for_event(connection_.get()))) continue;
+}
+
+void Injector::fake(std::uint8_t type, std::uint8_t detail) {
+  xcb_test_fake_input(connection_.get(), type, detail, XCB_CURRENT_TIME, XCB_NONE, 0, 0, 0);
+}
+
+/// XTest has no target: a press goes to whatever window is in front and has the focus.
+bool Injector::focus(std::uint32_t window) {
+  xcb_connection_t* x = connection_.get();
+  const std::uint32_t above = XCB_STACK_MODE_ABOVE;
+  xcb_configure_window(x, window, XCB_CONFIG_WINDOW_STACK_MODE, &above);
+  return !owned(xcb_request_check(
+      x, xcb_set_input_focus_checked(x, XCB_INPUT_FOCUS_POINTER_ROOT, window, XCB_CURRENT_TIME)));
+}
+
+void Injector::send(frame::Pointer pointer, std::uint32_t window) {
+  xcb_connection_t* x = connection_.get();
+  const auto size = owned(xcb_get_geometry_reply(x, xcb_get_geometry(x, window), nullptr));
+  const auto within = [](int value, int side) {
+    return static_cast<std::int16_t>(std::clamp(value, 0, side - 1));
+  };
+  const auto place =
+      size ? owned(xcb_translate_coordinates_reply(
+                 x,
+                 xcb_translate_coordinates(x, window, size->root, within(pointer.x, size->width),
+                                           within(pointer.y, size->height)),
+                 nullptr))
+           : owned<xcb_translate_coordinates_reply_t>(nullptr);
+  if (place)
+    xcb_test_fake_input(x, XCB_MOTION_NOTIFY, 0, XCB_CURRENT_TIME, size->root, place->dst_x,
+                        place->dst_y, 0);
+
+  const bool presses = (pointer.buttons & ~buttons_) != 0;
+  if (presses && !(place && focus(window))) pointer.buttons &= buttons_;
+  for (int button = 0; button < kButtons; ++button) {
+    const bool down = (pointer.buttons >> button & 1) != 0;
+    if (down != ((buttons_ >> button & 1) != 0))
+      fake(down ? XCB_BUTTON_PRESS : XCB_BUTTON_RELEASE, button + 1);
+  }
+  buttons_ = pointer.buttons;
+}
+
+void Injector::send(frame::Key key, std::uint32_t window) {
+  const std::optional<KeyPlace> place = placeOf(connection_.get(), key.keysym);
+  if (!place || (key.down && !focus(window))) return;
+  if (key.keysym == kLeftShift || key.keysym == kRightShift) shifted_ = key.down;
+  if (!key.down) return fake(XCB_KEY_RELEASE, place->code);
+
+  // A viewer's keyboard may have, without Shift, what this one has only with it.
+  const auto shift =
+      place->needsShift && !shifted_ ? placeOf(connection_.get(), kLeftShift) : std::nullopt;
+  if (shift) fake(XCB_KEY_PRESS, shift->code);
+  fake(XCB_KEY_PRESS, place->code);
+  if (shift) fake(XCB_KEY_RELEASE, shift->code);
+}
+
+}  // namespace readback::cli
