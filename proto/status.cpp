@@ -26,6 +26,8 @@ constexpr auto kCodes = std::to_array<CodePair>({
     {ErrorCode::Timeout, grpc::DEADLINE_EXCEEDED},
     {ErrorCode::Cancelled, grpc::CANCELLED},
     {ErrorCode::Unavailable, grpc::UNAVAILABLE},
+    {ErrorCode::Unauthenticated, grpc::UNAUTHENTICATED},
+    {ErrorCode::Forbidden, grpc::PERMISSION_DENIED},
     {ErrorCode::InvalidEnum, grpc::INVALID_ARGUMENT},
     {ErrorCode::InvalidValue, grpc::INVALID_ARGUMENT},
     {ErrorCode::InvalidOperation, grpc::FAILED_PRECONDITION},

@@ -12,14 +12,16 @@ namespace readback {
 
 /// Why something was refused. The GL errors have GL's values.
 enum class ErrorCode : std::uint32_t {
-  BadInput = 1,   ///< A malformed file, name, shader or setting.
-  NotFound,       ///< No such surface, buffer or asset.
-  AlreadyExists,  ///< The name is taken.
-  OverLimit,      ///< Larger than a fixed limit: trying again will not help.
-  Busy,           ///< Over a limit that others' use counts towards: trying again may help.
-  Timeout,        ///< Took longer than allowed.
-  Cancelled,      ///< The caller gave up.
-  Unavailable,    ///< The server, a worker or the driver cannot be reached or has failed.
+  BadInput = 1,     ///< A malformed file, name, shader or setting.
+  NotFound,         ///< No such surface, buffer or asset.
+  AlreadyExists,    ///< The name is taken.
+  OverLimit,        ///< Larger than a fixed limit: trying again will not help.
+  Busy,             ///< Over a limit that others' use counts towards: trying again may help.
+  Timeout,          ///< Took longer than allowed.
+  Cancelled,        ///< The caller gave up.
+  Unavailable,      ///< The server, a worker or the driver cannot be reached or has failed.
+  Unauthenticated,  ///< The token is missing or unknown.
+  Forbidden,        ///< The token's role does not allow it.
 
   InvalidEnum = 0x0500,
   InvalidValue = 0x0501,
