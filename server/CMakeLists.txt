@@ -12,3 +12,6 @@ target_link_libraries(readbackd PRIVATE
   readback::service readback::proto CLI11::CLI11 spdlog::spdlog ${GRPC_REFLECTION})
 add_dependencies(readbackd readback-worker)
 add_dependencies(programs readbackd)
+
+add_subdirectory(http)
+target_link_libraries(readbackd PRIVATE readback::http)

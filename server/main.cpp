@@ -7,6 +7,7 @@
 
 #include "grpc/listener.h"
 #include "options.h"
+#include "readback/http/listener.h"
 #include "readback/proto/runtime.h"
 #include "readback/service/capture/listener.h"
 #include "readback/service/service.h"
@@ -45,13 +46,20 @@ std::string captureSocket(const std::string& choice) {
 Result<> serve(Options options) {
   options.service.captureSocket = captureSocket(options.captureSocket);
   const sigset_t stopSignals = blockStopSignals();
+  http::Port httpPort;
+  if (!options.http.address.empty()) httpPort = RB_TRY(http::Port::open(options.http.address));
+  options.service.httpAddress = httpPort.address;
   const auto service = RB_TRY(service::Service::start(options.service));
   const auto listener = RB_TRY(GrpcListener::start(*service, options.listen));
+  std::unique_ptr<http::Listener> web;
+  if (httpPort.socket)
+    web = RB_TRY(http::Listener::start(*service, options.http, std::move(httpPort)));
 
   const frame::DeviceInfo& device = service->driver().device;
   spdlog::info("rendering with {} on {}", device.renderer, device.name);
   // Scripts wait for these lines, and learn from them which port was picked.
   for (const std::string& address : listener->addresses()) fmt::print("listening on {}\n", address);
+  if (web) fmt::print("listening on http://{}\n", options.service.httpAddress);
   std::fflush(stdout);
 
   int signal = 0;

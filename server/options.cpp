@@ -30,6 +30,23 @@ CLI::Validator between(double least, double most) {
   return {check, ""};
 }
 
+void addHttp(CLI::App& app, http::Settings& http) {
+  CLI::Option* address =
+      app.add_option("--http", http.address, "HOST:PORT for the viewer and for plain HTTP")
+          ->type_name("ADDR");
+  const auto list = [&](const char* name, auto& target, const char* value, const char* help) {
+    app.add_option(name, target, help)
+        ->type_name(value)
+        ->default_str("")
+        ->allow_extra_args(false)
+        ->needs(address);
+  };
+  list("--http-allow-origin", http.allowedOrigins, "ORIGIN",
+       "Lets this site's pages read frames, as in https://example.com; may be repeated");
+  list("--http-allow-host", http.allowedHosts, "NAME",
+       "Answers to this name too, as behind a proxy; may be repeated");
+}
+
 }  // namespace
 
 std::variant<Options, int> parseOptions(int argc, char** argv) {
@@ -51,6 +68,7 @@ std::variant<Options, int> parseOptions(int argc, char** argv) {
                  "HOST:PORT or unix:PATH; may be repeated; port 0 picks a free one")
       ->type_name("ADDR")
       ->allow_extra_args(false);
+  addHttp(app, options.http);
   app.add_option("--capture-socket", options.captureSocket,
                  "Where `readback run` publishes programs: a path, auto for one in a private "
                  "folder, or off")

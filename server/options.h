@@ -4,6 +4,7 @@
 #include <variant>
 #include <vector>
 
+#include "readback/http/settings.h"
 #include "readback/service/settings.h"
 
 namespace readback::server {
@@ -14,6 +15,7 @@ struct Options {
   /// A path, "auto" or "off".
   std::string captureSocket = "auto";
   service::Settings service;
+  http::Settings http;
 };
 
 /// The options, or the exit code if help or an error has been printed instead.

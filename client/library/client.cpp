@@ -33,7 +33,8 @@ Result<ServerInfo> Client::info() const {
   const auto response = RB_TRY(connection_->call(&Stub::GetServerInfo, v1::GetServerInfoRequest()));
   return ServerInfo{response.version(),     proto::fromProto(response.device()),
                     response.simd_target(), response.transfer(),
-                    response.ring_depth(),  response.capture_socket()};
+                    response.ring_depth(),  response.capture_socket(),
+                    response.http_address()};
 }
 
 Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Content* content,

@@ -31,6 +31,8 @@ struct ServerInfo {
   std::int32_t ringDepth = 0;
   /// The path on the server's machine at which programs are published; empty if capture is off.
   std::string captureSocket;
+  /// HOST:PORT at which it listens for HTTP; empty if it does not.
+  std::string httpAddress;
 };
 
 /// A connection to a server. Copies share it, and any thread may use it.

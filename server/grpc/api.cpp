@@ -83,6 +83,7 @@ class Api final : public Base {
         std::string(frame::kTransferModeNames.at(static_cast<std::size_t>(driver.transfer))));
     response->set_ring_depth(service_.settings().ringDepth);
     response->set_capture_socket(proto::asUtf8(service_.settings().captureSocket));
+    response->set_http_address(proto::asUtf8(service_.settings().httpAddress));
     return finished(context);
   }
 

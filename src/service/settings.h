@@ -27,6 +27,8 @@ struct Settings {
   std::uint64_t maxMemory = std::uint64_t{8} << 30;
   /// Where `readback run` publishes programs; empty for nowhere.
   std::string captureSocket;
+  /// HOST:PORT of the viewer, for clients to be told; empty if there is none.
+  std::string httpAddress;
 };
 
 // Limits that have no setting.

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+
+#include "readback/frame/descriptor.h"
+#include "readback/http/gate.h"
+#include "readback/service/service.h"
+
+namespace readback::http {
+
+/// What all of a listener's connections share.
+struct Site {
+  service::Service& service;
+  Limits limits;
+  Gate gate;
+};
+
+/// One client's socket, which speaks HTTP and may become a WebSocket. It lives on the loop, and
+/// keeps itself alive while it is open.
+class Connection {
+ public:
+  /// A `surplus` connection is told that the server is busy.
+  static std::weak_ptr<Connection> start(std::shared_ptr<const Site> site, frame::Descriptor socket,
+                                         bool surplus);
+  virtual ~Connection() = default;
+
+  /// Closes at once.
+  virtual void cut() = 0;
+};
+
+}  // namespace readback::http

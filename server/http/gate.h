@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "readback/http/message.h"
+#include "readback/http/settings.h"
+
+namespace readback::http {
+
+/// Keeps other sites' pages away from frames, in browsers that can reach the server.
+class Gate {
+ public:
+  /// Refuses a host or an origin that no request could match.
+  static Result<Gate> create(const Settings& settings);
+
+  /// Every request passes here before it is routed.
+  Result<> admit(const Request& request) const;
+
+  /// For every response. They tell the browser who may use it.
+  Headers headersFor(const Request& request) const;
+
+ private:
+  Result<> checkHost(const std::string& authority) const;
+
+  std::vector<std::string> hosts_;
+  std::vector<std::string> origins_;
+  std::string policy_;
+};
+
+}  // namespace readback::http

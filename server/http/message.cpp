@@ -1,0 +1,54 @@
+#include "readback/http/message.h"
+
+#include <nlohmann/json.hpp>
+
+namespace readback::http {
+namespace {
+
+std::pair<const char*, Status> describe(ErrorCode code) {
+  switch (code) {
+    case ErrorCode::BadInput: return {"BAD_INPUT", Status::BadRequest};
+    case ErrorCode::NotFound: return {"NOT_FOUND", Status::NotFound};
+    case ErrorCode::AlreadyExists: return {"ALREADY_EXISTS", Status::Conflict};
+    case ErrorCode::OverLimit: return {"OVER_LIMIT", Status::BadRequest};
+    case ErrorCode::Busy: return {"BUSY", Status::Unavailable};
+    case ErrorCode::Timeout: return {"TIMEOUT", Status::Timeout};
+    case ErrorCode::Cancelled: return {"CANCELLED", Status::Unavailable};
+    case ErrorCode::Unavailable: return {"UNAVAILABLE", Status::Unavailable};
+    case ErrorCode::InvalidEnum: return {"INVALID_ENUM", Status::BadRequest};
+    case ErrorCode::InvalidValue: return {"INVALID_VALUE", Status::BadRequest};
+    case ErrorCode::InvalidOperation: return {"INVALID_OPERATION", Status::BadRequest};
+    case ErrorCode::InvalidFramebufferOperation:
+      return {"INVALID_FRAMEBUFFER_OPERATION", Status::BadRequest};
+  }
+  return {"UNAVAILABLE", Status::Unavailable};
+}
+
+}  // namespace
+
+std::string Request::header(const std::string& name) const {
+  const auto found = headers.find(name);
+  return found == headers.end() ? std::string() : found->second;
+}
+
+Response textResponse(std::string contentType, std::string body) {
+  const auto owner = std::make_shared<const std::string>(std::move(body));
+  return {.headers = {{"Content-Type", std::move(contentType)}},
+          .first = {std::as_bytes(std::span(*owner)), owner}};
+}
+
+Response errorResponse(const Error& error, std::optional<Status> status) {
+  using Json = nlohmann::ordered_json;
+  const auto [code, fitting] = describe(error.code);
+  const Json json{{"code", code},
+                  {"message", error.message},
+                  {"field", error.field},
+                  {"accepted", error.accepted}};
+  Response response = textResponse(
+      "application/json",
+      json.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + '\n');
+  response.status = status.value_or(fitting);
+  return response;
+}
+
+}  // namespace readback::http

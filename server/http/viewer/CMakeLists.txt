@@ -1,0 +1,1 @@
+target_sources(readback_http PRIVATE page.cpp session.cpp)

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "readback/http/websocket.h"
+#include "readback/service/service.h"
+
+namespace readback::http::viewer {
+
+/// Serves a live view of a surface, which may not exist, until the socket closes. On the loop.
+void startSession(service::Service& service, std::string surface,
+                  std::shared_ptr<WebSocket> socket);
+
+}  // namespace readback::http::viewer
