@@ -15,6 +15,8 @@ std::pair<const char*, Status> describe(ErrorCode code) {
     case ErrorCode::Timeout: return {"TIMEOUT", Status::Timeout};
     case ErrorCode::Cancelled: return {"CANCELLED", Status::Unavailable};
     case ErrorCode::Unavailable: return {"UNAVAILABLE", Status::Unavailable};
+    case ErrorCode::Unauthenticated: return {"UNAUTHENTICATED", Status::Unauthorized};
+    case ErrorCode::Forbidden: return {"FORBIDDEN", Status::Forbidden};
     case ErrorCode::InvalidEnum: return {"INVALID_ENUM", Status::BadRequest};
     case ErrorCode::InvalidValue: return {"INVALID_VALUE", Status::BadRequest};
     case ErrorCode::InvalidOperation: return {"INVALID_OPERATION", Status::BadRequest};

@@ -45,6 +45,7 @@ enum class Status : std::uint16_t {
   Ok = 200,
   NoContent = 204,
   BadRequest = 400,
+  Unauthorized = 401,
   Forbidden = 403,
   NotFound = 404,
   MethodNotAllowed = 405,
