@@ -19,6 +19,7 @@ add_custom_target(generated) # sources that must exist before clang-tidy can run
 add_subdirectory(src/pixel)
 add_subdirectory(src/codec)
 add_subdirectory(src/frame)
+add_subdirectory(src/output)
 add_subdirectory(src/gpu)
 add_subdirectory(src/content)
 add_subdirectory(src/worker)

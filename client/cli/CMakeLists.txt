@@ -5,8 +5,8 @@ readback_library(cli arguments.cpp background.cpp commands.cpp convert.cpp daemo
                  file.cpp flags.cpp formats.cpp grab.cpp labels.cpp output.cpp output_file.cpp
                  pattern.cpp plan.cpp private_server.cpp scene.cpp scene_flags.cpp session.cpp
                  signals.cpp source.cpp statistics.cpp surfaces.cpp target.cpp terminal.cpp
-                 tiles.cpp values.cpp)
-target_link_libraries(readback_cli PUBLIC readback::client readback::codec readback::frame
+                 tiles.cpp values.cpp view.cpp)
+target_link_libraries(readback_cli PUBLIC readback::client readback::output
                                           Threads::Threads
                                    PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(arguments.cpp PROPERTIES

@@ -6,7 +6,7 @@
 namespace readback::cli {
 namespace {
 
-constexpr std::array<CommandEntry, 12> kCommands{{
+constexpr std::array<CommandEntry, 13> kCommands{{
     {"grab", grab, &Flags::grab, "Read one frame",
      "  readback grab model.glb --size 1920x1080 -o model.png\n"
      "  readback grab model.glb --format DEPTH_COMPONENT --type FLOAT -o depth.npy\n"
@@ -23,6 +23,9 @@ constexpr std::array<CommandEntry, 12> kCommands{{
      "  readback run --fixed-clock 60 --frame 60 --expect gears.png --timeout 30 -- glxgears\n"
      "  readback run --frames 100-199 -o gears.####.png -- glxgears -geometry 1280x720\n"
      "  readback --server 127.0.0.1:50051 run --name demo -- glmark2 --run-forever"},
+    {"view", view, &Flags::view, "Print a link to a live view in the browser",
+     "  readback view model.glb --size 1280x720\n"
+     "  readback --server 127.0.0.1:50051 view @demo"},
     {"open", openSurface, &Flags::open, "Create a named surface, which stays on the server",
      "  readback --server 127.0.0.1:50051 open model.glb --size 1280x720 --name model\n"
      "  readback --server 127.0.0.1:50051 grab @model -o model.png"},

@@ -12,6 +12,7 @@ Result<> stream(const Options& options);
 /// Does not return if the program's exit code, or a signal, is to pass through.
 Result<> run(const Options& options);
 Result<> convert(const Options& options);
+Result<> view(const Options& options);
 Result<> openSurface(const Options& options);
 Result<> closeSurface(const Options& options);
 Result<> swapSurface(const Options& options);

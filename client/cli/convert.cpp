@@ -67,7 +67,7 @@ Result<> convert(const Options& options) {
   if (options.source.noBuffers) layout = {.size = image.size};
   layout.kind = RB_TRY(kindFor(layout.colors.size(), options));
 
-  const OutputPlan plan = RB_TRY(OutputPlan::create(target, {layout}, options));
+  const OutputPlan plan = RB_TRY(planOutput(target, {layout}, options));
   const pixel::ReadPlan read = RB_TRY(planLocally(layout, plan.reads.front()));
   Output output(target, plan);
   RB_TRY(output.beginFrame({.size = read.size(), .statistics = read.measure(image.view())}));

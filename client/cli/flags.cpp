@@ -9,6 +9,10 @@
 namespace readback::cli {
 namespace {
 
+using output::parseFps;
+using output::parseFrame;
+using output::parseQuality;
+
 template <class Target, class Value>
 Flag::Apply into(Target& target, Result<Value> (*parse)(std::string_view)) {
   return [&target, parse](std::string_view text) {
@@ -94,12 +98,21 @@ void Flags::open() {
       Flag::Kind::Required;
 }
 
+void Flags::view() {
+  source();
+  add("--name", "NAME", "What the viewer calls a file's surface [the file's name]",
+      into(options_.name));
+  add("--http", "ADDR", "Where a private server listens [a free port on 127.0.0.1]",
+      into(options_.http));
+}
+
 void Flags::name() { operand("NAME", "As given to open", options_.name); }
 
 void Flags::list() { json(); }
 
 void Flags::formats() {
-  profile("Options");
+  add("--profile", "P", output::kProfileHelp,
+      into(options_.read.request.profile, pixel::parse<pixel::Profile>));
   add("--buffer", "FORMAT", "Only what this sized format allows, such as RGBA16F",
       into(options_.buffer, pixel::parse<pixel::InternalFormat>));
   json();
@@ -147,11 +160,6 @@ void Flags::output(const std::string& value, const std::string& help) {
   flag("--top-down", "Exact bytes start with the top row", options_.read.request.pack.invert);
 }
 
-void Flags::profile(const std::string& group) {
-  add("--profile", "P", "Whose rules apply: gl4, gl3, gl2, gles3, webgl2 or webgl1 [gl4]",
-      into(options_.read.request.profile, pixel::parse<pixel::Profile>), group);
-}
-
 void Flags::rendering() {
   add("--fps", "R", "Frame N shows time N/R [60]", into(options_.playback.fps, parseFps));
   add("--tile", "WxH", "Draw in tiles of at most this size [only if the picture is too large]",
@@ -188,29 +196,14 @@ void Flags::buffers() {
 }
 
 void Flags::read() {
-  using pixel::parse;
-  ReadOptions& read = options_.read;
-  pixel::ReadRequest& request = read.request;
-  add("--rect", "X,Y,W,H", "From the lower left corner [everything]",
-      into(request.rect, pixel::parseRect), "Read");
-  add("--format", "F", "Such as RGB, BGRA or DEPTH_COMPONENT [RGBA, or to suit the file]",
-      into(read.format, parse<pixel::Format>), "Read");
-  add("--type", "T", "Such as FLOAT or UNSIGNED_SHORT_5_6_5 [UNSIGNED_BYTE, or to suit the file]",
-      into(read.type, parse<pixel::Type>), "Read");
-  profile("Read");
-  add("--read-buffer", "B", "Such as BACK or COLOR_ATTACHMENT1",
-      into(request.readBuffer, parse<pixel::ReadBuffer>), "Read");
-  add("--buf-size", "N", "Fail as glReadnPixels does if the read needs more bytes",
-      into(request.bufSize, parseInteger), "Read");
-  add("--array-type", "A", "WebGL's typed array, such as Uint8Array, which must match the type",
-      into(request.arrayType, parse<pixel::ArrayType>), "Read");
-  add("--dst-offset", "N", "WebGL 2's dstOffset: start after so many elements",
-      into(request.dstOffset, parseInteger), "Read");
-  flag("--resolve", "Read a multisampled framebuffer through a resolved copy", request.resolve,
-       "Read");
+  for (const output::Parameter& each : output::readParameters()) {
+    add(std::string("--") + each.name, std::string(each.value), each.help,
+        std::bind_front(each.apply, std::ref(options_.read)), "Read")
+        .kind = each.value.empty() ? Flag::Kind::Switch : Flag::Kind::Optional;
+  }
   constexpr std::size_t kHelpWidth = 72;
   add("--set", "NAME=VALUE...", "GL state:\n" + wrapped(pixel::settingNames(), kHelpWidth),
-      std::bind_front(pixel::applySetting, std::ref(request)), "Read");
+      std::bind_front(pixel::applySetting, std::ref(options_.read.request)), "Read");
 }
 
 Flag& Flags::add(const std::string& name, const std::string& value, const std::string& help,

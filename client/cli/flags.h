@@ -39,6 +39,7 @@ class Flags {
   void stream();
   void run();
   void open();
+  void view();
   void name();
   void list();
   void formats();
@@ -58,7 +59,6 @@ class Flags {
   void comparison();
   void json();
   void output(const std::string& value, const std::string& help);
-  void profile(const std::string& group);
   void rendering();
   void source();
   void buffers();

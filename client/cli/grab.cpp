@@ -40,7 +40,7 @@ class Job {
 
   /// In tiles, a job has one target.
   Result<> add(const Target& target, const std::optional<Tiling>& tiling) {
-    const OutputPlan plan = RB_TRY(OutputPlan::create(target, subject_, options_));
+    const OutputPlan plan = RB_TRY(planOutput(target, subject_, options_));
     if (tiling) tiles_ = RB_TRY(TiledReader::create(*tiling, subject_.layout, plan.reads));
     // First, so that the frames of a job that is cut short have their names too.
     if (!target.labels.empty()) RB_TRY(writeLabels(target.labels, subject_.labels));
@@ -174,11 +174,11 @@ class Job {
                   header.frame, width, height, outlet.target.path, before.width, before.height);
     }
     // A convolution can make the read smaller than the window, always by as much.
-    const pixel::Size first = RB_TRY(OutputPlan::create(outlet.target, subject_, options_)).size;
+    const pixel::Size first = RB_TRY(planOutput(outlet.target, subject_, options_)).size;
     Subject subject = subject_;
     subject.layout.size.width += width - first.width;
     subject.layout.size.height += height - first.height;
-    outlet.plan = RB_TRY(OutputPlan::create(outlet.target, subject, options_));
+    outlet.plan = RB_TRY(planOutput(outlet.target, subject, options_));
     outlet.output.setPictures(outlet.plan.pictures);
     return {};
   }
@@ -204,17 +204,9 @@ class Job {
 };
 
 Result<Subject> subjectOf(client::Surface& surface, const Target& target, const Options& options) {
-  const frame::SurfaceInfo& info = surface.info();
-  Subject subject{info.layout};
-  if (info.content && info.content->kind == frame::ContentKind::Model) {
-    subject.passes = info.content->scene.passes;
-    if (subject.passes.empty()) subject.passes = {frame::Pass::Color};
-  }
-  const auto hasLabels = [](const std::vector<frame::Pass>& passes) {
-    return std::ranges::count(passes, frame::Pass::Label) > 0;
-  };
-  if (hasLabels(subject.passes)) {
-    if (!target.labels.empty() || hasLabels(options.source.scene.passes))
+  Subject subject = Subject::of(surface.info());
+  if (subject.has(frame::Pass::Label)) {
+    if (!target.labels.empty() || subject.needsLabels(options.source.scene.passes))
       subject.labels = RB_TRY(surface.labels());
   } else if (!options.labels.empty()) {
     return fail(ErrorCode::BadInput,

@@ -8,7 +8,7 @@
 #include "readback/cli/compare/flags.h"
 #include "readback/frame/draw.h"
 #include "readback/frame/surface.h"
-#include "readback/pixel/request.h"
+#include "readback/output/parameters.h"
 
 // A command line, understood.
 
@@ -16,6 +16,7 @@ namespace readback::cli {
 
 /// What --raw says of a file's bytes.
 using frame::RawLayout;
+using output::ReadOptions;
 
 /// An image file for one of a shader's samplers.
 struct Channel {
@@ -40,13 +41,6 @@ struct SourceOptions {
   frame::SceneOptions scene;
   std::vector<frame::Uniform> uniforms;
   std::vector<Channel> channels;
-};
-
-struct ReadOptions {
-  /// All but the format and type, whose defaults depend on the output.
-  pixel::ReadRequest request;
-  std::optional<pixel::Format> format;
-  std::optional<pixel::Type> type;
 };
 
 struct RunOptions {
@@ -89,6 +83,8 @@ struct Options {
   std::optional<pixel::InternalFormat> buffer;
   bool json = false;
   RunOptions run;
+  /// Where the private server of `view` listens; empty for a free port.
+  std::string http;
 };
 
 }  // namespace readback::cli

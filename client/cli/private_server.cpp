@@ -11,19 +11,21 @@ constexpr const char* kProgram = "readbackd";
 
 }  // namespace
 
-Result<std::string> PrivateServer::start(const std::string& captureSocket) {
+Result<std::string> PrivateServer::start(const std::string& captureSocket,
+                                         const std::string& http) {
   const DeferredSignals untilTheFolderIsGone;
   const PrivateFolder folder = RB_TRY(PrivateFolder::create());
   const std::string socket = folder / "socket";
-  const std::vector<std::string> command{companion(kProgram).value_or(kProgram),
-                                         "--listen",
-                                         "unix:" + socket,
-                                         "--capture-socket",
-                                         captureSocket,
-                                         "--workers",
-                                         "0",
-                                         "--log-level",
-                                         "error"};
+  std::vector<std::string> command{companion(kProgram).value_or(kProgram),
+                                   "--listen",
+                                   "unix:" + socket,
+                                   "--capture-socket",
+                                   captureSocket,
+                                   "--workers",
+                                   "0",
+                                   "--log-level",
+                                   "error"};
+  if (!http.empty()) command.insert(command.end(), {"--http", http});
   if (!RB_TRY(daemon_.start(command, "listening on "))) return startFailure();
   socket_ = Descriptor(::open(socket.c_str(), O_PATH | O_CLOEXEC));
   if (!socket_) return frame::systemFailure("open the private server's socket");

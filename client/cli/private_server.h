@@ -12,7 +12,8 @@ class PrivateServer {
  public:
   /// Gives the server's address. Its socket lives on through a descriptor, without a name, so
   /// however this process ends, nothing stays on disk. `captureSocket` is a path, or "off".
-  Result<std::string> start(const std::string& captureSocket);
+  /// `http` is an address for the viewer, or empty.
+  Result<std::string> start(const std::string& captureSocket, const std::string& http = {});
 
   /// The last lines that the server and its workers have printed, on one line.
   std::string lastWords() const { return daemon_.lastWords(); }

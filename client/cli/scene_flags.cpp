@@ -83,16 +83,7 @@ Result<> applyBackground(SourceOptions& source, std::string_view text) {
 }
 
 Result<> applyPasses(SourceOptions& source, std::string_view text) {
-  const std::vector<std::string> names(frame::kPassNames.begin(), frame::kPassNames.end());
-  std::vector<frame::Pass>& passes = source.scene.passes;
-  for (std::size_t start = 0; start <= text.size();) {
-    const std::string_view name = text.substr(start, text.find(',', start) - start);
-    start += name.size() + 1;
-    const auto pass = static_cast<frame::Pass>(
-        RB_TRY(pixel::findName("pass", isWord(name, "colour") ? "color" : name, names)));
-    if (std::ranges::count(passes, pass) == 0) passes.push_back(pass);
-  }
-  return {};
+  return output::addPasses(source.scene.passes, text);
 }
 
 /// Both sides of the first "=", or nothing if either is empty.

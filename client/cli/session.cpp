@@ -2,9 +2,10 @@
 
 namespace readback::cli {
 
-Result<Session> Session::start(const Options& options, const std::string& captureSocket) {
+Result<Session> Session::start(const Options& options, const std::string& captureSocket,
+                               const std::string& http) {
   auto server = options.server.empty() ? std::make_unique<PrivateServer>() : nullptr;
-  const std::string address = server ? RB_TRY(server->start(captureSocket)) : options.server;
+  const std::string address = server ? RB_TRY(server->start(captureSocket, http)) : options.server;
   client::Client client = RB_TRY(client::Client::connect(address));
   return Session{std::move(server), std::move(client)};
 }

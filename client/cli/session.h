@@ -14,8 +14,9 @@ struct Session {
   std::unique_ptr<PrivateServer> server;
   client::Client client;
 
-  /// `captureSocket` is for a private server.
-  static Result<Session> start(const Options& options, const std::string& captureSocket = "off");
+  /// `captureSocket` and `http` are for a private server.
+  static Result<Session> start(const Options& options, const std::string& captureSocket = "off",
+                               const std::string& http = {});
 
   /// For `what`, which makes sense only with a server that outlives the command.
   static Result<Session> join(const Options& options, std::string_view what);

@@ -1,7 +1,6 @@
 // open, close and list: the surfaces that stay on a server.
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include <algorithm>
 #include <array>
@@ -10,41 +9,10 @@
 #include "readback/cli/session.h"
 #include "readback/cli/source.h"
 #include "readback/cli/terminal.h"
-#include "readback/cli/values.h"
-#include "readback/pixel/names.h"
+#include "readback/output/json.h"
 
 namespace readback::cli {
 namespace {
-
-std::vector<std::string> buffersOf(const pixel::FramebufferLayout& layout) {
-  std::vector<std::string> names;
-  names.reserve(layout.colors.size() + 1);
-  for (const pixel::InternalFormat color : layout.colors) names.push_back(pixel::nameOf(color));
-  if (layout.depthStencil) names.push_back(pixel::nameOf(*layout.depthStencil));
-  return names;
-}
-
-std::string asJson(const std::vector<frame::SurfaceInfo>& surfaces) {
-  using Json = nlohmann::ordered_json;
-  Json list = Json::array();
-  for (const frame::SurfaceInfo& surface : surfaces) {
-    const pixel::FramebufferLayout& layout = surface.layout;
-    list.push_back({{"name", surface.name},
-                    {"named", surface.named},
-                    {"width", layout.size.width},
-                    {"height", layout.size.height},
-                    {"kind", nameOf(layout.kind)},
-                    {"doubleBuffered", layout.doubleBuffered},
-                    {"stereo", layout.stereo},
-                    {"buffers", buffersOf(layout)},
-                    {"samples", layout.samples},
-                    {"content", surface.content ? Json(surface.content->mainFile) : Json()},
-                    {"program", surface.program.empty() ? Json() : Json(surface.program)},
-                    {"frame", surface.frame},
-                    {"failure", surface.failure.empty() ? Json() : Json(surface.failure)}});
-  }
-  return list.dump(2, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + '\n';
-}
 
 std::string asTable(const std::vector<frame::SurfaceInfo>& surfaces) {
   using Row = std::array<std::string, 6>;
@@ -54,7 +22,7 @@ std::string asTable(const std::vector<frame::SurfaceInfo>& surfaces) {
     std::string content = surface.content ? surface.content->mainFile : "-";
     if (!surface.program.empty()) content = "program " + surface.program;
     if (!surface.failure.empty()) content += fmt::format(" (failed: {})", surface.failure);
-    const std::vector<std::string> buffers = buffersOf(layout);
+    const std::vector<std::string> buffers = output::buffersOf(layout);
     rows.push_back(
         {escaped(surface.name), fmt::format("{}x{}", layout.size.width, layout.size.height),
          buffers.empty() ? "NONE" : fmt::format("{}", fmt::join(buffers, ",")),
@@ -106,7 +74,7 @@ Result<> closeSurface(const Options& options) {
 Result<> listSurfaces(const Options& options) {
   const Session session = RB_TRY(Session::join(options, "list"));
   const std::vector<frame::SurfaceInfo> surfaces = RB_TRY(session.client.listSurfaces());
-  return print(options.json ? asJson(surfaces) : asTable(surfaces));
+  return print(options.json ? output::asJson(surfaces) : asTable(surfaces));
 }
 
 }  // namespace readback::cli

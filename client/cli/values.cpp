@@ -1,10 +1,8 @@
 #include "readback/cli/values.h"
 
 #include <array>
-#include <charconv>
-#include <cmath>
-#include <limits>
 
+#include "readback/output/json.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/settings.h"
 #include "readback/pixel/text.h"
@@ -12,46 +10,17 @@
 namespace readback::cli {
 namespace {
 
-/// A shader's iFrame is a 32-bit integer.
-constexpr std::int64_t kMaxFrame = std::numeric_limits<std::int32_t>::max();
+using output::kMaxFrame;
+using output::numberIn;
+using output::parseFrame;
 
 constexpr std::int64_t kMaxSeconds = 1'000'000'000;
 
-template <class Number>
-std::optional<Number> numberIn(std::string_view text) {
-  Number value{};
-  const auto [end, status] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (status != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
-}
-
 }  // namespace
-
-Result<std::int64_t> parseInteger(std::string_view text) {
-  if (const auto value = numberIn<std::int64_t>(text)) return *value;
-  return fail(ErrorCode::BadInput, "'{}' is not a whole number of at most 18 digits", text);
-}
 
 Result<std::int32_t> parseSamples(std::string_view text) {
   if (const auto value = numberIn<std::int32_t>(text); value && *value >= 0) return *value;
   return fail(ErrorCode::BadInput, "'{}' is not a number of samples, such as 0 or 4", text);
-}
-
-Result<std::int64_t> parseFrame(std::string_view text) {
-  const auto value = numberIn<std::int64_t>(text);
-  if (value && *value >= 0 && *value <= kMaxFrame) return *value;
-  return fail(ErrorCode::BadInput, "'{}' is not a frame number from 0 to {}", text, kMaxFrame);
-}
-
-Result<int> parseQuality(std::string_view text) {
-  if (const auto value = numberIn<int>(text); value && *value >= 1 && *value <= 100) return *value;
-  return fail(ErrorCode::BadInput, "'{}' is not a quality from 1 to 100", text);
-}
-
-Result<double> parseFps(std::string_view text) {
-  const auto value = numberIn<double>(text);
-  if (value && std::isfinite(*value) && *value > 0) return *value;
-  return fail(ErrorCode::BadInput, "'{}' is not a rate above 0, such as 24 or 29.97", text);
 }
 
 Result<double> parseSeconds(std::string_view text) {
@@ -68,13 +37,9 @@ Result<std::int32_t> parseWindow(std::string_view text) {
 
 Result<pixel::FramebufferKind> parseKind(std::string_view text) {
   constexpr std::array kKinds{pixel::FramebufferKind::Window, pixel::FramebufferKind::Object};
-  const std::array names{nameOf(kKinds[0]), nameOf(kKinds[1])};
+  const std::array names{output::nameOf(kKinds[0]), output::nameOf(kKinds[1])};
   if (const auto index = pixel::findName("kind", text, names)) return kKinds.at(*index);
   return fail(ErrorCode::BadInput, "'{}' is neither {} nor {}", text, names[0], names[1]);
-}
-
-std::string nameOf(pixel::FramebufferKind kind) {
-  return kind == pixel::FramebufferKind::Window ? "window" : "framebuffer";
 }
 
 Result<> applyBuffer(SourceOptions& source, std::string_view text) {

@@ -6,22 +6,16 @@
 #include "readback/cli/options.h"
 #include "readback/pixel/result.h"
 
-// The values of flags that the pixel engine does not parse. Numbers are always decimal, so that
-// frame 0010 is frame ten.
+// The values of flags that only a command line has.
 
 namespace readback::cli {
 
-Result<std::int64_t> parseInteger(std::string_view text);
 Result<std::int32_t> parseSamples(std::string_view text);
-Result<std::int64_t> parseFrame(std::string_view text);
-Result<int> parseQuality(std::string_view text);
-Result<double> parseFps(std::string_view text);
 Result<double> parseSeconds(std::string_view text);
 Result<std::int32_t> parseWindow(std::string_view text);
 
 /// "window" or "framebuffer"
 Result<pixel::FramebufferKind> parseKind(std::string_view text);
-std::string nameOf(pixel::FramebufferKind kind);
 
 /// Adds a sized internal format, or notes "NONE".
 Result<> applyBuffer(SourceOptions& source, std::string_view text);

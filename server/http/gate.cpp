@@ -86,9 +86,9 @@ Result<Gate> Gate::create(const Settings& settings) {
 // It cannot do that with an address. The port says nothing, and tunnels change it.
 Result<> Gate::checkHost(const std::string& authority) const {
   const std::string host = hostOf(authority);
-  if (host.empty()) return fail(ErrorCode::BadInput, "the request needs one valid Host header");
+  if (host.empty()) return fail(ErrorCode::Forbidden, "the request needs one valid Host header");
   if (isAddress(host) || contains(hosts_, host)) return {};
-  return fail(ErrorCode::BadInput,
+  return fail(ErrorCode::Forbidden,
               "this server does not answer to the name {}; use its address, or start it with "
               "--http-allow-host",
               pixel::quote(host));
@@ -104,7 +104,7 @@ Result<> Gate::admit(const Request& request) const {
         contains(origins_, origin)) {
       return {};
     }
-    return fail(ErrorCode::BadInput,
+    return fail(ErrorCode::Forbidden,
                 "pages of {} may not use this server; start it with --http-allow-origin",
                 pixel::quote(origin));
   }
@@ -117,7 +117,7 @@ Result<> Gate::admit(const Request& request) const {
       (use == "iframe" && request.path == "/")) {
     return {};
   }
-  return fail(ErrorCode::BadInput,
+  return fail(ErrorCode::Forbidden,
               "another site's page may not use this server; start it with --http-allow-origin, and "
               "give the element the crossorigin attribute");
 }

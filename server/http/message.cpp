@@ -33,10 +33,14 @@ std::string Request::header(const std::string& name) const {
   return found == headers.end() ? std::string() : found->second;
 }
 
+Piece textPiece(std::string text) {
+  const auto owner = std::make_shared<const std::string>(std::move(text));
+  return {std::as_bytes(std::span(*owner)), owner};
+}
+
 Response textResponse(std::string contentType, std::string body) {
-  const auto owner = std::make_shared<const std::string>(std::move(body));
   return {.headers = {{"Content-Type", std::move(contentType)}},
-          .first = {std::as_bytes(std::span(*owner)), owner}};
+          .first = textPiece(std::move(body))};
 }
 
 Response errorResponse(const Error& error, std::optional<Status> status) {

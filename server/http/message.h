@@ -43,7 +43,6 @@ using Headers = std::vector<std::pair<std::string, std::string>>;
 
 enum class Status : std::uint16_t {
   Ok = 200,
-  NoContent = 204,
   BadRequest = 400,
   Unauthorized = 401,
   Forbidden = 403,
@@ -72,6 +71,7 @@ struct Response {
 /// Takes a request's response, exactly once, on the loop.
 using Respond = std::function<void(Response)>;
 
+Piece textPiece(std::string text);
 Response textResponse(std::string contentType, std::string body);
 
 /// The error as JSON. By default, the status is the one that fits its code.

@@ -1,21 +1,74 @@
 #include "readback/http/routes.h"
 
 #include "readback/codec/text.h"
+#include "readback/http/pixels.h"
 #include "readback/http/viewer/page.h"
 #include "readback/http/viewer/session.h"
+#include "readback/output/json.h"
+#include "readback/pixel/text.h"
 
 namespace readback::http {
+namespace {
 
-void route(service::Service& service, const Limits&, const Request& request,
-           const Respond& respond) {
-  std::string_view path = request.path;
-  if (request.upgrade && path.starts_with("/v1/surfaces/") && path.ends_with("/live")) {
-    const std::string name = codec::percentDecoded(path.substr(13, path.size() - 18));
-    return respond({.upgraded = std::bind_front(viewer::startSession, std::ref(service), name)});
-  }
+constexpr std::string_view kSurfaces = "/v1/surfaces/";
+constexpr const char* kJson = "application/json";
+
+constexpr char kModule[] =
+#include "readback.js.inc"
+    ;
+
+Response refusal(Status status, std::string message, const Headers& advice) {
+  Response response = errorResponse({ErrorCode::BadInput, std::move(message)}, status);
+  response.headers.insert(response.headers.end(), advice.begin(), advice.end());
+  return response;
+}
+
+/// For a path that names no surface.
+Response serveGeneral(const service::Service& service, const std::string& path) {
+  if (path == "/v1/surfaces" || path == kSurfaces)
+    return textResponse(kJson, output::asJson(service.list()));
+  if (path == "/v1/readback.js") return textResponse("text/javascript; charset=utf-8", kModule);
   if (const auto file = viewer::pageFile(path))
-    return respond(textResponse(std::string(file->contentType), std::string(file->body)));
-  respond(errorResponse({ErrorCode::NotFound, "there is nothing at this path"}));
+    return textResponse(std::string(file->contentType), std::string(file->body));
+  return errorResponse(
+      {ErrorCode::NotFound,
+       fmt::format("there is nothing at {}; the viewer is at / and the list at /v1/surfaces",
+                   pixel::quote(path))});
+}
+
+Response describe(const service::Service& service, const std::string& name) {
+  const Result<frame::SurfaceInfo> info = service.describe(name);
+  return info ? textResponse(kJson, output::asJson(*info)) : errorResponse(info.error());
+}
+
+Response goLive(service::Service& service, const std::string& name, const Request& request) {
+  if (request.upgrade)
+    return {.upgraded = std::bind_front(viewer::startSession, std::ref(service), name)};
+  return refusal(Status::UpgradeRequired, "this is the viewer's WebSocket; ask for pixels.png",
+                 {{"Upgrade", "websocket"}});
+}
+
+}  // namespace
+
+void route(service::Service& service, const Limits& limits, const Request& request,
+           const Respond& respond) {
+  if (request.method != "GET" && request.method != "HEAD") {
+    return respond(refusal(Status::MethodNotAllowed,
+                           fmt::format("use GET or HEAD, not {}", pixel::quote(request.method)),
+                           {{"Allow", "GET, HEAD"}}));
+  }
+  if (!request.path.starts_with(kSurfaces) || request.path == kSurfaces)
+    return respond(serveGeneral(service, request.path));
+
+  const std::string_view rest = std::string_view(request.path).substr(kSurfaces.size());
+  const std::size_t slash = rest.find('/');
+  const std::string name = codec::percentDecoded(rest.substr(0, slash));
+  const std::string_view file = slash == rest.npos ? "" : rest.substr(slash + 1);
+  if (file.empty()) return respond(describe(service, name));
+  if (file == "live") return respond(goLive(service, name, request));
+  Result<Query> query = parseQuery(file, request.query);
+  if (!query) return respond(errorResponse(query.error()));
+  servePixels(service, limits, name, std::move(*query), respond);
 }
 
 }  // namespace readback::http

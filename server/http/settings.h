@@ -27,6 +27,8 @@ struct Limits {
   std::chrono::seconds silenceTime{60};
   /// For a frame to come, beyond the render timeout.
   std::chrono::seconds frameTime{30};
+  /// Of all EXRs under way, which wait in temporary files until they are complete.
+  std::uint64_t spoolBytes = std::uint64_t{4} << 30;
 };
 
 struct Settings {

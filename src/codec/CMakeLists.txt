@@ -3,7 +3,7 @@ find_package(JPEG REQUIRED)
 pkg_check_modules(OpenEXR REQUIRED IMPORTED_TARGET GLOBAL OpenEXR>=3)
 
 readback_library(codec decode.cpp encode.cpp exif.cpp exr.cpp jpeg.cpp npy.cpp picture.cpp
-                 picture_writer.cpp png.cpp row_converter.cpp tone.cpp)
+                 picture_writer.cpp png.cpp row_converter.cpp thumbnail.cpp tone.cpp)
 target_sources(readback_codec PRIVATE compare.cpp compare_channels.cpp compare_perception.cpp
                                       compare_pictures.cpp compare_sampler.cpp glb.cpp text.cpp)
 target_link_libraries(readback_codec PUBLIC readback::pixel

@@ -72,6 +72,8 @@ class PictureWriter {
  public:
   /// The sink must outlive the writer.
   static Result<PictureWriter> create(const Picture& picture, Sink& sink);
+  /// A PNG or JPEG that is scaled down, if need be, to `maxSide` pixels a side.
+  static Result<PictureWriter> thumbnail(const Picture& picture, std::int32_t maxSide, Sink& sink);
 
   /// A piece may start and end anywhere. Rows wait in memory until every layer has brought them.
   Result<> write(std::span<const std::byte> piece, std::size_t layer = 0);

@@ -3,11 +3,18 @@
 #include <cstring>
 
 #include "readback/codec/picture.h"
+#include "readback/codec/thumbnail.h"
 
 namespace readback::codec {
 
 Result<PictureWriter> PictureWriter::create(const Picture& picture, Sink& sink) {
   return PictureWriter(picture, RB_TRY(createEncoder(picture.kind_, picture.raster_, sink)));
+}
+
+Result<PictureWriter> PictureWriter::thumbnail(const Picture& picture, std::int32_t maxSide,
+                                               Sink& sink) {
+  return PictureWriter(
+      picture, RB_TRY(createThumbnailEncoder(picture.kind_, picture.raster_, maxSide, sink)));
 }
 
 PictureWriter::PictureWriter(Picture picture, std::unique_ptr<Encoder> encoder)

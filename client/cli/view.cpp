@@ -1,0 +1,125 @@
+// view: a link to a surface in the browser.
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cctype>
+#include <filesystem>
+
+#include "readback/cli/commands.h"
+#include "readback/cli/session.h"
+#include "readback/cli/signals.h"
+#include "readback/cli/source.h"
+#include "readback/cli/terminal.h"
+#include "readback/proto/address.h"
+#include "readback/proto/text.h"
+
+namespace readback::cli {
+namespace {
+
+/// Views of files of one name, on one server.
+constexpr int kMaxNamesakes = 1000;
+/// Leaves room for a number within the server's limit.
+constexpr std::size_t kMaxNameBytes = 100;
+constexpr timespec kCheckInterval{.tv_sec = 1};
+
+std::string percentEncoded(std::string_view text) {
+  std::string encoded;
+  for (const char c : text) {
+    const auto code = static_cast<unsigned char>(c);
+    const bool plain = std::isalnum(code) != 0 || std::string_view("-._~").find(c) != text.npos;
+    encoded += plain ? std::string(1, c) : fmt::format("%{:02X}", code);
+  }
+  return encoded;
+}
+
+/// HOST:PORT of the server's viewer, as this machine would reach it.
+Result<std::string> viewerAddress(const Session& session, const Options& options) {
+  const std::string told = RB_TRY(session.client.info()).httpAddress;
+  if (told.empty()) {
+    return fail(ErrorCode::Unavailable,
+                "the server at {} has no viewer; start it with --http 127.0.0.1:8080",
+                options.server);
+  }
+  proto::Address viewer = RB_TRY(proto::Address::parse(told));
+  const proto::Address server =
+      proto::Address::parse(options.server).value_or(proto::Address{.host = "127.0.0.1"});
+  if (viewer.host == "0.0.0.0" || viewer.host == "[::]") {
+    viewer.host = server.host.empty() ? "127.0.0.1" : server.host;
+  } else if (viewer.isLocal() && !server.isLocal()) {
+    note(fmt::format("the link works only on {0}, or after: ssh -L {1}:{2} {0}", server.host,
+                     viewer.port, told));
+  }
+  return viewer.text();
+}
+
+Result<> printLink(const std::string& address, const std::string& name) {
+  return print(fmt::format("http://{}/#{}\n", address, percentEncoded(name)));
+}
+
+/// The file's name, as far as a surface can have it.
+std::string nameFor(const std::string& path) {
+  std::string name = std::filesystem::path(path).filename();
+  std::erase_if(name, [](unsigned char c) { return c < ' ' || c == 0x7F; });
+  name.erase(0, name.find_first_not_of("~@-"));
+  return name.empty() ? "view" : proto::asUtf8(name, kMaxNameBytes);
+}
+
+/// The surface has a name because only those play by themselves.
+Result<std::string> openNamed(const client::Client& client, const Source& source,
+                              const Options& options) {
+  const frame::SurfaceSpec spec = RB_TRY(source.surfaceFor(options, std::nullopt));
+  const bool chosen = !options.name.empty();
+  const std::string stem = chosen ? bareName(options) : nameFor(options.source.text);
+  for (int count = 1;; ++count) {
+    std::string name = count == 1 ? stem : fmt::format("{}-{}", stem, count);
+    const auto opened = source.open(client, spec, name);
+    if (opened) return name;
+    if (chosen || count == kMaxNamesakes || opened.error().code != ErrorCode::AlreadyExists)
+      return Failure(opened.error());
+  }
+}
+
+/// Until we are interrupted, or the surface is closed or fails.
+Result<> stay(const client::Client& client, const std::string& name,
+              const DeferredSignals& signals) {
+  while (!DeferredSignals::ends(::sigtimedwait(&signals.deferred(), nullptr, &kCheckInterval))) {
+    const std::string failure = RB_TRY(client.openSurface(name)).info().failure;
+    if (!failure.empty()) return fail(ErrorCode::Unavailable, "{}", failure);
+  }
+  return {};
+}
+
+}  // namespace
+
+Result<> view(const Options& options) {
+  const Source source = RB_TRY(Source::load(options));
+  if (!options.http.empty() && !options.server.empty()) {
+    return fail(ErrorCode::BadInput,
+                "--http is for a private server; give it to readbackd, or leave out --server");
+  }
+  if (!options.http.empty()) RB_TRY(proto::Address::parse(options.http));
+  if (source.exists()) {
+    if (!options.name.empty())
+      return fail(ErrorCode::BadInput, "'{}' has a name; leave out --name", options.source.text);
+    const Session session = RB_TRY(Session::join(options, options.source.text));
+    const std::string address = RB_TRY(viewerAddress(session, options));
+    return printLink(address, RB_TRY(source.open(session.client, {})).info().name);
+  }
+
+  const DeferredSignals signals;
+  const Session session =
+      RB_TRY(Session::start(options, "off", options.http.empty() ? "127.0.0.1:0" : options.http));
+  const std::string address = RB_TRY(viewerAddress(session, options));
+  const Result<std::string> name = openNamed(session.client, source, options);
+  if (!name) return session.explain(Failure(name.error()));
+  const Result<> outcome = printLink(address, *name).and_then([&] {
+    if (::isatty(STDERR_FILENO) != 0) note("open the link in a browser; Ctrl-C ends the view");
+    return stay(session.client, *name, signals);
+  });
+  // If it is gone already, that is the outcome.
+  std::ignore = session.client.deleteSurface(*name);
+  return session.explain(outcome);
+}
+
+}  // namespace readback::cli

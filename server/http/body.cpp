@@ -1,0 +1,216 @@
+#include "readback/http/body.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cstdlib>
+#include <filesystem>
+
+#include "readback/output/json.h"
+#include "readback/service/chunker.h"
+
+namespace readback::http {
+namespace {
+
+using Bytes = std::vector<std::byte>;
+using service::kChunkBytes;
+
+Piece pieceOf(Bytes bytes, bool last) {
+  const auto owner = std::make_shared<const Bytes>(std::move(bytes));
+  return {*owner, owner, last};
+}
+
+class ExactBody final : public Body {
+ public:
+  explicit ExactBody(const service::Delivery& delivery)
+      : chunker_(delivery), length_(delivery.plans->reads.front().footprint().size) {}
+
+  Result<std::optional<Piece>> advance() override {
+    service::Chunk chunk = chunker_.next();
+    return Piece{chunk.bytes, std::move(chunk.owner), chunker_.done()};
+  }
+  std::optional<std::uint64_t> length() const override { return length_; }
+
+ private:
+  service::Chunker chunker_;
+  std::uint64_t length_;
+};
+
+class StatisticsBody final : public Body {
+ public:
+  explicit StatisticsBody(service::Delivery delivery) : delivery_(std::move(delivery)) {}
+
+  Result<std::optional<Piece>> advance() override {
+    const auto header = service::headerOf(delivery_.plans->reads.front(), *delivery_.frame);
+    return textPiece(output::asJson(header));
+  }
+  std::optional<std::uint64_t> length() const override { return std::nullopt; }
+
+ private:
+  service::Delivery delivery_;
+};
+
+/// Holds what an encoder has written until it is sent.
+class Spool : public codec::Sink {
+ public:
+  /// The next piece, if one is ready. `complete` says that the encoder has finished.
+  virtual Result<std::optional<Piece>> take(bool complete) = 0;
+  virtual std::optional<std::uint64_t> length() const = 0;
+};
+
+class MemorySpool final : public Spool {
+ public:
+  Result<> write(std::span<const std::byte> bytes) override {
+    bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());
+    return {};
+  }
+  Result<> seek(std::uint64_t) override {
+    return fail(ErrorCode::Unavailable, "the encoder went back in a response");
+  }
+  Result<std::optional<Piece>> take(bool complete) override {
+    if (!complete && bytes_.size() < kChunkBytes) return std::nullopt;
+    return pieceOf(std::exchange(bytes_, {}), complete);
+  }
+  std::optional<std::uint64_t> length() const override { return std::nullopt; }
+
+ private:
+  Bytes bytes_;
+};
+
+/// For an encoder that goes back in its file, of which nothing can be sent before the end.
+class FileSpool final : public Spool {
+ public:
+  explicit FileSpool(std::uint64_t limit) : limit_(limit) {}
+  FileSpool(const FileSpool&) = delete;
+  FileSpool& operator=(const FileSpool&) = delete;
+  ~FileSpool() override { bytesInAll -= size_; }
+
+  Result<> write(std::span<const std::byte> bytes) override {
+    if (!file_) RB_TRY(open());
+    RB_TRY(growTo(written_ + bytes.size()));
+    while (!bytes.empty()) {
+      const ssize_t count =
+          ::pwrite(file_.get(), bytes.data(), bytes.size(), static_cast<off_t>(written_));
+      if (count < 0) return frame::systemFailure("write to the server's temporary folder");
+      bytes = bytes.subspan(count);
+      written_ += count;
+    }
+    return {};
+  }
+
+  Result<> seek(std::uint64_t position) override {
+    written_ = position;
+    return {};
+  }
+
+  Result<std::optional<Piece>> take(bool complete) override {
+    if (!complete) return std::nullopt;
+    Bytes bytes(std::min<std::uint64_t>(kChunkBytes, size_ - taken_));
+    if (::pread(file_.get(), bytes.data(), bytes.size(), static_cast<off_t>(taken_)) !=
+        std::ssize(bytes)) {
+      return frame::systemFailure("read from the server's temporary folder");
+    }
+    taken_ += bytes.size();
+    return pieceOf(std::move(bytes), taken_ == size_);
+  }
+
+  std::optional<std::uint64_t> length() const override { return size_; }
+
+ private:
+  static inline std::atomic<std::uint64_t> bytesInAll = 0;
+
+  Result<> growTo(std::uint64_t size) {
+    if (size <= size_) return {};
+    if (size > limit_) {
+      return fail(ErrorCode::OverLimit,
+                  "the file is over the limit of {} MiB; ask for pixels.npy or a smaller rectangle",
+                  limit_ >> 20);
+    }
+    if ((bytesInAll += size - std::exchange(size_, size)) <= limit_) return {};
+    return fail(ErrorCode::Busy,
+                "the EXR files under way take {} MiB, which is the limit; try again shortly",
+                limit_ >> 20);
+  }
+
+  Result<> open() {
+    std::error_code missing;
+    std::string path = std::filesystem::temp_directory_path(missing) / "readback-XXXXXX";
+    if (!missing) file_ = frame::Descriptor(::mkostemp(path.data(), O_CLOEXEC));
+    if (!file_) return frame::systemFailure("create a file in the server's $TMPDIR");
+    ::unlink(path.c_str());
+    return {};
+  }
+
+  std::uint64_t limit_;
+  frame::Descriptor file_;
+  std::uint64_t size_ = 0;
+  std::uint64_t written_ = 0;
+  std::uint64_t taken_ = 0;
+};
+
+class PictureBody final : public Body {
+ public:
+  PictureBody(codec::Picture picture, std::optional<std::int32_t> maxSide,
+              const service::Delivery& delivery, std::unique_ptr<Spool> spool)
+      : picture_(std::move(picture)), maxSide_(maxSide), spool_(std::move(spool)) {
+    for (const pixel::ReadPlan& read : delivery.plans->reads) {
+      const auto alone = std::make_shared<const service::Plans>(service::Plans{{read}});
+      layers_.push_back(
+          {service::Chunker({delivery.frame, alone}), static_cast<double>(read.footprint().size)});
+    }
+  }
+
+  Result<std::optional<Piece>> advance() override {
+    if (!layers_.empty()) RB_TRY(encodeChunk());
+    return spool_->take(layers_.empty());
+  }
+  std::optional<std::uint64_t> length() const override { return spool_->length(); }
+
+ private:
+  struct Layer {
+    service::Chunker chunker;
+    double bytes = 0;
+    double bytesDone = 0;
+
+    double progress() const { return chunker.done() ? 1 : bytesDone / std::max(bytes, 1.0); }
+  };
+
+  Result<> encodeChunk() {
+    if (!writer_) {
+      writer_ = RB_TRY(maxSide_ ? codec::PictureWriter::thumbnail(picture_, *maxSide_, *spool_)
+                                : codec::PictureWriter::create(picture_, *spool_));
+    }
+    // Rows wait in memory for the layer that is furthest behind.
+    const auto layer = std::ranges::min_element(layers_, {}, &Layer::progress);
+    if (layer->chunker.done()) {
+      layers_.clear();
+      return writer_->finish();
+    }
+    const service::Chunk chunk = layer->chunker.next();
+    layer->bytesDone += static_cast<double>(chunk.bytes.size());
+    return writer_->write(chunk.bytes, layer - layers_.begin());
+  }
+
+  codec::Picture picture_;
+  std::optional<std::int32_t> maxSide_;
+  std::unique_ptr<Spool> spool_;
+  std::optional<codec::PictureWriter> writer_;
+  /// Empty once the file is complete, which lets the frame go.
+  std::vector<Layer> layers_;
+};
+
+}  // namespace
+
+std::unique_ptr<Body> Body::create(const Query& query, const output::OutputPlan& plan,
+                                   const service::Delivery& delivery, std::uint64_t spoolBytes) {
+  if (query.wanted.files == 0) return std::make_unique<StatisticsBody>(delivery);
+  if (!query.wanted.kind) return std::make_unique<ExactBody>(delivery);
+  std::unique_ptr<Spool> spool = std::make_unique<MemorySpool>();
+  if (codec::needsSeek(*query.wanted.kind)) spool = std::make_unique<FileSpool>(spoolBytes);
+  return std::make_unique<PictureBody>(plan.pictures.front(), query.maxSide, delivery,
+                                       std::move(spool));
+}
+
+}  // namespace readback::http

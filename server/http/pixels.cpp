@@ -1,0 +1,139 @@
+#include "readback/http/pixels.h"
+
+#include "readback/http/body.h"
+#include "readback/pixel/names.h"
+
+namespace readback::http {
+namespace {
+
+const char* contentTypeOf(const output::Wanted& wanted) {
+  if (wanted.files == 0) return "application/json";
+  if (wanted.kind == codec::FileKind::Png) return "image/png";
+  if (wanted.kind == codec::FileKind::Jpeg) return "image/jpeg";
+  if (wanted.kind == codec::FileKind::Exr) return "image/x-exr";
+  return "application/octet-stream";
+}
+
+Headers headersFor(const output::Wanted& wanted, const output::OutputPlan& plan,
+                   const service::Delivery& delivery) {
+  Headers headers{{"Content-Type", contentTypeOf(wanted)}};
+  const auto add = [&](std::string_view name, const auto& value) {
+    headers.emplace_back(fmt::format("Readback-{}", name), fmt::format("{}", value));
+  };
+  add("Frame", delivery.frame->number);
+  add("Width", plan.size.width);
+  add("Height", plan.size.height);
+  if (wanted.kind || wanted.files == 0) return headers;
+
+  const pixel::Footprint& footprint = delivery.plans->reads.front().footprint();
+  add("Format", pixel::nameOf(plan.reads.front().format));
+  add("Type", pixel::nameOf(plan.reads.front().type));
+  add("Offset", footprint.offset);
+  add("Stride", footprint.stride);
+  add("Row-Bytes", footprint.rowBytes);
+  add("Rows", footprint.rows);
+  if (plan.reads.front().type == pixel::Type::BITMAP) {
+    add("First-Byte-Gaps", footprint.firstByteGaps);
+    add("Last-Byte-Gaps", footprint.lastByteGaps);
+  }
+  return headers;
+}
+
+/// Calls back on the loop. Each stretch of work queues anew, so that large reads take turns.
+void nextPiece(service::Service& service, const std::shared_ptr<Body>& body,
+               service::Callback<Piece> done) {
+  service.offload([&service, body, done = std::move(done)]() mutable {
+    // `done` owns a connection, which must not end on this thread.
+    service.post([&service, body, done = std::move(done), piece = body->advance()]() mutable {
+      if (!piece) return done(Failure(piece.error()));
+      if (*piece) return done(std::move(**piece));
+      nextPiece(service, body, std::move(done));
+    });
+  });
+}
+
+/// From the request until the frame has come.
+class Read : public std::enable_shared_from_this<Read> {
+ public:
+  Read(service::Service& service, const Limits& limits, Query query, Respond respond)
+      : service_(service),
+        limits_(limits),
+        query_(std::move(query)),
+        respond_(std::move(respond)),
+        deadline_(service.loop()) {}
+
+  void orRefuse(const Result<>& step) {
+    if (!step) respond_(errorResponse(step.error()));
+  }
+
+  Result<> start(const std::string& name) {
+    subject_ = output::Subject::of(RB_TRY(service_.find(name))->info());
+    if (!subject_.needsLabels(query_.wanted.passes)) return order(name);
+    RB_TRY(service_.findDrawable(name))
+        ->labels([self = shared_from_this(), name](Result<std::vector<std::string>> labels) {
+          self->orRefuse(labels.and_then([&](std::vector<std::string>& names) {
+            self->subject_.labels = std::move(names);
+            return self->order(name);
+          }));
+        });
+    return {};
+  }
+
+ private:
+  Result<> order(const std::string& name) {
+    plan_ = RB_TRY(output::OutputPlan::create(query_.wanted, subject_));
+    const auto reader = RB_TRY(service_.read(
+        {.surface = name, .reads = plan_.reads, .time = query_.time, .viewing = query_.shown}));
+    const auto patience = service_.settings().renderTimeout + limits_.frameTime;
+    deadline_.after(patience, [weak = std::weak_ptr(reader), patience] {
+      if (const auto late = weak.lock()) {
+        late->cancel(
+            {ErrorCode::Timeout, fmt::format("no frame came within {:.0f} s", patience.count())});
+      }
+    });
+    // A reader calls back once, whatever happens, and keeps itself alive until then.
+    reader->next([self = shared_from_this(), reader](Result<service::Delivery> delivery) {
+      self->deadline_.cancel();
+      self->service_.post([reader] {});
+      self->orRefuse(delivery.and_then(std::bind_front(&Read::send, self)));
+    });
+    return {};
+  }
+
+  Result<> send(const service::Delivery& delivery) {
+    // A captured window may have been resized meanwhile.
+    if (delivery.plans->reads.front().size() != plan_.size) {
+      subject_.layout.size = delivery.plans->layout.size;
+      plan_ = RB_TRY(output::OutputPlan::create(query_.wanted, subject_));
+    }
+    const std::shared_ptr body = Body::create(query_, plan_, delivery, limits_.spoolBytes);
+    Response response{.headers = headersFor(query_.wanted, plan_, delivery),
+                      .more = std::bind_front(nextPiece, std::ref(service_), body)};
+    // The status waits for the first piece, so that an early failure can still be told.
+    nextPiece(service_, body, [response, body, respond = respond_](Result<Piece> first) mutable {
+      if (!first) return respond(errorResponse(first.error()));
+      response.first = std::move(*first);
+      response.length = body->length();
+      respond(std::move(response));
+    });
+    return {};
+  }
+
+  service::Service& service_;
+  Limits limits_;
+  Query query_;
+  Respond respond_;
+  service::Timer deadline_;
+  output::Subject subject_;
+  output::OutputPlan plan_;
+};
+
+}  // namespace
+
+void servePixels(service::Service& service, const Limits& limits, const std::string& surface,
+                 Query query, Respond respond) {
+  const auto read = std::make_shared<Read>(service, limits, std::move(query), std::move(respond));
+  read->orRefuse(read->start(surface));
+}
+
+}  // namespace readback::http

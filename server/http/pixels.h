@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "readback/http/message.h"
+#include "readback/http/query.h"
+#include "readback/http/settings.h"
+#include "readback/service/service.h"
+
+namespace readback::http {
+
+/// Answers with one read of a surface. On the loop.
+void servePixels(service::Service& service, const Limits& limits, const std::string& surface,
+                 Query query, Respond respond);
+
+}  // namespace readback::http

@@ -1,0 +1,150 @@
+#include "readback/http/query.h"
+
+#include <algorithm>
+#include <array>
+#include <functional>
+
+#include "readback/codec/text.h"
+#include "readback/pixel/settings.h"
+#include "readback/pixel/text.h"
+
+namespace readback::http {
+namespace {
+
+using codec::FileKind;
+
+/// The parameters of one query, which put their values into it.
+class Parameters {
+ public:
+  Parameters(Query& query, std::optional<std::int64_t>& frame, double& fps) {
+    output::ReadOptions& read = query.wanted.read;
+    for (const output::Parameter& each : output::readParameters()) {
+      const Apply apply = std::bind_front(each.apply, std::ref(read));
+      add(each.name, each.value.empty() ? whenOn(apply) : apply);
+    }
+    add("top-down", into(read.request.pack.invert, parseSwitch));
+    add("pass", std::bind_front(output::addPasses, std::ref(query.wanted.passes)));
+    add("quality", into(query.wanted.quality, output::parseQuality));
+    add("frame", into(frame, output::parseFrame));
+    add("fps", into(fps, output::parseFps));
+    add("shown", into(query.shown, parseSwitch));
+    add("max", into(query.maxSide, parseSide));
+    // For pages that need a new URL to get a new picture.
+    add("_", [](std::string_view) { return Result<>(); });
+    add("set", std::bind_front(pixel::applySetting, std::ref(read.request)));
+    for (const std::string& name : pixel::settingNames()) {
+      add(name, [&read, name](std::string_view text) {
+        return pixel::applySetting(read.request, fmt::format("{}={}", name, text));
+      });
+    }
+  }
+
+  Result<> apply(std::string_view name, std::string_view value) const {
+    const std::size_t index = RB_TRY(pixel::findName("parameter", name, names_));
+    return appliers_[index](value).map_error([&](Error error) {
+      if (!error.field.empty()) return error;
+      error.field = names_[index];
+      error.message = fmt::format("{}: {}", error.field, error.message);
+      return error;
+    });
+  }
+
+ private:
+  using Apply = std::function<Result<>(std::string_view)>;
+
+  static Result<bool> parseSwitch(std::string_view text) {
+    if (text.empty() || text == "1" || text == "true") return true;
+    if (text == "0" || text == "false") return false;
+    return fail(ErrorCode::BadInput, "{} is neither 1 nor 0", pixel::quote(text));
+  }
+
+  static Result<std::int32_t> parseSide(std::string_view text) {
+    if (const auto side = output::numberIn<std::int32_t>(text); side > 0) return *side;
+    return fail(ErrorCode::BadInput, "{} is not a number of pixels, such as 256",
+                pixel::quote(text));
+  }
+
+  static Apply whenOn(const Apply& apply) {
+    return [apply](std::string_view text) -> Result<> {
+      return RB_TRY(parseSwitch(text)) ? apply(text) : Result<>();
+    };
+  }
+
+  template <class Target, class Value>
+  static Apply into(Target& target, Result<Value> (*parse)(std::string_view)) {
+    return [&target, parse](std::string_view text) {
+      return parse(text).map([&](const Value& value) { target = value; });
+    };
+  }
+
+  void add(std::string name, Apply apply) {
+    names_.push_back(std::move(name));
+    appliers_.push_back(std::move(apply));
+  }
+
+  std::vector<std::string> names_;
+  std::vector<Apply> appliers_;
+};
+
+Result<output::Wanted> wantedIn(std::string_view file) {
+  constexpr std::string_view kStem = "pixels";
+  if (file == "statistics") return output::Wanted{.files = 0};
+  if (file == "pixels.raw") return output::Wanted{};
+  if (file.starts_with(kStem)) {
+    if (const auto kind = codec::fileKindOf(file.substr(kStem.size())))
+      return output::Wanted{.kind = kind};
+  }
+  return fail(ErrorCode::NotFound,
+              "a surface has no {}; it has pixels.png, .jpg, .exr, .npy and .raw, and statistics",
+              pixel::quote(file));
+}
+
+/// Refuses parameters that make no sense together.
+Result<> check(const Query& query) {
+  const output::Wanted& wanted = query.wanted;
+  const auto& histogram = wanted.read.request.transfer.histogram;
+  const auto& minmax = wanted.read.request.transfer.minmax;
+  const auto refused = [](const char* field, const char* message) {
+    return Failure(Error{ErrorCode::BadInput, message, field});
+  };
+  if (wanted.files == 0 && !histogram && !minmax)
+    return refused("set", "there is nothing to measure; add MINMAX=1 or HISTOGRAM=256");
+  if (wanted.files > 0 && ((histogram && histogram->sink) || (minmax && minmax->sink)))
+    return refused("set", "a sink leaves no pixels; ask for statistics, or leave out the sink");
+  if (wanted.passes.size() > 1 && wanted.kind != FileKind::Exr)
+    return refused("pass", "only pixels.exr holds several passes; ask for one at a time");
+  if (wanted.quality && wanted.kind != FileKind::Jpeg)
+    return refused("quality", "quality is for pixels.jpg; the other kinds lose nothing");
+  if (query.maxSide && wanted.kind != FileKind::Jpeg && wanted.kind != FileKind::Png)
+    return refused("max", "max is for pixels.png and pixels.jpg; the other kinds are exact");
+  if (query.shown && query.time)
+    return refused("frame", "shown and frame both choose the frame; give one");
+  return {};
+}
+
+}  // namespace
+
+Result<Query> parseQuery(std::string_view file, std::string_view query) {
+  if (static_cast<std::size_t>(std::ranges::count(query, '&')) >= kMaxParameters)
+    return fail(ErrorCode::OverLimit, "a query has at most {} parameters", kMaxParameters);
+
+  Query result{RB_TRY(wantedIn(file))};
+  std::optional<std::int64_t> frame;
+  double fps = frame::FrameTime{}.fps;
+  const Parameters parameters(result, frame, fps);
+  for (std::size_t start = 0; start < query.size();) {
+    const std::string_view pair = query.substr(start, query.find('&', start) - start);
+    start += pair.size() + 1;
+    if (pair.empty()) continue;
+    // No value has a space in it, so "+" stays a sign.
+    const std::size_t sign = pair.find('=');
+    RB_TRY(parameters.apply(codec::percentDecoded(pair.substr(0, sign)),
+                            sign == pair.npos ? "" : codec::percentDecoded(pair.substr(sign + 1))));
+  }
+  if (frame) result.time = {*frame, fps};
+  if (result.shown) result.wanted.read.request.resolve = true;
+  RB_TRY(check(result));
+  return result;
+}
+
+}  // namespace readback::http

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "readback/codec/picture.h"
+#include "readback/frame/surface.h"
+#include "readback/output/parameters.h"
+
+namespace readback::output {
+
+/// What is read from.
+struct Subject {
+  /// Of the whole picture, if that is drawn in tiles.
+  pixel::FramebufferLayout layout;
+  /// What each colour attachment holds. Empty unless a model is shown.
+  std::vector<frame::Pass> passes;
+  /// From label 1 on; only if they are needed.
+  std::vector<std::string> labels;
+
+  /// Without its labels.
+  static Subject of(const frame::SurfaceInfo& surface);
+  bool has(frame::Pass pass) const;
+  /// Whether `labels` must be filled in before these passes are planned.
+  bool needsLabels(const std::vector<frame::Pass>& wanted) const;
+};
+
+/// What is asked of it.
+struct Wanted {
+  ReadOptions read;
+  std::vector<frame::Pass> passes;
+  /// Empty for the read's exact bytes.
+  std::optional<codec::FileKind> kind;
+  /// One for all passes, or one for each; none if only statistics are wanted.
+  std::size_t files = 1;
+  std::optional<int> quality;
+};
+
+/// The reads to ask for, and the pictures that their bytes become.
+struct OutputPlan {
+  /// One for each pass.
+  std::vector<pixel::ReadRequest> reads;
+  /// One for each of the files; none if the bytes are written as they are.
+  std::vector<codec::Picture> pictures;
+  /// Of what each read gives.
+  pixel::Size size;
+
+  static Result<OutputPlan> create(const Wanted& wanted, const Subject& subject);
+};
+
+}  // namespace readback::output
