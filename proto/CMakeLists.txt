@@ -5,7 +5,7 @@ find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
 
 set(out ${CMAKE_CURRENT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${out})
-foreach(name content draw error gl pack_buffer read readback surface transfer)
+foreach(name content draw error gl pack_buffer read readback surface transfer transport)
   list(APPEND protos readback/v1/${name}.proto)
   list(APPEND generated ${out}/readback/v1/${name}.pb.h ${out}/readback/v1/${name}.pb.cc)
 endforeach()
@@ -22,9 +22,10 @@ add_custom_target(proto_sources DEPENDS ${generated})
 add_dependencies(generated proto_sources)
 set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS "-w;-O1")
 
-readback_library(proto address.cpp chunk.cpp content_messages.cpp draw_messages.cpp
+readback_library(proto address.cpp chunk.cpp content_messages.cpp decoder.cpp draw_messages.cpp
                  read_messages.cpp runtime.cpp sha256.cpp status.cpp
                  surface_messages.cpp text.cpp transfer_messages.cpp ${generated})
 add_dependencies(readback_proto proto_sources)
 target_include_directories(readback_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
-target_link_libraries(readback_proto PUBLIC readback::frame PkgConfig::grpc PRIVATE PkgConfig::crypto)
+target_link_libraries(readback_proto PUBLIC readback::frame PkgConfig::grpc
+                                     PRIVATE readback::codec PkgConfig::crypto)

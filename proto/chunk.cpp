@@ -18,6 +18,7 @@ using google::protobuf::io::CodedOutputStream;
 using Response = v1::ReadPixelsResponse;
 static_assert(int{Response::kHeaderFieldNumber} == v1::StreamFramesResponse::kHeaderFieldNumber &&
               int{Response::kDataFieldNumber} == v1::StreamFramesResponse::kDataFieldNumber &&
+              int{Response::kCodingFieldNumber} == v1::StreamFramesResponse::kCodingFieldNumber &&
               int{Response::kDataFieldNumber} == v1::MapPackBufferResponse::kDataFieldNumber);
 
 constexpr std::uint32_t tagOf(int field) {
@@ -43,12 +44,13 @@ bool readPieces(CodedInputStream& input, std::vector<std::span<const std::byte>>
 }  // namespace
 
 grpc::ByteBuffer serializeChunk(const std::optional<frame::ReadHeader>& header,
-                                std::span<const std::byte> data,
-                                std::shared_ptr<const void> owner) {
+                                std::span<const std::byte> data, std::shared_ptr<const void> owner,
+                                const std::optional<frame::Coding>& coding) {
   // Protobuf messages can be joined: all other fields come first, then the tag and length of
   // `data`.
   Response rest;
   if (header) *rest.mutable_header() = toProto(*header);
+  if (coding) *rest.mutable_coding() = toProto(*coding);
   std::string prefix = rest.SerializeAsString();
   std::array<std::uint8_t, 16> field{};
   std::uint8_t* end =
@@ -75,6 +77,10 @@ Result<ChunkView> parseChunk(grpc::ByteBuffer& message) {
       v1::ReadHeader header;
       good = WireFormatLite::ReadMessage(&input, &header);
       view.header = fromProto(header);
+    } else if (tag == tagOf(Response::kCodingFieldNumber)) {
+      v1::Coding coding;
+      good = WireFormatLite::ReadMessage(&input, &coding) &&
+             fromProto(coding).map([&](frame::Coding valid) { view.coding = std::move(valid); });
     } else if (tag == tagOf(Response::kDataFieldNumber)) {
       good = readPieces(input, view.pieces);
     } else {

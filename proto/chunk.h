@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "readback/frame/surface.h"
+#include "readback/frame/transport.h"
 #include "readback/pixel/result.h"
 
 // The responses that carry pixels, without the copies that a generated `bytes` field
@@ -17,12 +18,14 @@ namespace readback::proto {
 
 /// A message that refers to `data` where it lies. `owner` is kept until gRPC has sent it.
 grpc::ByteBuffer serializeChunk(const std::optional<frame::ReadHeader>& header,
-                                std::span<const std::byte> data, std::shared_ptr<const void> owner);
+                                std::span<const std::byte> data, std::shared_ptr<const void> owner,
+                                const std::optional<frame::Coding>& coding = {});
 
 struct ChunkView {
   std::optional<frame::ReadHeader> header;
   /// The data, in the pieces in which it came off the network. They point into the message.
   std::vector<std::span<const std::byte>> pieces;
+  std::optional<frame::Coding> coding;
 };
 
 Result<ChunkView> parseChunk(grpc::ByteBuffer& message);

@@ -2,6 +2,7 @@
 
 #include "readback/frame/clear.h"
 #include "readback/frame/surface.h"
+#include "readback/frame/transport.h"
 #include "readback/pixel/profiles.h"
 #include "readback/pixel/request.h"
 #include "readback/v1/readback.pb.h"
@@ -25,6 +26,13 @@ pixel::ReadSupport fromProto(const v1::GetReadSupportResponse& message);
 
 v1::ReadHeader toProto(const frame::ReadHeader& header);
 frame::ReadHeader fromProto(const v1::ReadHeader& message);
+
+/// Without shared memory, which takes a link.
+v1::Transport toProto(const frame::Transport& transport);
+Result<frame::Transport> fromProto(const v1::Transport& message);
+
+v1::Coding toProto(const frame::Coding& coding);
+Result<frame::Coding> fromProto(const v1::Coding& message);
 
 v1::FrameTime toProto(frame::FrameTime time);
 frame::FrameTime fromProto(const v1::FrameTime& message);

@@ -35,6 +35,12 @@ v1::Tile toProto(const frame::Tile& tile) {
   return message;
 }
 
+Result<frame::Compression> compressionOf(v1::Compression value) {
+  if (v1::Compression_IsValid(value)) return static_cast<frame::Compression>(value);
+  return fail(ErrorCode::BadInput, "compression is {}, but must be LZ4, ZSTD, JPEG or left out",
+              int{value});
+}
+
 template <class Message>
 std::optional<frame::Tile> tileOf(const Message& message) {
   const v1::Tile& tile = message.tile();
@@ -113,6 +119,70 @@ frame::ReadHeader fromProto(const v1::ReadHeader& message) {
                         .firstByteGaps = static_cast<std::uint8_t>(footprint.first_byte_gaps()),
                         .lastByteGaps = static_cast<std::uint8_t>(footprint.last_byte_gaps())},
           .statistics = fromProto(message.statistics())};
+}
+
+v1::Transport toProto(const frame::Transport& transport) {
+  v1::Transport message;
+  message.set_compression(static_cast<v1::Compression>(transport.compression));
+  message.set_changed_tiles(transport.changedTiles);
+  message.set_jpeg_quality(transport.jpegQuality);
+  return message;
+}
+
+Result<frame::Transport> fromProto(const v1::Transport& message) {
+  frame::Transport transport{RB_TRY(compressionOf(message.compression())), message.changed_tiles()};
+  take(transport.jpegQuality, message.has_jpeg_quality(), message.jpeg_quality());
+  return transport;
+}
+
+v1::Coding toProto(const frame::Coding& coding) {
+  v1::Coding message;
+  message.set_compression(static_cast<v1::Compression>(coding.compression));
+  message.set_unchanged(coding.unchanged);
+  message.set_size(coding.size);
+  for (const frame::Patch& patch : coding.patches) {
+    v1::Patch& added = *message.add_patches();
+    added.set_offset(patch.offset);
+    added.set_row_bytes(patch.rowBytes);
+    added.set_rows(patch.rows);
+  }
+  message.set_pitch(coding.pitch);
+  message.set_keep(coding.keep);
+  if (coding.jpeg) {
+    v1::Jpeg& jpeg = *message.mutable_jpeg();
+    jpeg.set_file_size(coding.jpeg->fileSize);
+    jpeg.set_format(same<v1::Format>(coding.jpeg->format));
+    jpeg.set_invert(coding.jpeg->invert);
+  }
+  if (coding.loan) {
+    v1::Loan& loan = *message.mutable_loan();
+    loan.set_number(coding.loan->number);
+    loan.set_buffer(coding.loan->buffer);
+    loan.set_offset(coding.loan->offset);
+    loan.set_size(coding.loan->size);
+  }
+  return message;
+}
+
+Result<frame::Coding> fromProto(const v1::Coding& message) {
+  const frame::Compression compression = RB_TRY(compressionOf(message.compression()));
+  const v1::Jpeg& jpeg = message.jpeg();
+  const v1::Loan& loan = message.loan();
+  frame::Coding coding{
+      .compression = compression,
+      .unchanged = message.unchanged(),
+      .size = message.size(),
+      .pitch = message.pitch(),
+      .keep = message.keep(),
+      .jpeg =
+          when(message.has_jpeg(),
+               frame::Jpeg{jpeg.file_size(), same<pixel::Format>(jpeg.format()), jpeg.invert()}),
+      .loan = when(message.has_loan(),
+                   frame::Loan{loan.number(), loan.buffer(), loan.offset(), loan.size()})};
+  for (const v1::Patch& patch : message.patches()) {
+    coding.patches.push_back({patch.offset(), patch.row_bytes(), patch.rows()});
+  }
+  return coding;
 }
 
 v1::GetReadSupportResponse toProto(const pixel::ReadSupport& support) {

@@ -31,10 +31,11 @@ Result<Client> Client::connect(const std::string& address, ClientOptions options
 
 Result<ServerInfo> Client::info() const {
   const auto response = RB_TRY(connection_->call(&Stub::GetServerInfo, v1::GetServerInfoRequest()));
-  return ServerInfo{response.version(),     proto::fromProto(response.device()),
-                    response.simd_target(), response.transfer(),
-                    response.ring_depth(),  response.capture_socket(),
-                    response.http_address()};
+  return ServerInfo{response.version(),      proto::fromProto(response.device()),
+                    response.simd_target(),  response.transfer(),
+                    response.ring_depth(),   response.capture_socket(),
+                    response.http_address(), response.encoding_seconds(),
+                    response.link_socket()};
 }
 
 Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Content* content,

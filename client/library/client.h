@@ -20,6 +20,8 @@ struct ClientOptions {
   /// Lets gRPC receive ahead of the caller, by as many megabytes as keep the link busy. Without it,
   /// a slow reader holds one chunk, and a distant one is slower.
   bool readAhead = true;
+  /// For every read and stream that does not name its own.
+  frame::Transport transport;
 };
 
 struct ServerInfo {
@@ -33,6 +35,10 @@ struct ServerInfo {
   std::string captureSocket;
   /// HOST:PORT at which it listens for HTTP; empty if it does not.
   std::string httpAddress;
+  /// The processor time that its gRPC reads have spent on converting and encoding.
+  double encodingSeconds = 0;
+  /// The abstract unix address at which it lends shared memory; empty if it does not.
+  std::string linkSocket;
 };
 
 /// A connection to a server. Copies share it, and any thread may use it.

@@ -20,6 +20,9 @@ constexpr int kKeepaliveMs = 20'000;
 constexpr std::size_t kMaxInlineFileBytes = std::size_t{64} << 10;
 constexpr std::size_t kMaxInlineBytes = std::size_t{1} << 20;
 
+constexpr std::size_t kMaxIdleLinks = 4;
+constexpr std::chrono::seconds kLinkRetry{60};
+
 enum class Buffering { Adaptive, Least };
 
 std::shared_ptr<grpc::Channel> makeChannel(const proto::Address& address, Buffering buffering) {
@@ -65,6 +68,39 @@ Result<std::shared_ptr<Connection>> Connection::open(const std::string& address,
     }
   }
   return connection;
+}
+
+std::shared_ptr<Link> Connection::takeLink() const {
+  std::unique_ptr<Link> link = idleOrNewLink();
+  if (!link) return nullptr;
+  return {link.release(), [self = shared_from_this()](Link* returned) {
+            std::unique_ptr<Link> owned(returned);
+            if (!owned->endTurn()) return;
+            const std::lock_guard lock(self->linksMutex_);
+            if (self->idleLinks_.size() < kMaxIdleLinks)
+              self->idleLinks_.push_back(std::move(owned));
+          }};
+}
+
+std::unique_ptr<Link> Connection::idleOrNewLink() const {
+  std::unique_lock lock(linksMutex_);
+  for (; !idleLinks_.empty(); idleLinks_.pop_back()) {
+    if (!idleLinks_.back()->beginTurn()) continue;
+    std::unique_ptr<Link> link = std::move(idleLinks_.back());
+    idleLinks_.pop_back();
+    return link;
+  }
+  if (std::chrono::steady_clock::now() < nextLinkAttempt_) return nullptr;
+  lock.unlock();
+
+  // If the server cannot be asked, the read that follows says why.
+  const auto info = call(&Stub::GetServerInfo, v1::GetServerInfoRequest());
+  if (!info) return nullptr;
+  auto link = Link::open(info->link_socket());
+  if (link && (*link)->beginTurn()) return std::move(*link);
+  lock.lock();
+  nextLinkAttempt_ = std::chrono::steady_clock::now() + kLinkRetry;
+  return nullptr;
 }
 
 std::chrono::system_clock::time_point Connection::deadline() const {

@@ -4,10 +4,12 @@
 #include <grpcpp/client_context.h>
 
 #include <memory>
+#include <mutex>
 #include <span>
 #include <string>
 
 #include "readback/client/client.h"
+#include "readback/client/link.h"
 #include "readback/proto/address.h"
 #include "readback/v1/readback.grpc.pb.h"
 
@@ -18,7 +20,7 @@ namespace readback::client {
 using Stub = v1::ReadbackService::Stub;
 
 /// The channels to one server, and how calls are made on them.
-class Connection {
+class Connection : public std::enable_shared_from_this<Connection> {
  public:
   static Result<std::shared_ptr<Connection>> open(const std::string& address,
                                                   ClientOptions options);
@@ -29,6 +31,12 @@ class Connection {
   /// Lets hardly anything queue up, for streams whose frames must be fresh. It connects when it is
   /// first used.
   const std::shared_ptr<grpc::Channel>& unbufferedChannel() const { return unbuffered_; }
+
+  const ClientOptions& options() const { return options_; }
+
+  /// A link whose turn has begun, and ends when the pointer goes. Null if the server's memory is
+  /// out of reach.
+  std::shared_ptr<Link> takeLink() const;
 
   std::chrono::system_clock::time_point deadline() const;
   Failure timedOut() const;
@@ -73,11 +81,18 @@ class Connection {
  private:
   static constexpr std::size_t kUploadPieceBytes = std::size_t{512} << 10;
 
+  std::unique_ptr<Link> idleOrNewLink() const;
+
   proto::Address address_;
   ClientOptions options_;
   std::shared_ptr<grpc::Channel> channel_;
   std::shared_ptr<grpc::Channel> unbuffered_;
   std::unique_ptr<Stub> stub_;
+
+  mutable std::mutex linksMutex_;
+  mutable std::vector<std::unique_ptr<Link>> idleLinks_;
+  /// After a failure to open a link, none is tried until then.
+  mutable std::chrono::steady_clock::time_point nextLinkAttempt_;
 };
 
 }  // namespace readback::client

@@ -2,25 +2,23 @@
 
 #include "readback/client/call.h"
 #include "readback/proto/chunk.h"
+#include "readback/proto/decoder.h"
 
 namespace readback::client {
-namespace {
 
-Failure brokenStream() {
-  return fail(ErrorCode::Unavailable, "the server's chunks do not match their header");
-}
-
-}  // namespace
+using proto::brokenStream;
 
 class PixelStream::State {
  public:
-  State(std::unique_ptr<StreamingCall> call, std::shared_ptr<const void> lease)
-      : lease_(std::move(lease)), call_(std::move(call)) {}
+  State(std::unique_ptr<StreamingCall> call, std::shared_ptr<const void> lease,
+        std::shared_ptr<Link> link)
+      : lease_(std::move(lease)), link_(std::move(link)), call_(std::move(call)) {}
 
   /// Makes sure that there is a chunk at hand. False at the end of the stream.
   Result<bool> peek() {
     if (chunk_) return true;
     if (!RB_TRY(call_->receive(message_))) return false;
+    traffic_.messageBytes += message_.Length();
     chunk_ = RB_TRY(proto::parseChunk(message_));
     return true;
   }
@@ -28,53 +26,62 @@ class PixelStream::State {
   Result<std::optional<ReadHeader>> next() {
     RB_TRY(receive([](std::span<const std::byte>) { return Result<>(); }));
     if (!RB_TRY(peek())) return std::nullopt;
-    if (!chunk_->header || !chunk_->header->footprint.valid()) return brokenStream();
-    current_ = std::exchange(chunk_->header, std::nullopt);
-    position_ = 0;
-    return current_;
+    if (!chunk_->header) return brokenStream();
+    RB_TRY(decoder_.begin(*chunk_->header));
+    footprint_ = chunk_->header->footprint;
+    return std::exchange(chunk_->header, std::nullopt);
   }
 
   Result<> receive(const Sink& sink) {
-    while (current_) {
+    // What comes after a message that was taken in part could only be rebuilt wrongly.
+    while (intact_ && decoder_.reading()) {
       if (!RB_TRY(peek()) || chunk_->header) return brokenStream();
-      const proto::ChunkView chunk = *std::exchange(chunk_, std::nullopt);
-      for (const auto piece : chunk.pieces) {
-        if (piece.size() > current_->footprint.size - position_) return brokenStream();
-        RB_TRY(sink(piece));
-        position_ += piece.size();
-      }
-      if (position_ == current_->footprint.size) current_.reset();
+      intact_ = decode(*std::exchange(chunk_, std::nullopt), sink);
     }
-    return {};
+    return intact_;
   }
 
   Result<> receive(std::span<std::byte> destination) {
-    if (!current_) return {};
-    const pixel::Footprint footprint = current_->footprint;
-    if (destination.size() < footprint.size) {
+    if (decoder_.reading() && destination.size() < footprint_.size) {
       return fail(ErrorCode::InvalidOperation,
                   "INVALID_OPERATION: the read needs {} bytes, but the destination has {}",
-                  footprint.size, destination.size());
+                  footprint_.size, destination.size());
     }
     return receive([&](std::span<const std::byte> piece) {
-      footprint.scatter(position_, piece, destination);
+      footprint_.scatter(decoder_.position(), piece, destination);
       return Result<>();
     });
   }
 
+  Traffic traffic() const { return traffic_; }
+
  private:
+  Result<> decode(const proto::ChunkView& chunk, const Sink& sink) {
+    if (!link_ || !chunk.coding || !chunk.coding->loan) {
+      return decoder_.decode(chunk.coding, chunk.pieces, sink);
+    }
+    const std::span<const std::byte> bytes = RB_TRY(link_->borrow(*chunk.coding->loan));
+    traffic_.sharedBytes += bytes.size();
+    RB_TRY(decoder_.decode(std::nullopt, {&bytes, 1}, sink));
+    return link_->giveBack(chunk.coding->loan->number);
+  }
+
   std::shared_ptr<const void> lease_;
+  std::shared_ptr<Link> link_;
   std::unique_ptr<StreamingCall> call_;
   grpc::ByteBuffer message_;
   std::optional<proto::ChunkView> chunk_;
-  /// The read whose bytes have not all been taken.
-  std::optional<ReadHeader> current_;
-  std::uint64_t position_ = 0;
+  proto::Decoder decoder_;
+  /// Of the current read.
+  pixel::Footprint footprint_;
+  Result<> intact_;
+  Traffic traffic_;
 };
 
 Result<PixelStream> PixelStream::open(std::unique_ptr<StreamingCall> call,
-                                      std::shared_ptr<const void> lease) {
-  auto state = std::make_unique<State>(std::move(call), std::move(lease));
+                                      std::shared_ptr<const void> lease,
+                                      std::shared_ptr<Link> link) {
+  auto state = std::make_unique<State>(std::move(call), std::move(lease), std::move(link));
   if (!RB_TRY(state->peek())) return brokenStream();
   return PixelStream(std::move(state));
 }
@@ -89,5 +96,6 @@ Result<> PixelStream::receive(std::span<std::byte> destination) {
   return state_->receive(destination);
 }
 Result<> PixelStream::receive(const Sink& sink) { return state_->receive(sink); }
+Traffic PixelStream::traffic() const { return state_->traffic(); }
 
 }  // namespace readback::client

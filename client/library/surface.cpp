@@ -161,25 +161,40 @@ std::future<Result<>> Surface::readPixelsAsync(const pixel::ReadRequest& request
                     });
 }
 
+template <class Request>
+Result<PixelStream> Surface::open(std::string_view method, Request request,
+                                  const ReadOptions& options, bool fresh) {
+  const frame::Transport transport = options.transport.value_or(connection_->options().transport);
+  request.set_viewing(options.viewing);
+  *request.mutable_transport() = proto::toProto(transport);
+  const bool lendable = transport.sharedMemory && transport.compression != frame::Compression::Jpeg;
+  std::shared_ptr<Link> link = lendable ? connection_->takeLink() : nullptr;
+  if (link) {
+    const frame::LinkPacket ticket = link->ticket();
+    v1::SharedMemory& shared = *request.mutable_transport()->mutable_shared_memory();
+    shared.set_ticket(ticket.bytes().data(), ticket.bytes().size());
+    shared.set_turn(link->turn());
+  }
+  const auto& channel = fresh ? connection_->unbufferedChannel() : connection_->channel();
+  return PixelStream::open(
+      std::make_unique<StreamingCall>(connection_, channel, method, inOrder(std::move(request))),
+      lease_, std::move(link));
+}
+
 Result<PixelStream> Surface::read(const std::vector<pixel::ReadRequest>& reads,
-                                  std::optional<frame::FrameTime> time) {
+                                  std::optional<frame::FrameTime> time,
+                                  const ReadOptions& options) {
   auto request = requestFor<v1::ReadPixelsRequest>(reads);
   if (time) *request.mutable_time() = proto::toProto(*time);
-  return PixelStream::open(
-      std::make_unique<StreamingCall>(connection_, connection_->channel(), "ReadPixels",
-                                      inOrder(std::move(request))),
-      lease_);
+  return open("ReadPixels", std::move(request), options, false);
 }
 
 Result<PixelStream> Surface::stream(const std::vector<pixel::ReadRequest>& reads,
-                                    const frame::Playback& playback) {
+                                    const frame::Playback& playback, const ReadOptions& options) {
   auto request = requestFor<v1::StreamFramesRequest>(reads);
   *request.mutable_playback() = proto::toProto(playback);
-  const bool latest = playback.delivery == frame::Delivery::LatestFrame;
-  const auto& channel = latest ? connection_->unbufferedChannel() : connection_->channel();
-  return PixelStream::open(std::make_unique<StreamingCall>(connection_, channel, "StreamFrames",
-                                                           inOrder(std::move(request))),
-                           lease_);
+  const bool fresh = options.viewing || playback.delivery == frame::Delivery::LatestFrame;
+  return open("StreamFrames", std::move(request), options, fresh);
 }
 
 }  // namespace readback::client

@@ -14,6 +14,7 @@
 #include "readback/client/pixel_stream.h"
 #include "readback/frame/clear.h"
 #include "readback/frame/surface.h"
+#include "readback/frame/transport.h"
 #include "readback/pixel/profiles.h"
 #include "readback/pixel/request.h"
 #include "readback/pixel/result.h"
@@ -21,6 +22,15 @@
 namespace readback::client {
 
 class Connection;
+
+struct ReadOptions {
+  /// By default, that of the ClientOptions.
+  std::optional<frame::Transport> transport;
+  /// Reads what the surface's viewers see, and shares their frames. A stream then has a frame at
+  /// once and another whenever the picture changes; of its playback, only `count` and `fps`, the
+  /// highest rate, apply.
+  bool viewing = false;
+};
 
 /// A framebuffer on a server. As with a GL context, calls take effect in the order in which they
 /// are made, and one thread uses it at a time.
@@ -92,11 +102,12 @@ class Surface {
 
   /// Several reads of one frame: of `time` if given, else of what the surface shows now.
   Result<PixelStream> read(const std::vector<pixel::ReadRequest>& reads,
-                           std::optional<frame::FrameTime> time = {});
+                           std::optional<frame::FrameTime> time = {},
+                           const ReadOptions& options = {});
 
   /// The same reads of frame after frame.
   Result<PixelStream> stream(const std::vector<pixel::ReadRequest>& reads,
-                             const frame::Playback& playback);
+                             const frame::Playback& playback, const ReadOptions& options = {});
 
  private:
   friend class Client;
@@ -119,6 +130,10 @@ class Surface {
   /// Settles, and gives a request this surface's name.
   template <class Request>
   Request inOrder(Request request);
+  /// With `fresh`, as little as possible queues up on the way.
+  template <class Request>
+  Result<PixelStream> open(std::string_view method, Request request, const ReadOptions& options,
+                           bool fresh);
 
   std::shared_ptr<const Connection> connection_;
   frame::SurfaceInfo info_;

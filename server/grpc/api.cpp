@@ -3,6 +3,7 @@
 #include "calls.h"
 #include "content.h"
 #include "readback/proto/fields.h"
+#include "readback/proto/sha256.h"
 #include "readback/proto/status.h"
 #include "readback/proto/text.h"
 #include "readback/service/pack_buffer.h"
@@ -58,20 +59,29 @@ Result<Request> parse(grpc::ByteBuffer bytes) {
 }
 
 template <class Request>
-Result<service::ReadOrder> parseReadOrder(const grpc::ByteBuffer& bytes) {
+Result<WireOrder> parseReadOrder(const grpc::ByteBuffer& bytes) {
   Request request = RB_TRY(parse<Request>(bytes));
   RB_TRY(service::checkReadCount(request.reads_size()));
   if (request.reads().empty()) request.add_reads();
-  service::ReadOrder order = RB_TRY(framesOf(request));
-  order.surface = request.surface();
-  for (const v1::Read& read : request.reads()) order.reads.push_back(RB_TRY(fromProto(read)));
-  return order;
+  WireOrder wanted{RB_TRY(framesOf(request))};
+  wanted.order.surface = request.surface();
+  wanted.order.viewing = request.viewing();
+  for (const v1::Read& read : request.reads()) {
+    wanted.order.reads.push_back(RB_TRY(fromProto(read)));
+    const std::string key = request.surface() + '/' + read.SerializeAsString();
+    wanted.keys.push_back(proto::Sha256().add(std::as_bytes(std::span(key))).finish());
+  }
+  wanted.transport = RB_TRY(fromProto(request.transport()));
+  const v1::SharedMemory& link = request.transport().shared_memory();
+  wanted.ticket = frame::LinkPacket::of(std::as_bytes(std::span(link.ticket())));
+  wanted.turn = link.turn();
+  return wanted;
 }
 
 /// gRPC keeps a unary call's request and response alive until the call is finished.
 class Api final : public Base {
  public:
-  explicit Api(service::Service& service) : service_(service) {}
+  explicit Api(service::Service& service) : service_(service), wire_(Wire::open(service)) {}
 
   Unary* GetServerInfo(Context* context, const v1::GetServerInfoRequest*,
                        v1::GetServerInfoResponse* response) override {
@@ -84,6 +94,8 @@ class Api final : public Base {
     response->set_ring_depth(service_.settings().ringDepth);
     response->set_capture_socket(proto::asUtf8(service_.settings().captureSocket));
     response->set_http_address(proto::asUtf8(service_.settings().httpAddress));
+    response->set_link_socket(wire_->linkSocket);
+    response->set_encoding_seconds(wire_->commons.spent().count());
     return finished(context);
   }
 
@@ -207,12 +219,12 @@ class Api final : public Base {
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* ReadPixels(Context*,
                                                          const grpc::ByteBuffer* request) override {
-    return startRead(service_, parseReadOrder<v1::ReadPixelsRequest>(*request));
+    return startRead(service_, wire_, parseReadOrder<v1::ReadPixelsRequest>(*request));
   }
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* StreamFrames(
       Context*, const grpc::ByteBuffer* request) override {
-    return startRead(service_, parseReadOrder<v1::StreamFramesRequest>(*request));
+    return startRead(service_, wire_, parseReadOrder<v1::StreamFramesRequest>(*request));
   }
 
   Unary* CreatePackBuffer(Context* context, const v1::CreatePackBufferRequest* request,
@@ -307,6 +319,7 @@ class Api final : public Base {
   }
 
   service::Service& service_;
+  std::shared_ptr<Wire> wire_;
 };
 
 }  // namespace

@@ -7,14 +7,38 @@
 #include <vector>
 
 #include "readback/service/service.h"
+#include "readback/service/wire/commons.h"
+#include "readback/service/wire/link.h"
 #include "readback/v1/readback.pb.h"
 
 // The streaming calls. Each reactor deletes itself when its call is over.
 
 namespace readback::server {
 
+/// What a server's reads have in common.
+struct Wire {
+  /// It is destroyed on the loop, wherever its last owner lets go.
+  static std::shared_ptr<Wire> open(service::Service& service);
+
+  service::Commons commons;
+  /// Both are empty if the server cannot listen for links.
+  std::string linkSocket;
+  std::optional<service::LinkListener> links;
+};
+
+/// An order, and how its bytes are to travel.
+struct WireOrder {
+  service::ReadOrder order;
+  /// For each read: the same for all who ask for that of this surface.
+  std::vector<std::string> keys;
+  frame::Transport transport;
+  std::optional<frame::LinkPacket> ticket;
+  std::uint64_t turn = 0;
+};
+
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
-                                                      Result<service::ReadOrder> order);
+                                                      std::shared_ptr<Wire> wire,
+                                                      Result<WireOrder> order);
 
 Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& service,
                                                             const v1::PackBufferName& name);

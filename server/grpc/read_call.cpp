@@ -1,21 +1,22 @@
 #include "calls.h"
+#include "readback/frame/packet.h"
 #include "readback/proto/chunk.h"
 #include "readback/proto/status.h"
-#include "readback/service/chunker.h"
+#include "readback/service/wire/encoder.h"
 
 namespace readback::server {
 namespace {
 
-/// At any moment the call is either waiting for a frame or writing a chunk, and only the end of one
-/// of those finishes it. The next chunk is converted when gRPC has taken the last, so the client
-/// sets the pace.
+/// At any moment the call is waiting for a frame, waiting for loans to come back, or writing a
+/// chunk, and only the end of one of those finishes it. The next chunk is converted when gRPC has
+/// taken the last, so the client sets the pace.
 class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
  public:
-  ReadCall(service::Service& service, Result<service::ReadOrder> order) : service_(service) {
+  ReadCall(service::Service& service, std::shared_ptr<Wire> wire, Result<WireOrder> order)
+      : service_(service), wire_(std::move(wire)) {
     service_.post([this, order = std::move(order)] {
-      auto reader = order.and_then([this](const auto& valid) { return service_.read(valid); });
-      if (!reader) return Finish(proto::toStatus(reader.error()));
-      reader_ = std::move(*reader);
+      const Result<> opened = order.and_then([this](const auto& valid) { return open(valid); });
+      if (!opened) return Finish(proto::toStatus(opened));
       awaitFrame();
     });
   }
@@ -23,15 +24,16 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   void OnWriteDone(bool ok) override {
     message_.Clear();
     if (!ok) return Finish(grpc::Status::CANCELLED);
-    if (!chunker_->beginsRead()) return writeChunk();
-    if (!chunker_->done()) return service_.offload([this] { writeChunk(); });
-    chunker_.reset();
-    service_.post([this] { awaitFrame(); });
+    if (encoder_->done()) return whenAtMost(loansAhead_, [this] { awaitFrame(); });
+    if (link_) return whenAtMost(service::Link::kSlots - 1, [this] { offloadChunk(); });
+    encoder_->quick() ? writeChunk() : offloadChunk();
   }
 
   void OnCancel() override {
     service_.post([this] {
+      cancelled_ = true;
       if (reader_) reader_->cancel();
+      if (link_) link_->interrupt(turn_);
     });
   }
 
@@ -41,18 +43,59 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   }
 
  private:
-  void awaitFrame() {
-    reader_->next([this](Result<service::Delivery> delivery) {
-      if (!delivery) return Finish(proto::toStatus(delivery.error()));
-      chunker_.emplace(std::move(*delivery));
-      service_.offload([this] { writeChunk(); });
+  Result<> open(const WireOrder& wanted) {
+    const service::ReadOrder& order = wanted.order;
+    frame::Transport transport = wanted.transport;
+    RB_TRY(service::checkTransport(transport, order));
+    reader_ = RB_TRY(service_.read(order));
+    transport.changedTiles = transport.changedTiles && order.playback;
+
+    if (wanted.ticket && wire_->links && transport.compression != frame::Compression::Jpeg) {
+      turn_ = wanted.turn;
+      link_ = wire_->links->find(*wanted.ticket);
+      fetching_ = std::make_shared<const std::string>(order.surface);
+      if (link_ && !link_->beginTurn(turn_, fetching_)) link_.reset();
+    }
+    // The next frame is announced while the client is busy with one, unless it has to be fresh.
+    const bool every = order.playback && order.playback->delivery == frame::Delivery::EveryFrame;
+    loansAhead_ = every && !order.viewing ? 1 : 0;
+
+    std::vector<service::Encoder::Read> reads;
+    reads.reserve(order.reads.size());
+    for (std::size_t i = 0; i < order.reads.size(); ++i) {
+      reads.push_back({order.reads[i], wire_->commons.join(wanted.keys[i])});
+    }
+    encoder_.emplace(wire_->commons, std::move(reads), transport, link_, turn_);
+    return {};
+  }
+
+  /// Runs `task` on the loop.
+  void whenAtMost(std::size_t loans, service::Task task) {
+    service_.post([this, loans, task = std::move(task)] {
+      const auto proceed = [this, task] { cancelled_ ? Finish(grpc::Status::CANCELLED) : task(); };
+      link_ && !cancelled_ ? link_->whenAtMost(turn_, loans, proceed) : proceed();
     });
   }
 
+  void awaitFrame() {
+    reader_->next([this](Result<service::Delivery> delivery) {
+      if (!delivery || delivery->last) fetching_.reset();
+      if (!delivery) return Finish(proto::toStatus(delivery.error()));
+      encoder_->begin(std::move(*delivery));
+      offloadChunk();
+    });
+  }
+
+  void offloadChunk() {
+    service_.offload([this] { writeChunk(); });
+  }
+
   void writeChunk() {
-    service::Chunk chunk = chunker_->next();
-    message_ = proto::serializeChunk(chunk.header, chunk.bytes, std::move(chunk.owner));
-    if (chunker_->done() && chunker_->last()) {
+    Result<service::Chunk> chunk = encoder_->next();
+    if (!chunk) return Finish(proto::toStatus(chunk.error()));
+    message_ =
+        proto::serializeChunk(chunk->header, chunk->bytes, std::move(chunk->owner), chunk->coding);
+    if (encoder_->done() && encoder_->last()) {
       StartWriteAndFinish(&message_, {}, grpc::Status::OK);
     } else {
       StartWrite(&message_);
@@ -60,16 +103,37 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   }
 
   service::Service& service_;
+  std::shared_ptr<Wire> wire_;
   std::shared_ptr<service::Reader> reader_;
-  std::optional<service::Chunker> chunker_;
+  std::shared_ptr<service::Link> link_;
+  std::uint64_t turn_ = 0;
+  /// The surface's name, until its last frame has come.
+  std::shared_ptr<const std::string> fetching_;
+  std::size_t loansAhead_ = 0;
+  bool cancelled_ = false;
+  std::optional<service::Encoder> encoder_;
   grpc::ByteBuffer message_;
 };
 
 }  // namespace
 
+std::shared_ptr<Wire> Wire::open(service::Service& service) {
+  const auto onLoop = [&service](Wire* wire) { service.post([wire] { delete wire; }); };
+  std::shared_ptr<Wire> wire(new Wire{service::Commons(service.budget())}, onLoop);
+  const std::string name = std::string(frame::kLinkPrefix) + service::randomName();
+  if (auto socket = frame::listenPacketSocket('\0' + name)) {
+    wire->linkSocket = name;
+    service.post([&service, wire, descriptor = socket->release()] {
+      wire->links.emplace(service.loop(), frame::Descriptor(descriptor), service.budget());
+    });
+  }
+  return wire;
+}
+
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
-                                                      Result<service::ReadOrder> order) {
-  return new ReadCall(service, std::move(order));
+                                                      std::shared_ptr<Wire> wire,
+                                                      Result<WireOrder> order) {
+  return new ReadCall(service, std::move(wire), std::move(order));
 }
 
 }  // namespace readback::server

@@ -77,6 +77,24 @@ Result<> decompress(Lossless method, std::span<const std::byte> packed,
               method == Lossless::Lz4 ? "LZ4" : "zstd", bytes.size());
 }
 
+std::optional<Channels> channelsOf(pixel::Format format) {
+  using enum pixel::Format;
+  switch (format) {
+    case RGBA: return Channels::Rgbx;
+    case BGRA: return Channels::Bgrx;
+    case RGB: return Channels::Rgb;
+    case BGR: return Channels::Bgr;
+    case RED:
+    case GREEN:
+    case BLUE:
+    case ALPHA:
+    case LUMINANCE: return Channels::Gray;
+    default: return std::nullopt;
+  }
+}
+
+std::size_t bytesOf(Channels channels) { return tjPixelSize[pixelFormatOf({channels})]; }
+
 Result<std::vector<std::byte>> compressJpeg(const Raster& raster, const JpegOptions& options) {
   const auto [width, height] = raster.size;
   if (std::min(width, height) < 1 || std::max(width, height) > kMaxJpegSide) {

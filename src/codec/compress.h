@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -27,6 +28,10 @@ Result<> decompress(Lossless method, std::span<const std::byte> packed, std::spa
 
 /// A byte for each channel. X is ignored on the way in, and 255 on the way out.
 enum class Channels { Rgb, Bgr, Rgbx, Bgrx, Gray };
+
+/// Of a format's UNSIGNED_BYTE pixels; empty if a JPEG cannot hold them.
+std::optional<Channels> channelsOf(pixel::Format format);
+std::size_t bytesOf(Channels channels);
 
 /// How many pixels share their colour: one, 2×1 or 2×2. With Gray there is no colour.
 enum class Subsampling { S444, S422, S420, Gray };

@@ -5,6 +5,8 @@
 #include <jerror.h>
 // clang-format on
 
+#include "readback/codec/jpeg.h"
+
 #include <algorithm>
 #include <array>
 #include <cassert>
@@ -19,8 +21,6 @@ namespace {
 constexpr std::string_view kKind = "JPEG";
 /// Each scan of a progressive file passes over the whole image. Encoders write about ten.
 constexpr int kMaxScans = 500;
-/// Huffman coding spends at least a bit on each block of 8×8 pixels.
-constexpr std::size_t kMaxPixelsPerByte = std::size_t{8} * 64;
 
 /// The warnings after which libjpeg would make up pixels. The others concern harmless oddities.
 constexpr std::array kDamageWarnings{JWRN_JPEG_EOF, JWRN_HIT_MARKER, JWRN_HUFF_BAD_CODE,
@@ -80,7 +80,7 @@ class Decoder {
     const pixel::Size size =
         RB_TRY(checkClaimedSize(kKind, jpeg_.image_width, jpeg_.image_height, kPixelBytes));
     const std::size_t pixels = std::size_t{jpeg_.image_width} * jpeg_.image_height;
-    if (!jpeg_.arith_code && pixels > file.size() * kMaxPixelsPerByte) {
+    if (!jpeg_.arith_code && pixels > file.size() * kMaxJpegPixelsPerByte) {
       return tooShort(kKind, size, file.size());
     }
 

@@ -7,7 +7,7 @@
 namespace readback::service {
 namespace {
 
-constexpr std::size_t kMaxIdleChunks = 16;
+constexpr std::size_t kMaxIdleChunks = 32;
 
 struct alignas(64) Scratch {
   std::array<std::byte, kChunkBytes> bytes;
@@ -44,35 +44,36 @@ frame::ReadHeader headerOf(const pixel::ReadPlan& plan, const frame::Frame& fram
           .statistics = plan.measure(frame.view(plan.attachment()))};
 }
 
-Chunk Chunker::next() {
-  const pixel::ReadPlan& plan = delivery_.plans->reads[index_];
-  const pixel::ImageView source = delivery_.frame->view(plan.attachment());
-  const std::uint64_t total = plan.footprint().size;
-  const std::size_t size = std::min<std::uint64_t>(kChunkBytes, total - position_);
-
-  Chunk chunk;
-  if (position_ == 0) {
-    chunk.header = headerOf(plan, *delivery_.frame);
-    chunk.header->skipped = delivery_.skipped;
-    chunk.header->index = index_;
-  }
+Chunk convert(const pixel::ReadPlan& plan, const frame::FramePtr& frame, std::uint64_t position,
+              std::size_t size) {
+  const pixel::ImageView source = frame->view(plan.attachment());
   if (const auto packed = plan.borrow(source)) {
-    chunk.bytes = packed->subspan(position_, size);
-    chunk.owner = delivery_.frame;
-  } else {
-    const auto scratch = takeScratch();
-    const auto bytes = std::span(scratch->bytes).first(size);
-    plan.packChunk(source, position_, bytes);
-    chunk.bytes = bytes;
-    chunk.owner = scratch;
+    return {.bytes = packed->subspan(position, size), .owner = frame};
   }
+  const auto scratch = takeScratch();
+  const auto bytes = std::span(scratch->bytes).first(size);
+  plan.packChunk(source, position, bytes);
+  return {.bytes = bytes, .owner = scratch, .held = sizeof(Scratch)};
+}
 
-  position_ += size;
-  if (position_ == total) {
-    position_ = 0;
-    ++index_;
-  }
+Chunk Chunker::next() {
+  Chunk chunk = convert(plan(), delivery_.frame, position_, nextSize());
+  if (beginsRead()) chunk.header = placed(headerOf(plan(), *delivery_.frame));
+  advance(chunk.bytes.size());
   return chunk;
+}
+
+frame::ReadHeader Chunker::placed(frame::ReadHeader header) const {
+  header.skipped = delivery_.skipped;
+  header.index = index_;
+  return header;
+}
+
+void Chunker::advance(std::uint64_t bytes) {
+  position_ += bytes;
+  if (position_ < plan().footprint().size) return;
+  position_ = 0;
+  ++index_;
 }
 
 }  // namespace readback::service

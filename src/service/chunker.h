@@ -1,11 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "readback/frame/surface.h"
+#include "readback/frame/transport.h"
 #include "readback/pixel/read.h"
 #include "readback/service/reader.h"
 
@@ -13,7 +15,7 @@ namespace readback::service {
 
 /// Large enough to spread the cost of a message; small enough to stay in the cache between being
 /// converted and being sent, and far under gRPC's 4 MiB.
-inline constexpr std::size_t kChunkBytes = std::size_t{1} << 20;
+inline constexpr std::size_t kChunkBytes = frame::kMaxBlockBytes;
 
 /// With the statistics, if the read asks for any, which takes a pass over its pixels.
 frame::ReadHeader headerOf(const pixel::ReadPlan& plan, const frame::Frame& frame);
@@ -25,7 +27,15 @@ struct Chunk {
   std::span<const std::byte> bytes;
   /// Keeps `bytes` alive and unchanged.
   std::shared_ptr<const void> owner;
+  /// How `bytes` stand for the read's, if they are not simply those.
+  std::optional<frame::Coding> coding;
+  /// The memory that it takes beside the frame's.
+  std::size_t held = 0;
 };
+
+/// At most kChunkBytes of a read: the frame's own if they are right as they are.
+Chunk convert(const pixel::ReadPlan& plan, const frame::FramePtr& frame, std::uint64_t position,
+              std::size_t size);
 
 /// Turns a frame into the bytes of a reader's reads, one chunk at a time, so that a read of any
 /// size takes the same small amount of memory. It runs on the thread that sends, not on the loop.
@@ -39,6 +49,20 @@ class Chunker {
   /// Whether the stream ends with this frame.
   bool last() const { return delivery_.last; }
   Chunk next();
+
+  // For those who make the chunks themselves.
+
+  const Delivery& delivery() const { return delivery_; }
+  std::uint32_t index() const { return index_; }
+  const pixel::ReadPlan& plan() const { return delivery_.plans->reads[index_]; }
+  std::uint64_t position() const { return position_; }
+  std::size_t nextSize() const {
+    return std::min<std::uint64_t>(kChunkBytes, plan().footprint().size - position_);
+  }
+  /// Adds what is this reader's own to the current read's header.
+  frame::ReadHeader placed(frame::ReadHeader header) const;
+  /// Moves on within the read, or from its end to the next.
+  void advance(std::uint64_t bytes);
 
  private:
   Delivery delivery_;

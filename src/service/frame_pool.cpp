@@ -2,21 +2,58 @@
 
 #include <algorithm>
 #include <atomic>
+#include <mutex>
 
 #include "readback/frame/memo.h"
+#include "readback/frame/transport.h"
 
 namespace readback::service {
 namespace {
+
 constexpr std::size_t kMaxIdle = 16;
 constexpr std::chrono::seconds kIdleTime{5};
+/// A larger frame would swell its borrower, who gets it block by block instead.
+constexpr std::uint64_t kMaxLendableBytes = std::uint64_t{64} << 20;
+
+bool isSeenByOutsider(const FrameMemory& memory) {
+  return std::ranges::any_of(memory.borrowers, [](const auto& each) {
+    const auto borrower = each.first.lock();
+    const auto surface = borrower ? borrower->surface.lock() : nullptr;
+    return !surface || *surface != each.second;
+  });
+}
+
+bool hasLostBorrower(const FrameMemory& memory) {
+  return std::ranges::any_of(memory.borrowers,
+                             [](const auto& each) { return each.first.expired(); });
+}
+
 }  // namespace
 
 frame::FramePtr frameIn(const std::shared_ptr<FrameMemory>& memory, std::int64_t number,
                         const frame::Planes& planes) {
   static std::atomic<std::uint64_t> serial = 0;
+  if (memory) memory->end = planes.list.back().offset + planes.list.back().size();
   return std::make_shared<const frame::Frame>(
       frame::Frame{number, planes, memory ? memory->mapping.bytes() : std::span<std::byte>(),
                    memory, ++serial, std::make_shared<frame::Memo>()});
+}
+
+std::shared_ptr<const frame::MemoryFile> lendFile(const frame::Frame& frame, std::uint64_t size,
+                                                  const std::shared_ptr<const Borrower>& borrower,
+                                                  const std::string& surface) {
+  const auto* memory = static_cast<const FrameMemory*>(frame.lease.get());
+  if (memory == nullptr || !memory->lendable || size < std::max(memory->earlierEnd, memory->end))
+    return nullptr;
+  // The pool looks at the list only while no frame is in the memory.
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  const auto same = [&](const auto& each) {
+    return each.first.lock() == borrower && each.second == surface;
+  };
+  if (std::ranges::none_of(memory->borrowers, same))
+    memory->borrowers.emplace_back(borrower, surface);
+  return memory->lendable;
 }
 
 FramePool::FramePool(std::shared_ptr<Loop> loop, Budget budget, Dropped dropped)
@@ -28,6 +65,7 @@ FramePool::FramePool(std::shared_ptr<Loop> loop, Budget budget, Dropped dropped)
 Result<std::shared_ptr<FrameMemory>> FramePool::acquire(std::uint64_t size) {
   std::shared_ptr<FrameMemory> owned = RB_TRY(takeOrCreate(frame::roundUpToPages(size)));
   FrameMemory* memory = owned.get();
+  memory->earlierEnd = std::max(memory->earlierEnd, std::exchange(memory->end, size));
   auto giveBack = [loop = loop_, pool = weak_from_this(), owned](FrameMemory*) mutable {
     loop->post([pool, buffer = std::move(owned)]() mutable {
       if (const auto alive = pool.lock()) alive->takeBack(std::move(buffer));
@@ -37,10 +75,15 @@ Result<std::shared_ptr<FrameMemory>> FramePool::acquire(std::uint64_t size) {
 }
 
 Result<std::shared_ptr<FrameMemory>> FramePool::takeOrCreate(std::uint64_t size) {
+  std::erase_if(idle_, [this](const auto& buffer) {
+    if (!hasLostBorrower(*buffer)) return false;
+    dropped_(buffer->id);
+    return true;
+  });
   // A small read does not take a large buffer, which the next large read would have to replace.
   const auto fits = std::find_if(idle_.rbegin(), idle_.rend(), [size](const auto& buffer) {
     const std::uint64_t capacity = buffer->mapping.bytes().size();
-    return capacity >= size && capacity / 2 <= size;
+    return capacity >= size && capacity / 2 <= size && !isSeenByOutsider(*buffer);
   });
   if (fits != idle_.rend()) {
     auto buffer = std::move(*fits);
@@ -55,8 +98,10 @@ Result<std::shared_ptr<FrameMemory>> FramePool::takeOrCreate(std::uint64_t size)
   }
   auto file = std::make_shared<const frame::MemoryFile>(RB_TRY(frame::MemoryFile::create(size)));
   frame::Mapping mapping = RB_TRY(frame::Mapping::create(*file, frame::Mapping::Access::Read));
-  return std::make_shared<FrameMemory>(
-      FrameMemory{nextId_++, std::move(mapping), std::move(file), std::move(*reservation)});
+  const bool lendable = size >= frame::kMinLoanBytes && size <= kMaxLendableBytes;
+  return std::make_shared<FrameMemory>(FrameMemory{nextId_++, std::move(mapping), file,
+                                                   std::move(*reservation), false,
+                                                   lendable ? file : nullptr});
 }
 
 void FramePool::takeBack(std::shared_ptr<FrameMemory> buffer) {

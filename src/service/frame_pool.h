@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "readback/frame/frame.h"
@@ -10,6 +11,13 @@
 #include "readback/service/loop.h"
 
 namespace readback::service {
+
+/// A client that maps frame memory. A mapping cannot be taken away, so memory that it was lent gets
+/// new pixels only while it is reading that surface.
+struct Borrower {
+  /// Expired between its calls. Only for the loop.
+  std::weak_ptr<const std::string> surface;
+};
 
 /// Memory that a worker writes a frame into and the server reads it from.
 struct FrameMemory {
@@ -20,11 +28,24 @@ struct FrameMemory {
   Budget::Reservation reservation;
   /// A producer may still write to it, so it is freed and not reused.
   bool spoiled = false;
+  /// The same file for good, if it has a size to be lent to clients.
+  std::shared_ptr<const frame::MemoryFile> lendable;
+  /// How far the earlier frames in it reached, and how far the newest does.
+  std::uint64_t earlierEnd = 0;
+  std::uint64_t end = 0;
+  /// Those who can see it for good, each with the name by which it read the surface.
+  mutable std::vector<std::pair<std::weak_ptr<const Borrower>, std::string>> borrowers;
 };
 
 /// The frame that a producer has written into `memory`, which is null if there are no planes.
 frame::FramePtr frameIn(const std::shared_ptr<FrameMemory>& memory, std::int64_t number,
                         const frame::Planes& planes);
+
+/// The file of such a frame, for a borrower who reads `size` of its bytes. Null if it is not
+/// lendable, or holds anything else, be it left from an earlier frame. Any thread may call this.
+std::shared_ptr<const frame::MemoryFile> lendFile(const frame::Frame& frame, std::uint64_t size,
+                                                  const std::shared_ptr<const Borrower>& borrower,
+                                                  const std::string& surface);
 
 /// One surface's frame memory. A buffer is reused only after its last reader lets go, and never by
 /// another surface. The budget bounds how many there are; those that lie idle are freed.

@@ -1,3 +1,4 @@
-readback_tests(server api_test.cpp capture_test.cpp draw_test.cpp lifetime_test.cpp pack_buffer_test.cpp reads_test.cpp state_test.cpp)
-target_link_libraries(server_tests PRIVATE readback::client)
+readback_tests(server api_test.cpp capture_test.cpp draw_test.cpp lifetime_test.cpp pack_buffer_test.cpp
+               reads_test.cpp state_test.cpp transport_test.cpp)
+target_link_libraries(server_tests PRIVATE readback::client readback::service)
 add_dependencies(server_tests programs examples)
