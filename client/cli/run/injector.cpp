@@ -13,6 +13,9 @@ namespace {
 constexpr int kButtons = 7;
 constexpr std::uint32_t kLeftShift = 0xFFE1;
 constexpr std::uint32_t kRightShift = 0xFFE2;
+constexpr std::uint32_t kCapsLock = 0xFFE5;
+/// The keysyms from here on are functions, which mean the same with Shift.
+constexpr std::uint32_t kFirstFunction = 0xFE00;
 
 template <class Reply>
 auto owned(Reply* reply) {
@@ -21,7 +24,8 @@ auto owned(Reply* reply) {
 
 struct KeyPlace {
   xcb_keycode_t code;
-  bool needsShift;
+  /// Whether the key gives its keysym only with Shift, or only without.
+  std::optional<bool> shift;
 };
 
 /// Asked anew for each key, since the keyboard's layout can change.
@@ -35,7 +39,9 @@ std::optional<KeyPlace> placeOf(xcb_connection_t* x, std::uint32_t keysym) {
   for (int level = 0; level < std::min<int>(map->keysyms_per_keycode, 2); ++level) {
     for (int key = 0; key < count; ++key) {
       if (keysyms[key * map->keysyms_per_keycode + level] != keysym) continue;
-      return KeyPlace{static_cast<xcb_keycode_t>(setup->min_keycode + key), level == 1};
+      const bool either = level == 0 && (keysym >= kFirstFunction || keysym == ' ');
+      return KeyPlace{static_cast<xcb_keycode_t>(setup->min_keycode + key),
+                      either ? std::nullopt : std::optional(level == 1)};
     }
   }
   return std::nullopt;
@@ -112,17 +118,27 @@ void Injector::send(frame::Pointer pointer, std::uint32_t window) {
 }
 
 void Injector::send(frame::Key key, std::uint32_t window) {
+  // A viewer's keysyms have their case already, which a lock here would reverse.
+  if (key.keysym == kCapsLock) return;
   const std::optional<KeyPlace> place = placeOf(connection_.get(), key.keysym);
   if (!place || (key.down && !focus(window))) return;
-  if (key.keysym == kLeftShift || key.keysym == kRightShift) shifted_ = key.down;
-  if (!key.down) return fake(XCB_KEY_RELEASE, place->code);
+  if (!key.down) {
+    shifts_.erase(place->code);
+    return fake(XCB_KEY_RELEASE, place->code);
+  }
+  if (key.keysym == kLeftShift || key.keysym == kRightShift) shifts_.insert(place->code);
 
-  // A viewer's keyboard may have, without Shift, what this one has only with it.
-  const auto shift =
-      place->needsShift && !shifted_ ? placeOf(connection_.get(), kLeftShift) : std::nullopt;
-  if (shift) fake(XCB_KEY_PRESS, shift->code);
+  // The viewer's keyboard may need Shift where this one does not, and the other way round.
+  const bool shifted = !shifts_.empty();
+  std::set<std::uint8_t> flipped;
+  if (place->shift == !shifted) {
+    flipped = shifts_;
+    if (const auto shift = shifted ? std::nullopt : placeOf(connection_.get(), kLeftShift))
+      flipped.insert(shift->code);
+  }
+  for (const auto code : flipped) fake(shifted ? XCB_KEY_RELEASE : XCB_KEY_PRESS, code);
   fake(XCB_KEY_PRESS, place->code);
-  if (shift) fake(XCB_KEY_RELEASE, shift->code);
+  for (const auto code : flipped) fake(shifted ? XCB_KEY_PRESS : XCB_KEY_RELEASE, code);
 }
 
 }  // namespace readback::cli

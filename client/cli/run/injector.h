@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <set>
 #include <string>
 
 #include "readback/frame/input.h"
@@ -32,7 +33,8 @@ class Injector {
 
   std::unique_ptr<xcb_connection_t, Disconnect> connection_;
   std::uint8_t buttons_ = 0;
-  bool shifted_ = false;
+  /// The codes of the Shift keys that viewers hold.
+  std::set<std::uint8_t> shifts_;
 };
 
 }  // namespace readback::cli
