@@ -15,3 +15,6 @@ add_dependencies(programs readbackd)
 
 add_subdirectory(http)
 target_link_libraries(readbackd PRIVATE readback::http)
+
+add_subdirectory(rfb)
+target_link_libraries(readbackd PRIVATE readback::rfb)

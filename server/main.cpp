@@ -9,6 +9,7 @@
 #include "options.h"
 #include "readback/http/listener.h"
 #include "readback/proto/runtime.h"
+#include "readback/rfb/listener.h"
 #include "readback/service/capture/listener.h"
 #include "readback/service/service.h"
 
@@ -54,12 +55,15 @@ Result<> serve(Options options) {
   std::unique_ptr<http::Listener> web;
   if (httpPort.socket)
     web = RB_TRY(http::Listener::start(*service, options.http, std::move(httpPort)));
+  std::unique_ptr<rfb::Listener> vnc;
+  if (!options.vnc.address.empty()) vnc = RB_TRY(rfb::Listener::start(*service, options.vnc));
 
   const frame::DeviceInfo& device = service->driver().device;
   spdlog::info("rendering with {} on {}", device.renderer, device.name);
   // Scripts wait for these lines, and learn from them which port was picked.
   for (const std::string& address : listener->addresses()) fmt::print("listening on {}\n", address);
   if (web) fmt::print("listening on http://{}\n", options.service.httpAddress);
+  if (vnc) fmt::print("listening on {}\n", vnc->url());
   std::fflush(stdout);
 
   int signal = 0;

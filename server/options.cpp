@@ -47,6 +47,21 @@ void addHttp(CLI::App& app, http::Settings& http) {
        "Answers to this name too, as behind a proxy; may be repeated");
 }
 
+void addVnc(CLI::App& app, rfb::Settings& vnc) {
+  CLI::Option* address =
+      app.add_option("--vnc", vnc.address,
+                     "HOST:PORT or unix:PATH for VNC viewers; beyond loopback it needs a password")
+          ->type_name("ADDR");
+  const auto option = [&](const char* name, auto& target, const char* value, const char* help) {
+    return app.add_option(name, target, help)->type_name(value)->needs(address);
+  };
+  option("--vnc-surface", vnc.surface, "NAME", "What VNC viewers see; by default the newest");
+  option("--vnc-password-file", vnc.passwordFile, "FILE", "Its first line is VNC's password")
+      ->check(CLI::ExistingPath.description(""));
+  option("--vnc-fps", vnc.fps, "N", "The most updates a second for one VNC viewer")
+      ->check(between(1, 1000));
+}
+
 }  // namespace
 
 std::variant<Options, int> parseOptions(int argc, char** argv) {
@@ -69,6 +84,7 @@ std::variant<Options, int> parseOptions(int argc, char** argv) {
       ->type_name("ADDR")
       ->allow_extra_args(false);
   addHttp(app, options.http);
+  addVnc(app, options.vnc);
   app.add_option("--capture-socket", options.captureSocket,
                  "Where `readback run` publishes programs: a path, auto for one in a private "
                  "folder, or off")

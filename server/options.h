@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "readback/http/settings.h"
+#include "readback/rfb/settings.h"
 #include "readback/service/settings.h"
 
 namespace readback::server {
@@ -16,6 +17,7 @@ struct Options {
   std::string captureSocket = "auto";
   service::Settings service;
   http::Settings http;
+  rfb::Settings vnc;
 };
 
 /// The options, or the exit code if help or an error has been printed instead.

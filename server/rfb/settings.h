@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+#include "readback/rfb/limits.h"
+
+namespace readback::rfb {
+
+struct Settings {
+  /// HOST:PORT or unix:PATH.
+  std::string address;
+  /// The surface to show; by default, the newest.
+  std::string surface;
+  /// Its first line is the password; by default there is none.
+  std::string passwordFile;
+  /// The most updates a second for one viewer.
+  double fps = 120;
+  Limits limits;
+};
+
+}  // namespace readback::rfb
