@@ -1,6 +1,8 @@
 readback_program(readback-bench
   capture.cpp engine.cpp harness.cpp main.cpp measure.cpp pipeline.cpp tcp_peer.cpp wire.cpp)
 target_link_libraries(readback-bench PRIVATE readback::client readback::gpu readback::testing yuv)
+target_sources(readback-bench PRIVATE viewer.cpp)
+target_link_libraries(readback-bench PRIVATE readback::vnc_testing)
 add_dependencies(readback-bench programs frame-clock)
 
 add_library(frame-clock MODULE frame_clock.cpp)

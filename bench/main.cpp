@@ -14,6 +14,7 @@ namespace {
 const std::map<std::string_view, std::vector<Case> (*)()> kSuites{
     {"engine", engineSuite},
     {"pipeline", pipelineSuite},
+    {"viewer", viewerSuite},
     {"wire", wireSuite},
 };
 

@@ -35,6 +35,7 @@ Case measure(std::string name, const Work& ours, const std::vector<Peer>& peers,
 std::vector<Case> engineSuite();
 std::vector<Case> wireSuite();
 std::vector<Case> pipelineSuite();
+std::vector<Case> viewerSuite();
 /// A part of the pipeline suite.
 std::vector<Case> captureCases();
 
