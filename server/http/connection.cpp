@@ -10,6 +10,7 @@
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
 #include <boost/beast/websocket/stream.hpp>
+#include <poll.h>
 
 #include <deque>
 
@@ -29,6 +30,8 @@ using Stream = Socket;
 constexpr std::size_t kMaxCloseReasonBytes = 123;
 /// For a client to stop sending after its last response.
 constexpr std::chrono::seconds kLingerTime{2};
+/// Some clients close their half of the connection as soon as they have asked, and still listen.
+constexpr std::chrono::seconds kHalfOpenTime{1};
 constexpr std::size_t kLingerReadBytes = 16 << 10;
 
 Request requestOf(const beast::http::request<beast::http::string_body>& message) {
@@ -127,10 +130,19 @@ class BeastConnection final : public Connection,
     if (socket().is_open()) deadline_.after(time, [this] { cut(); });
   }
 
+  bool hungUp() {
+    pollfd peer{.fd = socket().native_handle(), .events = POLLRDHUP};
+    return !socket().is_open() || ::poll(&peer, 1, 0) > 0;
+  }
+
   void onRequest(error_code error) {
     deadline_.cancel();
     if (error) return refuseMalformed(error);
     request_ = requestOf(parser_->get());
+    request_.abandoned = [weak = weak_from_this(), asked = std::chrono::steady_clock::now()] {
+      const auto self = weak.lock();
+      return !self || (std::chrono::steady_clock::now() - asked > kHalfOpenTime && self->hungUp());
+    };
     if (surplus_) {
       return respond(errorResponse(
           {ErrorCode::Busy,

@@ -26,6 +26,8 @@ struct Request {
   std::map<std::string, std::string> headers;
   /// Whether it asks for a WebSocket.
   bool upgrade = false;
+  /// Whether the client has given up waiting for the response. On the loop.
+  std::function<bool()> abandoned;
 
   /// Empty if there is none.
   std::string header(const std::string& name) const;

@@ -41,13 +41,15 @@ Headers headersFor(const output::Wanted& wanted, const output::OutputPlan& plan,
 
 /// Calls back on the loop. Each stretch of work queues anew, so that large reads take turns.
 void nextPiece(service::Service& service, const std::shared_ptr<Body>& body,
-               service::Callback<Piece> done) {
-  service.offload([&service, body, done = std::move(done)]() mutable {
+               const std::function<bool()>& abandoned, service::Callback<Piece> done) {
+  if (abandoned && abandoned()) return done(fail(ErrorCode::Cancelled, "the client has left"));
+  service.offload([&service, body, abandoned, done = std::move(done)]() mutable {
+    Result<std::optional<Piece>> piece = body->advance();
     // `done` owns a connection, which must not end on this thread.
-    service.post([&service, body, done = std::move(done), piece = body->advance()]() mutable {
+    service.post([&service, body, abandoned, done = std::move(done), piece]() mutable {
       if (!piece) return done(Failure(piece.error()));
       if (*piece) return done(std::move(**piece));
-      nextPiece(service, body, std::move(done));
+      nextPiece(service, body, abandoned, std::move(done));
     });
   });
 }
@@ -55,10 +57,12 @@ void nextPiece(service::Service& service, const std::shared_ptr<Body>& body,
 /// From the request until the frame has come.
 class Read : public std::enable_shared_from_this<Read> {
  public:
-  Read(service::Service& service, const Limits& limits, Query query, Respond respond)
+  Read(service::Service& service, const Limits& limits, Query query,
+       std::function<bool()> abandoned, Respond respond)
       : service_(service),
         limits_(limits),
         query_(std::move(query)),
+        abandoned_(std::move(abandoned)),
         respond_(std::move(respond)),
         deadline_(service.loop()) {}
 
@@ -94,7 +98,7 @@ class Read : public std::enable_shared_from_this<Read> {
     // A reader calls back once, whatever happens, and keeps itself alive until then.
     reader->next([self = shared_from_this(), reader](Result<service::Delivery> delivery) {
       self->deadline_.cancel();
-      self->service_.post([reader] {});
+      self->service_.post([reader] {});  // It must outlive this call of its own.
       self->orRefuse(delivery.and_then(std::bind_front(&Read::send, self)));
     });
     return {};
@@ -107,21 +111,25 @@ class Read : public std::enable_shared_from_this<Read> {
       plan_ = RB_TRY(output::OutputPlan::create(query_.wanted, subject_));
     }
     const std::shared_ptr body = Body::create(query_, plan_, delivery, limits_.spoolBytes);
-    Response response{.headers = headersFor(query_.wanted, plan_, delivery),
-                      .more = std::bind_front(nextPiece, std::ref(service_), body)};
+    // Once pieces are sent, it is the sending that finds the client gone.
+    Response response{
+        .headers = headersFor(query_.wanted, plan_, delivery),
+        .more = std::bind_front(nextPiece, std::ref(service_), body, std::function<bool()>())};
     // The status waits for the first piece, so that an early failure can still be told.
-    nextPiece(service_, body, [response, body, respond = respond_](Result<Piece> first) mutable {
-      if (!first) return respond(errorResponse(first.error()));
-      response.first = std::move(*first);
-      response.length = body->length();
-      respond(std::move(response));
-    });
+    nextPiece(service_, body, abandoned_,
+              [response, body, respond = respond_](Result<Piece> first) mutable {
+                if (!first) return respond(errorResponse(first.error()));
+                response.first = std::move(*first);
+                response.length = body->length();
+                respond(std::move(response));
+              });
     return {};
   }
 
   service::Service& service_;
   Limits limits_;
   Query query_;
+  std::function<bool()> abandoned_;
   Respond respond_;
   service::Timer deadline_;
   output::Subject subject_;
@@ -131,8 +139,9 @@ class Read : public std::enable_shared_from_this<Read> {
 }  // namespace
 
 void servePixels(service::Service& service, const Limits& limits, const std::string& surface,
-                 Query query, Respond respond) {
-  const auto read = std::make_shared<Read>(service, limits, std::move(query), std::move(respond));
+                 Query query, std::function<bool()> abandoned, Respond respond) {
+  const auto read = std::make_shared<Read>(service, limits, std::move(query), std::move(abandoned),
+                                           std::move(respond));
   read->orRefuse(read->start(surface));
 }
 

@@ -11,6 +11,6 @@ namespace readback::http {
 
 /// Answers with one read of a surface. On the loop.
 void servePixels(service::Service& service, const Limits& limits, const std::string& surface,
-                 Query query, Respond respond);
+                 Query query, std::function<bool()> abandoned, Respond respond);
 
 }  // namespace readback::http

@@ -26,7 +26,7 @@ export const GL = Object.freeze({
   INT: 0x1404, UNSIGNED_INT: 0x1405, FLOAT: 0x1406, HALF_FLOAT: 0x140b, HALF_FLOAT_OES: 0x8d61,
   UNSIGNED_SHORT_5_6_5: 0x8363, UNSIGNED_SHORT_4_4_4_4: 0x8033, UNSIGNED_SHORT_5_5_5_1: 0x8034,
   UNSIGNED_INT_2_10_10_10_REV: 0x8368, UNSIGNED_INT_10F_11F_11F_REV: 0x8c3b,
-  UNSIGNED_INT_5_9_9_9_REV: 0x8c3e, UNSIGNED_INT_24_8: 0x84fa,
+  UNSIGNED_INT_5_9_9_9_REV: 0x8c3e, UNSIGNED_INT_24_8: 0x84fa, BITMAP: 0x1a00,
 });
 
 /**
@@ -83,13 +83,18 @@ async function get(url) {
  * @param {Uint8Array} destination
  */
 async function scatter(response, destination) {
-  const [offset, stride, rowBytes, rows] = ['Offset', 'Stride', 'Row-Bytes', 'Rows'].map((name) =>
-    Number(response.headers.get(`Readback-${name}`)),
-  );
+  const header = (/** @type {string} */ name) => Number(response.headers.get(`Readback-${name}`));
+  const [offset, stride, rowBytes, rows] = ['Offset', 'Stride', 'Row-Bytes', 'Rows'].map(header);
+  // A BITMAP's row can begin and end within a byte.
+  const [firstGaps, lastGaps] = ['First-Byte-Gaps', 'Last-Byte-Gaps'].map(header);
   const bytes = new Uint8Array(await response.arrayBuffer());
-  for (let row = 0; row < rows; row++) {
-    const start = offset + row * stride;
-    destination.set(bytes.subarray(start, start + rowBytes), start);
+  for (let row = 0; row < rows && rowBytes > 0; row++) {
+    const first = offset + row * stride;
+    const last = first + rowBytes - 1;
+    const kept = [destination[first] & firstGaps, destination[last] & lastGaps];
+    destination.set(bytes.subarray(first, last + 1), first);
+    destination[first] = (destination[first] & ~firstGaps) | kept[0];
+    destination[last] = (destination[last] & ~lastGaps) | kept[1];
   }
 }
 

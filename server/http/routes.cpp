@@ -68,7 +68,7 @@ void route(service::Service& service, const Limits& limits, const Request& reque
   if (file == "live") return respond(goLive(service, name, request));
   Result<Query> query = parseQuery(file, request.query);
   if (!query) return respond(errorResponse(query.error()));
-  servePixels(service, limits, name, std::move(*query), respond);
+  servePixels(service, limits, name, std::move(*query), request.abandoned, respond);
 }
 
 }  // namespace readback::http

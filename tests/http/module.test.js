@@ -47,6 +47,17 @@ test('skipped bytes and padding are left alone', async () => {
   assert.deepEqual([...pixels], [...filled(4), 1, 2, 3, 4, ...filled(12), 13, 14, 15, 16]);
 });
 
+test('so are the bits around a BITMAP', async () => {
+  await site.openRaw('stencil', '3x1:STENCIL_INDEX:UNSIGNED_BYTE', Uint8Array.of(1, 0, 1));
+  const gl = await open('stencil', { profile: 'gl4' });
+  for (const [skipped, expected] of [[3, [0b11110111, 0xff]], [7, [0xff, 0b01111111]]]) {
+    const bits = Uint8Array.of(0xff, 0xff);
+    gl.pixelStorei(gl.PACK_SKIP_PIXELS, skipped);
+    await gl.readPixels(0, 0, 3, 1, gl.STENCIL_INDEX, gl.BITMAP, bits);
+    assert.deepEqual([...bits], expected);
+  }
+});
+
 test('pixels outside the surface are left alone, on every side', async () => {
   const gl = await open('six');
   for (const [x, y] of [[-1, -1], [2, 1], [-1, 1], [2, -1], [1, 0], [5, 0], [0, -7]]) {

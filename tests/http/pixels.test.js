@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { after, before, test } from 'node:test';
 
 import { binDir, projectFile, run } from '../support/programs.js';
-import { COUNTER, SIX, Site } from './site.js';
+import { COUNTER, SIX, Site, rest } from './site.js';
 
 let site;
 before(async () => {
@@ -172,6 +172,14 @@ test('a large read takes little memory', async () => {
     assert.ok(bytes >= least, file);
   }
   assert.ok((await peakMiB()) - was < 64, 'of the 256 MiB that were sent');
+});
+
+test('work ends when its client leaves, though not if that only stops sending', async () => {
+  const ask = (file) =>
+    site.connect(`GET /v1/surfaces/${file} HTTP/1.0\r\nHost: localhost\r\n\r\n`);
+  assert.match(await rest((await ask('six/pixels.png')).end()), /^HTTP\/1.1 200.*IEND/s);
+  const endless = await ask('six/pixels.png?max=9&rect=0,0,60000,60000');
+  assert.match(await rest(endless.end()), /^HTTP\/1.1 503.*CANCELLED/s);
 });
 
 test('stalled clients hold up neither HTTP nor gRPC, nor the end of the server', async () => {
