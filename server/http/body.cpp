@@ -128,7 +128,8 @@ class FileSpool final : public Spool {
                   "the file is over the limit of {} MiB; ask for pixels.npy or a smaller rectangle",
                   limit_ >> 20);
     }
-    if ((bytesInAll += size - std::exchange(size_, size)) <= limit_) return {};
+    bytesInAll += size - std::exchange(size_, size);
+    if (bytesInAll <= limit_) return {};
     return fail(ErrorCode::Busy,
                 "the EXR files under way take {} MiB, which is the limit; try again shortly",
                 limit_ >> 20);
