@@ -15,6 +15,7 @@
 #include <thread>
 
 #include "readback/cli/signals.h"
+#include "readback/frame/argv.h"
 
 namespace readback::cli {
 namespace {
@@ -26,13 +27,6 @@ constexpr auto kStartTimeout = 60s;
 constexpr auto kStopTimeout = 5s;
 
 }  // namespace
-
-std::vector<char*> pointersTo(const std::vector<std::string>& words) {
-  std::vector<char*> pointers(words.size() + 1);
-  std::ranges::transform(words, pointers.begin(),
-                         [](const std::string& word) { return const_cast<char*>(word.c_str()); });
-  return pointers;
-}
 
 Daemon::~Daemon() {
   if (process_ < 0) return;
@@ -77,7 +71,7 @@ Result<> Daemon::spawn(const std::vector<std::string>& command) {
   const Descriptor nothing(::open("/dev/null", O_RDONLY | O_CLOEXEC));
   if (!errors_ || !nothing) return cannotSpawn();
 
-  const std::vector<char*> arguments = pointersTo(command);
+  const std::vector<char*> arguments = frame::pointersTo(command);
   const pid_t parent = ::getpid();
   process_ = ::fork();
   if (process_ < 0) return cannotSpawn();

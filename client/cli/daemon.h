@@ -14,9 +14,6 @@ namespace readback::cli {
 /// The exit code of a child that could not become its program, as in a shell.
 inline constexpr int kCannotExecute = 127;
 
-/// The null-terminated array that exec takes. It points into `words`.
-std::vector<char*> pointersTo(const std::vector<std::string>& words);
-
 /// A program that serves this process alone. It ends with this object, or with the thread that
 /// started it.
 class Daemon {

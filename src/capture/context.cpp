@@ -69,7 +69,7 @@ void Context::visit(const std::function<void(BorrowedState&)>& work) {
 void Context::createRing() {
   frame::DeviceInfo& device = driver_.device;
   device = {api_ == Api::Glx ? "GLX" : "EGL", stringOf(GL_RENDERER), stringOf(GL_VERSION)};
-  device.software = device.renderer.starts_with("llvmpipe") || device.renderer == "softpipe";
+  device.software = gpu::isSoftware(device.renderer);
   device.maxSide = integerOf(GL_MAX_TEXTURE_SIZE);
   device.maxSamples = features_->blit ? integerOf(GL_MAX_SAMPLES) : 0;
 

@@ -103,7 +103,7 @@ frame::DeviceInfo describeCurrent(std::string name) {
     return value;
   };
   frame::DeviceInfo device{std::move(name), text(GL_RENDERER), text(GL_VERSION)};
-  device.software = device.renderer.starts_with("llvmpipe") || device.renderer == "softpipe";
+  device.software = isSoftware(device.renderer);
   device.maxSide = std::min(number(GL_MAX_TEXTURE_SIZE), number(GL_MAX_RENDERBUFFER_SIZE));
   device.maxSamples = number(GL_MAX_SAMPLES);
   return device;

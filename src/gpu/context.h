@@ -39,6 +39,11 @@ class Context {
   frame::DeviceInfo device_;
 };
 
+/// Whether a GL_RENDERER draws on the processor.
+inline bool isSoftware(std::string_view renderer) {
+  return renderer.starts_with("llvmpipe") || renderer == "softpipe";
+}
+
 /// Reports and clears the context's pending GL error; `action` is a phrase like "drawing".
 Result<> checkGlError(std::string_view action);
 

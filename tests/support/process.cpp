@@ -12,19 +12,14 @@
 #include <stdexcept>
 #include <thread>
 
+#include "readback/frame/argv.h"
+
 namespace readback::testing {
 namespace {
 
 std::string readText(const std::filesystem::path& path) {
   const std::vector<std::byte> bytes = readBytes(path);
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
-}
-
-std::vector<char*> pointersTo(const std::vector<std::string>& strings) {
-  std::vector<char*> pointers(strings.size() + 1);
-  std::ranges::transform(strings, pointers.begin(),
-                         [](const std::string& s) { return const_cast<char*>(s.c_str()); });
-  return pointers;
 }
 
 std::vector<std::string> environmentWith(const std::vector<std::string>& additions) {
@@ -52,8 +47,8 @@ Process::Process(const std::vector<std::string>& command, const ProcessOptions& 
   const std::filesystem::path out = output_.write("out", "");
   const std::filesystem::path err = output_.write("err", "");
   const std::vector<std::string> environment = environmentWith(options.environment);
-  const std::vector<char*> argv = pointersTo(command);
-  const std::vector<char*> envp = pointersTo(environment);
+  const std::vector<char*> argv = frame::pointersTo(command);
+  const std::vector<char*> envp = frame::pointersTo(environment);
 
   id_ = ::fork();
   if (id_ < 0) throw std::runtime_error("cannot start " + command[0]);

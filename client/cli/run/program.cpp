@@ -14,6 +14,7 @@
 #include <sstream>
 
 #include "readback/cli/daemon.h"
+#include "readback/frame/argv.h"
 
 namespace readback::cli {
 namespace {
@@ -174,8 +175,8 @@ Result<> Program::start(const Launch& launch) {
   news_ = Descriptor(ends[0]);
   {
     const Descriptor writeEnd(ends[1]);
-    const std::vector<char*> arguments = pointersTo(launch.command);
-    const std::vector<char*> variables = pointersTo(launch.environment.entries());
+    const std::vector<char*> arguments = frame::pointersTo(launch.command);
+    const std::vector<char*> variables = frame::pointersTo(launch.environment.entries());
     const pid_t parent = ::getpid();
     keeper_ = ::fork();
     if (keeper_ < 0) return frame::systemFailure("run " + name);
