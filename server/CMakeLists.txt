@@ -1,15 +1,15 @@
 find_package(CLI11 REQUIRED)
-find_package(spdlog REQUIRED)
+find_package(tomlplusplus REQUIRED)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
 readback_program(readbackd
   grpc/api.cpp grpc/content.cpp grpc/labels_call.cpp grpc/lease_call.cpp
   grpc/listener.cpp grpc/map_call.cpp
   grpc/read_call.cpp
-  grpc/upload_calls.cpp main.cpp options.cpp)
+  grpc/upload_calls.cpp configuration.cpp main.cpp options.cpp)
 target_compile_definitions(readbackd PRIVATE READBACK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(readbackd PRIVATE
-  readback::service readback::proto CLI11::CLI11 spdlog::spdlog ${GRPC_REFLECTION})
+  readback::service readback::proto CLI11::CLI11 tomlplusplus::tomlplusplus ${GRPC_REFLECTION})
 add_dependencies(readbackd readback-worker)
 add_dependencies(programs readbackd)
 

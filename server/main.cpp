@@ -1,5 +1,4 @@
-#include <spdlog/sinks/stdout_color_sinks.h>
-#include <spdlog/spdlog.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 
 #include <csignal>
@@ -12,6 +11,7 @@
 #include "readback/rfb/listener.h"
 #include "readback/service/capture/listener.h"
 #include "readback/service/service.h"
+#include "signals.h"
 
 namespace readback::server {
 namespace {
@@ -24,29 +24,42 @@ void raiseDescriptorLimit() {
   ::setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-/// Call this before any thread starts, so that all inherit the mask.
-sigset_t blockStopSignals() {
-  sigset_t signals;
-  ::sigemptyset(&signals);
-  ::sigaddset(&signals, SIGINT);
-  ::sigaddset(&signals, SIGTERM);
-  ::pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  return signals;
-}
-
 /// A server that finds no place for the socket by itself is still of use without capture.
 std::string captureSocket(const std::string& choice) {
   if (choice == "off") return {};
   if (choice != "auto") return std::filesystem::absolute(choice);
   const Result<std::string> path = service::privateSocketPath();
-  if (!path)
-    spdlog::warn("capture is off: {}; choose a path with --capture-socket", path.error().message);
+  if (!path) {
+    log::warn("capture is off",
+              {{"reason", path.error().message}, {"fix", "choose a path with --capture-socket"}});
+  }
   return path.value_or("");
+}
+
+/// Workers run as the server's user, so without Landlock they could open its memory.
+void guardWithoutLandlock() {
+  ::prctl(PR_SET_DUMPABLE, 0);
+  log::warn("workers can read this user's files",
+            {{"reason", "the kernel or the container does not offer Landlock"}});
+}
+
+/// Another SIGTERM, or SIGINT, cuts it short.
+void drain(service::Service& service, const Signals& signals, service::Seconds timeout) {
+  constexpr std::chrono::milliseconds kInterval{20};
+  service.drain();
+  log::info("draining", {{"calls", service.work().count()}});
+  const auto end = std::chrono::steady_clock::now() + timeout;
+  while (!service.drained()) {
+    if (std::chrono::steady_clock::now() > end ||
+        signals.waitFor(kInterval).value_or(SIGHUP) != SIGHUP) {
+      return log::warn("drain cut short", {{"calls", service.work().count()}});
+    }
+  }
 }
 
 Result<> serve(Options options) {
   options.service.captureSocket = captureSocket(options.captureSocket);
-  const sigset_t stopSignals = blockStopSignals();
+  const Signals signals;
   http::Port httpPort;
   if (!options.http.address.empty()) httpPort = RB_TRY(http::Port::open(options.http.address));
   options.service.httpAddress = httpPort.address;
@@ -58,8 +71,11 @@ Result<> serve(Options options) {
   std::unique_ptr<rfb::Listener> vnc;
   if (!options.vnc.address.empty()) vnc = RB_TRY(rfb::Listener::start(*service, options.vnc));
 
-  const frame::DeviceInfo& device = service->driver().device;
-  spdlog::info("rendering with {} on {}", device.renderer, device.name);
+  for (const frame::Driver& driver : service->drivers()) {
+    log::info(driver.device.software ? "rendering in software" : "rendering on a GPU",
+              {{"device", driver.device.name}, {"renderer", driver.device.renderer}});
+  }
+  if (options.service.sandbox && !service->drivers().front().confined) guardWithoutLandlock();
   // Scripts wait for these lines, and learn from them which port was picked.
   for (const std::string& address : listener->addresses()) fmt::print("listening on {}\n", address);
   if (web) fmt::print("listening on http://{}\n", options.service.httpAddress);
@@ -67,7 +83,11 @@ Result<> serve(Options options) {
   std::fflush(stdout);
 
   int signal = 0;
-  ::sigwait(&stopSignals, &signal);
+  while ((signal = signals.wait()) == SIGHUP) log::info("nothing to reload");
+  if (signal == SIGTERM) {
+    listener->stopServing();
+    drain(*service, signals, options.drainTimeout);
+  }
   service->shutDown();
   return {};
 }
@@ -84,8 +104,7 @@ int main(int argc, char** argv) try {
   tuneAllocator();
   server::raiseDescriptorLimit();
   std::signal(SIGPIPE, SIG_IGN);
-  spdlog::set_default_logger(spdlog::stderr_color_mt("readbackd"));
-  spdlog::set_level(spdlog::level::from_str(options.logLevel));
+  log::configure(options.logLevel, options.logFormat);
 
   const Result<> result = server::serve(options);
   if (result) return 0;

@@ -1,24 +1,19 @@
 #include "options.h"
 
 #include <CLI/CLI.hpp>
-#include <fmt/core.h>
-#include <unistd.h>
+#include <fmt/format.h>
 
-#include <fstream>
+#include <optional>
+
+#include "configuration.h"
+#include "readback/service/memory.h"
 
 namespace readback::server {
 namespace {
 
-/// The machine's memory, or the container's limit if that is less.
-std::uint64_t availableMemory() {
-  const auto physical =
-      static_cast<std::uint64_t>(::sysconf(_SC_PHYS_PAGES)) * ::sysconf(_SC_PAGESIZE);
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (std::uint64_t limit = 0; std::ifstream(path) >> limit) return std::min(limit, physical);
-  }
-  return physical;
-}
+constexpr double kYear = 365 * 86400;
+/// The group whose variables a private server ignores.
+constexpr const char* kNetwork = "Network";
 
 /// Unlike CLI::Range, this refuses NaN, and its message is short.
 CLI::Validator between(double least, double most) {
@@ -30,36 +25,197 @@ CLI::Validator between(double least, double most) {
   return {check, ""};
 }
 
-void addHttp(CLI::App& app, http::Settings& http) {
-  CLI::Option* address =
-      app.add_option("--http", http.address, "HOST:PORT for the viewer and for plain HTTP")
-          ->type_name("ADDR");
-  const auto list = [&](const char* name, auto& target, const char* value, const char* help) {
-    app.add_option(name, target, help)
+/// Declares the flags of one heading of the help, by their kinds of value.
+class Group {
+ public:
+  Group(CLI::App& app, const char* title) : app_(app), title_(title) {}
+
+  template <class Target>
+  CLI::Option* any(const char* name, const char* value, Target& target, const char* help) {
+    return app_.add_option(name, target, help)->group(title_)->type_name(value);
+  }
+
+  CLI::Option* list(const char* name, const char* value, std::vector<std::string>& target,
+                    const std::string& help) {
+    return any(name, value, target, (help + "; may be repeated").c_str())
+        ->default_str(fmt::format("{}", fmt::join(target, ",")))
+        ->allow_extra_args(false);
+  }
+
+  CLI::Option* flag(const char* name, bool& target, const char* help) {
+    return app_.add_flag(name, target, help)->group(title_);
+  }
+
+  template <class Number>
+  CLI::Option* count(const char* name, Number& target, double least, double most,
+                     const char* help) {
+    return any(name, "N", target, help)->check(between(least, most));
+  }
+
+  CLI::Option* size(const char* name, std::uint64_t& target, const char* help) {
+    return any(name, "SIZE", target, help)
+        ->transform(CLI::AsSizeValue(false).description(""))
+        ->check(between(1, 0x1p62))
+        ->default_str(fmt::format("{}GiB", target >> 30));
+  }
+
+  CLI::Option* seconds(const char* name, service::Seconds& target, double least, const char* help) {
+    const auto set = [&target](double value) { target = service::Seconds(value); };
+    return app_.add_option_function<double>(name, set, help)
+        ->group(title_)
+        ->type_name("SECONDS")
+        ->check(between(least, kYear))
+        ->default_str(fmt::format("{}", target.count()));
+  }
+
+  /// `names` are in the order of the target's values.
+  template <class Enum>
+  CLI::Option* choice(const char* name, const char* value, Enum& target,
+                      const std::vector<std::string>& names, const char* help) {
+    const auto set = [&target, names](const std::string& text) {
+      target = static_cast<Enum>(std::ranges::find(names, text) - names.begin());
+    };
+    return app_.add_option_function<std::string>(name, set, help)
+        ->group(title_)
         ->type_name(value)
-        ->default_str("")
-        ->allow_extra_args(false)
-        ->needs(address);
-  };
-  list("--http-allow-origin", http.allowedOrigins, "ORIGIN",
-       "Lets this site's pages read frames, as in https://example.com; may be repeated");
-  list("--http-allow-host", http.allowedHosts, "NAME",
-       "Answers to this name too, as behind a proxy; may be repeated");
+        ->check(CLI::IsMember(names))
+        ->default_str(names.at(static_cast<std::size_t>(target)));
+  }
+
+ private:
+  CLI::App& app_;
+  const char* title_;
+};
+
+void addNetwork(Group add, Options& options) {
+  add.list("--listen", "ADDR", options.listen, "HOST:PORT or unix:PATH; port 0 picks a free one");
+  add.any("--capture-socket", "PATH", options.captureSocket,
+          "Where `readback run` publishes programs: a path, auto for one in a private folder, or "
+          "off");
+
+  http::Settings& http = options.http;
+  CLI::Option* web =
+      add.any("--http", "ADDR", http.address, "HOST:PORT for the viewer, plain HTTP and metrics");
+  add.list("--http-allow-origin", "ORIGIN", http.allowedOrigins,
+           "Lets this site's pages read frames, as in https://example.com")
+      ->needs(web);
+  add.list("--http-allow-host", "NAME", http.allowedHosts,
+           "Answers to this name too, as behind a proxy")
+      ->needs(web);
+
+  rfb::Settings& vnc = options.vnc;
+  CLI::Option* rfb =
+      add.any("--vnc", "ADDR", vnc.address,
+              "HOST:PORT or unix:PATH for VNC viewers; beyond loopback it needs a password");
+  add.any("--vnc-surface", "NAME", vnc.surface, "What VNC viewers see; by default the newest")
+      ->needs(rfb);
+  add.any("--vnc-password-file", "FILE", vnc.passwordFile, "Its first line is VNC's password")
+      ->check(CLI::ExistingPath.description(""))
+      ->needs(rfb);
+  add.count("--vnc-fps", vnc.fps, 1, 1000, "The most updates a second for one VNC viewer")
+      ->needs(rfb);
 }
 
-void addVnc(CLI::App& app, rfb::Settings& vnc) {
-  CLI::Option* address =
-      app.add_option("--vnc", vnc.address,
-                     "HOST:PORT or unix:PATH for VNC viewers; beyond loopback it needs a password")
-          ->type_name("ADDR");
-  const auto option = [&](const char* name, auto& target, const char* value, const char* help) {
-    return app.add_option(name, target, help)->type_name(value)->needs(address);
-  };
-  option("--vnc-surface", vnc.surface, "NAME", "What VNC viewers see; by default the newest");
-  option("--vnc-password-file", vnc.passwordFile, "FILE", "Its first line is VNC's password")
-      ->check(CLI::ExistingPath.description(""));
-  option("--vnc-fps", vnc.fps, "N", "The most updates a second for one VNC viewer")
-      ->check(between(1, 1000));
+void addRendering(Group add, service::Settings& settings) {
+  add.list("--device", "DEVICE", settings.devices,
+           "EGL device, by index or render node, or surfaceless; by default every GPU, else "
+           "surfaceless");
+  add.flag("--require-gpu", settings.requireGpu, "Refuses to render in software");
+  add.count("--workers", settings.spareWorkers, 0, 256, "Workers kept ready for new surfaces");
+  add.count("--ring-depth", settings.ringDepth, 1, 8,
+            "Frames of a stream that can be on their way at once");
+  add.choice("--transfer", "MODE", settings.transfer,
+             {frame::kTransferModeNames.begin(), frame::kTransferModeNames.end()},
+             "The best way to use for getting pixels out of the driver");
+  add.choice("--sandbox", "MODE", settings.sandbox, {"off", "on"},
+             "Keeps workers from the network, programs and files; off is for debugging a driver");
+}
+
+void addLimits(Group add, service::Settings& settings) {
+  add.count("--max-surfaces", settings.maxSurfaces, 1, 65536, "Surfaces open at once");
+  add.count("--max-pixels", settings.maxPixels, 1, 0x1p40, "Pixels of one surface");
+  add.size("--max-memory", settings.maxMemory,
+           "For surfaces, content, frames and uploads together, such as 8GiB")
+      ->default_str("3/4 of memory");
+  add.size("--max-upload", settings.maxUpload, "Of one upload or file");
+  add.size("--max-read", settings.maxRead, "Of one read");
+  add.count("--max-streams", settings.maxStreams, 1, 1e6,
+            "Reads, streams, viewers and uploads under way at once");
+  add.seconds("--render-timeout", settings.renderTimeout, 0.001,
+              "A worker that takes longer over a frame is ended");
+  add.seconds("--idle-timeout", settings.idleTimeout, 0.1,
+              "A read or upload that waits this long for its client is ended");
+  add.seconds("--surface-idle-timeout", settings.surfaceIdleTimeout, 0,
+              "A surface that is unused for this long is closed; 0 is never");
+}
+
+void addOperation(Group add, Options& options) {
+  add.seconds("--drain-timeout", options.drainTimeout, 0,
+              "How long SIGTERM waits for the calls under way");
+  add.choice("--log-level", "LEVEL", options.logLevel, {"debug", "info", "warning", "error", "off"},
+             "The least that is logged, to standard error");
+  add.choice("--log-format", "FORMAT", options.logFormat, {"text", "json"},
+             "Each event is one line in either");
+}
+
+std::vector<Flag> flagsOf(const CLI::App& app, bool withNetwork) {
+  std::vector<Flag> flags;
+  for (const CLI::Option* option : app.get_options()) {
+    const std::string& group = option->get_group();
+    if (!option->get_configurable() || (group == kNetwork && !withNetwork)) continue;
+    flags.push_back({option->get_single_name(), option->get_items_expected_max() > 1,
+                     option->get_type_name().starts_with("FILE")});
+  }
+  return flags;
+}
+
+/// The value of a flag, or "" if it has none. CLI11 can parse only once all layers are known.
+std::optional<std::string> typed(const std::vector<std::string>& words, const std::string& name) {
+  const std::string flag = "--" + name;
+  for (auto word = words.begin(); word != words.end(); ++word) {
+    if (*word == flag) return word + 1 != words.end() ? word[1] : "";
+    if (word->starts_with(flag + '=')) return word->substr(flag.size() + 1);
+  }
+  return std::nullopt;
+}
+
+/// What the variables and the file add to the typed flags.
+Result<Configuration> lowerLayers(const CLI::App& app, const std::vector<std::string>& words) {
+  if (typed(words, "help") || typed(words, "version")) return {};
+  const bool isPrivate = typed(words, "private").has_value();
+  const std::vector<Flag> flags = flagsOf(app, !isPrivate);
+  Configuration layers = RB_TRY(readVariables(flags));
+
+  const char* variable = isPrivate ? nullptr : std::getenv("READBACK_CONFIG");
+  const std::string file = typed(words, "config").value_or(variable != nullptr ? variable : "");
+  if (!file.empty()) layers.merge(RB_TRY(readConfiguration(file, flags)));
+  std::erase_if(layers, [&](const auto& entry) { return typed(words, entry.first); });
+  return layers;
+}
+
+Result<> parse(CLI::App& app, std::vector<std::string> words) {
+  const Configuration layers = RB_TRY(lowerLayers(app, words));
+  std::ranges::reverse(words);  // as CLI11 takes them
+  for (const auto& [name, given] : layers) {
+    for (auto value = given.values.rbegin(); value != given.values.rend(); ++value) {
+      if (!value->empty()) words.push_back(fmt::format("--{}={}", name, *value));
+    }
+  }
+  try {
+    app.parse(words);
+    return {};
+  } catch (const CLI::Success&) {
+    throw;
+  } catch (const CLI::ParseError& error) {
+    const std::string message = error.what();
+    for (const auto& [name, given] : layers) {
+      if ((message + ' ').find("--" + name + ' ') != std::string::npos ||
+          message.starts_with("--" + name + ':')) {
+        return fail(ErrorCode::BadInput, "{}: {}; see readbackd --help", given.source, message);
+      }
+    }
+    return fail(ErrorCode::BadInput, "{}; see readbackd --help", message);
+  }
 }
 
 }  // namespace
@@ -69,68 +225,34 @@ std::variant<Options, int> parseOptions(int argc, char** argv) {
   service::Settings& settings = options.service;
   settings.workerProgram =
       std::filesystem::read_symlink("/proc/self/exe").replace_filename("readback-worker");
-  // The rest is for what the budget cannot see: the drivers' own memory and decoded content.
-  settings.maxMemory = availableMemory() / 4 * 3;
-  double renderTimeout = settings.renderTimeout.count();
-  const std::vector<std::string> modes(frame::kTransferModeNames.begin(),
-                                       frame::kTransferModeNames.end());
-  std::string transfer = modes.front();
+  settings.machineMemory = service::availableMemory();
+  // The rest is for the drivers' own memory and the streams' buffers.
+  settings.maxMemory = settings.machineMemory / 4 * 3;
 
   CLI::App app("Renders surfaces and serves glReadPixels over gRPC.", "readbackd");
+  app.footer(
+      "A flag such as --max-memory overrides the variable READBACK_MAX_MEMORY, and that\n"
+      "overrides the key max-memory in the file.");
   app.set_version_flag("--version", "readbackd " READBACK_VERSION);
+  app.add_option("--config", "A TOML file with a key for any of the flags below")
+      ->type_name("FILE")
+      ->configurable(false);
+  // For the server that `readback` starts for itself, which others must not reach.
+  app.add_flag("--private")->group("")->configurable(false);
   app.option_defaults()->always_capture_default();
-  app.add_option("--listen", options.listen,
-                 "HOST:PORT or unix:PATH; may be repeated; port 0 picks a free one")
-      ->type_name("ADDR")
-      ->allow_extra_args(false);
-  addHttp(app, options.http);
-  addVnc(app, options.vnc);
-  app.add_option("--capture-socket", options.captureSocket,
-                 "Where `readback run` publishes programs: a path, auto for one in a private "
-                 "folder, or off")
-      ->type_name("PATH");
-  app.add_option("--device", settings.device,
-                 "EGL device, by index or render node, or surfaceless; by default the first GPU, "
-                 "else surfaceless")
-      ->type_name("DEVICE");
-  app.add_option("--workers", settings.spareWorkers, "Workers kept ready for new surfaces")
-      ->type_name("N")
-      ->check(between(0, 256));
-  app.add_option("--ring-depth", settings.ringDepth,
-                 "Frames of a stream that can be on their way at once")
-      ->type_name("N")
-      ->check(between(1, 8));
-  app.add_option("--transfer", transfer, "The best way to use for getting pixels out of the driver")
-      ->type_name("MODE")
-      ->check(CLI::IsMember(modes));
-  app.add_option("--render-timeout", renderTimeout,
-                 "A worker that takes longer over a frame is ended")
-      ->type_name("SECONDS")
-      ->check(between(0.001, 86400));
-  app.add_option("--max-surfaces", settings.maxSurfaces, "Surfaces open at once")
-      ->type_name("N")
-      ->check(between(1, 65536));
-  app.add_option("--max-memory", settings.maxMemory,
-                 "For surfaces, frames and uploads together, such as 8GiB")
-      ->transform(CLI::AsSizeValue(false).description(""))
-      ->type_name("SIZE")
-      ->default_str("3/4 of memory");
-  app.add_option("--log-level", options.logLevel, "The least that is logged, to standard error")
-      ->type_name("LEVEL")
-      ->check(CLI::IsMember({"debug", "info", "warning", "error", "off"}));
+  addNetwork({app, kNetwork}, options);
+  addRendering({app, "Rendering"}, settings);
+  addLimits({app, "Limits"}, settings);
+  addOperation({app, "Operation"}, options);
 
   try {
-    app.parse(argc, argv);
+    const Result<> parsed = parse(app, {argv + 1, argv + argc});
+    if (parsed) return options;
+    fmt::print(stderr, "readbackd: {}\n", parsed.error().message);
+    return 2;
   } catch (const CLI::Success& done) {
     return app.exit(done);
-  } catch (const CLI::ParseError& error) {
-    fmt::print(stderr, "readbackd: {}; see readbackd --help\n", error.what());
-    return 2;
   }
-  settings.renderTimeout = std::chrono::duration<double>(renderTimeout);
-  settings.transfer =
-      static_cast<frame::TransferMode>(std::ranges::find(modes, transfer) - modes.begin());
-  return options;
 }
 
 }  // namespace readback::server

@@ -6,21 +6,26 @@
 
 #include "readback/http/settings.h"
 #include "readback/rfb/settings.h"
+#include "readback/service/log.h"
 #include "readback/service/settings.h"
 
 namespace readback::server {
 
 struct Options {
   std::vector<std::string> listen{"127.0.0.1:50051"};
-  std::string logLevel = "info";
+  log::Level logLevel = log::Level::Info;
+  log::Format logFormat = log::Format::Text;
   /// A path, "auto" or "off".
   std::string captureSocket = "auto";
+  /// How long SIGTERM waits for calls under way.
+  service::Seconds drainTimeout{20};
   service::Settings service;
   http::Settings http;
   rfb::Settings vnc;
 };
 
-/// The options, or the exit code if help or an error has been printed instead.
+/// The options, or the exit code if help or an error has been printed instead. A flag overrides its
+/// variable, and that overrides the file.
 std::variant<Options, int> parseOptions(int argc, char** argv);
 
 }  // namespace readback::server

@@ -17,7 +17,7 @@ Result<std::string> PrivateServer::start(const std::string& captureSocket,
   const PrivateFolder folder = RB_TRY(PrivateFolder::create());
   const std::string socket = folder / "socket";
   std::vector<std::string> command{companion(kProgram).value_or(kProgram),
-                                   "--listen",
+                                   "--private", "--listen",
                                    "unix:" + socket,
                                    "--capture-socket",
                                    captureSocket,

@@ -85,7 +85,7 @@ class Api final : public Base {
 
   Unary* GetServerInfo(Context* context, const v1::GetServerInfoRequest*,
                        v1::GetServerInfoResponse* response) override {
-    const frame::Driver& driver = service_.driver();
+    const frame::Driver& driver = service_.drivers().front();
     response->set_version(READBACK_VERSION);
     *response->mutable_device() = toProto(driver.device);
     response->set_simd_target(pixel::simdTarget());
@@ -217,14 +217,14 @@ class Api final : public Base {
     });
   }
 
-  grpc::ServerWriteReactor<grpc::ByteBuffer>* ReadPixels(Context*,
+  grpc::ServerWriteReactor<grpc::ByteBuffer>* ReadPixels(Context* context,
                                                          const grpc::ByteBuffer* request) override {
-    return startRead(service_, wire_, parseReadOrder<v1::ReadPixelsRequest>(*request));
+    return startRead(service_, wire_, *context, parseReadOrder<v1::ReadPixelsRequest>(*request));
   }
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* StreamFrames(
-      Context*, const grpc::ByteBuffer* request) override {
-    return startRead(service_, wire_, parseReadOrder<v1::StreamFramesRequest>(*request));
+      Context* context, const grpc::ByteBuffer* request) override {
+    return startRead(service_, wire_, *context, parseReadOrder<v1::StreamFramesRequest>(*request));
   }
 
   Unary* CreatePackBuffer(Context* context, const v1::CreatePackBufferRequest* request,
@@ -261,8 +261,8 @@ class Api final : public Base {
   }
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* MapPackBuffer(
-      Context*, const grpc::ByteBuffer* request) override {
-    return startMap(service_, parse<v1::MapPackBufferRequest>(*request));
+      Context* context, const grpc::ByteBuffer* request) override {
+    return startMap(service_, *context, parse<v1::MapPackBufferRequest>(*request));
   }
 
   Unary* UnmapPackBuffer(Context* context, const v1::UnmapPackBufferRequest* request,
@@ -290,8 +290,8 @@ class Api final : public Base {
   /// `work` either fails at once or calls `done` in the end.
   Unary* onLoop(Context* context, std::function<Result<>(const Done&)> work) {
     Unary* reactor = context->DefaultReactor();
-    service_.post([reactor, work = std::move(work)] {
-      const Done done = [reactor](const Result<>& result) {
+    service_.post([reactor, work = std::move(work), ticket = service_.work().begin()] {
+      const Done done = [reactor, ticket](const Result<>& result) {
         reactor->Finish(proto::toStatus(result));
       };
       if (const Result<> started = work(done); !started) done(started);

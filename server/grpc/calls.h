@@ -1,5 +1,6 @@
 #pragma once
 
+#include <grpcpp/server_context.h>
 #include <grpcpp/support/server_callback.h>
 
 #include <optional>
@@ -38,13 +39,14 @@ struct WireOrder {
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
                                                       std::shared_ptr<Wire> wire,
+                                                      grpc::CallbackServerContext& context,
                                                       Result<WireOrder> order);
 
 Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& service,
                                                             const v1::PackBufferName& name);
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Service& service,
-                                                     Result<v1::MapPackBufferRequest> request);
+                                                     grpc::CallbackServerContext& context, Result<v1::MapPackBufferRequest> request);
 
 grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* startLease(
     service::Service& service, const v1::LeaseSurfaceRequest& request);

@@ -5,13 +5,13 @@
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
-#include <spdlog/spdlog.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 
 #include "api.h"
 #include "readback/proto/address.h"
 #include "readback/proto/runtime.h"
+#include "readback/service/log.h"
 
 namespace readback::server {
 namespace {
@@ -59,8 +59,9 @@ Result<std::unique_ptr<GrpcListener>> GrpcListener::start(
     RB_TRY(checkUnused(parsed.emplace_back(RB_TRY(proto::Address::parse(text)))));
   }
 
-  ::gpr_set_log_function(
-      [](gpr_log_func_args* entry) { spdlog::debug("gRPC: {:?}", entry->message); });
+  ::gpr_set_log_function([](gpr_log_func_args* entry) {
+    log::debug("gRPC", {{"text", entry->message}});
+  });
   proto::keepGrpcRunning();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
@@ -86,12 +87,14 @@ Result<std::unique_ptr<GrpcListener>> GrpcListener::start(
     }
     if (address.port == 0) address.port = ports[i];
     if (!address.isLocal())
-      spdlog::warn("anyone who can reach {} can use this server", address.text());
+      log::warn("anyone who can connect can use this server", {{"address", address.text()}});
     listener->addresses_.push_back(address.text());
   }
   listener->server_->GetHealthCheckService()->SetServingStatus(apiName(), true);
   return listener;
 }
+
+void GrpcListener::stopServing() { server_->GetHealthCheckService()->Shutdown(); }
 
 GrpcListener::~GrpcListener() {
   if (server_) server_->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);

@@ -22,6 +22,8 @@ class GrpcListener {
 
   /// With the ports that were picked.
   const std::vector<std::string>& addresses() const { return addresses_; }
+  /// Makes the health service say so. Calls are still taken.
+  void stopServing();
 
  private:
   GrpcListener();

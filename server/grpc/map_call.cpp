@@ -1,33 +1,27 @@
 #include "calls.h"
-#include "readback/proto/chunk.h"
-#include "readback/proto/status.h"
-#include "readback/service/chunker.h"
 #include "readback/service/pack_buffer.h"
+#include "sending_call.h"
 
 namespace readback::server {
 namespace {
 
 /// Sends a range of a pack buffer from where it lies.
-class MapCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
+class MapCall final : public SendingCall {
  public:
-  MapCall(service::Service& service, Result<v1::MapPackBufferRequest> request) : service_(service) {
+  MapCall(service::Service& service, grpc::CallbackServerContext& context, Result<v1::MapPackBufferRequest> request) : SendingCall(service, context) {
     service_.post([this, request = std::move(request)] {
       const Result<> started = request.and_then([this](const auto& r) { return map(r); });
       if (!started) Finish(proto::toStatus(started));
     });
   }
 
-  void OnWriteDone(bool ok) override {
-    if (ok && !rest_.empty()) return writeChunk();
-    Finish(ok ? grpc::Status::OK : grpc::Status::CANCELLED);
-  }
-
-  void OnDone() override {
-    service_.post([this] { delete this; });
-  }
-
  private:
+  void sent() override { writeChunk(); }
+  /// The buffer is the client's own, so nothing is held up.
+  void abandon(const Error&) override {}
+
   Result<> map(const v1::MapPackBufferRequest& request) {
+    place_ = RB_TRY(service_.admitStream());
     buffer_ = RB_TRY(findPackBuffer(service_, request.buffer()));
     buffer_->map(request.offset(), request.length(),
                  [this](Result<std::span<const std::byte>> range) {
@@ -41,14 +35,13 @@ class MapCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   void writeChunk() {
     const auto chunk = rest_.first(std::min(rest_.size(), service::kChunkBytes));
     rest_ = rest_.subspan(chunk.size());
-    message_ = proto::serializeChunk(std::nullopt, chunk, buffer_);
-    StartWrite(&message_);
+    send({.bytes = chunk, .owner = buffer_}, rest_.empty());
   }
 
-  service::Service& service_;
+  service::Activity::Ticket place_;
+  service::Activity::Ticket work_ = service_.work().begin();
   std::shared_ptr<service::PackBuffer> buffer_;
   std::span<const std::byte> rest_;
-  grpc::ByteBuffer message_;
 };
 
 }  // namespace
@@ -59,8 +52,8 @@ Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& se
 }
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Service& service,
-                                                     Result<v1::MapPackBufferRequest> request) {
-  return new MapCall(service, std::move(request));
+                                                     grpc::CallbackServerContext& context, Result<v1::MapPackBufferRequest> request) {
+  return new MapCall(service, context, std::move(request));
 }
 
 }  // namespace readback::server

@@ -1,8 +1,7 @@
 #include "calls.h"
 #include "readback/frame/packet.h"
-#include "readback/proto/chunk.h"
-#include "readback/proto/status.h"
 #include "readback/service/wire/encoder.h"
+#include "sending_call.h"
 
 namespace readback::server {
 namespace {
@@ -10,23 +9,15 @@ namespace {
 /// At any moment the call is waiting for a frame, waiting for loans to come back, or writing a
 /// chunk, and only the end of one of those finishes it. The next chunk is converted when gRPC has
 /// taken the last, so the client sets the pace.
-class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
+class ReadCall final : public SendingCall {
  public:
-  ReadCall(service::Service& service, std::shared_ptr<Wire> wire, Result<WireOrder> order)
-      : service_(service), wire_(std::move(wire)) {
+  ReadCall(service::Service& service, std::shared_ptr<Wire> wire, grpc::CallbackServerContext& context, Result<WireOrder> order)
+      : SendingCall(service, context), wire_(std::move(wire)) {
     service_.post([this, order = std::move(order)] {
       const Result<> opened = order.and_then([this](const auto& valid) { return open(valid); });
       if (!opened) return Finish(proto::toStatus(opened));
       awaitFrame();
     });
-  }
-
-  void OnWriteDone(bool ok) override {
-    message_.Clear();
-    if (!ok) return Finish(grpc::Status::CANCELLED);
-    if (encoder_->done()) return whenAtMost(loansAhead_, [this] { awaitFrame(); });
-    if (link_) return whenAtMost(service::Link::kSlots - 1, [this] { offloadChunk(); });
-    encoder_->quick() ? writeChunk() : offloadChunk();
   }
 
   void OnCancel() override {
@@ -37,12 +28,15 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
     });
   }
 
-  // The reader belongs to the loop, and the task that OnCancel posted may not have run yet.
-  void OnDone() override {
-    service_.post([this] { delete this; });
+ private:
+  void sent() override {
+    if (encoder_->done()) return whenAtMost(loansAhead_, [this] { awaitFrame(); });
+    if (link_) return whenAtMost(service::Link::kSlots - 1, [this] { offloadChunk(); });
+    encoder_->quick() ? writeChunk() : offloadChunk();
   }
 
- private:
+  void abandon(const Error& why) override { reader_->cancel(why); }
+
   Result<> open(const WireOrder& wanted) {
     const service::ReadOrder& order = wanted.order;
     frame::Transport transport = wanted.transport;
@@ -78,6 +72,7 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   }
 
   void awaitFrame() {
+    idle_.clientMoved();
     reader_->next([this](Result<service::Delivery> delivery) {
       if (!delivery || delivery->last) fetching_.reset();
       if (!delivery) return Finish(proto::toStatus(delivery.error()));
@@ -91,18 +86,12 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   }
 
   void writeChunk() {
+    idle_.clientMoved();
     Result<service::Chunk> chunk = encoder_->next();
     if (!chunk) return Finish(proto::toStatus(chunk.error()));
-    message_ =
-        proto::serializeChunk(chunk->header, chunk->bytes, std::move(chunk->owner), chunk->coding);
-    if (encoder_->done() && encoder_->last()) {
-      StartWriteAndFinish(&message_, {}, grpc::Status::OK);
-    } else {
-      StartWrite(&message_);
-    }
+    send(std::move(*chunk), encoder_->done() && encoder_->last());
   }
 
-  service::Service& service_;
   std::shared_ptr<Wire> wire_;
   std::shared_ptr<service::Reader> reader_;
   std::shared_ptr<service::Link> link_;
@@ -112,7 +101,6 @@ class ReadCall final : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   std::size_t loansAhead_ = 0;
   bool cancelled_ = false;
   std::optional<service::Encoder> encoder_;
-  grpc::ByteBuffer message_;
 };
 
 }  // namespace
@@ -132,8 +120,8 @@ std::shared_ptr<Wire> Wire::open(service::Service& service) {
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
                                                       std::shared_ptr<Wire> wire,
-                                                      Result<WireOrder> order) {
-  return new ReadCall(service, std::move(wire), std::move(order));
+                                                      grpc::CallbackServerContext& context, Result<WireOrder> order) {
+  return new ReadCall(service, std::move(wire), context, std::move(order));
 }
 
 }  // namespace readback::server

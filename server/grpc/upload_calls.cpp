@@ -2,6 +2,7 @@
 #include "readback/proto/messages.h"
 #include "readback/proto/sha256.h"
 #include "readback/proto/status.h"
+#include "readback/service/idle_watch.h"
 
 namespace readback::server {
 namespace {
@@ -12,6 +13,8 @@ template <class Request>
 class BlobCall : public grpc::ServerReadReactor<Request> {
  public:
   void OnReadDone(bool ok) final {
+    if (!reading_.exchange(false)) return;  // it came too late
+    idle_.clientMoved();
     if (ok) return incoming_ ? take() : begin(request_);
     if (!incoming_) return finish(fail(ErrorCode::BadInput, "the call has no message"));
     Result<service::BlobPtr> blob = std::move(*incoming_).finish();
@@ -23,7 +26,19 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
   }
 
  protected:
-  explicit BlobCall(service::Service& service) : service_(service) { this->StartRead(&request_); }
+  explicit BlobCall(service::Service& service)
+      : service_(service), idle_(service.loop(), service.settings().idleTimeout) {
+    if (!place_) {
+      finish(Failure(place_.error()));
+      return;
+    }
+    service_.post([this] {
+      idle_.start([this](const Error& why) {
+        if (reading_.exchange(false)) finish(Failure(why));
+      });
+    });
+    read();
+  }
 
   /// Looks at the first message, and calls `expect` or `finish`.
   virtual void begin(const Request& first) = 0;
@@ -32,7 +47,7 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
   virtual void end(const service::BlobPtr& blob) = 0;
 
   void expect(std::uint64_t size, std::string what) {
-    auto incoming = service::Incoming::expect(size, std::move(what), service_.budget());
+    auto incoming = service_.expect(size, std::move(what));
     if (!incoming) return finish(Failure(incoming.error()));
     incoming_.emplace(std::move(*incoming));
     take();
@@ -47,9 +62,22 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
     const auto data = std::as_bytes(std::span(request_.data()));
     if (const Result<> appended = incoming_->append(data); !appended) return finish(appended);
     received(data);
-    this->StartRead(&request_);
+    read();
   }
 
+  /// On the loop, so that the idle watch cannot finish the call halfway through.
+  void read() {
+    service_.post([this] {
+      reading_ = true;
+      idle_.waitForClient();
+      this->StartRead(&request_);
+    });
+  }
+
+  Result<service::Activity::Ticket> place_ = service_.admitStream();
+  service::Activity::Ticket work_ = service_.work().begin();
+  service::IdleWatch idle_;
+  std::atomic<bool> reading_ = false;
   Request request_;
   std::optional<service::Incoming> incoming_;
 };

@@ -15,6 +15,7 @@
 #include <deque>
 
 #include "readback/http/routes.h"
+#include "readback/service/metrics.h"
 
 namespace readback::http {
 namespace {
@@ -195,6 +196,7 @@ class BeastConnection final : public Connection,
     if (!piece) return cut();
     reply_->piece = std::move(*piece);
     const std::span<const std::byte> bytes = reply_->piece.bytes;
+    metrics::sent(metrics::Protocol::Http, bytes.size());
     reply_->message.body() = {bytes.empty() ? nullptr : const_cast<std::byte*>(bytes.data()),
                               bytes.size(), !reply_->piece.last};
     writeSome();
@@ -269,6 +271,7 @@ class BeastConnection final : public Connection,
     std::vector<asio::const_buffer> buffers;
     for (const WebSocket::Piece& piece : outbox_.front().pieces)
       buffers.emplace_back(piece->data(), piece->size());
+    metrics::sent(metrics::Protocol::WebSocket, asio::buffer_size(buffers));
     webSocket_.text(outbox_.front().text);
     webSocket_.async_write(buffers, then(&BeastConnection::onMessageSent));
   }

@@ -2,11 +2,11 @@
 
 #include <netdb.h>
 #include <netinet/tcp.h>
-#include <spdlog/spdlog.h>
 
 #include <future>
 
 #include "readback/proto/address.h"
+#include "readback/service/log.h"
 
 namespace readback::http {
 namespace {
@@ -56,7 +56,7 @@ Result<Port> Port::open(const std::string& address) {
   }
   parsed.port = portOf(socket);
   if (!parsed.isLocal())
-    spdlog::warn("anyone who can reach http://{} can see every surface", parsed.text());
+    log::warn("anyone who can connect can see every surface", {{"address", parsed.text()}});
   return Port{std::move(socket), parsed.text()};
 }
 

@@ -12,6 +12,7 @@ namespace {
 
 constexpr std::string_view kSurfaces = "/v1/surfaces/";
 constexpr const char* kJson = "application/json";
+constexpr const char* kMetrics = "text/plain; version=0.0.4";
 
 constexpr char kModule[] =
 #include "readback.js.inc"
@@ -27,6 +28,11 @@ Response refusal(Status status, std::string message, const Headers& advice) {
 Response serveGeneral(const service::Service& service, const std::string& path) {
   if (path == "/v1/surfaces" || path == kSurfaces)
     return textResponse(kJson, output::asJson(service.list()));
+  if (path == "/metrics") return textResponse(kMetrics, metrics::report(service.load()));
+  if (path == "/healthz" || (path == "/readyz" && !service.draining()))
+    return textResponse("text/plain", "ok\n");
+  if (path == "/readyz")
+    return errorResponse({ErrorCode::Unavailable, "the server is shutting down"});
   if (path == "/v1/readback.js") return textResponse("text/javascript; charset=utf-8", kModule);
   if (const auto file = viewer::pageFile(path))
     return textResponse(std::string(file->contentType), std::string(file->body));

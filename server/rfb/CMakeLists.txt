@@ -5,4 +5,4 @@ readback_library(rfb connection.cpp encodings.cpp handshake.cpp listener.cpp loo
                      messages.cpp parser.cpp picture.cpp runs.cpp screen.cpp viewer.cpp)
 target_link_libraries(readback_rfb
   PUBLIC readback::service readback::codec
-  PRIVATE readback::proto OpenSSL::Crypto spdlog::spdlog ZLIB::ZLIB)
+  PRIVATE readback::proto OpenSSL::Crypto ZLIB::ZLIB)

@@ -1,10 +1,12 @@
 #include "readback/rfb/connection.h"
 
-#include <spdlog/spdlog.h>
 #include <sys/socket.h>
 
 #include <array>
 #include <cerrno>
+
+#include "readback/service/log.h"
+#include "readback/service/metrics.h"
 
 namespace readback::rfb {
 namespace {
@@ -42,8 +44,8 @@ void Connection::start() {
 
 void Connection::close(const Error& reason) {
   if (!open()) return;
-  spdlog::log(reason.code == ErrorCode::Cancelled ? spdlog::level::debug : spdlog::level::warn,
-              "closing the VNC connection from {}: {}", host_, reason.message);
+  log::write(reason.code == ErrorCode::Cancelled ? log::Level::Debug : log::Level::Warning,
+             "VNC viewer closed", {{"peer", host_}, {"reason", reason.message}});
   socket_.close();
   closed_();
 }
@@ -99,7 +101,7 @@ Result<> Connection::shakeHands() {
 
 void Connection::admit() {
   handshakeTimer_.cancel();
-  spdlog::debug("a VNC viewer has come from {}", host_);
+  log::debug("VNC viewer admitted", {{"peer", host_}});
   viewer_ = std::make_shared<Viewer>(site_.service, site_.settings, *this);
   viewer_->start();
 }
@@ -129,6 +131,7 @@ void Connection::flush() {
   }
   const ssize_t count = ::sendmsg(socket_.get(), &message, MSG_NOSIGNAL);
   if (count < 0 && !mayRetry()) return close(gone());
+  metrics::sent(metrics::Protocol::Vnc, std::max<ssize_t>(count, 0));
   sentBytes_ += std::max<ssize_t>(count, 0);
   for (; sending() && sentBytes_ >= unsent_.front()->size(); unsent_.pop_front())
     sentBytes_ -= unsent_.front()->size();

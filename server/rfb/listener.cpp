@@ -2,7 +2,6 @@
 
 #include <netdb.h>
 #include <netinet/tcp.h>
-#include <spdlog/spdlog.h>
 #include <sys/un.h>
 #include <unistd.h>
 
@@ -15,6 +14,8 @@
 #include "readback/frame/packet.h"
 #include "readback/proto/address.h"
 #include "readback/rfb/connection.h"
+#include "readback/service/log.h"
+#include "readback/service/metrics.h"
 
 namespace readback::rfb {
 namespace {
@@ -96,7 +97,7 @@ Result<std::string> readPassword(const std::string& path) {
   if (line.empty() || line.find('\0') != std::string::npos)
     return fail(ErrorCode::BadInput, "{:?} has no VNC password; put one on its first line", path);
   if (line.size() > kPasswordBytes)
-    spdlog::warn("VNC uses only the first {} bytes of a password", kPasswordBytes);
+    log::warn("VNC uses only the start of a password", {{"bytes", kPasswordBytes}});
   return line;
 }
 
@@ -121,8 +122,9 @@ class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
     await();
     const std::string host = peer.address().host;
     if (!makeRoom()) {
-      return spdlog::warn("refusing a VNC connection from {}: {} viewers are the limit", host,
-                          site_.settings.limits.connections);
+      metrics::refused(metrics::Refusal::Connections);
+      return log::warn("VNC viewer refused",
+                       {{"peer", host}, {"limit", site_.settings.limits.connections}});
     }
     turnOn(socket, IPPROTO_TCP, TCP_NODELAY);
     turnOn(socket, SOL_SOCKET, SO_KEEPALIVE);

@@ -5,6 +5,8 @@
 #include <map>
 #include <thread>
 
+#include "readback/service/metrics.h"
+
 namespace readback::rfb {
 namespace {
 
@@ -75,6 +77,7 @@ struct Batch {
     return picture->memo().get(
         fmt::format("{} {} {} {} {}", key, rect.x, rect.y, rect.width, rect.height),
         [&]() -> Result<Encoded> {
+          const metrics::Stopwatch encoding(metrics::Stage::Encode);
           Encoded made = RB_TRY(encode(*picture, rect, style));
           made.bytes.shrink_to_fit();
           made.reservation = RB_TRY(budget.reserve(made.bytes.size(), "a VNC update"));

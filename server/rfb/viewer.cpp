@@ -1,8 +1,8 @@
 #include "readback/rfb/viewer.h"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
+
+#include "readback/service/log.h"
 
 namespace readback::rfb {
 namespace {
@@ -135,7 +135,8 @@ void Viewer::arrived(Result<service::Delivery> delivery) {
   fetching_ = false;
   if (!delivery) {
     // `follow` tries again, if the surface is still there.
-    spdlog::debug("VNC has no frame of {:?}: {}", surface_->name(), delivery.error().message);
+    log::debug("no frame for VNC",
+               {{"surface", surface_->name()}, {"reason", delivery.error().message}});
     reader_.reset();
     return;
   }

@@ -21,6 +21,8 @@ namespace readback::frame {
 
 /// A worker finds its end of the socket here.
 inline constexpr int kWorkerDescriptor = 3;
+/// A worker's only argument, if it has one.
+inline constexpr std::string_view kNoSandboxFlag = "--no-sandbox";
 
 namespace command {
 
@@ -30,6 +32,7 @@ struct Start {
   std::int32_t ringDepth = 2;
   /// The best mode to use, if the driver has it.
   TransferMode transfer = TransferMode::Pinned;
+  bool requireGpu = false;
 };
 
 /// Comes with a file for the next Open, SetContent or UpdateResources.
@@ -41,8 +44,9 @@ struct AddFile {
 struct Open {
   SurfaceSpec spec;
   std::optional<ContentSpec> content;
-  /// The most memory that the framebuffer may take.
+  /// The most that the framebuffer may have.
   std::uint64_t maxBytes = 0;
+  std::int64_t maxPixels = 0;
 };
 
 struct SetContent {
@@ -98,6 +102,10 @@ using Command = std::variant<command::Start, command::AddFile, command::Open, co
 struct Driver {
   DeviceInfo device;
   TransferMode transfer = TransferMode::Copy;
+  /// The names of all the machine's GPUs.
+  std::vector<std::string> gpus;
+  /// Whether the worker is kept from all files but the drivers'.
+  bool confined = false;
 };
 
 struct Reply {
@@ -111,6 +119,9 @@ struct Reply {
   std::optional<std::uint64_t> buffer;
   /// Whether the content's frames differ from each other.
   bool animated = false;
+  /// What the command took to draw, and to move the pixels.
+  std::optional<double> renderSeconds;
+  std::optional<double> transferSeconds;
 };
 
 std::vector<std::byte> encode(const Command& command);

@@ -114,6 +114,7 @@ frame::DeviceInfo describeCurrent(std::string name) {
 Result<std::unique_ptr<Context>> Context::create(const ContextOptions& options) {
   if (const auto missing = missingLibrary()) return fail(ErrorCode::Unavailable, "{}", *missing);
 
+  std::string software;
   for (const Platform& platform : RB_TRY(candidates(options.device))) {
     EGLDisplay display = eglGetPlatformDisplayEXT(platform.kind, platform.device, nullptr);
     if (display == EGL_NO_DISPLAY || !eglInitialize(display, nullptr, nullptr)) continue;
@@ -125,7 +126,14 @@ Result<std::unique_ptr<Context>> Context::create(const ContextOptions& options) 
     }
     // Dithering would make the stored values depend on the driver.
     glDisable(GL_DITHER);
-    return std::unique_ptr<Context>(new Context(display, context, describeCurrent(platform.name)));
+    std::unique_ptr<Context> made(new Context(display, context, describeCurrent(platform.name)));
+    if (!options.requireGpu || !made->device().software) return made;
+    software = made->device().renderer;
+  }
+  if (!software.empty()) {
+    return fail(ErrorCode::Unavailable,
+                "--require-gpu is set, but EGL offers only {}, which is software; {}", software,
+                adviseOnGpu());
   }
   return fail(ErrorCode::Unavailable, "EGL gives no headless {} context: {}",
               options.api == Api::Es ? "OpenGL ES 3" : "OpenGL 4.5", adviseOnEgl());
@@ -138,6 +146,14 @@ Context::Context(void* display, void* context, frame::DeviceInfo device)
 Context::~Context() {
   eglMakeCurrent(display_, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
   eglDestroyContext(display_, context_);
+}
+
+std::vector<std::string> listGpus() {
+  std::vector<std::string> names;
+  for (const Platform& device : listDevices()) {
+    if (!device.software) names.push_back(device.name);
+  }
+  return names;
 }
 
 Result<> checkGlError(std::string_view action) {

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "readback/frame/device.h"
 #include "readback/pixel/result.h"
@@ -18,6 +19,8 @@ struct ContextOptions {
   /// surfaceless platform.
   std::string device;
   Api api = Api::Desktop;
+  /// Refuses a software renderer.
+  bool requireGpu = false;
 };
 
 /// A headless EGL context, current on the thread that created it for as long as it lives.
@@ -38,6 +41,9 @@ class Context {
   void* context_;
   frame::DeviceInfo device_;
 };
+
+/// The names of the EGL devices that are not software. Call it once there is a context.
+std::vector<std::string> listGpus();
 
 /// Whether a GL_RENDERER draws on the processor.
 inline bool isSoftware(std::string_view renderer) {

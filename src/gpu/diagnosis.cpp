@@ -22,6 +22,20 @@ std::optional<std::string> firstMatch(const char* pattern) {
   return first;
 }
 
+/// Why a GPU that is there cannot be used.
+std::optional<std::string> gpuObstacle() {
+  if (firstMatch("/dev/nvidiactl") && !canLoad("libEGL_nvidia.so.0")) {
+    return "NVIDIA's EGL library is missing; start the container with "
+           "NVIDIA_DRIVER_CAPABILITIES=graphics,utility, or install the package libegl-nvidia0";
+  }
+  if (const auto node = firstMatch("/dev/dri/renderD*");
+      node && ::access(node->c_str(), R_OK | W_OK) != 0) {
+    return fmt::format("{} cannot be opened; join the group render (docker run --group-add)",
+                       *node);
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::optional<std::string> missingLibrary() {
@@ -32,6 +46,12 @@ std::optional<std::string> missingLibrary() {
     return "libOpenGL.so.0 is missing; install the package libopengl0";
   }
   return std::nullopt;
+}
+
+std::string adviseOnGpu() {
+  return gpuObstacle().value_or(
+      "give the container a GPU (docker run --device /dev/dri, or --gpus all), or install the "
+      "GPU's driver");
 }
 
 std::string adviseOnEgl() {
@@ -48,20 +68,12 @@ std::string adviseOnEgl() {
       return fmt::format("{} is set; unset it to use the drivers of libgl1-mesa-dri", name);
     }
   }
-  if (firstMatch("/dev/nvidiactl") && !canLoad("libEGL_nvidia.so.0")) {
-    return "NVIDIA's EGL library is missing; start the container with "
-           "NVIDIA_DRIVER_CAPABILITIES=graphics,utility, or install the package libegl-nvidia0";
-  }
+  if (const auto obstacle = gpuObstacle()) return *obstacle;
   if (!firstMatch("/usr/share/glvnd/egl_vendor.d/*.json")) {
     return "no EGL driver is registered; install the package libegl-mesa0";
   }
   if (!firstMatch("/usr/lib*/dri/swrast_dri.so") && !firstMatch("/usr/lib/*/dri/swrast_dri.so")) {
     return "Mesa has no software renderer; install the package libgl1-mesa-dri";
-  }
-  if (const auto node = firstMatch("/dev/dri/renderD*");
-      node && ::access(node->c_str(), R_OK | W_OK) != 0) {
-    return fmt::format("{} cannot be opened; join the group render (docker run --group-add)",
-                       *node);
   }
   return "give the container a GPU (docker run --device /dev/dri, or --gpus all), or set "
          "LIBGL_ALWAYS_SOFTWARE=1; EGL_LOG_LEVEL=debug shows the driver's own reason";

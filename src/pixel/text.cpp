@@ -44,6 +44,24 @@ std::size_t editDistance(std::string_view a, std::string_view b) {
   return costs.back();
 }
 
+/// An index, and a distance that is zero for the same name.
+std::pair<std::size_t, std::size_t> nearestOf(std::string_view text,
+                                              std::span<const std::string> names) {
+  const std::string wanted = canonical(text);
+  std::pair<std::size_t, std::size_t> nearest{0, SIZE_MAX};
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (canonical(names[i]) == wanted) return {i, 0};
+  }
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const std::string name = canonical(names[i]);
+    // People leave out a name's beginning, as in ALIGNMENT or 5_6_5. That counts as one slip.
+    const std::size_t distance =
+        name.ends_with("_" + wanted) ? kEditCost : editDistance(wanted, name);
+    if (distance < nearest.second) nearest = {i, distance};
+  }
+  return nearest;
+}
+
 std::optional<double> parseNumber(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(" \t\n+"), text.size()));
   text = text.substr(0, text.find_last_not_of(" \t\n") + 1);
@@ -92,22 +110,15 @@ std::string quote(std::string_view text) {
   return fmt::format("'{}{}'", shown, text.size() > shown.size() ? "..." : "");
 }
 
+std::optional<std::size_t> findNear(std::string_view text, std::span<const std::string> names) {
+  const auto [index, distance] = nearestOf(text, names);
+  return distance <= 2 * kEditCost ? std::optional(index) : std::nullopt;
+}
+
 Result<std::size_t> findName(std::string_view what, std::string_view text,
                              std::span<const std::string> names) {
-  const std::string wanted = canonical(text);
-  std::size_t nearest = 0;
-  std::size_t least = SIZE_MAX;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const std::string name = canonical(names[i]);
-    if (name == wanted) return i;
-    // People leave out a name's beginning, as in ALIGNMENT or 5_6_5. That counts as one slip.
-    const std::size_t distance =
-        name.ends_with("_" + wanted) ? kEditCost : editDistance(wanted, name);
-    if (distance < least) {
-      least = distance;
-      nearest = i;
-    }
-  }
+  const auto [nearest, distance] = nearestOf(text, names);
+  if (distance == 0) return nearest;
   return Failure(
       Error{ErrorCode::BadInput,
             fmt::format("unknown {} {}; did you mean {}?", what, quote(text), names[nearest]),

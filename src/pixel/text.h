@@ -27,4 +27,7 @@ std::string quote(std::string_view text);
 Result<std::size_t> findName(std::string_view what, std::string_view text,
                              std::span<const std::string> names);
 
+/// The index of the name that is the same as `text`, or two slips from it at most.
+std::optional<std::size_t> findNear(std::string_view text, std::span<const std::string> names);
+
 }  // namespace readback::pixel

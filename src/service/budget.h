@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <string_view>
@@ -9,25 +8,33 @@
 
 namespace readback::service {
 
-/// Counts the large allocations of the whole server against one limit. Copies share the count, and
-/// any thread may use them.
+/// Counts the large allocations of the whole server. Clients' data has a limit, and together with
+/// what serving them takes it must also fit in the machine. Copies share the count, and any thread
+/// may use them.
 class Budget {
  public:
   /// Gives its bytes back when the last copy goes.
   using Reservation = std::shared_ptr<const void>;
 
-  explicit Budget(std::uint64_t limit) : limit_(limit) {}
+  explicit Budget(std::uint64_t limit, std::uint64_t machine = UINT64_MAX);
 
   /// The most that one reservation can be.
   std::uint64_t largest() const { return limit_ / 2; }
+  std::uint64_t used() const;
 
-  /// `purpose` is a phrase like "the upload".
+  /// For clients' data. `purpose` is a phrase like "the upload".
   Result<Reservation> reserve(std::uint64_t bytes, std::string_view purpose) const;
+  /// For a driver's own memory or a stream's buffers, which count towards the machine's alone.
+  Result<Reservation> reserveOverhead(std::uint64_t bytes, std::string_view purpose) const;
 
  private:
+  struct Use;
+
+  Result<Reservation> take(std::uint64_t data, std::uint64_t bytes, std::string_view purpose) const;
+
   std::uint64_t limit_;
-  std::shared_ptr<std::atomic<std::uint64_t>> used_ =
-      std::make_shared<std::atomic<std::uint64_t>>();
+  std::uint64_t machine_;
+  std::shared_ptr<Use> use_;
 };
 
 }  // namespace readback::service

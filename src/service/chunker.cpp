@@ -4,6 +4,8 @@
 #include <array>
 #include <mutex>
 
+#include "readback/service/metrics.h"
+
 namespace readback::service {
 namespace {
 
@@ -50,6 +52,7 @@ Chunk convert(const pixel::ReadPlan& plan, const frame::FramePtr& frame, std::ui
   if (const auto packed = plan.borrow(source)) {
     return {.bytes = packed->subspan(position, size), .owner = frame};
   }
+  const metrics::Stopwatch converting(metrics::Stage::Convert);
   const auto scratch = takeScratch();
   const auto bytes = std::span(scratch->bytes).first(size);
   plan.packChunk(source, position, bytes);

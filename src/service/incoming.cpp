@@ -1,5 +1,7 @@
 #include "readback/service/incoming.h"
 
+#include "readback/service/metrics.h"
+
 namespace readback::service {
 
 Result<Incoming> Incoming::expect(std::uint64_t size, std::string what, const Budget& budget) {
@@ -15,6 +17,7 @@ Result<> Incoming::append(std::span<const std::byte> chunk) {
   }
   RB_TRY(blob_.file.write(received_, chunk));
   received_ += chunk.size();
+  metrics::received(chunk.size());
   return {};
 }
 

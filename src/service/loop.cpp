@@ -43,7 +43,7 @@ Timer::Timer(Loop& loop) : state_(new State{asio::steady_timer(loop.context())})
 
 Timer::~Timer() = default;
 
-void Timer::after(std::chrono::duration<double> delay, Task task) {
+void Timer::after(Seconds delay, Task task) {
   state_->timer.expires_after(std::chrono::ceil<std::chrono::nanoseconds>(delay));
   state_->timer.async_wait([weak = std::weak_ptr(state_), generation = ++state_->generation,
                             task = std::move(task)](boost::system::error_code) {

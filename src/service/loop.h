@@ -14,6 +14,7 @@ class io_context;
 
 namespace readback::service {
 
+using Seconds = std::chrono::duration<double>;
 using Task = std::function<void()>;
 
 /// Takes the outcome of an operation, exactly once, on the loop.
@@ -54,7 +55,7 @@ class Timer {
   Timer& operator=(const Timer&) = delete;
   ~Timer();
 
-  void after(std::chrono::duration<double> delay, Task task);
+  void after(Seconds delay, Task task);
   void cancel();
 
  private:

@@ -21,7 +21,6 @@ class Pace {
 
   /// At once, unless the current tick has been used.
   void atNextTick(const Task& task) {
-    using Seconds = std::chrono::duration<double>;
     const double now =
         Seconds(std::chrono::steady_clock::now().time_since_epoch()).count() * perSecond_;
     const bool due = static_cast<std::int64_t>(now) > tick_;

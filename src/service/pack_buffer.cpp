@@ -2,6 +2,7 @@
 
 #include "readback/pixel/validate.h"
 #include "readback/service/chunker.h"
+#include "readback/service/metrics.h"
 
 namespace readback::service {
 
@@ -42,6 +43,7 @@ void PackBuffer::convertNext() {
   loop_.offload([self = shared_from_this(), read = pending_.front()]() mutable {
     Result<frame::ReadHeader> outcome =
         std::exchange(read->frame, std::nullopt)->map([&](const frame::FramePtr& frame) {
+          const metrics::Stopwatch converting(metrics::Stage::Convert);
           read->plan.pack(frame->view(read->plan.attachment()), self->store_.bytes());
           return headerOf(read->plan, *frame);
         });
@@ -73,8 +75,7 @@ void PackBuffer::signal() {
   }
 }
 
-void PackBuffer::wait(std::chrono::duration<double> timeout,
-                      Callback<std::optional<frame::ReadHeader>> done) {
+void PackBuffer::wait(Seconds timeout, Callback<std::optional<frame::ReadHeader>> done) {
   if (!(timeout.count() >= 0 && timeout <= kMaxFenceWait)) {
     return done(fail(ErrorCode::BadInput, "the timeout is {} s, but must be from 0 to {} s",
                      timeout.count(), kMaxFenceWait.count()));

@@ -26,7 +26,7 @@ class PackBuffer : public std::enable_shared_from_this<PackBuffer> {
 
   /// The fence of the reads so far. `done` gets the last one's header, nothing if the time runs out
   /// first, or the error of one that failed.
-  void wait(std::chrono::duration<double> timeout, Callback<std::optional<frame::ReadHeader>> done);
+  void wait(Seconds timeout, Callback<std::optional<frame::ReadHeader>> done);
 
   /// Waits for the fence. The range does not change until `unmap`, and lives as long as the buffer.
   void map(std::int64_t offset, std::int64_t length,

@@ -24,7 +24,7 @@ void PlaybackReader::refill() {
 void PlaybackReader::fetchLatest() {
   if (!start_) start_ = Clock::now();
   const double fps = playback_->fps;
-  const double elapsed = std::chrono::duration<double>(Clock::now() - *start_).count();
+  const double elapsed = Seconds(Clock::now() - *start_).count();
   const std::int64_t current = playback_->first + static_cast<std::int64_t>(elapsed * fps);
   const std::int64_t number = std::max(current, nextNumber_);
   const std::int64_t skipped = number - nextNumber_;
@@ -33,7 +33,7 @@ void PlaybackReader::fetchLatest() {
   const frame::FrameTime time{number, fps, playback_->tile};
   if (number == current) return fetch(time, skipped);
   const double due = static_cast<double>(number - playback_->first) / fps;
-  pace_.after(std::chrono::duration<double>(due - elapsed), [this, time] { fetch(time); });
+  pace_.after(Seconds(due - elapsed), [this, time] { fetch(time); });
 }
 
 void PlaybackReader::fetch(std::optional<frame::FrameTime> time, std::int64_t skipped) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "readback/service/metrics.h"
 #include "readback/service/settings.h"
 
 namespace readback::service {
@@ -36,7 +37,10 @@ void Reader::deliver() {
   if (!waiting_ || ahead_.empty() || !*ahead_.front()) return;
   Result<Delivery> result = *std::exchange(*ahead_.front(), std::nullopt);
   ahead_.pop_front();
-  if (result) result->last = toFetch_ == 0 && ahead_.empty();
+  if (result) {
+    result->last = toFetch_ == 0 && ahead_.empty();
+    metrics::delivered(result->skipped);
+  }
   lent_ = true;
   std::exchange(waiting_, {})(std::move(result));
 }

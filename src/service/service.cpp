@@ -1,19 +1,23 @@
 #include "readback/service/service.h"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 #include <future>
 #include <random>
 
 #include "readback/service/capture/listener.h"
 #include "readback/service/capture/program_surface.h"
+#include "readback/service/log.h"
 
 namespace readback::service {
 namespace {
 
 constexpr char kLeasePrefix = '~';
 constexpr std::size_t kRememberedFailures = 256;
+
+/// The chunks that a stream has in hand, and its protocol's buffers.
+constexpr std::uint64_t kStreamOverhead = 2 << 20;
+/// A client that holds a lease and has made no call for this long is taken to be idle.
+constexpr std::chrono::seconds kPauseInJob{1};
 
 const Error kShuttingDown{ErrorCode::Unavailable, "the server is shutting down"};
 
@@ -30,6 +34,12 @@ Result<> checkName(const std::string& name) {
       name.substr(0, kMaxNameBytes + 1), kMaxNameBytes, kLeasePrefix);
 }
 
+/// One owner for several things.
+template <class... Owners>
+std::shared_ptr<const void> together(Owners... owners) {
+  return std::make_shared<std::tuple<Owners...>>(std::move(owners)...);
+}
+
 }  // namespace
 
 std::string randomName() {
@@ -39,18 +49,20 @@ std::string randomName() {
 
 Service::Service(Settings settings)
     : settings_(std::move(settings)),
-      budget_(settings_.maxMemory),
+      budget_(settings_.maxMemory, settings_.machineMemory),
       assets_(budget_.largest(), kMaxCachedAssets),
-      workers_(*loop_, settings_) {}
+      workers_(*loop_, settings_, budget_) {}
 
 Result<std::unique_ptr<Service>> Service::start(Settings settings) {
   std::unique_ptr<Service> service(new Service(std::move(settings)));
-  const auto driver = std::make_shared<std::promise<Result<frame::Driver>>>();
-  auto started = driver->get_future();
-  service->post([&workers = service->workers_, driver] {
-    workers.start([driver](Result<frame::Driver> result) { driver->set_value(std::move(result)); });
+  const auto drivers = std::make_shared<std::promise<Result<WorkerPool::Drivers>>>();
+  auto started = drivers->get_future();
+  service->post([&workers = service->workers_, drivers] {
+    workers.start([drivers](auto result) { drivers->set_value(std::move(result)); });
   });
-  service->driver_ = RB_TRY(started.get());
+  service->drivers_ = RB_TRY(started.get());
+  if (service->settings_.surfaceIdleTimeout > Seconds(0))
+    service->post([self = service.get()] { self->closeIdleSurfaces(); });
 
   if (const std::string& path = service->settings_.captureSocket; !path.empty()) {
     auto socket = std::make_shared<frame::Descriptor>(RB_TRY(frame::listenPacketSocket(path)));
@@ -67,17 +79,44 @@ Service::~Service() {
   loop_->finish();
 }
 
+bool Service::drained() const {
+  return work_.count() == 0 && (leases_.count() == 0 || work_.quietFor() > kPauseInJob);
+}
+
 void Service::shutDown() {
+  drain();
   post([this] {
     shuttingDown_ = true;
+    idleSweep_.cancel();
     workers_.stop();
     captures_.reset();
     for (const auto& [name, surface] : std::exchange(surfaces_, {})) surface->end(kShuttingDown);
   });
 }
 
+Result<Activity::Ticket> Service::admitStream() const {
+  Activity::Ticket place = streams_.begin();
+  if (streams_.count() > settings_.maxStreams) {
+    metrics::refused(metrics::Refusal::Streams);
+    return fail(ErrorCode::Busy,
+                "the server has {} reads, viewers and uploads under way, which is its limit; try "
+                "again later, or raise --max-streams",
+                settings_.maxStreams);
+  }
+  return together(std::move(place), RB_TRY(budget_.reserveOverhead(kStreamOverhead, "a stream")));
+}
+
+Result<Incoming> Service::expect(std::uint64_t size, std::string what) const {
+  if (size <= settings_.maxUpload) return Incoming::expect(size, std::move(what), budget_);
+  metrics::refused(metrics::Refusal::Upload);
+  return fail(
+      ErrorCode::OverLimit,
+      "{} has {} bytes, over the limit of {}; send less, or raise the server's --max-upload", what,
+      size, settings_.maxUpload);
+}
+
 Result<std::string> Service::claimName(const std::optional<std::string>& name) {
-  if (shuttingDown_) return Failure(kShuttingDown);
+  if (draining_) return Failure(kShuttingDown);
   if (name) {
     RB_TRY(checkName(*name));
     const auto holder = surfaces_.find(*name);
@@ -92,6 +131,7 @@ Result<std::string> Service::claimName(const std::optional<std::string>& name) {
     std::erase_if(surfaces_, [](const auto& entry) { return entry.second->endReason(); });
   }
   if (surfaces_.size() >= settings_.maxSurfaces) {
+    metrics::refused(metrics::Refusal::Surfaces);
     return fail(
         ErrorCode::Busy,
         "the server has {} surfaces, which is its limit; close one, or raise --max-surfaces",
@@ -118,9 +158,12 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
       return opened(Failure(result.error()));
     }
     const pixel::Size size = surface->layout().size;
-    spdlog::info("surface {:?} opened: {}x{}, worker {}", key, size.width, size.height,
-                 worker->id());
-    surface->whenEnded([this, ended, &gone = *surface](const Error& reason) {
+    log::info("surface opened", {{"surface", key},
+                                 {"width", size.width},
+                                 {"height", size.height},
+                                 {"worker", worker->id()}});
+    surface->whenEnded([this, ended, &gone = *surface,
+                        lease = name ? nullptr : leases_.begin()](const Error& reason) {
       onEnded(gone, reason);
       if (ended) ended(reason);
     });
@@ -135,7 +178,7 @@ Result<std::shared_ptr<ProgramSurface>> Service::capture(const std::optional<std
   auto surface = RB_TRY(
       ProgramSurface::create({.name = key, .named = name.has_value(), .program = program}, host()));
   surfaces_[key] = surface;
-  spdlog::info("surface {:?} opened: program {:?}", key, program);
+  log::info("surface opened", {{"surface", key}, {"program", program}});
   surface->whenEnded([this, &gone = *surface](const Error& reason) { onEnded(gone, reason); });
   return surface;
 }
@@ -143,12 +186,13 @@ Result<std::shared_ptr<ProgramSurface>> Service::capture(const std::optional<std
 void Service::onEnded(const Surface& surface, const Error& reason) {
   const frame::SurfaceInfo info = surface.info();
   const std::string& name = info.name;
-  if (shuttingDown_ || !surfaces_.contains(name)) return spdlog::info("surface {:?} closed", name);
+  if (shuttingDown_ || !surfaces_.contains(name))
+    return log::info("surface closed", {{"surface", name}});
   if (info.program.empty()) {
-    spdlog::warn("surface {:?} failed: {:?}", name, reason.message);
+    log::warn("surface failed", {{"surface", name}, {"reason", reason.message}});
     if (info.named) return;
   } else {
-    spdlog::info("surface {:?} ended: {:?}", name, reason.message);
+    log::info("surface ended", {{"surface", name}, {"reason", reason.message}});
   }
   if (lastWords_.size() == kRememberedFailures) lastWords_.pop_front();
   lastWords_.emplace_back(name, reason);
@@ -157,6 +201,23 @@ void Service::onEnded(const Surface& surface, const Error& reason) {
 
 void Service::forget(const Surface& surface) {
   std::erase_if(surfaces_, [&](const auto& entry) { return entry.second.get() == &surface; });
+}
+
+// A captured program is in use for as long as it runs.
+void Service::closeIdleSurfaces() {
+  const Seconds limit = settings_.surfaceIdleTimeout;
+  for (const auto& [name, surface] : std::map(surfaces_)) {
+    if (surface->endReason() || !surface->info().program.empty() ||
+        surface->use().quietFor() < limit) {
+      continue;
+    }
+    metrics::refused(metrics::Refusal::Idle);
+    surface->end({ErrorCode::Timeout,
+                  fmt::format("the surface was closed after {:g} s without use; open it again, or "
+                              "raise the server's --surface-idle-timeout",
+                              limit.count())});
+  }
+  idleSweep_.after(limit / 8, [this] { closeIdleSurfaces(); });
 }
 
 Result<std::shared_ptr<Surface>> Service::lookUp(const std::string& name) const {
@@ -173,8 +234,10 @@ Result<std::shared_ptr<Surface>> Service::lookUp(const std::string& name) const 
 Result<std::shared_ptr<Surface>> Service::find(const std::string& name) const {
   auto surface = RB_TRY(lookUp(name));
   if (surface->endReason()) return Failure(*surface->endReason());
-  if (!surface->opening()) return surface;
-  return fail(ErrorCode::Busy, "the surface {:?} is still opening; try again shortly", name);
+  if (surface->opening())
+    return fail(ErrorCode::Busy, "the surface {:?} is still opening; try again shortly", name);
+  surface->use().touch();
+  return surface;
 }
 
 Result<std::shared_ptr<WorkerSurface>> Service::findDrawable(const std::string& name) const {
@@ -214,7 +277,23 @@ Result<> Service::remove(const std::string& name) {
 }
 
 Result<std::shared_ptr<Reader>> Service::read(const ReadOrder& order) {
-  return RB_TRY(find(order.surface))->read(order);
+  const auto surface = RB_TRY(find(order.surface));
+  Activity::Ticket place = RB_TRY(admitStream());
+  const auto reader = RB_TRY(surface->read(order));
+  const bool ends = !order.playback || order.playback->count;
+  return std::shared_ptr<Reader>(
+      together(reader, std::move(place), surface->use().begin(), ends ? work_.begin() : nullptr),
+      reader.get());
+}
+
+metrics::Load Service::load() const {
+  const auto open = [](const auto& entry) { return !entry.second->endReason(); };
+  return {.surfaces = static_cast<std::uint64_t>(std::ranges::count_if(surfaces_, open)),
+          .maxSurfaces = settings_.maxSurfaces,
+          .streams = streams_.count(),
+          .maxStreams = settings_.maxStreams,
+          .memory = budget_.used(),
+          .maxMemory = settings_.maxMemory};
 }
 
 }  // namespace readback::service

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "readback/service/assets.h"
-#include "readback/service/worker_pool.h"
 #include "readback/service/worker_surface.h"
+#include "readback/service/workers/pool.h"
 
 namespace readback::service {
 
@@ -31,11 +31,24 @@ class Service {
   void post(Task task) { loop_->post(std::move(task)); }
   void offload(Task task) { loop_->offload(std::move(task)); }
   const Settings& settings() const { return settings_; }
-  const frame::Driver& driver() const { return driver_; }
+  /// One for each device that workers use.
+  const std::vector<frame::Driver>& drivers() const { return drivers_; }
   /// For adapters whose sockets and timers live on it.
   Loop& loop() { return *loop_; }
   const Budget& budget() const { return budget_; }
   AssetCache& assets() { return assets_; }
+  /// Takes a place among the streams, for as long as the ticket lives. `read` does so by itself.
+  Result<Activity::Ticket> admitStream() const;
+  /// Room for an upload or a file; `what` is a phrase like "the upload".
+  Result<Incoming> expect(std::uint64_t size, std::string what) const;
+
+  /// Calls that will end by themselves, and that a server should finish before it stops.
+  const Activity& work() const { return work_; }
+  /// Refuses new surfaces, and carries on with those there are.
+  void drain() { draining_ = true; }
+  bool draining() const { return draining_; }
+  /// Whether no call is under way, and no client seems to be between two of a job's calls.
+  bool drained() const;
   /// Ends every surface, telling its clients why, and refuses new ones.
   void shutDown();
 
@@ -64,6 +77,7 @@ class Service {
   Result<> remove(const std::string& name);
 
   Result<std::shared_ptr<Reader>> read(const ReadOrder& order);
+  metrics::Load load() const;
 
  private:
   explicit Service(Settings settings);
@@ -71,6 +85,7 @@ class Service {
   Result<std::shared_ptr<Surface>> lookUp(const std::string& name) const;
   void onEnded(const Surface& surface, const Error& reason);
   void forget(const Surface& surface);
+  void closeIdleSurfaces();
   Host host() const { return {loop_, settings_, budget_}; }
 
   const Settings settings_;
@@ -79,11 +94,16 @@ class Service {
   AssetCache assets_;
   WorkerPool workers_;
   std::unique_ptr<CaptureListener> captures_;
-  frame::Driver driver_;
+  std::vector<frame::Driver> drivers_;
   /// A named surface that has failed stays until it is removed or replaced, to tell clients why.
   std::map<std::string, std::shared_ptr<Surface>> surfaces_;
   /// The same for the last few surfaces that were removed as they failed: leases and windows.
   std::deque<std::pair<std::string, Error>> lastWords_;
+  Timer idleSweep_{*loop_};
+  Activity streams_;
+  Activity work_;
+  Activity leases_;
+  std::atomic<bool> draining_ = false;
   bool shuttingDown_ = false;
 };
 

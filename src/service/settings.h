@@ -5,26 +5,43 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "readback/frame/device.h"
+#include "readback/service/loop.h"
 
 namespace readback::service {
 
 struct Settings {
   std::filesystem::path workerProgram;
-  /// An EGL device's index or DRM node; empty for the first that works.
-  std::string device;
+  /// EGL devices' indices or DRM nodes; none for all GPUs, or software if there is no GPU.
+  std::vector<std::string> devices;
+  bool requireGpu = false;
+  bool sandbox = true;
   frame::TransferMode transfer = frame::TransferMode::Pinned;
   /// Workers kept ready, each with its context.
   std::size_t spareWorkers = 2;
   /// Frames of one stream that can be on their way at once: rendering, transferring or being sent.
   std::int32_t ringDepth = 2;
   /// How long a worker may take over one frame.
-  std::chrono::duration<double> renderTimeout = std::chrono::seconds(60);
+  Seconds renderTimeout{60};
+  /// How long a client may take no part of a read, or send no part of an upload.
+  Seconds idleTimeout{3600};
+  /// How long a surface may go unused; zero for ever.
+  Seconds surfaceIdleTimeout{0};
   std::size_t maxSurfaces = 64;
-  /// For framebuffers, frames, uploads and assets together. Half of it is the most that any one of
-  /// them may take, and the most that the asset cache keeps.
+  /// Of one surface.
+  std::int64_t maxPixels = std::int64_t{1} << 30;
+  /// Reads, streams, viewers and uploads under way.
+  std::size_t maxStreams = 4096;
+  /// The bytes of one upload or file, and of one read.
+  std::uint64_t maxUpload = std::uint64_t{16} << 30;
+  std::uint64_t maxRead = std::uint64_t{16} << 30;
+  /// For surfaces, their content, frames, uploads and assets together. Half of it is the most that
+  /// any one of them may take, and the most that the asset cache keeps.
   std::uint64_t maxMemory = std::uint64_t{8} << 30;
+  /// Of the machine or container.
+  std::uint64_t machineMemory = UINT64_MAX;
   /// Where `readback run` publishes programs; empty for nowhere.
   std::string captureSocket;
   /// HOST:PORT of the viewer, for clients to be told; empty if there is none.
@@ -41,7 +58,6 @@ inline constexpr std::size_t kMaxReadersPerSurface = 1024;
 inline constexpr std::size_t kMaxPackBuffersPerSurface = 256;
 inline constexpr std::size_t kMaxPendingReads = 256;  ///< Into one pack buffer.
 inline constexpr std::chrono::seconds kMaxFenceWait{3600};
-inline constexpr std::uint64_t kMaxReadBytes = std::uint64_t{16} << 30;
 inline constexpr std::int64_t kMaxFrameNumber = std::int64_t{1} << 48;
 /// Of a tiled picture. Beyond it, a float no longer tells a pixel's samples apart.
 inline constexpr std::int32_t kMaxPictureSide = 1 << 19;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "readback/service/metrics.h"
 #include "readback/service/pack_buffer.h"
 
 namespace readback::service {
@@ -68,10 +69,12 @@ Result<pixel::ReadPlan> Surface::planRead(
     const std::optional<pixel::PackBufferBinding>& packBuffer) const {
   request.resolve = request.resolve || (resolved_ && !draws);
   pixel::ReadPlan plan = RB_TRY(pixel::ReadPlan::create(info_.layout, request, packBuffer));
-  if (plan.footprint().size > kMaxReadBytes) {
+  if (plan.footprint().size > host_.settings.maxRead) {
+    metrics::refused(metrics::Refusal::Read);
     return fail(ErrorCode::OverLimit,
-                "the read needs {} bytes, over the limit of {} GiB; read a smaller rectangle",
-                plan.footprint().size, kMaxReadBytes >> 30);
+                "the read needs {} bytes, over the limit of {}; read a smaller rectangle, or raise "
+                "the server's --max-read",
+                plan.footprint().size, host_.settings.maxRead);
   }
   planes.include(plan.attachment(), *formatOf(info_.layout, plan.attachment()), plan.sourceRect());
   return plan;

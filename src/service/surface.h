@@ -8,6 +8,7 @@
 
 #include "readback/frame/surface.h"
 #include "readback/pixel/read.h"
+#include "readback/service/activity.h"
 #include "readback/service/budget.h"
 #include "readback/service/reader.h"
 #include "readback/service/settings.h"
@@ -68,6 +69,8 @@ class Surface : public std::enable_shared_from_this<Surface> {
     listeners_.push_back(std::move(listener));
   }
 
+  /// Clients' calls on it.
+  const Activity& use() const { return use_; }
   const Host& host() const { return host_; }
   std::chrono::steady_clock::time_point created() const { return created_; }
 
@@ -90,6 +93,7 @@ class Surface : public std::enable_shared_from_this<Surface> {
 
  private:
   Host host_;
+  Activity use_;
   std::chrono::steady_clock::time_point created_ = std::chrono::steady_clock::now();
   std::map<std::uint64_t, std::shared_ptr<PackBuffer>> packBuffers_;
   std::uint64_t nextPackBuffer_ = 1;

@@ -13,13 +13,13 @@ namespace {
 namespace command = frame::command;
 using pixel::glError;
 
-std::chrono::duration<double> timeoutOf(const frame::Command& order, const Settings& settings) {
+Seconds timeoutOf(const frame::Command& order, const Settings& settings) {
   const bool loads = std::holds_alternative<command::Open>(order) ||
                      std::holds_alternative<command::SetContent>(order) ||
                      std::holds_alternative<command::UpdateResources>(order) ||
                      std::holds_alternative<command::ListLabels>(order);
   if (!loads) return settings.renderTimeout;
-  return std::max<std::chrono::duration<double>>(settings.renderTimeout, kLoadTimeout);
+  return std::max<Seconds>(settings.renderTimeout, kLoadTimeout);
 }
 
 }  // namespace
@@ -35,7 +35,8 @@ void WorkerSurface::ask(frame::Command command, std::shared_ptr<const frame::Mem
                         Callback<frame::Reply> done) {
   const auto timeout = timeoutOf(command, host().settings);
   worker_->send({std::move(command), std::move(attached), timeout,
-                 [self = share(this), done = std::move(done)](Result<frame::Reply> reply) {
+                 [self = share(this), done = std::move(done),
+                  inUse = use().begin()](Result<frame::Reply> reply) {
                    if (reply) self->info_.frame = reply->frame;
                    done(std::move(reply));
                  }});
@@ -56,17 +57,15 @@ void WorkerSurface::open(const frame::SurfaceSpec& spec, const std::optional<Con
 
   const auto adopt = [this](Result<frame::Reply> result) -> Result<> {
     const frame::Reply reply = RB_TRY(std::move(result));
-    const auto layout = reply.layout.value_or(pixel::FramebufferLayout{});
-    RB_TRY(checkLayout(layout));
-    framebufferMemory_ = RB_TRY(host().budget.reserve(frame::memoryOf(layout), "the surface"));
-    info_.layout = layout;
+    RB_TRY(worker_->chargeAtLeast(frame::memoryOf(*reply.layout)));
+    info_.layout = *reply.layout;
     // A lease is some client's job, whose reads must find the frame that it expects.
     show_.contentLoaded(reply.animated, info_.named);
-    info_.device = reply.driver.value_or(frame::Driver{}).device;
+    info_.device = reply.driver->device;
     return {};
   };
   if (content) sendFiles(content->files);
-  ask(command::Open{spec, info_.content, host().budget.largest()}, {},
+  ask(command::Open{spec, info_.content, host().budget.largest(), host().settings.maxPixels}, {},
       [this, adopt, done](Result<frame::Reply> reply) {
         const Result<> result = adopt(std::move(reply));
         if (!result) end(result.error());
@@ -234,7 +233,6 @@ void WorkerSurface::transfer(std::optional<frame::FrameTime> time, const frame::
 void WorkerSurface::onEnded(const Error& reason) {
   frames_.reset();
   transfers_.clear();
-  framebufferMemory_.reset();
   markEnded(reason);
 }
 

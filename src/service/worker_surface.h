@@ -10,7 +10,7 @@
 #include "readback/service/incoming.h"
 #include "readback/service/surface.h"
 #include "readback/service/view/content_show.h"
-#include "readback/service/worker.h"
+#include "readback/service/workers/worker.h"
 
 namespace readback::service {
 
@@ -88,7 +88,6 @@ class WorkerSurface final : public Surface {
   void changeTo(std::optional<frame::FrameTime> time);
   bool join(const frame::Planes& planes, Callback<frame::FramePtr>& done);
 
-  Budget::Reservation framebufferMemory_;
   std::shared_ptr<Worker> worker_;
   std::shared_ptr<FramePool> frames_;
   /// The frame that the last order draws; empty if it edits instead.

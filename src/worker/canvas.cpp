@@ -15,21 +15,27 @@ namespace {
 constexpr std::size_t kUploadBandBytes = std::size_t{4} << 20;
 
 Result<> checkLimits(const pixel::FramebufferLayout& layout, const frame::DeviceInfo& device,
-                     std::uint64_t maxBytes) {
+                     const frame::command::Open& request) {
   const auto [width, height] = layout.size;
   if (std::max(width, height) > device.maxSide) {
     return fail(ErrorCode::OverLimit, "{}x{} is too large: the limit is {} pixels a side", width,
                 height, device.maxSide);
   }
+  if (std::int64_t{width} * height > request.maxPixels) {
+    return fail(ErrorCode::OverLimit,
+                "{}x{} is over the limit of {} pixels for a surface; render it in tiles, or raise "
+                "the server's --max-pixels",
+                width, height, request.maxPixels);
+  }
   if (layout.samples > device.maxSamples) {
     return fail(ErrorCode::OverLimit, "{} samples are too many: the limit on this device is {}",
                 layout.samples, device.maxSamples);
   }
-  if (const std::uint64_t bytes = frame::memoryOf(layout); bytes > maxBytes) {
+  if (const std::uint64_t bytes = frame::memoryOf(layout); bytes > request.maxBytes) {
     return fail(ErrorCode::OverLimit,
                 "the surface needs {} MiB, over the limit of {} MiB; make it smaller, or raise the "
                 "server's --max-memory",
-                bytes >> 20, maxBytes >> 20);
+                bytes >> 20, request.maxBytes >> 20);
   }
   return {};
 }
@@ -51,7 +57,7 @@ Result<Canvas> Canvas::open(const frame::command::Open& request, const content::
   }
   const pixel::FramebufferLayout layout = layoutOf(spec);
   RB_TRY(checkLayout(layout));
-  RB_TRY(checkLimits(layout, device, request.maxBytes));
+  RB_TRY(checkLimits(layout, device, request));
 
   gpu::Framebuffer framebuffer = RB_TRY(gpu::Framebuffer::create(layout));
   if (content) RB_TRY(prepare(*content, framebuffer));
@@ -67,8 +73,8 @@ Result<> Canvas::setContent(const frame::ContentSpec& spec, const content::Files
   return {};
 }
 
-Result<> Canvas::show(std::optional<frame::FrameTime> time) {
-  if (time ? state_ == State::Drawn && *time == time_ : state_ != State::Undrawn) return {};
+Result<bool> Canvas::show(std::optional<frame::FrameTime> time) {
+  if (time ? state_ == State::Drawn && *time == time_ : state_ != State::Undrawn) return false;
   RB_TRY(checkComplete(framebuffer_.layout()));
   time_ = time.value_or(time_);
   state_ = State::Undrawn;
@@ -77,7 +83,7 @@ Result<> Canvas::show(std::optional<frame::FrameTime> time) {
     RB_TRY(gpu::checkGlError("drawing"));
   }
   state_ = State::Drawn;
-  return {};
+  return true;
 }
 
 Result<> Canvas::beginEdit() {

@@ -28,8 +28,8 @@ class Canvas {
   std::vector<std::string> labels() const;
 
   /// Draws that frame, unless it is there already. Without a time, what is there stays, except that
-  /// content which has never been drawn shows its frame 0.
-  Result<> show(std::optional<frame::FrameTime> time);
+  /// content which has never been drawn shows its frame 0. False if there was nothing to draw.
+  Result<bool> show(std::optional<frame::FrameTime> time);
 
   std::int64_t frameNumber() const { return time_.number; }
   bool animated() const { return content_ && content_->animated(); }

@@ -7,7 +7,7 @@
 
 #include "worker.h"
 
-int main() {
+int main(int argc, char** argv) {
   using namespace readback;
 
   int type = 0;
@@ -19,7 +19,8 @@ int main() {
   // A worker that is stuck in a shader would not notice that the server's socket has closed.
   ::prctl(PR_SET_PDEATHSIG, SIGKILL);
 
-  worker::Worker worker{frame::Descriptor(frame::kWorkerDescriptor)};
+  const bool sandboxed = argc < 2 || argv[1] != frame::kNoSandboxFlag;
+  worker::Worker worker{frame::Descriptor(frame::kWorkerDescriptor), sandboxed};
   static_cast<void>(worker.serve());
   // Nobody is left to tell, and the kernel frees a context faster than the driver does.
   std::_Exit(0);

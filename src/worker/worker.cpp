@@ -2,15 +2,23 @@
 
 #include <poll.h>
 
+#include <chrono>
 #include <new>
 
 #include "readback/frame/packet.h"
+#include "readback/sandbox/sandbox.h"
 
 namespace readback::worker {
 namespace {
 
 namespace command = frame::command;
 using Access = frame::Mapping::Access;
+
+using Clock = std::chrono::steady_clock;
+
+double secondsSince(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
 
 content::Files viewOf(const std::map<std::string, frame::Mapping>& files) {
   content::Files view;
@@ -61,9 +69,11 @@ Result<> Worker::reply(const frame::Reply& reply) const {
 }
 
 Result<> Worker::finishTransfer() {
-  frame::Reply finished{.frame = transferring_.front()};
+  frame::Reply finished = std::move(transferring_.front());
   transferring_.pop_front();
+  const auto start = Clock::now();
   if (auto result = ring_->finish(); !result) finished.error = std::move(result).error();
+  *finished.transferSeconds += secondsSince(start);
   return reply(finished);
 }
 
@@ -77,9 +87,17 @@ Result<frame::Mapping> Worker::mapAttached(Access access) {
 }
 
 Result<> Worker::run(const command::Start& start) {
-  context_ = RB_TRY(gpu::Context::create({.device = start.device}));
+  bool confined = false;
+  if (sandboxed_) {
+    RB_TRY(sandbox::dropPrivileges());
+    confined = RB_TRY(sandbox::confineFiles());
+  }
+  auto context =
+      RB_TRY(gpu::Context::create({.device = start.device, .requireGpu = start.requireGpu}));
+  if (sandboxed_) RB_TRY(sandbox::filterSystemCalls());
+  context_ = std::move(context);
   ring_.emplace(start.ringDepth, start.transfer);
-  reply_.driver = {context_->device(), ring_->mode()};
+  reply_.driver = {context_->device(), ring_->mode(), gpu::listGpus(), confined};
   return {};
 }
 
@@ -112,8 +130,17 @@ Result<> Worker::run(const command::Upload& upload) {
 
 Result<> Worker::run(const frame::Clear& clear) { return canvas_->clear(clear); }
 
+// A GPU's own time counts towards the transfer that waits for it.
+Result<> Worker::show(std::optional<frame::FrameTime> time) {
+  const auto start = Clock::now();
+  if (!RB_TRY(canvas_->show(time))) return {};
+  context_->device().software ? glFinish() : glFlush();
+  reply_.renderSeconds = secondsSince(start);
+  return {};
+}
+
 Result<> Worker::run(const command::Render& render) {
-  RB_TRY(canvas_->show(render.time));
+  RB_TRY(show(render.time));
   glFinish();
   return {};
 }
@@ -126,8 +153,10 @@ Result<> Worker::run(const command::UpdateResources& resources) {
 }
 
 Result<> Worker::run(const frame::DrawList& list) {
+  const auto start = Clock::now();
   RB_TRY(canvas_->draw(list));
   glFinish();
+  reply_.renderSeconds = secondsSince(start);
   return {};
 }
 
@@ -141,12 +170,14 @@ Result<> Worker::run(const command::Transfer& transfer) {
   const auto buffer = buffers_.find(transfer.buffer);
   if (buffer == buffers_.end()) return fail(ErrorCode::Unavailable, "the frame has no memory");
 
-  RB_TRY(canvas_->show(transfer.time));
-  glFlush();
+  RB_TRY(show(transfer.time));
   if (ring_->full()) RB_TRY(finishTransfer());
   const auto select = [this](pixel::Attachment a) { canvas_->framebuffer().bindForReading(a); };
+  const auto start = Clock::now();
   ring_->start(transfer.planes, select, buffer->second.bytes());
-  transferring_.push_back(canvas_->frameNumber());
+  reply_.frame = canvas_->frameNumber();
+  reply_.transferSeconds = secondsSince(start);
+  transferring_.push_back(reply_);
   return {};
 }
 

@@ -17,7 +17,8 @@ namespace readback::worker {
 /// Carries out the server's commands for one surface. The server has validated them.
 class Worker {
  public:
-  explicit Worker(frame::Descriptor socket) : socket_(std::move(socket)) {}
+  Worker(frame::Descriptor socket, bool sandboxed)
+      : socket_(std::move(socket)), sandboxed_(sandboxed) {}
 
   /// Returns only when the socket fails or the server closes it.
   Result<> serve();
@@ -44,17 +45,19 @@ class Worker {
   static Result<> run(const frame::command::Hold& hold);
 
   Result<frame::Mapping> mapAttached(frame::Mapping::Access access);
+  Result<> show(std::optional<frame::FrameTime> time);
   Result<> drain();
 
   frame::Descriptor socket_;
+  bool sandboxed_;
   // In this order, so that GL objects go before the memory that they pin and before their context.
   std::unique_ptr<gpu::Context> context_;
   std::map<std::uint64_t, frame::Mapping> buffers_;
   std::optional<gpu::PboRing> ring_;
   std::optional<Canvas> canvas_;
 
-  /// The frame numbers of the transfers in the ring.
-  std::deque<std::int64_t> transferring_;
+  /// The replies to the transfers in the ring.
+  std::deque<frame::Reply> transferring_;
   std::map<std::string, frame::Mapping> files_;
   // Of the command that is running.
   frame::Descriptor attached_;

@@ -62,4 +62,11 @@ std::vector<T> readAll(client::Surface& surface, const pixel::ReadRequest& reque
   return take<T>(stream, *must(stream.next()));
 }
 
+/// Skips what is left of a stream that must end in an error.
+inline Error drain(client::PixelStream& stream) {
+  while (true) {
+    if (const auto header = stream.next(); !header || !*header) return errorOf(header);
+  }
+}
+
 }  // namespace readback::testing

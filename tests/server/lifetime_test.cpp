@@ -53,12 +53,6 @@ client::Surface endless(const client::Client& client, const std::string& name = 
   return must(client.createSurface({.size = pixel::Size{4096, 4096}}, &shader, name));
 }
 
-Error drain(client::PixelStream& stream) {
-  while (true) {
-    if (const auto header = stream.next(); !header || !*header) return errorOf(header);
-  }
-}
-
 }  // namespace
 
 TEST_CASE_METHOD(Connected,
@@ -155,7 +149,9 @@ TEST_CASE_METHOD(Connected, "closing a surface tells its readers") {
   CHECK_THAT(drain(stream).message, Contains("closed"));
 }
 
-TEST_CASE_METHOD(Connected, "a server that stops takes its workers with it, busy ones too") {
+TEST_CASE("a server that stops takes its workers with it, busy ones too") {
+  Connected c({"--drain-timeout", "0.1"});
+  auto& [server, client] = c;
   const int signal = GENERATE(SIGTERM, SIGKILL);
   auto surface = endless(client, "busy");
   Bytes pixel(4);
@@ -166,7 +162,7 @@ TEST_CASE_METHOD(Connected, "a server that stops takes its workers with it, busy
   server.process().signal(signal);
   CHECK(errorOf(read.get()).code == ErrorCode::Unavailable);
   CHECK(server.process().wait().status == (signal == SIGTERM ? 0 : 128 + SIGKILL));
-  CHECK(eventually([&] { return !isRunning(worker); }));
+  CHECK(eventually([=] { return !isRunning(worker); }));
   CHECK_THAT(errorOf(client::Client::connect(server.address())).message, Contains("cannot reach"));
 }
 
@@ -181,31 +177,6 @@ TEST_CASE("the pool keeps workers ready, and replaces those that are taken or di
   CHECK(eventually([&] { return server.workers().size() == 3; }));
 }
 
-TEST_CASE("limits are refusals that name their setting") {
-  Connected c({"--max-surfaces", "2", "--max-memory", "64MiB"});
-  const auto sized = [&](int width, int height) {
-    return c.client.createSurface({.size = pixel::Size{width, height}});
-  };
-  CHECK_THAT(errorOf(sized(100000, 1)).message, Contains("pixels a side"));
-  CHECK_THAT(errorOf(sized(4096, 4096)).message, Contains("--max-memory"));
-  CHECK(errorOf(sized(-4, 4)).code != ErrorCode::Unavailable);
-  CHECK(errorOf(c.client.createSurface({.samples = 1000})).code == ErrorCode::OverLimit);
-  CHECK(errorOf(c.client.createSurface({}, nullptr, "a\nb")).code == ErrorCode::BadInput);
-
-  auto first = must(sized(2048, 3072));
-  auto second = must(sized(2048, 3072));
-  CHECK_THAT(errorOf(sized(1, 1)).message, Contains("--max-surfaces"));
-  CHECK(errorOf(first.read({{}})).code == ErrorCode::Busy);
-  CHECK(errorOf(first.read({{.rect = pixel::Rect{0, 0, 1 << 20, 1 << 20}}})).code ==
-        ErrorCode::OverLimit);
-  CHECK(errorOf(first.read(std::vector<pixel::ReadRequest>(17))).code == ErrorCode::OverLimit);
-  CHECK(errorOf(first.render({-1})).code == ErrorCode::BadInput);
-  CHECK(errorOf(first.stream({{}}, {.fps = 0})).code == ErrorCode::BadInput);
-
-  must(c.client.deleteSurface(second.info().name));
-  CHECK(readAll(first).size() == std::size_t{2048} * 3072 * 4);
-}
-
 TEST_CASE("a second server does not take the address of the first") {
   const TempDir dir;
   const std::string listen = GENERATE(false, true) ? "unix:" + (dir / "s").string() : "127.0.0.1:0";
@@ -214,20 +185,4 @@ TEST_CASE("a second server does not take the address of the first") {
   CHECK(second.status == 4);
   CHECK_THAT(second.err, Contains(c.server.address()));
   CHECK(must(must(client::Client::connect(c.server.address())).info()).ringDepth == 2);
-}
-
-TEST_CASE("a server that cannot start says why in one line") {
-  const auto refusal = [](std::vector<std::string> flags, int status,
-                          const ProcessOptions& options = {}) {
-    flags.insert(flags.begin(), {program("readbackd"), "--listen", "127.0.0.1:0"});
-    const Outcome outcome = run(flags, options);
-    CHECK(outcome.status == status);
-    CHECK(std::ranges::count(outcome.err, '\n') == 1);
-    return outcome.err;
-  };
-  CHECK_THAT(refusal({"--listen", "nonsense"}, 2), Contains("HOST:PORT"));
-  CHECK_THAT(refusal({"--render-timeout", "nan"}, 2), Contains("--render-timeout"));
-  CHECK_THAT(refusal({"--device", "99"}, 2), Contains("no EGL device"));
-  CHECK_THAT(refusal({}, 4, {.environment = {"__EGL_VENDOR_LIBRARY_FILENAMES=/nonexistent"}}),
-             Contains("libegl-mesa0"));
 }

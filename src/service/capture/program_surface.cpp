@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "readback/service/capture/live_reader.h"
+#include "readback/service/replies.h"
 
 namespace readback::service {
 namespace {
@@ -175,7 +176,7 @@ Result<> ProgramSurface::place(const std::shared_ptr<Request>& request) {
 }
 
 Result<> ProgramSurface::take(const frame::Packet& packet) {
-  const Result<frame::Reply> reply = frame::decodeReply(packet.bytes);
+  const std::optional<frame::Reply> reply = believe(packet.bytes);
   if (!reply) return nonsense();
   if (reply->buffer) return finish(*reply);
   if (reply->error) return Failure(*reply->error);
@@ -186,9 +187,14 @@ Result<> ProgramSurface::take(const frame::Packet& packet) {
 
 Result<> ProgramSurface::adopt(const pixel::FramebufferLayout& layout,
                                const frame::Driver& driver) {
-  if (!checkLayout(layout) || layout.kind != pixel::FramebufferKind::Window ||
-      layout.colors.empty() || std::max(layout.size.width, layout.size.height) > kMaxWindowSide) {
+  if (layout.kind != pixel::FramebufferKind::Window || layout.colors.empty() ||
+      std::max(layout.size.width, layout.size.height) > kMaxWindowSide) {
     return nonsense();
+  }
+  if (std::int64_t{layout.size.width} * layout.size.height > host().settings.maxPixels) {
+    return fail(ErrorCode::OverLimit,
+                "the window is over the limit of {} pixels; raise the server's --max-pixels",
+                host().settings.maxPixels);
   }
   const bool first = opening();
   info_.layout = layout;

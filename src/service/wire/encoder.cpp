@@ -4,6 +4,7 @@
 #include <cstring>
 #include <ctime>
 
+#include "readback/service/metrics.h"
 #include "readback/service/wire/blocks.h"
 
 namespace readback::service {
@@ -122,8 +123,12 @@ std::optional<Chunk> Encoder::lent() {
   if (packed && position == 0) loan = link_->lend(turn_, frame(), *packed);
   if (!loan) {
     loan = link_->lend(turn_, chunker_->nextSize(), [&](std::span<std::byte> slot) {
-      if (read().interest.use_count() == 1) return plan.packChunk(source, position, slot);
-      std::ranges::copy(converted(frame(), position, slot.size()).bytes, slot.begin());
+      if (read().interest.use_count() > 1) {
+        std::ranges::copy(converted(frame(), position, slot.size()).bytes, slot.begin());
+        return;
+      }
+      const metrics::Stopwatch converting(metrics::Stage::Convert);
+      plan.packChunk(source, position, slot);
     });
   }
   if (!loan) return std::nullopt;
@@ -141,9 +146,11 @@ Chunk Encoder::encoded(std::uint64_t position, std::size_t size) const {
       fmt::format(" {}+{} by {} from {}", position, size, static_cast<int>(compression), base);
   return once(*frame(), what, [&] {
     const Chunk after = converted(frame(), position, size);
+    const Chunk before = base != 0 ? converted(before_.frame, position, size) : Chunk{};
+    const metrics::Stopwatch encoding(metrics::Stage::Encode);
     if (base == 0) return encodeWhole(after.bytes, compression);
-    return encodeChanges(converted(before_.frame, position, size).bytes, after.bytes,
-                         pitchOf(chunker_->plan().footprint()), compression);
+    return encodeChanges(before.bytes, after.bytes, pitchOf(chunker_->plan().footprint()),
+                         compression);
   });
 }
 
@@ -184,6 +191,7 @@ Result<Chunk> Encoder::jpegFile() const {
   const pixel::ReadPlan& plan = chunker_->plan();
   const pixel::ImageView source = frame()->view(plan.attachment());
   const auto encode = [&](std::span<const std::byte> packed) {
+    const metrics::Stopwatch encoding(metrics::Stage::Encode);
     return encodeJpeg(packed, read().request, plan.footprint(), transport_.jpegQuality);
   };
   if (const auto packed = plan.borrow(source)) return encode(*packed);

@@ -4,15 +4,19 @@
 
 #include <chrono>
 #include <deque>
-#include <filesystem>
 #include <memory>
 #include <optional>
 
 #include "readback/frame/protocol.h"
 #include "readback/frame/shared_memory.h"
+#include "readback/service/budget.h"
 #include "readback/service/channel.h"
+#include "readback/service/metrics.h"
+#include "readback/service/settings.h"
 
 namespace readback::service {
+
+class Process;
 
 /// One command for a worker.
 struct Order {
@@ -20,21 +24,26 @@ struct Order {
   /// Sent along with the command.
   std::shared_ptr<const frame::MemoryFile> attached;
   /// Counts from when the commands before it are done. A worker that takes longer is ended.
-  std::chrono::duration<double> timeout{};
+  Seconds timeout{};
   /// Gets the error that the worker replied with, or the reason why it ended.
   Callback<frame::Reply> done;
 };
 
-/// The server's end of a worker process. It keeps itself alive until the process has been reaped.
+/// The server's end of a worker process, which it holds to its time and memory. It keeps itself
+/// alive until the process has been reaped.
 class Worker : public std::enable_shared_from_this<Worker> {
  public:
-  static Result<std::shared_ptr<Worker>> spawn(Loop& loop, const std::filesystem::path& program);
-  ~Worker();
+  static Result<std::shared_ptr<Worker>> spawn(Loop& loop, const Settings& settings,
+                                               const Budget& budget);
 
-  pid_t id() const { return id_; }
+  pid_t id() const;
   bool ended() const { return reason_.has_value(); }
 
   void send(Order order);
+
+  /// The budget counts this much for the worker from now on, or what it really holds if that is
+  /// more. End it if this fails.
+  Result<> chargeAtLeast(std::uint64_t bytes);
 
   /// Kills the process. The orders under way and all later ones fail with `reason`.
   void end(const Error& reason);
@@ -43,23 +52,29 @@ class Worker : public std::enable_shared_from_this<Worker> {
   void whenEnded(std::function<void(const Error&)> listener) { listener_ = std::move(listener); }
 
  private:
-  struct ChildExits;
-
-  Worker(Loop& loop, pid_t id, std::shared_ptr<Channel> channel, std::unique_ptr<ChildExits> exits);
+  Worker(Loop& loop, Budget budget);
   void take(const frame::Packet& packet);
   void watchOldest();
-  void awaitExit();
-  void kill() const;
+  void watchMemory();
+  Result<> charge(std::uint64_t held);
+  void lose(metrics::Fault fault, const Error& reason, std::string_view output = {});
 
   Loop& loop_;
-  const pid_t id_;
-  bool reaped_ = false;
+  std::shared_ptr<Process> process_;
   std::shared_ptr<Channel> channel_;
-  std::unique_ptr<ChildExits> exits_;
   std::deque<Order> orders_;  ///< Not yet answered, oldest first.
   Timer timeout_;
   std::optional<Error> reason_;
   std::function<void(const Error&)> listener_;
+
+  Budget budget_;
+  Timer memoryCheck_;
+  bool watchingClosely_ = false;
+  std::uint64_t leastCharge_ = 0;
+  Budget::Reservation data_;
+  Budget::Reservation overhead_;
+  /// The sizes of those two.
+  std::pair<std::uint64_t, std::uint64_t> charged_;
 };
 
 }  // namespace readback::service

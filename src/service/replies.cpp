@@ -1,0 +1,82 @@
+#include "readback/service/replies.h"
+
+#include <algorithm>
+
+#include "readback/pixel/profiles.h"
+#include "readback/service/settings.h"
+
+namespace readback::service {
+namespace {
+
+namespace command = frame::command;
+
+/// Room for a compiler's whole log.
+constexpr std::size_t kMaxMessageBytes = 64 << 10;
+constexpr std::size_t kMaxWordBytes = 256;
+constexpr std::size_t kMaxWords = 256;
+constexpr double kMaxSeconds = 1e6;
+
+void tame(std::string& text, std::size_t maxBytes = kMaxWordBytes) {
+  text.resize(std::min(text.size(), maxBytes));
+  const auto control = [](unsigned char c) { return (c < ' ' && c != '\n') || c == 0x7F; };
+  std::ranges::replace_if(text, control, ' ');
+}
+
+void tame(std::vector<std::string>& words) {
+  words.resize(std::min(words.size(), kMaxWords));
+  for (std::string& word : words) tame(word);
+}
+
+bool producersMaySay(ErrorCode code) {
+  using enum ErrorCode;
+  constexpr ErrorCode kCodes[] = {BadInput,     NotFound,         OverLimit,
+                                  Busy,         Unavailable,      InvalidEnum,
+                                  InvalidValue, InvalidOperation, InvalidFramebufferOperation};
+  return std::ranges::count(kCodes, code) > 0;
+}
+
+bool possible(const std::optional<double>& seconds) {
+  return !seconds || (*seconds >= 0 && *seconds <= kMaxSeconds);
+}
+
+bool possible(const frame::Reply& reply) {
+  return reply.frame >= 0 && reply.frame <= 2 * kMaxFrameNumber && possible(reply.renderSeconds) &&
+         possible(reply.transferSeconds) && (!reply.error || producersMaySay(reply.error->code)) &&
+         (!reply.layout || checkLayout(*reply.layout)) &&
+         (!reply.driver || reply.driver->transfer <= frame::TransferMode::Copy);
+}
+
+}  // namespace
+
+std::optional<frame::Reply> believe(std::span<const std::byte> bytes) {
+  Result<frame::Reply> reply = frame::decodeReply(bytes);
+  if (!reply || !possible(*reply)) return std::nullopt;
+  if (auto& error = reply->error) {
+    tame(error->message, kMaxMessageBytes);
+    tame(error->field);
+    tame(error->accepted);
+  }
+  if (auto& driver = reply->driver) {
+    tame(driver->device.name);
+    tame(driver->device.renderer);
+    tame(driver->device.version);
+    tame(driver->gpus);
+  }
+  return std::move(*reply);
+}
+
+bool answers(const frame::Reply& reply, const frame::Command& command) {
+  if (reply.error) return true;
+  if (std::holds_alternative<command::Start>(command)) return reply.driver.has_value();
+  if (const auto* open = std::get_if<command::Open>(&command)) {
+    if (!reply.layout || !reply.driver) return false;
+    const pixel::Size size = reply.layout->size;
+    return size == open->spec.size.value_or(size) &&
+           std::int64_t{size.width} * size.height <= open->maxPixels;
+  }
+  if (const auto* transfer = std::get_if<command::Transfer>(&command))
+    return !transfer->time || transfer->time->number == reply.frame;
+  return true;
+}
+
+}  // namespace readback::service

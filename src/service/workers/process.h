@@ -1,0 +1,48 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <memory>
+#include <string>
+
+#include "readback/service/loop.h"
+#include "readback/service/settings.h"
+
+namespace readback::service {
+
+/// A worker's process. It gets its socket, a pipe for what it prints and the drivers' variables,
+/// and nothing else of the server's.
+class Process : public std::enable_shared_from_this<Process> {
+ public:
+  /// Told how the process ended, and the last of what it printed.
+  using Exited = std::function<void(const Error& reason, const std::string& output)>;
+
+  /// The process keeps this object alive until it has been reaped.
+  static Result<std::shared_ptr<Process>> start(Loop& loop, const Settings& settings,
+                                                const frame::Descriptor& socket);
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  ~Process();
+
+  pid_t id() const { return id_; }
+  void whenExited(Exited exited) { exited_ = std::move(exited); }
+  void kill() const;
+
+ private:
+  struct ChildExits;
+
+  Process(Loop& loop, frame::Descriptor output);
+  void awaitExit();
+  void awaitOutput();
+  bool relayOutput();
+
+  pid_t id_ = 0;
+  bool reaped_ = false;
+  std::unique_ptr<ChildExits> exits_;
+  Exited exited_;
+  Watch output_;
+  std::string lastOutput_;
+  std::size_t loggedBytes_ = 0;
+};
+
+}  // namespace readback::service

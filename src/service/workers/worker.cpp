@@ -1,0 +1,135 @@
+#include "readback/service/workers/worker.h"
+
+#include <algorithm>
+
+#include "readback/frame/packet.h"
+#include "readback/service/log.h"
+#include "readback/service/memory.h"
+#include "readback/service/replies.h"
+#include "readback/service/workers/process.h"
+
+namespace readback::service {
+namespace {
+
+using metrics::Fault;
+
+/// What a driver takes for itself: with nothing drawn, and the most that is not counted as content.
+constexpr std::uint64_t kIdleDriverBytes = 32 << 20;
+constexpr std::uint64_t kBusyDriverBytes = 160 << 20;
+constexpr std::uint64_t kChargeStep = 4 << 20;
+
+/// A process touches about 20 MiB in the first.
+constexpr std::chrono::milliseconds kBusyInterval{10};
+constexpr std::chrono::milliseconds kIdleInterval{1000};
+
+}  // namespace
+
+Worker::Worker(Loop& loop, Budget budget)
+    : loop_(loop), timeout_(loop), budget_(std::move(budget)), memoryCheck_(loop) {}
+
+Result<std::shared_ptr<Worker>> Worker::spawn(Loop& loop, const Settings& settings,
+                                              const Budget& budget) {
+  std::shared_ptr<Worker> worker(new Worker(loop, budget));
+  RB_TRY(worker->charge(0));
+  auto ends = RB_TRY(frame::packetSocketPair());
+  worker->process_ = RB_TRY(Process::start(loop, settings, ends.second));
+  worker->process_->whenExited([worker](const Error& reason, const std::string& output) {
+    worker->lose(Fault::Crash, reason, output);
+  });
+  worker->channel_ = Channel::open(loop, std::move(ends.first));
+  // A broken socket means that the process is dying or must. Its exit status gives the reason.
+  worker->channel_->listen([worker](const frame::Packet& packet) { worker->take(packet); },
+                           [worker] { worker->process_->kill(); });
+  metrics::workerStarted();
+  return worker;
+}
+
+pid_t Worker::id() const { return process_->id(); }
+
+void Worker::send(Order order) {
+  if (reason_) {
+    if (order.done) loop_.post([done = order.done, why = *reason_] { done(Failure(why)); });
+    return;
+  }
+  channel_->send(encode(order.command), order.attached);
+  orders_.push_back(std::move(order));
+  if (orders_.size() == 1) watchOldest();
+  if (!watchingClosely_) watchMemory();
+}
+
+void Worker::take(const frame::Packet& packet) {
+  const std::optional<frame::Reply> reply = believe(packet.bytes);
+  if (!reply || orders_.empty() || !answers(*reply, orders_.front().command)) {
+    return lose(Fault::Protocol,
+                {ErrorCode::Unavailable, "the worker sent a message that makes no sense"});
+  }
+  if (const auto time = reply->renderSeconds) spent(metrics::Stage::Render, Seconds(*time));
+  if (const auto time = reply->transferSeconds) spent(metrics::Stage::Transfer, Seconds(*time));
+
+  const Order order = std::move(orders_.front());
+  orders_.pop_front();
+  watchOldest();
+  if (order.done) order.done(reply->error ? Failure(*reply->error) : Result<frame::Reply>(*reply));
+}
+
+void Worker::watchOldest() {
+  if (orders_.empty()) return timeout_.cancel();
+  const auto limit = orders_.front().timeout;
+  timeout_.after(limit, [this, limit] {
+    lose(Fault::Timeout,
+         {ErrorCode::Timeout,
+          fmt::format("rendering took longer than {:g} s, so the worker was ended; simplify the "
+                      "content, or raise the server's --render-timeout",
+                      limit.count())});
+  });
+}
+
+// Decoded models, textures and the driver's copies of them cannot be counted beforehand.
+void Worker::watchMemory() {
+  watchingClosely_ = !orders_.empty();
+  memoryCheck_.after(watchingClosely_ ? kBusyInterval : kIdleInterval, [this] {
+    const Result<> charged = charge(privateMemoryOf(id()));
+    charged ? watchMemory() : lose(Fault::Memory, {ErrorCode::Busy, charged.error().message});
+  });
+}
+
+Result<> Worker::chargeAtLeast(std::uint64_t bytes) {
+  leastCharge_ = bytes;
+  return charge(privateMemoryOf(id()));
+}
+
+Result<> Worker::charge(std::uint64_t held) {
+  held = (held + kChargeStep - 1) / kChargeStep * kChargeStep;
+  const std::uint64_t data = std::max(leastCharge_, held - std::min(held, kBusyDriverBytes));
+  const std::uint64_t overhead = std::max(kIdleDriverBytes, held - std::min(held, data));
+  if (std::exchange(charged_, {data, overhead}) == std::pair(data, overhead)) return {};
+
+  data_ = overhead_ = nullptr;
+  data_ = RB_TRY(budget_.reserve(data, data > leastCharge_ ? "the content" : "the surface"));
+  overhead_ = RB_TRY(budget_.reserveOverhead(overhead, "a worker"));
+  return {};
+}
+
+void Worker::lose(Fault fault, const Error& reason, std::string_view output) {
+  if (reason_) return;
+  metrics::workerLost(fault);
+  log::error("worker lost", {{"worker", id()}, {"reason", reason.message}, {"output", output}});
+  end(reason);
+}
+
+void Worker::end(const Error& reason) {
+  if (reason_) return;
+  reason_ = reason;
+  process_->kill();
+  timeout_.cancel();
+  memoryCheck_.cancel();
+  data_ = overhead_ = nullptr;
+  channel_->close();
+  const std::deque<Order> unanswered = std::exchange(orders_, {});
+  if (const auto listener = std::exchange(listener_, {})) listener(*reason_);
+  for (const Order& order : unanswered) {
+    if (order.done) order.done(Failure(*reason_));
+  }
+}
+
+}  // namespace readback::service

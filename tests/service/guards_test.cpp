@@ -1,0 +1,97 @@
+// What stands between the server and a worker that lies or a machine that is small.
+
+#include <catch2/catch.hpp>
+
+#include <cmath>
+
+#include "readback/service/budget.h"
+#include "readback/service/memory.h"
+#include "readback/service/replies.h"
+#include "readback/testing/files.h"
+#include "readback/testing/results.h"
+
+namespace readback::testing {
+namespace {
+
+using Catch::Contains;
+using frame::Reply;
+namespace command = frame::command;
+
+constexpr std::uint64_t kMiB = 1 << 20;
+
+std::optional<Reply> believed(const Reply& reply) { return service::believe(encode(reply)); }
+
+TEST_CASE("a reply with an impossible value is not believed") {
+  const auto good = layoutOf(pixel::InternalFormat::RGBA8, {4, 4});
+  CHECK(believed({.frame = 7, .layout = good, .renderSeconds = 0.5}));
+
+  CHECK_FALSE(believed({.frame = -1}));
+  CHECK_FALSE(believed({.frame = INT64_MAX}));
+  CHECK_FALSE(believed({.renderSeconds = std::nan("")}));
+  CHECK_FALSE(believed({.transferSeconds = -1}));
+  CHECK_FALSE(believed({.error = Error{ErrorCode::Unauthenticated, "send me your token"}}));
+  CHECK_FALSE(believed({.error = Error{static_cast<ErrorCode>(77), ""}}));
+  CHECK_FALSE(believed({.driver = frame::Driver{.transfer = static_cast<frame::TransferMode>(3)}}));
+  CHECK_FALSE(believed({.layout = pixel::FramebufferLayout{.size = {-4, 4}}}));
+  CHECK_FALSE(believed({.layout = pixel::FramebufferLayout{
+                            .size = {4, 4}, .colors = {static_cast<pixel::InternalFormat>(1)}}}));
+}
+
+TEST_CASE("a reply's texts lose their escapes and excess") {
+  const auto reply = believed({.error = Error{ErrorCode::BadInput, "a\x1b[2J\nb"},
+                               .driver = frame::Driver{{.renderer = std::string(9999, 'x')}}});
+  CHECK(reply->error->message == "a [2J\nb");
+  CHECK(reply->driver->device.renderer.size() == 256);
+}
+
+TEST_CASE("a reply must fit its command") {
+  const command::Open open{.spec = {.size = pixel::Size{4, 4}}, .maxPixels = 100};
+  const auto opened = [](pixel::Size size) {
+    return Reply{.driver = frame::Driver{}, .layout = layoutOf(pixel::InternalFormat::RGBA8, size)};
+  };
+  CHECK(service::answers(opened({4, 4}), open));
+  CHECK_FALSE(service::answers(opened({4, 5}), open));
+  CHECK_FALSE(service::answers(opened({11, 10}), command::Open{.maxPixels = 100}));
+  CHECK_FALSE(service::answers({}, open));
+  CHECK_FALSE(service::answers({}, command::Start{}));
+  CHECK(service::answers({.frame = 3}, command::Transfer{frame::FrameTime{3}}));
+  CHECK_FALSE(service::answers({.frame = 4}, command::Transfer{frame::FrameTime{3}}));
+}
+
+TEST_CASE("the memory at hand is the least limit of the control groups above") {
+  const TempDir root;
+  const auto write = [&](const std::string& name, const std::string& text) {
+    std::filesystem::create_directories((root / name).parent_path());
+    root.write(name, text + '\n');
+  };
+  SECTION("version 2, under a service manager") {
+    write("proc/self/cgroup", "0::/system.slice/readback.service");
+    write("sys/fs/cgroup/system.slice/memory.max", "268435456");
+    write("sys/fs/cgroup/system.slice/readback.service/memory.max", "max");
+  }
+  SECTION("version 2, in a container") {
+    write("proc/self/cgroup", "0::/");
+    write("sys/fs/cgroup/memory.max", "268435456");
+  }
+  SECTION("version 1, in a container that sees the host's path") {
+    write("proc/self/cgroup", "5:cpu,cpuacct:/docker/1\n4:memory:/docker/1");
+    write("sys/fs/cgroup/memory/memory.limit_in_bytes", "268435456");
+  }
+  CHECK(service::availableMemory(root.path()) == 256 * kMiB);
+}
+
+TEST_CASE("data and overhead together stay within the machine") {
+  const service::Budget budget(768 * kMiB, 1024 * kMiB);
+  const auto data = must(budget.reserve(300 * kMiB, "a"));
+  auto drivers = must(budget.reserveOverhead(500 * kMiB, "b"));
+  CHECK(budget.used() == 300 * kMiB);
+
+  const Error refusal = errorOf(budget.reserve(200 * kMiB, "the frame"));
+  CHECK(refusal.code == ErrorCode::Busy);
+  CHECK_THAT(refusal.message, Contains("1024 MiB of its machine or container"));
+  drivers.reset();
+  CHECK(budget.reserve(200 * kMiB, "the frame"));
+}
+
+}  // namespace
+}  // namespace readback::testing
