@@ -1,11 +1,291 @@
 #include "readback/http/viewer/session.h"
 
-namespace readback::http::viewer {
+#include <tuple>
 
-void startSession(service::Service& service, std::string surface,
+#include "readback/http/viewer/messages.h"
+#include "readback/service/view/input_device.h"
+
+namespace readback::http::viewer {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+/// A picture that has not changed for this long is made exact.
+constexpr auto kRestTime = 200ms;
+/// A frame that has waited this long for room on the link is let go.
+constexpr auto kStallTime = 500ms;
+constexpr double kMaxFps = 60;
+
+template <class... Cases>
+struct Overloaded : Cases... {
+  using Cases::operator()...;
+};
+template <class... Cases>
+Overloaded(Cases...) -> Overloaded<Cases...>;
+
+void refuse(WebSocket& socket, const Error& error) {
+  socket.send(errorMessage(error), false, {});
+  socket.close("");
+}
+
+/// One viewer. It asks for a frame only when its link has room, and lets go of it once it is
+/// painted, so a slow viewer skips frames and holds nobody back.
+class Session : public std::enable_shared_from_this<Session> {
+ public:
+  Session(service::Service& service, const std::shared_ptr<service::Surface>& surface,
+          std::shared_ptr<WebSocket> socket)
+      : service_(service),
+        surface_(surface),
+        socket_(std::move(socket)),
+        buffers_(buffersOf(surface->info())),
+        input_(surface),
+        restTimer_(service.loop()),
+        stallTimer_(service.loop()) {}
+
+  void start() {
+    socket_->listen(std::bind_front(&Session::receive, shared_from_this()), {});
+    if (buffers_.empty()) return end({ErrorCode::BadInput, "the surface has no buffers to show"});
+    send(helloMessage(surface_->info(), buffers_));
+    link_.sent(Clock::now());
+    tellState();
+  }
+
+ private:
+  enum class Motion : std::uint8_t { Changed, Settling, Resting };
+
+  /// The result of a turn off the loop.
+  struct Work {
+    std::shared_ptr<const Picture> picture;
+    std::vector<Patch> patches;
+    Blur blur;
+  };
+
+  void receive(std::string_view text) {
+    if (ended_) return;
+    const Result<ClientMessage> message = parseMessage(text);
+    if (!message) return end(message.error());
+    std::visit(
+        Overloaded{[this](Ack ack) { link_.acknowledged(Clock::now(), ack.busy); },
+                   [this](Ping) { send(pongMessage()); }, [this](Look look) { lookAt(look); },
+                   [this](Measure asked) { startMeasuring(asked); },
+                   [this](const Steering& steering) { steer(steering); }},
+        *message);
+    advance();
+  }
+
+  /// The only way from a viewer to a change of its surface.
+  void steer(const Steering& steering) {
+    service::Show& show = surface_->show();
+    std::visit(
+        Overloaded{[&](Play play) { show.setPlaying(play.playing); },
+                   [&](Step step) { show.step(step.frames); }, [&](Reset) { show.resetView(); },
+                   [&](auto input) { input_.send(input); }},
+        steering);
+    tellState();
+  }
+
+  void tellState() {
+    const auto fields = [](service::ShowState s) {
+      return std::tuple(s.animated, s.playing, s.controls);
+    };
+    const service::ShowState state = surface_->show().state();
+    if (told_ && fields(*told_) == fields(state)) return;
+    told_ = state;
+    send(stateMessage(state));
+  }
+
+  /// Its first frame is the one that is being shown.
+  std::shared_ptr<service::Reader> watch() {
+    auto reader = surface_->read({.reads = {buffers_[look_.buffer].request},
+                                  .playback = frame::Playback{.fps = kMaxFps},
+                                  .viewing = true});
+    if (!reader) end(reader.error());
+    return reader.value_or(nullptr);
+  }
+
+  void lookAt(Look look) {
+    if (look.buffer >= buffers_.size()) {
+      return end({ErrorCode::BadInput, fmt::format("the surface has no buffer {}", look.buffer)});
+    }
+    look_ = look;
+    // The old reader goes last, or the show would think itself deserted.
+    reader_ = watch();
+    asked_ = false;
+    due_.reset();
+  }
+
+  /// Does whatever is next, if the link has room for it.
+  void advance() {
+    if (!reader_ || working_ || !link_.hasRoom()) return;
+    // Frames and sharpening take turns: a program may draw the same picture again and again.
+    const bool blurred = motion_ == Motion::Resting && !blur_.empty();
+    if (!blurred || last_.quality == 0) {
+      if (due_) return sendFrame();
+      if (!std::exchange(asked_, true)) askForFrame();
+    }
+    if (blurred && link_.idle()) sharpen();
+  }
+
+  void askForFrame() {
+    // Only now, or waiting for a slow link would pass for rest.
+    if (motion_ == Motion::Changed) {
+      motion_ = Motion::Settling;
+      restTimer_.after(kRestTime, [this] {
+        motion_ = Motion::Resting;
+        advance();
+      });
+    }
+    reader_->next(later<service::Delivery>([this, reader = std::weak_ptr(reader_)](auto delivery) {
+      if (reader.expired()) return;
+      asked_ = false;
+      due_ = std::move(delivery);
+      dueSince_ = Clock::now();
+      stallTimer_.after(kStallTime, [this] {
+        if (due_) lookAt(look_);
+      });
+      tellState();
+    }));
+  }
+
+  void sendFrame() {
+    const service::Delivery delivery = *std::exchange(due_, std::nullopt);
+    const Update update{.frame = delivery.frame->number,
+                        .buffer = look_.buffer,
+                        .surface = delivery.plans->layout.size,
+                        .quality = link_.quality()};
+    work(update, dueSince_,
+         [delivery, update, buffer = buffers_[look_.buffer], look = look_,
+          budget = service_.budget()](Work& job) -> Result<> {
+           const auto before = std::move(job.picture);
+           job.picture = RB_TRY(paint(delivery, buffer, look, budget));
+           job.patches = RB_TRY(changesSince(before.get(), *job.picture, update.quality));
+           job.blur.add(job.patches);
+           return {};
+         });
+  }
+
+  void sharpen() {
+    Update update = last_;
+    update.quality = 0;
+    work(update, std::nullopt, [](Work& job) -> Result<> {
+      job.patches = RB_TRY(job.blur.sharpen(*job.picture));
+      return {};
+    });
+  }
+
+  /// Runs `make` off the loop, on what the viewer has, and sends the patches that it leaves.
+  void work(const Update& update, std::optional<Link::Time> frameTime,
+            std::function<Result<>(Work&)> make) {
+    working_ = true;
+    offload<Work>(
+        [make = std::move(make), job = Work{picture_, {}, blur_}]() mutable {
+          return make(job).map([&] { return std::move(job); });
+        },
+        [=, this](Work job) {
+          working_ = false;
+          picture_ = std::move(job.picture);
+          blur_ = std::move(job.blur);
+          sendUpdate(update, job.patches, job.patches.empty() ? std::nullopt : frameTime);
+        });
+  }
+
+  void sendUpdate(const Update& update, const std::vector<Patch>& patches,
+                  std::optional<Link::Time> changedAt) {
+    last_ = update;
+    last_.picture = picture_->size;
+    last_.exact = blur_.empty();
+    last_.latency = link_.latency();
+    send(updateMessage(last_, patches));
+    link_.sent(Clock::now(), changedAt);
+    if (!changedAt) return;
+    motion_ = Motion::Changed;
+    restTimer_.cancel();
+  }
+
+  /// One at a time: the page waits for the answer before it asks again.
+  void startMeasuring(Measure asked) {
+    if (measuring_) return;
+    measuring_ = watch();
+    if (!measuring_) return;
+    measuring_->next(later<service::Delivery>([this, asked, index = look_.buffer](auto delivery) {
+      offload<Histogram>(
+          [=, buffer = buffers_[index]] {
+            return measure(delivery, buffer, asked.rect, asked.rowStep);
+          },
+          [=, this](const Histogram& histogram) {
+            measuring_.reset();
+            send(histogramMessage(index, asked, histogram));
+          });
+    }));
+  }
+
+  /// A callback that ends the session at an error, and does nothing after its end. It takes a turn
+  /// of its own on the loop, so any thread may call it, and `use` may drop the reader that does.
+  template <class T>
+  service::Callback<T> later(std::function<void(T)> use) {
+    return [&service = service_, weak = weak_from_this(), use = std::move(use)](Result<T> result) {
+      service.post([weak, use, result = std::move(result)]() mutable {
+        const auto self = weak.lock();
+        if (!self || self->ended_) return;
+        if (!result) return self->end(result.error());
+        use(std::move(*result));
+        self->advance();
+      });
+    };
+  }
+
+  template <class T>
+  void offload(std::function<Result<T>()> make, std::function<void(T)> use) {
+    service_.offload([make = std::move(make), done = later<T>(std::move(use))] { done(make()); });
+  }
+
+  void send(ServerMessage message) { socket_->send(std::move(message), false, {}); }
+
+  void end(const Error& error) {
+    ended_ = true;
+    reader_.reset();
+    measuring_.reset();
+    due_.reset();
+    picture_.reset();
+    refuse(*socket_, error);
+  }
+
+  service::Service& service_;
+  std::shared_ptr<service::Surface> surface_;
+  std::shared_ptr<WebSocket> socket_;
+  std::vector<Buffer> buffers_;
+  service::InputDevice input_;
+  Link link_;
+  std::optional<service::ShowState> told_;
+  bool ended_ = false;
+
+  Look look_;
+  std::shared_ptr<service::Reader> reader_;
+  std::shared_ptr<service::Reader> measuring_;
+  /// Whether `reader_` owes a frame.
+  bool asked_ = false;
+  /// A frame that has come, and is not being painted yet.
+  std::optional<service::Delivery> due_;
+  Link::Time dueSince_;
+  bool working_ = false;
+
+  /// What the viewer has, once all that was sent has arrived.
+  std::shared_ptr<const Picture> picture_;
+  Blur blur_;
+  Update last_;
+  Motion motion_ = Motion::Resting;
+  service::Timer restTimer_;
+  service::Timer stallTimer_;
+};
+
+}  // namespace
+
+void startSession(service::Service& service, const std::string& surface,
                   std::shared_ptr<WebSocket> socket) {
   const auto found = service.find(surface);
-  socket->close(found ? "" : found.error().message);
+  if (!found) return refuse(*socket, found.error());
+  std::make_shared<Session>(service, *found, std::move(socket))->start();
 }
 
 }  // namespace readback::http::viewer

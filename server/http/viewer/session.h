@@ -9,7 +9,7 @@
 namespace readback::http::viewer {
 
 /// Serves a live view of a surface, which may not exist, until the socket closes. On the loop.
-void startSession(service::Service& service, std::string surface,
+void startSession(service::Service& service, const std::string& surface,
                   std::shared_ptr<WebSocket> socket);
 
 }  // namespace readback::http::viewer

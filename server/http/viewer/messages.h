@@ -1,0 +1,66 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "readback/frame/input.h"
+#include "readback/http/viewer/link.h"
+#include "readback/http/viewer/patches.h"
+#include "readback/service/view/show.h"
+
+// What the page and its session say to each other; docs/viewer.md has the table. The page sends a
+// word and some integers. The server sends a line of JSON, and then any bytes that it announces.
+
+namespace readback::http::viewer {
+
+struct Ack {
+  std::chrono::milliseconds busy;
+};
+struct Ping {};
+struct Measure {
+  pixel::Rect rect;
+  std::int32_t rowStep = 1;
+};
+
+struct Play {
+  bool playing = true;
+};
+struct Step {
+  std::int64_t frames = 1;
+};
+struct Reset {};
+/// All that changes a surface, and so what its other viewers see.
+using Steering = std::variant<frame::Pointer, frame::Key, Play, Step, Reset>;
+
+using ClientMessage = std::variant<Ack, Ping, Look, Measure, Steering>;
+
+/// Takes any bytes.
+Result<ClientMessage> parseMessage(std::string_view text);
+
+using ServerMessage = std::vector<WebSocket::Piece>;
+
+struct Update {
+  std::int64_t frame = 0;
+  /// The index of the buffer that is shown.
+  std::size_t buffer = 0;
+  pixel::Size surface;
+  pixel::Size picture;
+  /// That of the patches; 0 if they are lossless.
+  int quality = 0;
+  /// Whether the viewer has the exact picture after this.
+  bool exact = false;
+  Link::Seconds latency{};
+};
+
+ServerMessage helloMessage(const frame::SurfaceInfo& surface, const std::vector<Buffer>& buffers);
+ServerMessage stateMessage(const service::ShowState& state);
+ServerMessage updateMessage(const Update& update, const std::vector<Patch>& patches);
+ServerMessage histogramMessage(std::size_t buffer, const Measure& asked,
+                               const Histogram& histogram);
+ServerMessage pongMessage();
+ServerMessage errorMessage(const Error& error);
+
+}  // namespace readback::http::viewer

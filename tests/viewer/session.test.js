@@ -1,0 +1,98 @@
+// The live view's WebSocket, with viewers that are slow, stalled or wrong.
+
+import assert from 'node:assert/strict';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { after, before, test } from 'node:test';
+
+import { Server } from '../support/programs.js';
+import { Viewer } from './socket.js';
+
+/** Only a square of 16 pixels changes, at 300, 20 from the lower left corner. */
+const BLINK = `void mainImage(out vec4 color, in vec2 at) {
+  bool inside = all(greaterThan(at, vec2(300, 20))) && all(lessThan(at, vec2(316, 36)));
+  color = vec4(inside ? float(iFrame % 251) / 255.0 : 0.2, 0.4, 0.6, 1);
+}`;
+
+let server;
+
+before(async () => {
+  server = await Server.start(['--http', '127.0.0.1:0']);
+  const folder = mkdtempSync(join(tmpdir(), 'readback-'));
+  writeFileSync(join(folder, 'blink.frag'), BLINK);
+  await server.readback('open', join(folder, 'blink.frag'), '--size', '400x200', '--name', 'blink');
+  rmSync(folder, { recursive: true });
+});
+after(() => server.stop());
+
+async function watch(t) {
+  const viewer = await Viewer.open(server, 'blink');
+  t.after(() => viewer.socket.terminate());
+  await viewer.ask(['look 0 -1 0', 'play'], 'update');
+  return viewer;
+}
+
+test('only what changes is sent, as JPEG, and as PNG once it rests', async (t) => {
+  const viewer = await watch(t);
+  const corners = ({ patches }) => patches.map(([x, y]) => [x, y]);
+  assert.deepEqual(corners(viewer.updates[0]), [[0, 0], [0, 128]]);
+  const moving = await viewer.ask([], 'update', ({ quality, patches }) => quality && patches[0]);
+  assert.deepEqual(corners(moving), [[288, 128]]);
+  assert.equal(moving.payload.toString('hex', 0, 2), 'ffd8');
+  assert.equal(moving.exact, false);
+
+  await viewer.ask(['pause'], 'state', ({ playing }) => !playing);
+  await viewer.ask(['step 1'], 'update', ({ exact, quality }) => exact && quality === 0);
+  const rested = viewer.updates.at(-1);
+  assert.equal(rested.payload.toString('latin1', 1, 4), 'PNG');
+  await viewer.ask(['step 5'], 'update', ({ frame }) => frame === rested.frame + 5);
+});
+
+test('quality falls on a slow link, and comes back', async (t) => {
+  const viewer = await watch(t);
+  let free = 0;
+  viewer.delay = () => (free = Math.max(free, Date.now()) + 90) - Date.now();
+  await viewer.ask([], 'update', ({ quality }) => quality > 0 && quality < 50);
+  viewer.delay = () => 0;
+  await viewer.ask([], 'update', ({ quality }) => quality === 90);
+});
+
+test('a stalled viewer is sent little, and holds nobody back', async (t) => {
+  const [stalled, lively] = [await watch(t), await watch(t)];
+  stalled.delay = () => Infinity;
+  const [stalledHad, livelyHad] = [stalled.updates.length, lively.updates.length];
+  await lively.ask([], 'update', () => lively.updates.length > livelyHad + 40);
+  assert.ok(stalled.updates.length <= stalledHad + 8);
+
+  const { frame } = lively.updates.at(-1);
+  const caughtUp = await stalled.ask(['ack 0'], 'update');
+  assert.ok(caughtUp.frame >= frame && caughtUp.quality > 0);
+});
+
+test('the histogram counts the stored values of a rectangle', async (t) => {
+  const viewer = await watch(t);
+  const { channels, axis } = await viewer.ask(['measure -5 0 15 7 1'], 'histogram');
+  assert.deepEqual(axis, [0, 1]);
+  assert.deepEqual([51, 102, 153, 255].map((bin, i) => channels[i].counts[bin]), [70, 70, 70, 70]);
+  const outside = await viewer.ask(['measure 2147483647 0 2147483647 1 1'], 'histogram');
+  assert.equal(outside.channels[0].range, null);
+});
+
+test('a wrong message ends the session with its reason', async () => {
+  const reasons = {
+    '': /not a viewer's message/,
+    'zoom 2': /not a viewer's message/,
+    'pointer 1 2': /number 3 .* must be an integer from 0 to 255/,
+    'step 99999999999': /number 1 .* must be an integer/,
+    'play 1': /more than 0 numbers/,
+    'look 9 -1 0': /no buffer 9/,
+    'measure 0 0 1 1 0': /number 5 .* from 1 to/,
+  };
+  for (const [text, reason] of Object.entries(reasons)) {
+    const viewer = await Viewer.open(server, 'blink');
+    viewer.socket.send(text);
+    await viewer.closed;
+    assert.match(viewer.messages.at(-1).payload.toString(), reason);
+  }
+});

@@ -1,0 +1,49 @@
+// A viewer without a page: it speaks the live view's protocol over a plain WebSocket.
+
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+
+import { eventually } from '../support/programs.js';
+
+// Node.js 18 has no WebSocket client, and Playwright comes with `ws`.
+const { ws: WebSocket } = createRequire(import.meta.url)('playwright-core/lib/utilsBundle');
+
+export class Viewer {
+  messages = [];
+  /** Milliseconds from a message to its acknowledgement; Infinity for none. */
+  delay = () => 0;
+
+  /** @param {import('../support/programs.js').Server} server @param {string} name */
+  static async open(server, name) {
+    const viewer = new Viewer();
+    const socket = new WebSocket(`${server.http.replace('http', 'ws')}/v1/surfaces/${name}/live`);
+    viewer.socket = socket;
+    viewer.closed = once(socket, 'close');
+    socket.on('message', (data) => {
+      const end = data.indexOf('\n');
+      const message = { ...JSON.parse(data.subarray(0, end)), payload: data.subarray(end + 1) };
+      viewer.messages.push(message);
+      if (message.type !== 'hello' && message.type !== 'update') return;
+      const delay = viewer.delay(message);
+      if (delay === 0) socket.send('ack 0');
+      else if (delay < Infinity) setTimeout(() => socket.send('ack 0'), delay);
+    });
+    await once(socket, 'open');
+    return viewer;
+  }
+
+  get updates() {
+    return this.messages.filter(({ type }) => type === 'update');
+  }
+
+  /** Sends some messages, and gives the first from then on that has `type` and passes `test`. */
+  async ask(texts, type, test = () => true) {
+    const start = this.messages.length;
+    for (const text of texts) this.socket.send(text);
+    return eventually(() => {
+      const found = this.messages.slice(start).find((each) => each.type === type && test(each));
+      if (!found) throw new Error(`no such ${type} has come`);
+      return found;
+    });
+  }
+}
