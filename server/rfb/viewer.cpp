@@ -13,7 +13,7 @@ constexpr auto kFollowInterval = 100ms;
 /// The next frame is fetched and encoded while the client is busy with the last. If the client
 /// takes longer than this, its update waits a little for a newer one, and none is encoded ahead for
 /// it.
-constexpr auto kFresh = 60ms;
+constexpr auto kFresh = 40ms;
 constexpr auto kPatience = 100ms;
 /// A captured program that does not draw has no first frame.
 constexpr auto kFirstFramePatience = 2s;
@@ -62,6 +62,7 @@ void Viewer::handle(const UpdateRequest& request) {
   layoutDue_ = layoutDue_ || !request.incremental;
   const auto now = Clock::now();
   quick_ = now - sentAt_ <= kFresh;
+  if (!quick_ && delivery_) ahead_.reset();
   if (reader_ && !fetching_ && !quick_ && now - deliveredAt_ > kFresh) {
     holdBack(kPatience);
     fetch();
@@ -96,6 +97,7 @@ void Viewer::follow() {
 void Viewer::watch(std::shared_ptr<service::Surface> surface) {
   reader_.reset();
   delivery_.reset();
+  ahead_.reset();
   fetching_ = false;
   if (surface != surface_) {
     input_.reset();
@@ -144,7 +146,6 @@ void Viewer::arrived(Result<service::Delivery> delivery) {
   if (std::max(size.width, size.height) > settings_.limits.side) return;
   delivery_ = std::move(*delivery);
   deliveredAt_ = Clock::now();
-  encodedAhead_ = false;
   placeholderDue_ = false;
   heldBack_ = false;
   patienceTimer_.cancel();
@@ -167,7 +168,7 @@ std::string Viewer::title() const {
 void Viewer::serve() {
   if (!wanted_.any) return encodeAhead();
   if (heldBack_ || encoding_ || link_.sending() || announce()) return;
-  if (delivery_ || placeholderDue_ || sharpenDue_ || !wanted_.lost.empty() ||
+  if (ahead_ || delivery_ || placeholderDue_ || sharpenDue_ || !wanted_.lost.empty() ||
       screen_->lacks(wanted_.area)) {
     encode();
   }
@@ -176,7 +177,7 @@ void Viewer::serve() {
 /// Sends what is due other than pixels, which must not share an update with a new size.
 bool Viewer::announce() {
   const bool resizable = abilities_.desktopSize || abilities_.extendedDesktopSize;
-  const Size size = delivery_ && resizable ? delivery_->plans->layout.size : size_;
+  const Size size = delivery_ && !ahead_ && resizable ? delivery_->plans->layout.size : size_;
   const bool resized = std::exchange(size_, size) != size;
   Bytes rects;
   std::size_t count = 0;
@@ -212,12 +213,12 @@ bool Viewer::announce() {
 /// A copy of the screen takes the frame, which leaves the update's rectangles in the picture's
 /// memo.
 void Viewer::encodeAhead() {
-  if (!quick_ || encoding_ || !delivery_ || delivery_->plans->layout.size != size_ ||
-      std::exchange(encodedAhead_, true)) {
+  if (!quick_ || encoding_ || ahead_ || !delivery_ || delivery_->plans->layout.size != size_)
     return;
-  }
+  ahead_ = std::exchange(delivery_, {});
+  fetch();
   service_.offload([screen = *screen_,
-                    order = Screen::Order{.delivery = delivery_,
+                    order = Screen::Order{.delivery = ahead_,
                                           .look = look_,
                                           .size = size_,
                                           .area = Rect::of(size_),
@@ -228,7 +229,7 @@ void Viewer::encodeAhead() {
 
 void Viewer::encode() {
   const Wanted wanted = std::exchange(wanted_, {});
-  Screen::Order order{.delivery = std::exchange(delivery_, {}),
+  Screen::Order order{.delivery = std::exchange(ahead_ ? ahead_ : delivery_, {}),
                       .placeholder = std::exchange(placeholderDue_, false),
                       .look = look_,
                       .size = size_,
@@ -237,13 +238,13 @@ void Viewer::encode() {
                       .rested = std::exchange(sharpenDue_, false),
                       .style = Style::of(format_, abilities_)};
   encoding_ = true;
+  if (!delivery_) fetch();
   service_.offload([&loop = service_.loop(), weak = weak_from_this(), screen = screen_, wanted,
                     order = std::move(order)] {
     loop.post([weak, wanted, update = screen->update(order)]() mutable {
       if (const auto self = weak.lock()) self->encoded(wanted, std::move(update));
     });
   });
-  fetch();
 }
 
 void Viewer::encoded(const Wanted& wanted, Result<Pieces> update) {

@@ -90,7 +90,8 @@ class Viewer : public std::enable_shared_from_this<Viewer> {
   /// The newest frame, until it is encoded.
   std::optional<service::Delivery> delivery_;
   Clock::time_point deliveredAt_;
-  bool encodedAhead_ = false;
+  /// An older one, which is encoded already and goes first.
+  std::optional<service::Delivery> ahead_;
   bool fetching_ = false;
   /// Whether updates wait for the frame that is being fetched.
   bool heldBack_ = false;
