@@ -163,6 +163,7 @@ test('values are exact in each kind of buffer', async () => {
     ['RGBA:FLOAT', Float32Array.of(0.1, -2.5, 1e30, Infinity), '0.1 -2.5 1e+30 Infinity'],
     ['RGB:UNSIGNED_SHORT_5_6_5', Uint16Array.of((3 << 11) | (62 << 5) | 17), '3 62 17'],
     ['RG_INTEGER:INT', Int32Array.of(-2147483647, 5), '-2147483647 5'],
+    ['COLOR_INDEX:UNSIGNED_SHORT', Uint16Array.of(300), '300'],
     ['RG:BYTE', Int8Array.of(-100, 127), '-100 127'],
     ['DEPTH_STENCIL:UNSIGNED_INT_24_8', Uint32Array.of(0xabcdef07), String(0xabcdef)],
   ];
@@ -241,7 +242,7 @@ test('a drag sets iMouse', async () => {
   await shows('#values b', ['30', '40', '10', '20']);
 });
 
-test('keys reach a program only with --allow-input', async (t) => {
+test('a program can be paused, and gets keys only with --allow-input', async (t) => {
   const gears = async (name, ...flags) => {
     const program = server.spawn('run', '--name', name, ...flags, '--', 'glxgears');
     t.after(() => program.stop());
@@ -250,7 +251,13 @@ test('keys reach a program only with --allow-input', async (t) => {
   };
   const locked = await gears('locked');
   await shows('#hint', /--allow-input/);
-  // The page offers no such thing, so this goes round it.
+  await page.getByRole('button', { name: 'Pause' }).click();
+  await shows('#quality', ['lossless']);
+  const frame = await page.locator('#frame').textContent();
+  await page.locator('#buffer').selectOption('Depth');
+  await shows('#ranges', /at the far plane/);
+  await shows('#frame', [frame]);
+  // The page sends no keys to this program, so these go round it.
   await page.evaluate(() => new Promise((resolve) => {
     const socket = new WebSocket(`ws://${location.host}/v1/surfaces/locked/live`);
     socket.onopen = () => ['pointer 9 9 0', 'key 65307 1', 'key 65307 0', 'ping'].forEach(

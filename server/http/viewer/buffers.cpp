@@ -41,8 +41,9 @@ Buffer colorBuffer(std::string label, InternalFormat format, std::optional<ReadB
   Type type = Type::FLOAT;
   if (pixel::isInteger(format) || pixel::isIndexed(format))
     type = pixel::numericOf(format) == Numeric::Sint ? Type::INT : Type::UNSIGNED_INT;
-  return {std::move(label), format, styleOf(format, pass),
-          requestFor(pixel::storageOf(format).format, type, name)};
+  const Format components =
+      pixel::isIndexed(format) ? Format::COLOR_INDEX : pixel::storageOf(format).format;
+  return {std::move(label), format, styleOf(format, pass), requestFor(components, type, name)};
 }
 
 pixel::ReadPlan planFor(pixel::ReadRequest request, const pixel::FramebufferLayout& layout,

@@ -126,7 +126,7 @@ std::string describe(const Buffer& buffer) {
                                      : pixel::numericOf(buffer.format);
   // Half of a combined buffer has no type of its own.
   pixel::Encoding own = pixel::storageOf(buffer.format);
-  if (own.format != request.format)
+  if (own.format == pixel::Format::DEPTH_STENCIL)
     own.type = request.type == pixel::Type::FLOAT ? request.type : pixel::Type::UNSIGNED_BYTE;
   return fmt::format(
       R"({{"label":"{}","internalFormat":"{}","readBuffer":"{}","format":"{}","type":"{}",)"

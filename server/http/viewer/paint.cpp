@@ -110,7 +110,7 @@ Result<std::shared_ptr<const Picture>> paintAnew(const service::Delivery& delive
                                                  const service::Budget& budget) {
   static std::atomic<std::uint64_t> serial = 0;
   const pixel::FramebufferLayout& layout = delivery.plans->layout;
-  const auto picture = std::make_shared<Picture>();
+  auto picture = std::make_shared<Picture>();
   picture->serial = ++serial;
   std::int32_t step = 0;
   std::int64_t pixels = 0;

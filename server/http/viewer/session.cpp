@@ -208,16 +208,17 @@ class Session : public std::enable_shared_from_this<Session> {
     if (measuring_) return;
     measuring_ = watch();
     if (!measuring_) return;
-    measuring_->next(later<service::Delivery>([this, asked, index = look_.buffer](auto delivery) {
-      offload<Histogram>(
-          [=, buffer = buffers_[index]] {
-            return measure(delivery, buffer, asked.rect, asked.rowStep);
-          },
-          [=, this](const Histogram& histogram) {
-            measuring_.reset();
-            send(histogramMessage(index, asked, histogram));
-          });
-    }));
+    measuring_->next(
+        later<service::Delivery>([this, asked, index = look_.buffer](const auto& delivery) {
+          offload<Histogram>(
+              [=, buffer = buffers_[index]] {
+                return measure(delivery, buffer, asked.rect, asked.rowStep);
+              },
+              [=, this](const Histogram& histogram) {
+                measuring_.reset();
+                send(histogramMessage(index, asked, histogram));
+              });
+        }));
   }
 
   /// A callback that ends the session at an error, and does nothing after its end. It takes a turn
