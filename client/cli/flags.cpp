@@ -37,6 +37,7 @@ void Flags::grab() {
   add("--frame", "N", "Draw this frame, counted from 0", into(options_.frame, parseFrame));
   rendering();
   flag("--swap", "Swap a double-buffered window after drawing, before the read", options_.swap);
+  transport();
   expectation();
 }
 
@@ -55,6 +56,9 @@ void Flags::stream() {
   };
   add("--latest", "", "Follow the clock, and skip frames when behind", latest).kind =
       Flag::Kind::Switch;
+  transport();
+  flag("--changed-tiles", "Send only what differs from the frame before",
+       options_.transport.changedTiles, "Transport");
 }
 
 void Flags::run() {
@@ -166,6 +170,19 @@ void Flags::rendering() {
       into(options_.tile, pixel::parseSize));
   add("--labels", "FILE", "Where the names of the labels go, as JSON [beside the label pass]",
       into(options_.labels));
+}
+
+void Flags::transport() {
+  flag("--viewing", "Take what the viewers of @NAME see, paused or playing", options_.viewing);
+  add("--compress", "METHOD", "lz4, zstd, or the lossy jpeg[:QUALITY] [none]",
+      std::bind_front(applyCompression, std::ref(options_.transport)), "Transport");
+  const auto unshared = [&shared = options_.transport.sharedMemory](std::string_view) {
+    shared = false;
+    return Result<>();
+  };
+  add("--no-shared-memory", "", "Use the socket even if the server is on this machine", unshared,
+      "Transport")
+      .kind = Flag::Kind::Switch;
 }
 
 void Flags::source() {

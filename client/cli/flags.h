@@ -60,6 +60,7 @@ class Flags {
   void json();
   void output(const std::string& value, const std::string& help);
   void rendering();
+  void transport();
   void source();
   void buffers();
   void read();

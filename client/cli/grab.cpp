@@ -57,7 +57,7 @@ class Job {
       RB_TRY(surface_.swap());
     }
     RB_TRY(tiles_ ? takeTiles(options_.frame.value_or(0))
-                  : take(RB_TRY(surface_.read(reads_, time))));
+                  : take(RB_TRY(surface_.read(reads_, time, {.viewing = options_.viewing}))));
     return finish();
   }
 
@@ -108,7 +108,7 @@ class Job {
     frame::Playback playback = options_.playback;
     playback.first = first;
     playback.count = count;
-    return take(RB_TRY(surface_.stream(reads_, playback)));
+    return take(RB_TRY(surface_.stream(reads_, playback, {.viewing = options_.viewing})));
   }
 
   Result<> takeTiles(std::int64_t frame) {
@@ -232,6 +232,13 @@ Result<> deliver(const client::Client& client, const Source& source, const Optio
 /// A private server lasts as long as the work.
 Result<> connectAndTake(const Options& options, std::span<const Target> targets) {
   const Source source = RB_TRY(Source::load(options));
+  const bool chooses =
+      options.frame || options.lastFrame || options.resume || options.swap || options.tile;
+  if (options.viewing && (chooses || !source.exists())) {
+    return fail(ErrorCode::BadInput,
+                "--viewing follows the viewers of an @NAME, who choose the frames; give such a "
+                "source, without --frame, a range, --resume, --swap or --tile");
+  }
   const Session session = RB_TRY(source.exists() ? Session::join(options, options.source.text)
                                                  : Session::start(options));
   return takeFrames(session, source, options, targets);

@@ -8,6 +8,7 @@
 #include "readback/cli/compare/flags.h"
 #include "readback/frame/draw.h"
 #include "readback/frame/surface.h"
+#include "readback/frame/transport.h"
 #include "readback/output/parameters.h"
 
 // A command line, understood.
@@ -61,6 +62,9 @@ struct Options {
   std::string server;
   SourceOptions source;
   ReadOptions read;
+  frame::Transport transport{.sharedMemory = true};
+  /// Takes the frames that the viewers of an @NAME see.
+  bool viewing = false;
   CompareOptions compare;
   /// Empty if only statistics are wanted.
   std::string output;

@@ -6,7 +6,8 @@ Result<Session> Session::start(const Options& options, const std::string& captur
                                const std::string& http) {
   auto server = options.server.empty() ? std::make_unique<PrivateServer>() : nullptr;
   const std::string address = server ? RB_TRY(server->start(captureSocket, http)) : options.server;
-  client::Client client = RB_TRY(client::Client::connect(address));
+  client::Client client =
+      RB_TRY(client::Client::connect(address, {.transport = options.transport}));
   return Session{std::move(server), std::move(client)};
 }
 

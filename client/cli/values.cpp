@@ -1,5 +1,6 @@
 #include "readback/cli/values.h"
 
+#include <algorithm>
 #include <array>
 
 #include "readback/output/json.h"
@@ -62,6 +63,20 @@ Result<RawLayout> parseRaw(std::string_view text) {
   const pixel::Size size = RB_TRY(pixel::parseSize(text.substr(0, first)));
   const auto format = RB_TRY(pixel::parse<pixel::Format>(text.substr(first + 1, last - first - 1)));
   return RawLayout{size, {format, RB_TRY(pixel::parse<pixel::Type>(text.substr(last + 1)))}};
+}
+
+Result<> applyCompression(frame::Transport& transport, std::string_view text) {
+  constexpr std::array<std::string_view, 4> kNames{"none", "lz4", "zstd", "jpeg"};
+  if (constexpr std::string_view kWithQuality = "jpeg:"; text.starts_with(kWithQuality)) {
+    transport.jpegQuality = RB_TRY(output::parseQuality(text.substr(kWithQuality.size())));
+    text = kNames.back();
+  }
+  const auto* const found = std::ranges::find(kNames, text);
+  if (found == kNames.end()) {
+    return fail(ErrorCode::BadInput, "{:?} is not none, lz4, zstd, jpeg or jpeg:QUALITY", text);
+  }
+  transport.compression = static_cast<frame::Compression>(found - kNames.begin());
+  return {};
 }
 
 Result<> applyFrames(Options& options, std::string_view text) {

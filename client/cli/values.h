@@ -23,6 +23,9 @@ Result<> applyBuffer(SourceOptions& source, std::string_view text);
 /// "WxH:FORMAT:TYPE"
 Result<RawLayout> parseRaw(std::string_view text);
 
+/// "none", "lz4", "zstd", "jpeg" or "jpeg:QUALITY"
+Result<> applyCompression(frame::Transport& transport, std::string_view text);
+
 /// "N" for the first N frames, or "A-B".
 Result<> applyFrames(Options& options, std::string_view text);
 

@@ -261,5 +261,34 @@ TEST_CASE("the crash of a private server's worker is told with what it printed")
                               !Contains("server's log"));
 }
 
+TEST_CASE("the transport flags leave the bytes as they are, but for JPEG") {
+  const testing::Server server({"--workers", "0"});
+  const User user(server.address());
+  user.text("readback open count.frag --size 256x128 --name shown");
+  const std::string stream = "readback stream @shown --frames 3 --format RGB -o - ";
+  const std::string plain = user.text(stream + "--no-shared-memory");
+  REQUIRE(plain.size() == std::size_t{3} * 256 * 128 * 3);
+  CHECK((user.text(stream) == plain));
+  CHECK((user.text(stream + "--no-shared-memory --compress lz4 --changed-tiles") == plain));
+  const std::string preview = user.text(stream + "--compress jpeg:30");
+  CHECK(preview.size() == plain.size());
+  CHECK((preview != plain));
+  CHECK(user.values("readback stream @shown --viewing --frames 1 --rect 5,6,1,1 -o -") ==
+        std::vector{5, 6, 2, 255});
+
+  // While it waits for the pipe, it has the server's memory mapped.
+  const auto mapsMemory = [&](const std::string& flags) {
+    return user.text("mkfifo pipe; readback stream @shown --frames 40 -o - " + flags +
+                     " >pipe & { head -c1 >first; "
+                     "grep -c memfd:readback /proc/$!/maps; cat >rest; } <pipe; rm pipe") != "0\n";
+  };
+  CHECK(mapsMemory(""));
+  CHECK_FALSE(mapsMemory("--no-shared-memory"));
+
+  user.refused(stream + "--compress gzip", 2, "lz4, zstd");
+  user.refused(stream + "--compress jpeg --type FLOAT", 2, "UNSIGNED_BYTE");
+  user.refused("readback grab count.frag --viewing -o -", 2, "@NAME");
+}
+
 }  // namespace
 }  // namespace readback::cli
