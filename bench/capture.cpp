@@ -98,13 +98,15 @@ std::int64_t readAll(client::Surface surface) {
   std::int64_t count = 0;
   Result<client::PixelStream> stream = surface.stream({{}}, {});
   while (stream && stream->next().value_or(std::nullopt) && stream->receive(pixels)) ++count;
+  if (stream && stream->traffic().sharedBytes == 0)
+    throw std::runtime_error("no memory was shared");
   return count;
 }
 
 void measureProgram(const std::string& label, const Command& program, std::vector<Case>& cases) {
   // Frames that are drawn before the stream begins, or are on their way at the end.
   constexpr std::int64_t kMaxUnread = 16;
-  const Remote remote({"--workers", "0"});
+  const Remote remote({"--workers", "0"}, {.transport = {.sharedMemory = true}});
   std::future<std::int64_t> reader;
   Contender plain(remote, "plain", program, false);
   Contender idle(remote, "idle", program, true);

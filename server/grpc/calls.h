@@ -46,7 +46,8 @@ Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& se
                                                             const v1::PackBufferName& name);
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Service& service,
-                                                     grpc::CallbackServerContext& context, Result<v1::MapPackBufferRequest> request);
+                                                     grpc::CallbackServerContext& context,
+                                                     Result<v1::MapPackBufferRequest> request);
 
 grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* startLease(
     service::Service& service, const v1::LeaseSurfaceRequest& request);

@@ -8,7 +8,9 @@ namespace {
 /// Sends a range of a pack buffer from where it lies.
 class MapCall final : public SendingCall {
  public:
-  MapCall(service::Service& service, grpc::CallbackServerContext& context, Result<v1::MapPackBufferRequest> request) : SendingCall(service, context) {
+  MapCall(service::Service& service, grpc::CallbackServerContext& context,
+          Result<v1::MapPackBufferRequest> request)
+      : SendingCall(service, context) {
     service_.post([this, request = std::move(request)] {
       const Result<> started = request.and_then([this](const auto& r) { return map(r); });
       if (!started) Finish(proto::toStatus(started));
@@ -52,7 +54,8 @@ Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& se
 }
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Service& service,
-                                                     grpc::CallbackServerContext& context, Result<v1::MapPackBufferRequest> request) {
+                                                     grpc::CallbackServerContext& context,
+                                                     Result<v1::MapPackBufferRequest> request) {
   return new MapCall(service, context, std::move(request));
 }
 

@@ -11,7 +11,8 @@ namespace {
 /// taken the last, so the client sets the pace.
 class ReadCall final : public SendingCall {
  public:
-  ReadCall(service::Service& service, std::shared_ptr<Wire> wire, grpc::CallbackServerContext& context, Result<WireOrder> order)
+  ReadCall(service::Service& service, std::shared_ptr<Wire> wire,
+           grpc::CallbackServerContext& context, Result<WireOrder> order)
       : SendingCall(service, context), wire_(std::move(wire)) {
     service_.post([this, order = std::move(order)] {
       const Result<> opened = order.and_then([this](const auto& valid) { return open(valid); });
@@ -120,7 +121,8 @@ std::shared_ptr<Wire> Wire::open(service::Service& service) {
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
                                                       std::shared_ptr<Wire> wire,
-                                                      grpc::CallbackServerContext& context, Result<WireOrder> order) {
+                                                      grpc::CallbackServerContext& context,
+                                                      Result<WireOrder> order) {
   return new ReadCall(service, std::move(wire), context, std::move(order));
 }
 

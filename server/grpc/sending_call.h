@@ -35,7 +35,9 @@ class SendingCall : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
 
  protected:
   SendingCall(service::Service& service, grpc::CallbackServerContext& context)
-      : service_(service), idle_(service.loop(), service.settings().idleTimeout), context_(&context) {
+      : service_(service),
+        idle_(service.loop(), service.settings().idleTimeout),
+        context_(&context) {
     service_.post([this] { idle_.start([this](const Error& why) { giveUp(why); }); });
   }
 

@@ -1,10 +1,31 @@
 #include "readback/service/wire/commons.h"
 
+#include <ctime>
+
 namespace readback::service {
 namespace {
+
 /// Holds a 4K frame of four bytes a pixel, and its encoding.
 constexpr std::uint64_t kMaxSharedPerFrame = std::uint64_t{48} << 20;
+
+thread_local int workDepth = 0;
+thread_local std::chrono::nanoseconds workStart;
+
+std::chrono::nanoseconds processorTimeOfThread() {
+  timespec time{};
+  ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+}
+
 }  // namespace
+
+Commons::Work::Work(Commons& commons) : commons_(commons) {
+  if (workDepth++ == 0) workStart = processorTimeOfThread();
+}
+
+Commons::Work::~Work() {
+  if (--workDepth == 0) commons_.spent_ += (processorTimeOfThread() - workStart).count();
+}
 
 Commons::Interest Commons::join(const std::string& key) {
   const std::lock_guard lock(mutex_);

@@ -22,17 +22,33 @@ class Commons {
   /// Held by each reader that asks for the same read of the same surface.
   using Interest = std::shared_ptr<const std::string>;
 
+  /// Counts its thread's processor time for as long as it lives, unless another does already.
+  class Work {
+   public:
+    explicit Work(Commons& commons);
+    Work(const Work&) = delete;
+    Work& operator=(const Work&) = delete;
+    ~Work();
+
+   private:
+    Commons& commons_;
+  };
+
   explicit Commons(const Budget& budget) : budget_(budget), share_(budget.largest() / 4) {}
 
   const Budget& budget() const { return budget_; }
   Interest join(const std::string& key);
 
-  /// Runs `make` once for all who hold `interest`, and keeps its chunk for as long as the frame
+  /// Runs `maker` once for all who hold `interest`, and keeps its chunk for as long as the frame
   /// lives. Nothing is kept for a lone reader, nor beyond 48 MiB of a frame, nor when memory is
   /// short.
   template <class Make>
   Chunk once(const frame::Frame& frame, const Interest& interest, const std::string& what,
-             Make make) const {
+             Make maker) {
+    const auto make = [&] {
+      const Work work(*this);
+      return maker();
+    };
     if (interest.use_count() == 1) return make();
     std::optional<Chunk> own;
     const auto kept =
@@ -41,7 +57,6 @@ class Commons {
     return *kept ? (*kept)->chunk : make();
   }
 
-  void spend(std::chrono::nanoseconds time) { spent_ += time.count(); }
   /// The processor time of all conversion and encoding so far.
   std::chrono::duration<double> spent() const { return std::chrono::nanoseconds(spent_); }
 

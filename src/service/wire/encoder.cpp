@@ -2,23 +2,13 @@
 
 #include <algorithm>
 #include <cstring>
-#include <ctime>
 
 #include "readback/service/metrics.h"
 #include "readback/service/wire/blocks.h"
 
 namespace readback::service {
-namespace {
 
 using frame::Compression;
-
-std::chrono::nanoseconds processorTimeOfThread() {
-  timespec time{};
-  ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
-}
-
-}  // namespace
 
 Result<> checkTransport(const frame::Transport& transport, const ReadOrder& order) {
   if (transport.compression != Compression::Jpeg) return {};
@@ -65,7 +55,6 @@ bool Encoder::kept() const {
 }
 
 Result<Chunk> Encoder::next() {
-  const auto start = processorTimeOfThread();
   std::optional<frame::ReadHeader> header;
   if (chunker_->beginsRead() && !file_) {
     // The statistics take a pass over the pixels.
@@ -81,7 +70,6 @@ Result<Chunk> Encoder::next() {
     if (transport_.changedTiles) before_ = chunker_->delivery();
     chunker_.reset();
   }
-  commons_.spend(processorTimeOfThread() - start);
   return chunk;
 }
 
@@ -123,10 +111,11 @@ std::optional<Chunk> Encoder::lent() {
   if (packed && position == 0) loan = link_->lend(turn_, frame(), *packed);
   if (!loan) {
     loan = link_->lend(turn_, chunker_->nextSize(), [&](std::span<std::byte> slot) {
-      if (read().interest.use_count() > 1) {
+      if (!packed && read().interest.use_count() > 1) {
         std::ranges::copy(converted(frame(), position, slot.size()).bytes, slot.begin());
         return;
       }
+      const Commons::Work work(commons_);
       const metrics::Stopwatch converting(metrics::Stage::Convert);
       plan.packChunk(source, position, slot);
     });
