@@ -231,7 +231,7 @@ TEST_CASE_METHOD(Connected, "a frame on loan does not change while others are dr
       return Result<>();
     }));
   }
-  CHECK(right == 8 * 256 * 256);
+  CHECK(right == std::size_t{8} * 256 * 256);
   CHECK(stream.traffic().sharedBytes == right * step * 4);
 }
 
