@@ -3,6 +3,7 @@ readback_program(readback-bench
 target_link_libraries(readback-bench PRIVATE readback::client readback::gpu readback::testing yuv)
 target_sources(readback-bench PRIVATE viewer.cpp)
 target_link_libraries(readback-bench PRIVATE readback::vnc_testing)
+set_target_properties(readback-bench PROPERTIES UNITY_BUILD OFF)
 add_dependencies(readback-bench programs frame-clock)
 
 add_library(frame-clock MODULE frame_clock.cpp)

@@ -8,6 +8,11 @@ function(readback_compile_options target)
   # Fused multiply-adds round differently from separate ones, so only explicit ones are allowed.
   target_compile_options(${target} PRIVATE -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow
                                            -Wno-missing-field-initializers)
+  # An assertion names its file from the project's top, so that checkouts can share compiled objects.
+  target_compile_options(${target} PRIVATE -fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU) # It takes the sources of a unity build for headers.
+    target_compile_options(${target} PRIVATE -Wno-subobject-linkage)
+  endif()
   if(READBACK_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${READBACK_SANITIZE}
                                              -fno-sanitize-recover=all)

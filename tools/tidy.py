@@ -7,6 +7,7 @@ import functools
 import hashlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -21,7 +22,7 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "readba
 
 @functools.cache
 def digest(path: Path) -> bytes:
-    return hashlib.sha256(path.read_bytes()).digest()
+    return hashlib.sha256(path.read_bytes().replace(bytes(ROOT), b"")).digest()
 
 
 @functools.cache
@@ -61,19 +62,29 @@ def check(build_dir: Path, entry: dict[str, str]) -> bool:
     return True
 
 
+def sources_of(entry: dict[str, str]) -> list[Path]:
+    """A unity build compiles several sources as one, and so does clang-tidy."""
+    file = Path(entry["file"])
+    if file.parent.name != "Unity":
+        return [file.resolve()]
+    return [Path(name).resolve() for name in re.findall(r'#include "(.*)"', file.read_text())]
+
+
 def main() -> int:
     build_dir = Path(sys.argv[1])
     sources = [Path(name).resolve() for name in sys.argv[2:]]
     database = json.loads((build_dir / "compile_commands.json").read_text())
-    entries = {Path(entry["file"]).resolve(): entry for entry in database}
+    entries = {source: entry for entry in database for source in sources_of(entry)}
     if strays := [str(source) for source in sources if source not in entries]:
         print("not part of any target:", *strays)
         return 1
 
     CACHE.mkdir(parents=True, exist_ok=True)
+    units = {entries[source]["file"]: entries[source] for source in sources}
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        verdicts = list(pool.map(lambda source: check(build_dir, entries[source]), sources))
-    print(f"clang-tidy: {verdicts.count(True)} of {len(verdicts)} sources are clean")
+        verdicts = list(pool.map(functools.partial(check, build_dir), units.values()))
+    print(f"clang-tidy: {verdicts.count(True)} of {len(verdicts)} units are clean"
+          f" ({len(sources)} sources)")
     return 0 if all(verdicts) else 1
 
 

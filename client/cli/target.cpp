@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 constexpr std::string_view kPassPlace = "{pass}";
 
 /// For exact bytes, a pipe or a device needs no extension.
-Result<std::optional<codec::FileKind>> kindOf(const std::string& path) {
+Result<std::optional<codec::FileKind>> outputKindOf(const std::string& path) {
   const std::string extension = fs::path(path).extension();
   const auto kind = codec::fileKindOf(extension);
   if (kind || isStream(path) || ::strcasecmp(extension.c_str(), ".raw") == 0) return kind;
@@ -111,7 +111,7 @@ Result<Target> complete(Target target, const Options& options) {
   if (!paths.empty()) target.path = paths.front();
   target.statistics = RB_TRY(statisticsPath(options, target.path));
   if (!paths.empty()) {
-    target.kind = RB_TRY(kindOf(target.path));
+    target.kind = RB_TRY(outputKindOf(target.path));
     RB_TRY(checkPixels(options, target));
   } else if (target.statistics.empty()) {
     return fail(ErrorCode::BadInput,

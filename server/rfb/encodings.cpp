@@ -53,12 +53,12 @@ void deflateTo(Bytes& out, std::span<const std::byte> bytes, int compression,
 
 std::size_t areaOf(Size size) { return static_cast<std::size_t>(size.width) * size.height; }
 
-void putPixels(Bytes& out, const Raster& raster, const PixelWriter& writer) {
+void putPixels(Bytes& out, const PixelGrid& raster, const PixelWriter& writer) {
   for (std::int32_t y = 0; y < raster.size.height; ++y) writer.put(out, raster.row(y));
 }
 
 /// How far each byte of RGB lies from its prediction: left plus above, less above left.
-Bytes gradientOf(const Raster& raster) {
+Bytes gradientOf(const PixelGrid& raster) {
   const std::size_t rowBytes = raster.row(0).size();
   const Bytes black(rowBytes);
   Bytes out(rowBytes * raster.size.height);
@@ -84,7 +84,7 @@ class Tight {
 
   /// Flat artwork is smaller with a palette, and exact; the rest is smaller as a JPEG.
   Result<> add(Rect rect) {
-    const Raster raster = picture_.raster().crop(rect);
+    const PixelGrid raster = picture_.raster().crop(rect);
     const std::size_t area = areaOf(rect.size());
     const std::size_t flat = area / kFlatRunLength + kRunsPerJpegHeader;
     const std::vector<Run> runs = runsOf(raster, style_.quality ? flat : area);
@@ -156,7 +156,7 @@ class Tight {
     putData(bits);
   }
 
-  Result<> putJpeg(const Raster& raster, int level) {
+  Result<> putJpeg(const PixelGrid& raster, int level) {
     constexpr std::array kSubsamplings{Subsampling::S420, Subsampling::S422, Subsampling::S444,
                                        Subsampling::S444};
     put<1>(out_.bytes, kJpeg);
@@ -188,7 +188,7 @@ class Tight {
 };
 
 /// Solid, runs with or without a palette, or raw: whichever is likely the smallest.
-void putZrleTile(Bytes& out, const Raster& tile, const PixelWriter& writer) {
+void putZrleTile(Bytes& out, const PixelGrid& tile, const PixelWriter& writer) {
   constexpr std::uint8_t kRuns = 0x80;
   const std::size_t area = areaOf(tile.size);
   const std::vector<Run> runs = runsOf(tile, area);
@@ -223,7 +223,7 @@ void putZrleTile(Bytes& out, const Raster& tile, const PixelWriter& writer) {
   }
 }
 
-void putZrle(Bytes& out, const Raster& raster, const Style& style) {
+void putZrle(Bytes& out, const PixelGrid& raster, const Style& style) {
   constexpr std::int32_t kTile = 64;
   const PixelWriter writer(style.format, Encoding::Zrle);
   Bytes tiles;

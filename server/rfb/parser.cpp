@@ -5,7 +5,7 @@
 namespace readback::rfb {
 namespace {
 
-enum Type : std::uint8_t {
+enum MessageType : std::uint8_t {
   kSetPixelFormat = 0,
   kSetEncodings = 2,
   kFramebufferUpdateRequest = 3,

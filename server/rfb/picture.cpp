@@ -58,7 +58,7 @@ Result<PicturePtr> Picture::fitted(Size size, const service::Budget& budget) con
   return *memo_.get(fmt::format("fitted {} {}", size.width, size.height), [&] {
     return painted(size, budget, [&](std::span<std::byte> rgb) {
       std::ranges::fill(rgb, std::byte{});
-      const Raster kept = raster_.crop(intersection(Rect::of(size), Rect::of(raster_.size)));
+      const PixelGrid kept = raster_.crop(intersection(Rect::of(size), Rect::of(raster_.size)));
       for (std::int32_t y = 0; y < kept.size.height; ++y)
         std::ranges::copy(kept.row(y), &rgb[std::size_t{3} * size.width * y]);
     });

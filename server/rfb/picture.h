@@ -13,7 +13,7 @@
 
 namespace readback::rfb {
 
-using codec::Raster;
+using codec::PixelGrid;
 
 class Picture;
 using PicturePtr = std::shared_ptr<const Picture>;
@@ -32,7 +32,7 @@ class Picture {
   /// Cut or filled with black at the right and the bottom.
   Result<PicturePtr> fitted(Size size, const service::Budget& budget) const;
 
-  const Raster& raster() const { return raster_; }
+  const PixelGrid& raster() const { return raster_; }
   /// No other picture has it.
   std::uint64_t serial() const { return serial_; }
   /// For what viewers make of it.
@@ -44,7 +44,7 @@ class Picture {
 
   service::Budget::Reservation reservation_;
   std::unique_ptr<std::byte[]> bytes_;
-  Raster raster_;
+  PixelGrid raster_;
   std::uint64_t serial_ = 0;
   mutable frame::Memo memo_;
 };

@@ -7,7 +7,7 @@
 
 namespace readback::rfb {
 
-std::vector<Run> runsOf(const Raster& raster, std::size_t most) {
+std::vector<Run> runsOf(const PixelGrid& raster, std::size_t most) {
   const auto load = [](const std::byte* at) {
     std::uint64_t word = 0;
     std::memcpy(&word, at, sizeof word);

@@ -15,7 +15,7 @@ struct Run {
 
 /// The runs of one colour, which go on from row to row; none if there are more than `most`. It
 /// reads into a Picture's slack.
-std::vector<Run> runsOf(const Raster& raster, std::size_t most);
+std::vector<Run> runsOf(const PixelGrid& raster, std::size_t most);
 
 /// The colours of some runs, and which of them each run has. Empty if there are too many.
 struct Palette {

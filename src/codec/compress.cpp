@@ -95,7 +95,7 @@ std::optional<Channels> channelsOf(pixel::Format format) {
 
 std::size_t bytesOf(Channels channels) { return tjPixelSize[pixelFormatOf({channels})]; }
 
-Result<std::vector<std::byte>> compressJpeg(const Raster& raster, const JpegOptions& options) {
+Result<std::vector<std::byte>> compressJpeg(const PixelGrid& raster, const JpegOptions& options) {
   const auto [width, height] = raster.size;
   if (std::min(width, height) < 1 || std::max(width, height) > kMaxJpegSide) {
     return fail(ErrorCode::BadInput, "a JPEG has 1 to {} pixels a side, not {}x{}", kMaxJpegSide,

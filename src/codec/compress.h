@@ -47,7 +47,7 @@ struct JpegOptions {
 };
 
 /// A baseline JFIF file. `raster.pixelBytes` agrees with the channels.
-Result<std::vector<std::byte>> compressJpeg(const Raster& raster, const JpegOptions& options);
+Result<std::vector<std::byte>> compressJpeg(const PixelGrid& raster, const JpegOptions& options);
 
 /// Fills `pixels`, whose rows are tightly packed, in the options' channels and row order. Fails
 /// unless `file`, which may be any bytes, is a whole JPEG of that size.

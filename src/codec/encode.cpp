@@ -4,6 +4,7 @@
 #include <array>
 #include <cctype>
 
+#include "readback/codec/compress.h"
 #include "readback/codec/formats.h"
 
 namespace readback::codec {
@@ -11,7 +12,6 @@ namespace {
 
 /// A few rows of this length are what an encoder holds. Common PNG readers stop here too.
 constexpr std::int32_t kMaxFileSide = 1'000'000;
-constexpr std::int32_t kMaxJpegSide = 65500;
 
 struct Kind {
   std::string_view name;

@@ -22,7 +22,7 @@ namespace {
 
 using Imath::Box2i;
 
-constexpr std::string_view kKind = "EXR";
+constexpr std::string_view kExr = "EXR";
 /// Rows that are decoded at a time.
 constexpr int kBandRows = 64;
 
@@ -58,7 +58,7 @@ Imf::Header readHeader(std::span<const std::byte> file) {
 }
 
 Result<pixel::Size> checkWindow(const Box2i& window, std::size_t pixelBytes) {
-  return checkClaimedSize(kKind, std::int64_t{window.max.x} - window.min.x + 1,
+  return checkClaimedSize(kExr, std::int64_t{window.max.x} - window.min.x + 1,
                           std::int64_t{window.max.y} - window.min.y + 1, pixelBytes);
 }
 
@@ -246,7 +246,7 @@ class ExrEncoder final : public Encoder {
       calls();
       return relay_.status();
     } catch (const std::exception& error) {
-      return relay_.failure(kKind, error.what());
+      return relay_.failure(kExr, error.what());
     }
   }
 
@@ -262,7 +262,7 @@ Result<pixel::Image> decodeExr(std::span<const std::byte> file) {
   try {
     return decodeOrThrow(file);
   } catch (const std::exception& error) {
-    return damaged(kKind, error.what());
+    return damaged(kExr, error.what());
   }
 }
 

@@ -18,7 +18,7 @@
 namespace readback::codec {
 namespace {
 
-constexpr std::string_view kKind = "JPEG";
+constexpr std::string_view kJpeg = "JPEG";
 /// Each scan of a progressive file passes over the whole image. Encoders write about ten.
 constexpr int kMaxScans = 500;
 
@@ -76,19 +76,19 @@ class Decoder {
   ~Decoder() { jpeg_destroy_decompress(&jpeg_); }
 
   Result<pixel::Image> decode(std::span<const std::byte> file, DecodeOptions options) {
-    if (!trap_.run([&] { readHeader(file); })) return damaged(kKind, trap_.message());
+    if (!trap_.run([&] { readHeader(file); })) return damaged(kJpeg, trap_.message());
     const pixel::Size size =
-        RB_TRY(checkClaimedSize(kKind, jpeg_.image_width, jpeg_.image_height, kPixelBytes));
+        RB_TRY(checkClaimedSize(kJpeg, jpeg_.image_width, jpeg_.image_height, kPixelBytes));
     const std::size_t pixels = std::size_t{jpeg_.image_width} * jpeg_.image_height;
     if (!jpeg_.arith_code && pixels > file.size() * kMaxJpegPixelsPerByte) {
-      return tooShort(kKind, size, file.size());
+      return tooShort(kJpeg, size, file.size());
     }
 
     const bool inks = jpeg_.out_color_space == JCS_CMYK;
     if (!inks) jpeg_.out_color_space = JCS_EXT_RGBA;
     pixel::Image image{pixel::InternalFormat::RGBA8, size,
                        std::vector<std::byte>(pixels * kPixelBytes)};
-    if (!trap_.run([&] { readRows(image.bytes); })) return damaged(kKind, trap_.message());
+    if (!trap_.run([&] { readRows(image.bytes); })) return damaged(kJpeg, trap_.message());
     if (inks) inksToRgba(image.bytes, jpeg_.saw_Adobe_marker != 0);
     return orient(std::move(image), options.orient ? orientation() : 1);
   }
@@ -195,7 +195,7 @@ class JpegEncoder final : public Encoder {
   template <class Calls>
   Result<> run(const Calls& calls) {
     if (trap_.run(calls)) return {};
-    return relay_.failure(kKind, trap_.message());
+    return relay_.failure(kJpeg, trap_.message());
   }
 
   SinkRelay relay_;

@@ -10,7 +10,7 @@
 namespace readback::codec {
 namespace {
 
-constexpr std::string_view kKind = "PNG";
+constexpr std::string_view kPng = "PNG";
 /// Deflate's best: a match of 258 bytes in two bits.
 constexpr std::uint64_t kMaxDeflateRatio = 1032;
 /// For text, profiles and the like, each and together. They are compressed too.
@@ -25,7 +25,7 @@ Context newContext(int flags) {
 }
 
 Result<> decoded(int status) {
-  if (status != SPNG_OK) return damaged(kKind, spng_strerror(status));
+  if (status != SPNG_OK) return damaged(kPng, spng_strerror(status));
   return {};
 }
 
@@ -70,7 +70,7 @@ class PngEncoder final : public Encoder {
 
   Result<> encoded(int status) const {
     if (status == SPNG_OK || status == SPNG_EOI) return {};
-    return relay_.failure(kKind, spng_strerror(status));
+    return relay_.failure(kPng, spng_strerror(status));
   }
 
   SinkRelay relay_;
@@ -89,10 +89,10 @@ Result<pixel::Image> decodePng(std::span<const std::byte> file) {
 
   const bool wide = header.bit_depth == 16;
   const std::size_t pixelBytes = wide ? 8 : 4;
-  const pixel::Size size = RB_TRY(checkClaimedSize(kKind, header.width, header.height, pixelBytes));
+  const pixel::Size size = RB_TRY(checkClaimedSize(kPng, header.width, header.height, pixelBytes));
   const std::size_t pixels = std::size_t{header.width} * header.height;
   if (pixels * header.bit_depth / 8 > file.size() * kMaxDeflateRatio) {
-    return tooShort(kKind, size, file.size());
+    return tooShort(kPng, size, file.size());
   }
 
   RB_TRY(decoded(spng_decode_image(png, nullptr, 0, wide ? SPNG_FMT_RGBA16 : SPNG_FMT_RGBA8,

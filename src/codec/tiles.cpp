@@ -8,8 +8,8 @@ namespace readback::codec {
 namespace {
 
 /// The runs of changed tiles in one row of tiles, from left to right.
-std::vector<pixel::Rect> changedRuns(const Raster& before, const Raster& after, pixel::Rect band,
-                                     std::int32_t tileWidth) {
+std::vector<pixel::Rect> changedRuns(const PixelGrid& before, const PixelGrid& after,
+                                     pixel::Rect band, std::int32_t tileWidth) {
   const std::size_t tileBytes = tileWidth * after.pixelBytes;
   const std::size_t rowBytes = band.width * after.pixelBytes;
   std::vector<char> changed((rowBytes + tileBytes - 1) / tileBytes);
@@ -43,7 +43,8 @@ std::vector<pixel::Rect> changedRuns(const Raster& before, const Raster& after, 
 
 }  // namespace
 
-std::vector<pixel::Rect> changedTiles(const Raster& before, const Raster& after, pixel::Size tile) {
+std::vector<pixel::Rect> changedTiles(const PixelGrid& before, const PixelGrid& after,
+                                      pixel::Size tile) {
   assert(before.size == after.size && before.pixelBytes == after.pixelBytes);
   assert(tile.width > 0 && tile.height > 0);
   std::vector<pixel::Rect> finished;

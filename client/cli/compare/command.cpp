@@ -49,10 +49,11 @@ bool isFolder(const std::string& path) {
 }
 
 /// One run of comparisons, and all that it writes.
-class Job {
+class CompareJob {
  public:
   /// `others` are the command's own outputs. No output may be an input or another output.
-  static Result<Job> create(const CompareOptions& options, std::vector<NamedPath> others = {}) {
+  static Result<CompareJob> create(const CompareOptions& options,
+                                   std::vector<NamedPath> others = {}) {
     std::vector<NamedPath> outputs = std::move(others);
     outputs.insert(outputs.end(), {{"--diff", options.diff},
                                    {"--junit", options.junit},
@@ -76,7 +77,7 @@ class Job {
       return fail(ErrorCode::BadInput, "cannot tell what to write to '{}'; end it in .png",
                   options.diff);
     }
-    return Job(options, verdictStream);
+    return CompareJob(options, verdictStream);
   }
 
   Result<> files(const std::string& actual) {
@@ -108,7 +109,7 @@ class Job {
   }
 
  private:
-  Job(const CompareOptions& options, int verdictStream)
+  CompareJob(const CompareOptions& options, int verdictStream)
       : options_(options), checker_(options), verdictStream_(verdictStream) {}
 
   Pair pairOf(const std::string& name, const Listing::Entry& entry) const {
@@ -204,7 +205,7 @@ Result<> compare(const Options& options) {
     return fail(ErrorCode::BadInput, "'{}' is a folder and '{}' is not; give two of a kind",
                 folders ? actual : golden, folders ? golden : actual);
   }
-  Job job = RB_TRY(Job::create(given));
+  CompareJob job = RB_TRY(CompareJob::create(given));
   if (folders) {
     RB_TRY(checkFolders(given));
     return job.folders();
@@ -241,8 +242,8 @@ Result<> grabAndExpect(const Options& options, const Grab& grab) {
         options.labels;  // A frame that is only compared leaves no table behind.
     if (targets.size() > 1) targets.back().statistics.clear();
   }
-  Job job =
-      RB_TRY(Job::create(given, {{"-o", options.output}, {"--stats", targets.front().statistics}}));
+  CompareJob job = RB_TRY(
+      CompareJob::create(given, {{"-o", options.output}, {"--stats", targets.front().statistics}}));
   if (Result<> grabbed = grab(targets); !grabbed) {
     if (!isClosedPipe(grabbed.error())) return grabbed;
     return fail(ErrorCode::BadInput, "the output's reader left before the frame was compared");

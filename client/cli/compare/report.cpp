@@ -12,7 +12,7 @@ constexpr std::size_t kMaxIllustrated = 200;
 constexpr std::size_t kMaxFigureBytes = std::size_t{32} << 20;
 constexpr std::size_t kMaxListed = 2000;
 /// A larger image is thinned to this. Its close-up still has every pixel.
-constexpr std::int32_t kMaxPictureSide = 2048;
+constexpr std::int32_t kMaxShownSide = 2048;
 constexpr pixel::Size kCloseUp{31, 15};
 
 constexpr std::string_view kStyle =
@@ -51,7 +51,7 @@ Result<std::string> imageElement(const pixel::Image& picture, std::string_view a
 }
 
 std::int32_t stepFor(pixel::Size size) {
-  return (std::max(size.width, size.height) + kMaxPictureSide - 1) / kMaxPictureSide;
+  return (std::max(size.width, size.height) + kMaxShownSide - 1) / kMaxShownSide;
 }
 
 /// The actual image, the golden one and their differences.

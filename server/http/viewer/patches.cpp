@@ -19,8 +19,8 @@ constexpr int kFullColorQuality = 90;
 constexpr std::size_t kSharpenBytes = 128 << 10;
 constexpr int kLossless = 0;
 
-codec::Raster rasterOf(const Picture& picture, Rect rect) {
-  return codec::Raster{picture.bytes, picture.size, picture.stride(), Picture::kPixelBytes}.crop(
+codec::PixelGrid rasterOf(const Picture& picture, Rect rect) {
+  return codec::PixelGrid{picture.bytes, picture.size, picture.stride(), Picture::kPixelBytes}.crop(
       rect);
 }
 

@@ -16,7 +16,6 @@ namespace {
 /// Of connections that have not yet said what they are.
 constexpr std::size_t kMaxStrangers = 256;
 constexpr std::chrono::seconds kGreetingTimeout{10};
-constexpr std::chrono::milliseconds kAcceptRetry{100};
 
 }  // namespace
 
@@ -47,27 +46,15 @@ CaptureListener::CaptureListener(Service& service, Loop& loop, std::string path,
     : service_(service),
       loop_(loop),
       path_(std::move(path)),
-      socket_(loop, std::move(socket)),
-      retry_(loop) {
-  accept();
-}
+      acceptor_(loop, std::move(socket), std::bind_front(&CaptureListener::admit, this)) {}
 
 CaptureListener::~CaptureListener() {
   ::unlink(path_.c_str());
   for (const Stranger& stranger : strangers_) stranger.channel->close();
 }
 
-void CaptureListener::accept() {
-  socket_.whenReadable([this] {
-    frame::Descriptor socket(::accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC));
-    if (!socket && errno != EAGAIN) return retry_.after(kAcceptRetry, [this] { accept(); });
-    if (socket && frame::peerIsOwner(socket.get()) && strangers_.size() < kMaxStrangers)
-      admit(std::move(socket));
-    accept();
-  });
-}
-
 void CaptureListener::admit(frame::Descriptor socket) {
+  if (!frame::peerIsOwner(socket.get()) || strangers_.size() == kMaxStrangers) return;
   const auto stranger = strangers_.emplace(strangers_.end(), loop_);
   stranger->channel = Channel::open(loop_, std::move(socket));
   const Task dismiss = [this, stranger] {

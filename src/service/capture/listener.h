@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "readback/service/acceptor.h"
 #include "readback/service/channel.h"
 
 namespace readback::service {
@@ -32,15 +33,13 @@ class CaptureListener {
     Timer timeout;
   };
 
-  void accept();
   void admit(frame::Descriptor socket);
   Result<> greet(const std::shared_ptr<Channel>& channel, const frame::Packet& first);
 
   Service& service_;
   Loop& loop_;
   std::string path_;
-  Watch socket_;
-  Timer retry_;
+  Acceptor acceptor_;
   std::list<Stranger> strangers_;
   std::vector<std::weak_ptr<Launch>> launches_;
 };

@@ -14,7 +14,6 @@ namespace {
 
 /// Of one link, whatever its client does with its turns.
 constexpr std::size_t kMaxLoans = 2 * Link::kSlots;
-constexpr std::chrono::milliseconds kAcceptRetry{100};
 constexpr frame::LinkPacket kEverything{UINT64_MAX, UINT64_MAX};
 
 /// The mappings that exist stay writable. Whoever gets the file from now on can only read it.
@@ -161,9 +160,9 @@ bool Link::send(frame::LinkPacket packet, const frame::Descriptor* attached) con
 }
 
 LinkListener::LinkListener(Loop& loop, frame::Descriptor socket, Budget budget)
-    : loop_(loop), budget_(std::move(budget)), socket_(loop, std::move(socket)), retry_(loop) {
-  accept();
-}
+    : loop_(loop),
+      budget_(std::move(budget)),
+      acceptor_(loop, std::move(socket), std::bind_front(&LinkListener::admit, this)) {}
 
 LinkListener::~LinkListener() {
   for (const auto& [ticket, link] : links_) link->close();
@@ -172,15 +171,6 @@ LinkListener::~LinkListener() {
 std::shared_ptr<Link> LinkListener::find(frame::LinkPacket ticket) const {
   const auto found = links_.find(ticket);
   return found == links_.end() ? nullptr : found->second;
-}
-
-void LinkListener::accept() {
-  socket_.whenReadable([this] {
-    frame::Descriptor socket(::accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC));
-    if (!socket && errno != EAGAIN) return retry_.after(kAcceptRetry, [this] { accept(); });
-    if (socket) admit(std::move(socket));
-    accept();
-  });
 }
 
 void LinkListener::admit(frame::Descriptor socket) {

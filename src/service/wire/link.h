@@ -11,6 +11,7 @@
 #include "readback/frame/frame.h"
 #include "readback/frame/shared_memory.h"
 #include "readback/frame/transport.h"
+#include "readback/service/acceptor.h"
 #include "readback/service/budget.h"
 #include "readback/service/frame_pool.h"
 #include "readback/service/loop.h"
@@ -109,13 +110,11 @@ class LinkListener {
   std::shared_ptr<Link> find(frame::LinkPacket ticket) const;
 
  private:
-  void accept();
   void admit(frame::Descriptor socket);
 
   Loop& loop_;
   Budget budget_;
-  Watch socket_;
-  Timer retry_;
+  Acceptor acceptor_;
   std::map<frame::LinkPacket, std::shared_ptr<Link>> links_;
 };
 
