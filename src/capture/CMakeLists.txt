@@ -15,6 +15,8 @@ endfunction()
 readback_preloaded(readback-capture context.cpp gl.cpp hooks.cpp layout.cpp link.cpp program.cpp
                    state.cpp system.cpp window.cpp)
 readback_position_independent(readback_pixel readback_frame readback_gpu)
+# It takes single objects of these, and so needs neither Highway nor libepoxy.
+set_target_properties(readback_pixel readback_gpu PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(readback-capture PRIVATE readback::gpu)
 # In every build type, the dlsym hook must end in a jump.
 set_source_files_properties(hooks.cpp PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
