@@ -24,7 +24,7 @@ set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS "-w;-O1")
 
 readback_library(proto address.cpp chunk.cpp content_messages.cpp decoder.cpp draw_messages.cpp
                  read_messages.cpp runtime.cpp sha256.cpp status.cpp
-                 surface_messages.cpp text.cpp transfer_messages.cpp ${generated})
+                 surface_messages.cpp text.cpp transfer_messages.cpp credentials.cpp ${generated})
 add_dependencies(readback_proto proto_sources)
 target_include_directories(readback_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
 target_link_libraries(readback_proto PUBLIC readback::frame PkgConfig::grpc

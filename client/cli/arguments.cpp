@@ -46,8 +46,10 @@ void declare(CLI::App& app, const Flags& flags) {
 /// Removes what follows the -- of `run`, which is the program's own, word for word.
 std::vector<std::string> takeProgram(std::vector<std::string>& arguments) {
   auto command = arguments.begin();
-  while (arguments.end() - command > 1 && command->starts_with("--"))  // A global flag has a value.
-    command += command->find('=') == std::string::npos ? 2 : 1;
+  while (arguments.end() - command > 1 && command->starts_with("--")) {
+    const bool valueFollows = *command != "--tls" && command->find('=') == std::string::npos;
+    command += valueFollows ? 2 : 1;
+  }
   const auto dashes = std::find(command, arguments.end(), "--");
   if (dashes == arguments.end() || *command != "run") return {};
   std::vector<std::string> program(dashes + 1, arguments.end());
@@ -82,6 +84,25 @@ std::vector<std::string> prepare(const std::vector<std::string>& arguments) {
   return prepared;
 }
 
+/// Without CLIENT, these names are the server's own settings.
+Result<> takeVariables(Options& options) {
+  const auto variable = [](const char* name) {
+    const char* value = std::getenv(name);
+    return std::string(value != nullptr ? value : "");
+  };
+  const std::string tls = variable("READBACK_CLIENT_TLS");
+  const bool on = tls == "1" || tls == "true";
+  if (!on && !tls.empty() && tls != "0" && tls != "false")
+    return fail(ErrorCode::BadInput, "READBACK_CLIENT_TLS is {}; use 1 or 0", pixel::quote(tls));
+  options.server = variable("READBACK_SERVER");
+  options.credentials = {.tokenFile = variable("READBACK_CLIENT_TOKEN_FILE"),
+                         .tls = on,
+                         .tlsCa = variable("READBACK_CLIENT_TLS_CA"),
+                         .tlsCert = variable("READBACK_CLIENT_TLS_CERT"),
+                         .tlsKey = variable("READBACK_CLIENT_TLS_KEY")};
+  return {};
+}
+
 Action printing(std::string text) {
   return [text = std::move(text)] { return print(text); };
 }
@@ -106,7 +127,7 @@ Failure usageError(const CLI::App& app, std::string_view cause) {
 
 Result<Action> parseArguments(const std::vector<std::string>& arguments) {
   Options options;
-  if (const char* server = std::getenv("READBACK_SERVER")) options.server = server;
+  RB_TRY(takeVariables(options));
 
   CLI::App app("glReadPixels as a network service", "readback");
   app.set_version_flag("--version", "readback " READBACK_VERSION);

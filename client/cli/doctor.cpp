@@ -49,6 +49,8 @@ Result<> doctor(const Options& options) {
   for (const auto& [label, value] : facts) RB_TRY(printLine(label, value));
 
   if (const Result<> rendered = session.explain(testRender(session.client)); !rendered) {
+    if (rendered.error().code == ErrorCode::Forbidden)
+      return printLine("Test render", "not tried: the token is read-only");
     return fail(ErrorCode::Unavailable, "the test render failed: {}", rendered.error().message);
   }
   return printLine("Test render", "ok");

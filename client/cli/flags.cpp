@@ -108,6 +108,7 @@ void Flags::view() {
       into(options_.name));
   add("--http", "ADDR", "Where a private server listens [a free port on 127.0.0.1]",
       into(options_.http));
+  flag("--insecure", "Let --http be an address that other machines can reach", options_.insecure);
 }
 
 void Flags::name() { operand("NAME", "As given to open", options_.name); }
@@ -138,6 +139,17 @@ void Flags::compare() {
 void Flags::global() {
   add("--server", "ADDR", "HOST:PORT or unix:PATH [$READBACK_SERVER, else a private server]",
       into(options_.server));
+  client::Credentials& credentials = options_.credentials;
+  const std::string group = "Access to the server";
+  add("--token-file", "FILE", "Holds the token [$READBACK_CLIENT_TOKEN_FILE]",
+      into(credentials.tokenFile), group);
+  flag("--tls", "Use TLS, and trust the system's authorities [$READBACK_CLIENT_TLS=1]",
+       credentials.tls, group);
+  add("--tls-ca", "FILE", "Use TLS, and trust these authorities [$READBACK_CLIENT_TLS_CA]",
+      into(credentials.tlsCa), group);
+  add("--tls-cert", "FILE", "Your own certificate [$READBACK_CLIENT_TLS_CERT]",
+      into(credentials.tlsCert), group);
+  add("--tls-key", "FILE", "Its key [$READBACK_CLIENT_TLS_KEY]", into(credentials.tlsKey), group);
 }
 
 void Flags::expectation() {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "readback/cli/compare/flags.h"
+#include "readback/client/credentials.h"
 #include "readback/frame/draw.h"
 #include "readback/frame/surface.h"
 #include "readback/frame/transport.h"
@@ -60,6 +61,8 @@ struct RunOptions {
 struct Options {
   /// Empty for a private server.
   std::string server;
+  /// A private server needs none, and is given none.
+  client::Credentials credentials;
   SourceOptions source;
   ReadOptions read;
   frame::Transport transport{.sharedMemory = true};
@@ -89,6 +92,8 @@ struct Options {
   RunOptions run;
   /// Where the private server of `view` listens; empty for a free port.
   std::string http;
+  /// Lets that be an address that other machines can reach.
+  bool insecure = false;
 };
 
 }  // namespace readback::cli

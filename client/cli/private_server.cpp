@@ -11,13 +11,14 @@ constexpr const char* kProgram = "readbackd";
 
 }  // namespace
 
-Result<std::string> PrivateServer::start(const std::string& captureSocket,
-                                         const std::string& http) {
+Result<std::string> PrivateServer::start(const std::string& captureSocket, const std::string& http,
+                                         bool insecure) {
   const DeferredSignals untilTheFolderIsGone;
   const PrivateFolder folder = RB_TRY(PrivateFolder::create());
   const std::string socket = folder / "socket";
   std::vector<std::string> command{companion(kProgram).value_or(kProgram),
-                                   "--private", "--listen",
+                                   "--private",
+                                   "--listen",
                                    "unix:" + socket,
                                    "--capture-socket",
                                    captureSocket,
@@ -26,6 +27,7 @@ Result<std::string> PrivateServer::start(const std::string& captureSocket,
                                    "--log-level",
                                    "error"};
   if (!http.empty()) command.insert(command.end(), {"--http", http});
+  if (insecure) command.emplace_back("--insecure");
   if (!RB_TRY(daemon_.start(command, "listening on "))) return startFailure();
   socket_ = Descriptor(::open(socket.c_str(), O_PATH | O_CLOEXEC));
   if (!socket_) return frame::systemFailure("open the private server's socket");

@@ -12,8 +12,9 @@ class PrivateServer {
  public:
   /// Gives the server's address. Its socket lives on through a descriptor, without a name, so
   /// however this process ends, nothing stays on disk. `captureSocket` is a path, or "off".
-  /// `http` is an address for the viewer, or empty.
-  Result<std::string> start(const std::string& captureSocket, const std::string& http = {});
+  /// `http` is an address for the viewer, or empty; beyond loopback it must be `insecure`.
+  Result<std::string> start(const std::string& captureSocket, const std::string& http = {},
+                            bool insecure = false);
 
   /// The last lines that the server and its workers have printed, on one line.
   std::string lastWords() const { return daemon_.lastWords(); }

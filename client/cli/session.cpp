@@ -5,9 +5,11 @@ namespace readback::cli {
 Result<Session> Session::start(const Options& options, const std::string& captureSocket,
                                const std::string& http) {
   auto server = options.server.empty() ? std::make_unique<PrivateServer>() : nullptr;
-  const std::string address = server ? RB_TRY(server->start(captureSocket, http)) : options.server;
-  client::Client client =
-      RB_TRY(client::Client::connect(address, {.transport = options.transport}));
+  const std::string address =
+      server ? RB_TRY(server->start(captureSocket, http, options.insecure)) : options.server;
+  client::Client client = RB_TRY(client::Client::connect(
+      address, {.transport = options.transport,
+                .credentials = server ? client::Credentials() : options.credentials}));
   return Session{std::move(server), std::move(client)};
 }
 

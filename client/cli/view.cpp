@@ -33,7 +33,7 @@ std::string percentEncoded(std::string_view text) {
   return encoded;
 }
 
-/// HOST:PORT of the server's viewer, as this machine would reach it.
+/// The origin of the server's viewer, as this machine would reach it.
 Result<std::string> viewerAddress(const Session& session, const Options& options) {
   const std::string told = RB_TRY(session.client.info()).httpAddress;
   if (told.empty()) {
@@ -50,11 +50,12 @@ Result<std::string> viewerAddress(const Session& session, const Options& options
     note(fmt::format("the link works only on {0}, or after: ssh -L {1}:{2} {0}", server.host,
                      viewer.port, told));
   }
-  return viewer.text();
+  const bool tls = !session.server && options.credentials.usesTls();
+  return (tls ? "https://" : "http://") + viewer.text();
 }
 
 Result<> printLink(const std::string& address, const std::string& name) {
-  return print(fmt::format("http://{}/#{}\n", address, percentEncoded(name)));
+  return print(fmt::format("{}/#{}\n", address, percentEncoded(name)));
 }
 
 /// The file's name, as far as a surface can have it.

@@ -26,7 +26,7 @@ Request requestAbout(const std::string& name) {
 }  // namespace
 
 Result<Client> Client::connect(const std::string& address, ClientOptions options) {
-  return Client(RB_TRY(Connection::open(address, options)));
+  return Client(RB_TRY(Connection::open(address, std::move(options))));
 }
 
 Result<ServerInfo> Client::info() const {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "readback/client/content.h"
+#include "readback/client/credentials.h"
 #include "readback/client/surface.h"
 #include "readback/frame/surface.h"
 #include "readback/pixel/result.h"
@@ -22,6 +23,7 @@ struct ClientOptions {
   bool readAhead = true;
   /// For every read and stream that does not name its own.
   frame::Transport transport;
+  Credentials credentials;
 };
 
 struct ServerInfo {

@@ -1,7 +1,5 @@
 #include "readback/client/connection.h"
 
-#include <grpcpp/create_channel.h>
-
 #include <map>
 
 #include "readback/proto/messages.h"
@@ -25,7 +23,8 @@ constexpr std::chrono::seconds kLinkRetry{60};
 
 enum class Buffering { Adaptive, Least };
 
-std::shared_ptr<grpc::Channel> makeChannel(const proto::Address& address, Buffering buffering) {
+std::shared_ptr<grpc::Channel> makeChannel(const Dialer& dialer, const proto::Address& address,
+                                           Buffering buffering) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
@@ -40,31 +39,38 @@ std::shared_ptr<grpc::Channel> makeChannel(const proto::Address& address, Buffer
     arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 1024);
     arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 1 << 20);
   }
-  return grpc::CreateCustomChannel(address.text(), grpc::InsecureChannelCredentials(), arguments);
+  return dialer.dial(address.text(), arguments);
 }
 
 }  // namespace
 
-Connection::Connection(proto::Address address, ClientOptions options)
+Connection::Connection(proto::Address address, ClientOptions options, const Dialer& dialer)
     : address_(std::move(address)),
-      options_(options),
-      channel_(makeChannel(address_, options.readAhead ? Buffering::Adaptive : Buffering::Least)),
-      unbuffered_(makeChannel(address_, Buffering::Least)),
+      options_(std::move(options)),
+      channel_(makeChannel(dialer, address_,
+                           options_.readAhead ? Buffering::Adaptive : Buffering::Least)),
+      unbuffered_(makeChannel(dialer, address_, Buffering::Least)),
       stub_(v1::ReadbackService::NewStub(channel_)) {}
 
 Result<std::shared_ptr<Connection>> Connection::open(const std::string& address,
                                                      ClientOptions options) {
   proto::keepGrpcRunning();
-  auto connection = std::make_shared<Connection>(RB_TRY(proto::Address::parse(address)), options);
+  const Dialer dialer = RB_TRY(Dialer::load(options.credentials));
+  auto connection = std::make_shared<Connection>(RB_TRY(proto::Address::parse(address)),
+                                                 std::move(options), dialer);
+  const ClientOptions& chosen = connection->options_;
   grpc::Channel& channel = *connection->channel_;
-  const auto deadline = std::chrono::system_clock::now() + options.connectTimeout;
+  const auto deadline = std::chrono::system_clock::now() + chosen.connectTimeout;
   for (auto state = channel.GetState(true); state != GRPC_CHANNEL_READY;
        state = channel.GetState(true)) {
     if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || !channel.WaitForStateChange(state, deadline)) {
       return fail(
           ErrorCode::Unavailable,
-          "cannot reach a server at {}; check the address, and that readbackd is running there",
-          address);
+          "cannot reach a server at {}; check the address, and that readbackd is running there{}",
+          address,
+          chosen.credentials.usesTls() ? " with a certificate for that name, from an authority "
+                                         "that --tls-ca names, and that it trusts yours"
+                                       : "; if it uses TLS, give --tls or --tls-ca");
     }
   }
   return connection;
@@ -120,7 +126,13 @@ Result<> Connection::check(const grpc::Status& status) const {
     case grpc::UNIMPLEMENTED:
       return fail(ErrorCode::Unavailable,
                   "the server at {} is too old for this, or is not readbackd", address_.text());
+    // What is refused before it is read has no details.
+    case grpc::UNAUTHENTICATED:
+      return fail(ErrorCode::Unauthenticated, "{}", status.error_message());
+    case grpc::PERMISSION_DENIED: return fail(ErrorCode::Forbidden, "{}", status.error_message());
     case grpc::RESOURCE_EXHAUSTED:
+      if (status.error_message().find("--max-connections") != std::string::npos)
+        return fail(ErrorCode::Busy, "{}", status.error_message());
       return fail(ErrorCode::OverLimit, "the request is too large: {}", status.error_message());
     default:
       return fail(ErrorCode::Unavailable,

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "readback/client/client.h"
+#include "readback/client/dialer.h"
 #include "readback/client/link.h"
 #include "readback/proto/address.h"
 #include "readback/v1/readback.grpc.pb.h"
@@ -24,7 +25,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
  public:
   static Result<std::shared_ptr<Connection>> open(const std::string& address,
                                                   ClientOptions options);
-  Connection(proto::Address address, ClientOptions options);
+  Connection(proto::Address address, ClientOptions options, const Dialer& dialer);
 
   Stub& stub() const { return *stub_; }
   const std::shared_ptr<grpc::Channel>& channel() const { return channel_; }
