@@ -155,7 +155,11 @@ Result<std::optional<Packet>> receivePacket(int socket) {
                  .msg_iovlen = parts.size(),
                  .msg_control = &control,
                  .msg_controllen = sizeof control};
-  const ssize_t size = TEMP_FAILURE_RETRY(::recvmsg(socket, &message, MSG_CMSG_CLOEXEC));
+  // A peer that leaves with messages unread is reported once, ahead of what it had sent.
+  ssize_t size = 0;
+  do {
+    size = ::recvmsg(socket, &message, MSG_CMSG_CLOEXEC);
+  } while (size < 0 && (errno == EINTR || errno == ECONNRESET));
   if (size < 0 && errno == EAGAIN) return std::nullopt;
   if (size < 0) return systemFailure("receive a message");
 

@@ -68,6 +68,15 @@ TEST_CASE("a message that is longer than the socket's buffer arrives, with its d
   CHECK(must(MemoryFile::adopt(std::move(packet.attached))).size() == 5);
 }
 
+TEST_CASE("a peer's last message arrives although it left one of ours unread") {
+  auto ends = must(packetSocketPair());
+  REQUIRE(must(sendPacket(ends.first.get(), encode(command::Swap{}))));
+  REQUIRE(must(sendPacket(ends.second.get(), encode(Reply{.frame = 7}))));
+  ends.second = {};
+  CHECK(must(decodeReply(must(receivePacket(ends.first.get()))->bytes)).frame == 7);
+  CHECK_FALSE(receivePacket(ends.first.get()));
+}
+
 TEST_CASE("shared memory crosses a socket and cannot be resized") {
   const auto ends = must(packetSocketPair());
   MemoryFile file = must(MemoryFile::create(4));
