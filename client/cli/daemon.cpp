@@ -26,6 +26,8 @@ using Clock = std::chrono::steady_clock;
 constexpr auto kStartTimeout = 60s;
 constexpr auto kStopTimeout = 5s;
 
+constexpr std::size_t kMaxQuotedBytes = 600;
+
 }  // namespace
 
 Daemon::~Daemon() {
@@ -107,10 +109,11 @@ std::string Daemon::endOfLog(std::size_t bytes) const {
   return log;
 }
 
-std::string Daemon::lastWords() const {
-  constexpr std::size_t kMaxQuotedBytes = 600;
-  std::istringstream log(endOfLog(kMaxQuotedBytes));
-  std::string words = log.view().size() == kMaxQuotedBytes ? "..." : "";
+std::string Daemon::lastWords() const { return lastLinesOf(endOfLog(kMaxQuotedBytes)); }
+
+std::string lastLinesOf(const std::string& text) {
+  std::istringstream log(text.substr(text.size() - std::min(text.size(), kMaxQuotedBytes)));
+  std::string words = text.size() >= kMaxQuotedBytes ? "..." : "";
   for (std::string line; std::getline(log, line);) {
     if (!line.empty()) words += line + " | ";
   }

@@ -14,6 +14,9 @@ namespace readback::cli {
 /// The exit code of a child that could not become its program, as in a shell.
 inline constexpr int kCannotExecute = 127;
 
+/// The end of what a program printed, on one line.
+std::string lastLinesOf(const std::string& text);
+
 /// A program that serves this process alone. It ends with this object, or with the thread that
 /// started it.
 class Daemon {

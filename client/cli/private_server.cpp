@@ -1,6 +1,9 @@
 #include "readback/cli/private_server.h"
 
 #include <fcntl.h>
+#include <nlohmann/json.hpp>
+
+#include <sstream>
 
 #include "readback/cli/signals.h"
 
@@ -8,6 +11,7 @@ namespace readback::cli {
 namespace {
 
 constexpr const char* kProgram = "readbackd";
+constexpr std::size_t kMaxLogBytes = std::size_t{64} << 10;
 
 }  // namespace
 
@@ -24,6 +28,10 @@ Result<std::string> PrivateServer::start(const std::string& captureSocket, const
                                    captureSocket,
                                    "--workers",
                                    "0",
+                                   "--drain-timeout",
+                                   "0",
+                                   "--log-format",
+                                   "json",
                                    "--log-level",
                                    "error"};
   if (!http.empty()) command.insert(command.end(), {"--http", http});
@@ -34,9 +42,18 @@ Result<std::string> PrivateServer::start(const std::string& captureSocket, const
   return fmt::format("unix:/proc/self/fd/{}", socket_.get());
 }
 
-/// The server's own line, among whatever the driver has printed.
+std::string PrivateServer::lastWords() const {
+  std::istringstream log(daemon_.endOfLog(kMaxLogBytes));
+  std::string output;
+  for (std::string line; std::getline(log, line);) {
+    const auto event = nlohmann::json::parse(line, nullptr, false);
+    if (event.is_object()) output = event.value("output", output);
+  }
+  return lastLinesOf(output);
+}
+
+/// The server's own line, among whatever it has logged.
 Failure PrivateServer::startFailure() const {
-  constexpr std::size_t kMaxLogBytes = std::size_t{64} << 10;
   const bool missing = daemon_.wasMissing();
   const std::string log = daemon_.endOfLog(kMaxLogBytes);
 

@@ -16,8 +16,8 @@ class PrivateServer {
   Result<std::string> start(const std::string& captureSocket, const std::string& http = {},
                             bool insecure = false);
 
-  /// The last lines that the server and its workers have printed, on one line.
-  std::string lastWords() const { return daemon_.lastWords(); }
+  /// The end of what the last worker that was lost had printed, on one line.
+  std::string lastWords() const;
 
  private:
   Failure startFailure() const;

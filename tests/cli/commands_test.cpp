@@ -192,7 +192,8 @@ TEST_CASE("named surfaces are opened, listed, read and closed") {
 TEST_CASE("a private server leaves nothing behind") {
   const User user;
   const Names before = user.files();
-  const std::string mark = "MARK=" + user.path("").string();
+  // Workers inherit only the drivers' variables.
+  const std::string mark = "MESA_MARK=" + user.path("").string();
   const std::string readback = "exec env --default-signal " + mark + " readback ";
   CHECK(user.values(readback + "grab count.frag --size 1x1 -o -") == Samples{0, 0, 0, 255});
   CHECK(processesWith(mark) == 0);

@@ -226,8 +226,10 @@ TEST_CASE_METHOD(Farm, "a frame is the same alone, in a range and resumed", "[fa
 
 TEST_CASE_METHOD(Farm, "frames wait for a slow disk, and stop in order at a full one", "[farm]") {
   const std::string stream = "readback stream count.frag --size 1x2 --frames 12 -o out/#.png";
-  user.text("mkfifo out/3.png; (sleep .3; ls out > early; cat out/3.png > 3.png) & " + stream +
-            " && wait && mv 3.png out");
+  user.text(
+      "mkfifo out/3.png; (for i in $(seq 3000); do [ -e out/2.png ] || sleep .01; done; sleep .2; "
+      "ls out > early; cat out/3.png > 3.png) & " +
+      stream + " && wait && mv 3.png out");
   CHECK(user.text("cat early") == "0.png\n1.png\n2.png\n3.png\n");
   for (int frame = 0; frame < 12; ++frame)
     CHECK(readPng(user.read(fmt::format("out/{}.png", frame))).samples[2] == frame);
