@@ -6,6 +6,7 @@
 
 #include "grpc/listener.h"
 #include "options.h"
+#include "ports.h"
 #include "readback/http/listener.h"
 #include "readback/proto/runtime.h"
 #include "readback/rfb/listener.h"
@@ -60,16 +61,21 @@ void drain(service::Service& service, const Signals& signals, service::Seconds t
 Result<> serve(Options options) {
   options.service.captureSocket = captureSocket(options.captureSocket);
   const Signals signals;
-  http::Port httpPort;
-  if (!options.http.address.empty()) httpPort = RB_TRY(http::Port::open(options.http.address));
-  options.service.httpAddress = httpPort.address;
+  const auto policy = RB_TRY(access::Policy::load(options.access));
+  Ports ports = RB_TRY(Ports::open(options));
+  if (ports.http) options.service.httpAddress = ports.http->address.text();
   const auto service = RB_TRY(service::Service::start(options.service));
-  const auto listener = RB_TRY(GrpcListener::start(*service, options.listen));
-  std::unique_ptr<http::Listener> web;
-  if (httpPort.socket)
-    web = RB_TRY(http::Listener::start(*service, options.http, std::move(httpPort)));
+  const auto listener = RB_TRY(GrpcListener::start(*service, policy, std::move(ports.grpc)));
+  std::optional<http::Listener> web;
+  if (ports.http) {
+    http::Gate gate = RB_TRY(http::Gate::create(options.http));
+    web.emplace(
+        http::Site{*service, policy, options.http.limits, std::move(gate), ports.grpcForViewers},
+        std::move(ports.http->socket));
+  }
   std::unique_ptr<rfb::Listener> vnc;
-  if (!options.vnc.address.empty()) vnc = RB_TRY(rfb::Listener::start(*service, options.vnc));
+  if (!options.vnc.address.empty())
+    vnc = RB_TRY(rfb::Listener::start(*service, options.vnc, options.access));
 
   for (const frame::Driver& driver : service->drivers()) {
     log::info(driver.device.software ? "rendering in software" : "rendering on a GPU",
@@ -78,12 +84,13 @@ Result<> serve(Options options) {
   if (options.service.sandbox && !service->drivers().front().confined) guardWithoutLandlock();
   // Scripts wait for these lines, and learn from them which port was picked.
   for (const std::string& address : listener->addresses()) fmt::print("listening on {}\n", address);
-  if (web) fmt::print("listening on http://{}\n", options.service.httpAddress);
+  const char* scheme = policy->certificates() ? "https" : "http";
+  if (web) fmt::print("listening on {}://{}\n", scheme, options.service.httpAddress);
   if (vnc) fmt::print("listening on {}\n", vnc->url());
   std::fflush(stdout);
 
   int signal = 0;
-  while ((signal = signals.wait()) == SIGHUP) log::info("nothing to reload");
+  while ((signal = signals.wait()) == SIGHUP) policy->reload();
   if (signal == SIGTERM) {
     listener->stopServing();
     drain(*service, signals, options.drainTimeout);

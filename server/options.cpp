@@ -12,8 +12,9 @@ namespace readback::server {
 namespace {
 
 constexpr double kYear = 365 * 86400;
-/// The group whose variables a private server ignores.
+/// The groups whose variables a private server ignores.
 constexpr const char* kNetwork = "Network";
+constexpr const char* kAccess = "Access";
 
 /// Unlike CLI::Range, this refuses NaN, and its message is short.
 CLI::Validator between(double least, double most) {
@@ -40,6 +41,13 @@ class Group {
     return any(name, value, target, (help + "; may be repeated").c_str())
         ->default_str(fmt::format("{}", fmt::join(target, ",")))
         ->allow_extra_args(false);
+  }
+
+  /// An empty path, as from a shell's unset variable, must not turn a safeguard off.
+  CLI::Option* file(const char* name, std::string& target, const char* help) {
+    return any(name, "FILE", target, help)->check([](const std::string& path) {
+      return path.empty() ? "the path is empty" : "";
+    });
   }
 
   CLI::Option* flag(const char* name, bool& target, const char* help) {
@@ -75,11 +83,17 @@ class Group {
     const auto set = [&target, names](const std::string& text) {
       target = static_cast<Enum>(std::ranges::find(names, text) - names.begin());
     };
+    return word(name, value, set, names, help)
+        ->default_str(names.at(static_cast<std::size_t>(target)));
+  }
+
+  CLI::Option* word(const char* name, const char* value,
+                    const std::function<void(const std::string&)>& set,
+                    const std::vector<std::string>& names, const char* help) {
     return app_.add_option_function<std::string>(name, set, help)
         ->group(title_)
         ->type_name(value)
-        ->check(CLI::IsMember(names))
-        ->default_str(names.at(static_cast<std::size_t>(target)));
+        ->check(CLI::IsMember(names));
   }
 
  private:
@@ -112,8 +126,29 @@ void addNetwork(Group add, Options& options) {
   add.any("--vnc-password-file", "FILE", vnc.passwordFile, "Its first line is VNC's password")
       ->check(CLI::ExistingPath.description(""))
       ->needs(rfb);
+  const auto setRole = [&vnc](const std::string& role) { vnc.steers = role == "full"; };
+  add.word("--vnc-role", "ROLE", setRole, {"read-only", "full"},
+           "Whether VNC viewers may steer; by default, unless there is access control")
+      ->needs(rfb);
   add.count("--vnc-fps", vnc.fps, 1, 1000, "The most updates a second for one VNC viewer")
       ->needs(rfb);
+}
+
+void addAccess(Group add, access::Settings& settings) {
+  add.file("--token-file", settings.tokenFile,
+           "Clients need one of its tokens: a line each, with read-only or full after it");
+  CLI::Option* certificate =
+      add.file("--tls-cert", settings.tlsCert, "Serves gRPC and HTTP over TLS, with this PEM");
+  CLI::Option* key = add.file("--tls-key", settings.tlsKey, "The certificate's key");
+  certificate->needs(key);
+  key->needs(certificate);
+  add.file("--tls-client-ca", settings.tlsClientCa,
+           "Clients need a certificate from one of these authorities")
+      ->needs(certificate);
+  add.flag("--insecure", settings.insecure, "Lets other machines in without access control");
+  add.count("--max-connections", settings.maxConnections, 1, 1e6,
+            "Connections open at once, for gRPC and for HTTP each");
+  add.count("--max-rate", settings.maxRate, 1, 1e9, "Requests a second from one address");
 }
 
 void addRendering(Group add, service::Settings& settings) {
@@ -162,7 +197,8 @@ std::vector<Flag> flagsOf(const CLI::App& app, bool withNetwork) {
   std::vector<Flag> flags;
   for (const CLI::Option* option : app.get_options()) {
     const std::string& group = option->get_group();
-    if (!option->get_configurable() || (group == kNetwork && !withNetwork)) continue;
+    if (!option->get_configurable() || (!withNetwork && (group == kNetwork || group == kAccess)))
+      continue;
     flags.push_back({option->get_single_name(), option->get_items_expected_max() > 1,
                      option->get_type_name().starts_with("FILE")});
   }
@@ -238,9 +274,10 @@ std::variant<Options, int> parseOptions(int argc, char** argv) {
       ->type_name("FILE")
       ->configurable(false);
   // For the server that `readback` starts for itself, which others must not reach.
-  app.add_flag("--private")->group("")->configurable(false);
+  app.add_flag("--private", options.isPrivate)->group("")->configurable(false);
   app.option_defaults()->always_capture_default();
   addNetwork({app, kNetwork}, options);
+  addAccess({app, kAccess}, options.access);
   addRendering({app, "Rendering"}, settings);
   addLimits({app, "Limits"}, settings);
   addOperation({app, "Operation"}, options);

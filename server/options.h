@@ -4,6 +4,7 @@
 #include <variant>
 #include <vector>
 
+#include "readback/access/settings.h"
 #include "readback/http/settings.h"
 #include "readback/rfb/settings.h"
 #include "readback/service/log.h"
@@ -19,7 +20,10 @@ struct Options {
   std::string captureSocket = "auto";
   /// How long SIGTERM waits for calls under way.
   service::Seconds drainTimeout{20};
+  /// Whether `readback` has started it for itself.
+  bool isPrivate = false;
   service::Settings service;
+  access::Settings access;
   http::Settings http;
   rfb::Settings vnc;
 };

@@ -2,8 +2,9 @@
 
 #include "calls.h"
 #include "content.h"
+#include "guard.h"
+#include "orders.h"
 #include "readback/proto/fields.h"
-#include "readback/proto/sha256.h"
 #include "readback/proto/status.h"
 #include "readback/proto/text.h"
 #include "readback/service/pack_buffer.h"
@@ -41,47 +42,19 @@ using Base =
          Rpc::WithCallbackMethod_DeletePackBuffer, Rpc::WithRawCallbackMethod_MapPackBuffer,
          Rpc::WithRawCallbackMethod_ReadPixels, Rpc::WithRawCallbackMethod_StreamFrames>::type;
 
-Result<service::ReadOrder> framesOf(const v1::ReadPixelsRequest& request) {
-  return service::ReadOrder{.time = proto::when(request.has_time(), fromProto(request.time()))};
-}
-
-Result<service::ReadOrder> framesOf(const v1::StreamFramesRequest& request) {
-  return service::ReadOrder{.playback = RB_TRY(fromProto(request.playback()))};
-}
-
-template <class Request>
-Result<Request> parse(grpc::ByteBuffer bytes) {
-  Request request;
-  if (!grpc::SerializationTraits<Request>::Deserialize(&bytes, &request).ok()) {
-    return fail(ErrorCode::BadInput, "the request is not a {}", request.GetTypeName());
-  }
-  return request;
-}
-
-template <class Request>
-Result<WireOrder> parseReadOrder(const grpc::ByteBuffer& bytes) {
-  Request request = RB_TRY(parse<Request>(bytes));
-  RB_TRY(service::checkReadCount(request.reads_size()));
-  if (request.reads().empty()) request.add_reads();
-  WireOrder wanted{RB_TRY(framesOf(request))};
-  wanted.order.surface = request.surface();
-  wanted.order.viewing = request.viewing();
-  for (const v1::Read& read : request.reads()) {
-    wanted.order.reads.push_back(RB_TRY(fromProto(read)));
-    const std::string key = request.surface() + '/' + read.SerializeAsString();
-    wanted.keys.push_back(proto::Sha256().add(std::as_bytes(std::span(key))).finish());
-  }
-  wanted.transport = RB_TRY(fromProto(request.transport()));
-  const v1::SharedMemory& link = request.transport().shared_memory();
-  wanted.ticket = frame::LinkPacket::of(std::as_bytes(std::span(link.ticket())));
-  wanted.turn = link.turn();
-  return wanted;
-}
+/// A streaming call that ends before it has begun.
+template <class Reactor>
+class Refused final : public Reactor {
+ public:
+  explicit Refused(const Error& why) { this->Finish(proto::toStatus(why)); }
+  void OnDone() override { delete this; }
+};
 
 /// gRPC keeps a unary call's request and response alive until the call is finished.
 class Api final : public Base {
  public:
-  explicit Api(service::Service& service) : service_(service), wire_(Wire::open(service)) {}
+  Api(service::Service& service, std::shared_ptr<access::Policy> policy)
+      : service_(service), policy_(std::move(policy)), wire_(Wire::open(service)) {}
 
   Unary* GetServerInfo(Context* context, const v1::GetServerInfoRequest*,
                        v1::GetServerInfoResponse* response) override {
@@ -115,8 +88,8 @@ class Api final : public Base {
   }
 
   grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* LeaseSurface(
-      Context*, const v1::LeaseSurfaceRequest* request) override {
-    return startLease(service_, *request);
+      Context* context, const v1::LeaseSurfaceRequest* request) override {
+    return paced(context, [&] { return startLease(service_, *request); });
   }
 
   Unary* DescribeSurface(Context* context, const v1::DescribeSurfaceRequest* request,
@@ -149,9 +122,9 @@ class Api final : public Base {
     return finished(context);
   }
 
-  grpc::ServerReadReactor<v1::PutAssetRequest>* PutAsset(Context*,
+  grpc::ServerReadReactor<v1::PutAssetRequest>* PutAsset(Context* context,
                                                          v1::PutAssetResponse* response) override {
-    return startPutAsset(service_, *response);
+    return paced(context, [&] { return startPutAsset(service_, *response); });
   }
 
   Unary* SetContent(Context* context, const v1::SetContentRequest* request,
@@ -160,8 +133,9 @@ class Api final : public Base {
                   gatherContent(service_, request->content()));
   }
 
-  grpc::ServerReadReactor<v1::UploadRequest>* Upload(Context*, v1::UploadResponse*) override {
-    return startUpload(service_);
+  grpc::ServerReadReactor<v1::UploadRequest>* Upload(Context* context,
+                                                     v1::UploadResponse*) override {
+    return paced(context, [&] { return startUpload(service_); });
   }
 
   Unary* Clear(Context* context, const v1::ClearRequest* request, v1::ClearResponse*) override {
@@ -175,8 +149,8 @@ class Api final : public Base {
   }
 
   grpc::ServerWriteReactor<v1::ListLabelsResponse>* ListLabels(
-      Context*, const v1::ListLabelsRequest* request) override {
-    return startListLabels(service_, request->surface());
+      Context* context, const v1::ListLabelsRequest* request) override {
+    return paced(context, [&] { return startListLabels(service_, request->surface()); });
   }
 
   Unary* UpdateResources(Context* context, const v1::UpdateResourcesRequest* request,
@@ -219,12 +193,17 @@ class Api final : public Base {
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* ReadPixels(Context* context,
                                                          const grpc::ByteBuffer* request) override {
-    return startRead(service_, wire_, *context, parseReadOrder<v1::ReadPixelsRequest>(*request));
+    return paced(context, [&] {
+      return startRead(service_, wire_, *context, parseReadOrder<v1::ReadPixelsRequest>(*request));
+    });
   }
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* StreamFrames(
       Context* context, const grpc::ByteBuffer* request) override {
-    return startRead(service_, wire_, *context, parseReadOrder<v1::StreamFramesRequest>(*request));
+    return paced(context, [&] {
+      return startRead(service_, wire_, *context,
+                       parseReadOrder<v1::StreamFramesRequest>(*request));
+    });
   }
 
   Unary* CreatePackBuffer(Context* context, const v1::CreatePackBufferRequest* request,
@@ -262,7 +241,9 @@ class Api final : public Base {
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* MapPackBuffer(
       Context* context, const grpc::ByteBuffer* request) override {
-    return startMap(service_, *context, parse<v1::MapPackBufferRequest>(*request));
+    return paced(context, [&] {
+      return startMap(service_, *context, parse<v1::MapPackBufferRequest>(*request));
+    });
   }
 
   Unary* UnmapPackBuffer(Context* context, const v1::UnmapPackBufferRequest* request,
@@ -281,15 +262,27 @@ class Api final : public Base {
   }
 
  private:
-  static Unary* finished(Context* context) {
+  template <class Start>
+  std::invoke_result_t<Start> paced(Context* context, const Start& start) {
+    const Result<> allowed = pace(*policy_, *context);
+    if (allowed) return start();
+    return new Refused<std::remove_pointer_t<std::invoke_result_t<Start>>>(allowed.error());
+  }
+
+  /// For a call that changes nothing, and has its answer without the loop.
+  Unary* finished(Context* context) {
     Unary* reactor = context->DefaultReactor();
-    reactor->Finish(grpc::Status::OK);
+    reactor->Finish(proto::toStatus(pace(*policy_, *context)));
     return reactor;
   }
 
   /// `work` either fails at once or calls `done` in the end.
   Unary* onLoop(Context* context, std::function<Result<>(const Done&)> work) {
     Unary* reactor = context->DefaultReactor();
+    if (const Result<> allowed = pace(*policy_, *context); !allowed) {
+      reactor->Finish(proto::toStatus(allowed));
+      return reactor;
+    }
     service_.post([reactor, work = std::move(work), ticket = service_.work().begin()] {
       const Done done = [reactor, ticket](const Result<>& result) {
         reactor->Finish(proto::toStatus(result));
@@ -319,13 +312,15 @@ class Api final : public Base {
   }
 
   service::Service& service_;
+  std::shared_ptr<access::Policy> policy_;
   std::shared_ptr<Wire> wire_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> makeApi(service::Service& service) {
-  return std::make_unique<Api>(service);
+std::unique_ptr<grpc::Service> makeApi(service::Service& service,
+                                       std::shared_ptr<access::Policy> policy) {
+  return std::make_unique<Api>(service, std::move(policy));
 }
 
 std::string apiName() { return Rpc::service_full_name(); }

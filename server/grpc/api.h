@@ -5,12 +5,14 @@
 #include <memory>
 #include <string>
 
+#include "readback/access/policy.h"
 #include "readback/service/service.h"
 
 namespace readback::server {
 
 /// readback.v1 on top of a service.
-std::unique_ptr<grpc::Service> makeApi(service::Service& service);
+std::unique_ptr<grpc::Service> makeApi(service::Service& service,
+                                       std::shared_ptr<access::Policy> policy);
 
 /// Its full name, as health checks ask for it.
 std::string apiName();

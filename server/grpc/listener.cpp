@@ -3,13 +3,13 @@
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
-#include <sys/socket.h>
-#include <sys/un.h>
 
 #include "api.h"
-#include "readback/proto/address.h"
+#include "doorway.h"
+#include "guard.h"
 #include "readback/proto/runtime.h"
 #include "readback/service/log.h"
 
@@ -24,23 +24,23 @@ constexpr int kLeastPingIntervalMs = 5'000;
 constexpr int kMaxRequestBytes = 16 << 20;
 /// For calls to deliver their last status when the server stops.
 constexpr std::chrono::seconds kShutdownGrace{1};
+constexpr int kHandshakeMs = 15'000;
+/// On one connection, beyond the streams and surfaces: those limits come first, as they say why.
+constexpr int kSpareCalls = 1024;
+/// For the messages that gRPC is receiving: this, or an eighth of the machine's memory.
+constexpr std::uint64_t kLeastQuotaBytes = 256 << 20;
+/// Only reflection has a thread for each call.
+constexpr int kMaxThreads = 64;
 
-/// gRPC would remove a running server's socket and take its place.
-Result<> checkUnused(const proto::Address& address) {
-  if (address.socketPath.empty()) return {};
-  sockaddr_un name{.sun_family = AF_UNIX};
-  address.socketPath.copy(name.sun_path, sizeof name.sun_path - 1);
-  const frame::Descriptor probe(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
-  if (::connect(probe.get(), reinterpret_cast<const sockaddr*>(&name), sizeof name) != 0) return {};
-  return fail(ErrorCode::Unavailable,
-              "a server is listening on {} already; stop it or choose another path",
-              address.text());
-}
-
-void configure(grpc::ServerBuilder& builder) {
+void configure(grpc::ServerBuilder& builder, const service::Settings& settings) {
   builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
-  // With SO_REUSEPORT, a second server would share the port unnoticed.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  grpc::ResourceQuota quota;
+  quota.Resize(std::max(kLeastQuotaBytes, settings.machineMemory / 8)).SetMaxThreads(kMaxThreads);
+  builder.SetResourceQuota(quota);
+  builder.AddChannelArgument(
+      GRPC_ARG_MAX_CONCURRENT_STREAMS,
+      static_cast<int>(settings.maxStreams + settings.maxSurfaces) + kSpareCalls);
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, kHandshakeMs);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveMs);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
@@ -53,12 +53,8 @@ void configure(grpc::ServerBuilder& builder) {
 GrpcListener::GrpcListener() = default;
 
 Result<std::unique_ptr<GrpcListener>> GrpcListener::start(
-    service::Service& service, const std::vector<std::string>& addresses) {
-  std::vector<proto::Address> parsed;
-  for (const std::string& text : addresses) {
-    RB_TRY(checkUnused(parsed.emplace_back(RB_TRY(proto::Address::parse(text)))));
-  }
-
+    service::Service& service, const std::shared_ptr<access::Policy>& policy,
+    std::vector<access::Port> ports) {
   ::gpr_set_log_function([](gpr_log_func_args* entry) {
     log::debug("gRPC", {{"text", entry->message}});
   });
@@ -67,36 +63,30 @@ Result<std::unique_ptr<GrpcListener>> GrpcListener::start(
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
   std::unique_ptr<GrpcListener> listener(new GrpcListener);
-  listener->api_ = makeApi(service);
+  listener->api_ = makeApi(service, policy);
   grpc::ServerBuilder builder;
-  configure(builder);
+  configure(builder, service.settings());
   builder.RegisterService(listener->api_.get());
-  std::vector<int> ports(parsed.size());
-  for (std::size_t i = 0; i < parsed.size(); ++i) {
-    builder.AddListeningPort(parsed[i].text(), grpc::InsecureServerCredentials(), &ports[i]);
+  if (!policy->settings().tokenFile.empty()) {
+    std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> creators;
+    creators.push_back(revocationsOf(policy));
+    builder.experimental().SetInterceptorCreators(std::move(creators));
   }
+  listener->doorway_ = std::make_unique<Doorway>(service.loop(), policy, builder);
   listener->server_ = builder.BuildAndStart();
-
-  for (std::size_t i = 0; i < parsed.size(); ++i) {
-    proto::Address& address = parsed[i];
-    if (ports[i] == 0) {
-      return fail(ErrorCode::Unavailable,
-                  "cannot listen on {}: it is in use, or not this machine's to use; choose another "
-                  "with --listen",
-                  address.text());
-    }
-    if (address.port == 0) address.port = ports[i];
-    if (!address.isLocal())
-      log::warn("anyone who can connect can use this server", {{"address", address.text()}});
-    listener->addresses_.push_back(address.text());
-  }
+  if (!listener->server_)
+    return fail(ErrorCode::Unavailable, "gRPC did not start; --log-level debug shows why");
   listener->server_->GetHealthCheckService()->SetServingStatus(apiName(), true);
+
+  for (const access::Port& port : ports) listener->addresses_.push_back(port.address.text());
+  listener->doorway_->open(std::move(ports));
   return listener;
 }
 
 void GrpcListener::stopServing() { server_->GetHealthCheckService()->Shutdown(); }
 
 GrpcListener::~GrpcListener() {
+  doorway_.reset();
   if (server_) server_->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
 }
 

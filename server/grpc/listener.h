@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "readback/access/policy.h"
+#include "readback/access/port.h"
 #include "readback/service/service.h"
 
 namespace grpc {
@@ -13,11 +15,14 @@ class Service;
 
 namespace readback::server {
 
+class Doorway;
+
 /// Serves readback.v1, health and reflection for as long as it lives.
 class GrpcListener {
  public:
   static Result<std::unique_ptr<GrpcListener>> start(service::Service& service,
-                                                     const std::vector<std::string>& addresses);
+                                                     const std::shared_ptr<access::Policy>& policy,
+                                                     std::vector<access::Port> ports);
   ~GrpcListener();
 
   /// With the ports that were picked.
@@ -30,6 +35,7 @@ class GrpcListener {
 
   std::unique_ptr<grpc::Service> api_;
   std::unique_ptr<grpc::Server> server_;
+  std::unique_ptr<Doorway> doorway_;
   std::vector<std::string> addresses_;
 };
 

@@ -4,6 +4,7 @@
 
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/ssl/stream.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http/buffer_body.hpp>
 #include <boost/beast/http/read.hpp>
@@ -14,6 +15,8 @@
 
 #include <deque>
 
+#include "readback/access/port.h"
+#include "readback/http/admission.h"
 #include "readback/http/routes.h"
 #include "readback/service/metrics.h"
 
@@ -25,8 +28,53 @@ namespace beast = boost::beast;
 using beast::error_code;
 
 using Socket = asio::basic_stream_socket<asio::ip::tcp, asio::io_context::executor_type>;
-/// What HTTP and WebSockets are spoken over.
-using Stream = Socket;
+
+/// What HTTP and WebSockets are spoken over: a socket, with or without TLS. Being one type for
+/// both, it has Beast compiled once. The names in snake case are those that Beast looks for.
+// NOLINTBEGIN(readability-identifier-naming)
+class Stream {
+ public:
+  using executor_type = Socket::executor_type;
+
+  /// It takes `session` over, unless that is null.
+  Stream(Socket socket, SSL* session) : socket_(std::move(socket)) {
+    if (session != nullptr) tls = std::make_unique<asio::ssl::stream<Socket&>>(socket_, session);
+  }
+
+  executor_type get_executor() { return socket_.get_executor(); }
+  Socket& next_layer() { return socket_; }
+
+  template <class Buffers, class Handler>
+  void async_read_some(const Buffers& buffers, Handler&& handler) {
+    if (tls) return tls->async_read_some(buffers, std::forward<Handler>(handler));
+    socket_.async_read_some(buffers, std::forward<Handler>(handler));
+  }
+
+  template <class Buffers, class Handler>
+  void async_write_some(const Buffers& buffers, Handler&& handler) {
+    if (tls) return tls->async_write_some(buffers, std::forward<Handler>(handler));
+    socket_.async_write_some(buffers, std::forward<Handler>(handler));
+  }
+
+  template <class Handler>
+  friend void async_teardown(beast::role_type role, Stream& stream, Handler&& handler) {
+    beast::websocket::async_teardown(role, stream.socket_, std::forward<Handler>(handler));
+  }
+
+  std::unique_ptr<asio::ssl::stream<Socket&>> tls;
+
+ private:
+  Socket socket_;
+};
+// NOLINTEND(readability-identifier-naming)
+
+SSL* newSession(const access::Policy& policy) {
+  const auto certificates = policy.certificates();
+  if (!certificates) return nullptr;
+  SSL* session = ::SSL_new(certificates->context.get());
+  if (session == nullptr) throw std::bad_alloc();
+  return session;
+}
 
 constexpr std::size_t kMaxCloseReasonBytes = 123;
 /// For a client to stop sending after its last response.
@@ -54,19 +102,18 @@ class BeastConnection final : public Connection,
                               public WebSocket,
                               public std::enable_shared_from_this<BeastConnection> {
  public:
-  BeastConnection(std::shared_ptr<const Site> site, Socket socket, bool surplus)
+  BeastConnection(std::shared_ptr<const Site> site, Socket socket, std::string host, bool surplus)
       : site_(std::move(site)),
-        webSocket_(std::move(socket)),
+        webSocket_(std::move(socket), newSession(*site_->policy)),
         deadline_(site_->service.loop()),
+        host_(std::move(host)),
         surplus_(surplus) {}
 
-  void readRequest() {
-    request_ = {};
-    parser_.emplace();
-    parser_->header_limit(limits().headerBytes);
-    parser_->body_limit(limits().bodyBytes);
+  void begin() {
+    if (!stream().tls) return readRequest();
     allow(limits().requestTime);
-    beast::http::async_read(stream(), input_, *parser_, then(&BeastConnection::onRequest));
+    stream().tls->async_handshake(asio::ssl::stream_base::server,
+                                  then(&BeastConnection::onSecured));
   }
 
   void cut() override {
@@ -136,6 +183,40 @@ class BeastConnection final : public Connection,
     return !socket().is_open() || ::poll(&peer, 1, 0) > 0;
   }
 
+  void onSecured(error_code error) {
+    if (error.category() == asio::error::get_ssl_category() &&
+        ERR_GET_REASON(error.value()) == SSL_R_HTTP_REQUEST) {
+      stream().tls.reset();
+      parser_.emplace();
+      return respond(
+          errorResponse({ErrorCode::BadInput, "this server uses TLS; ask with https://"}));
+    }
+    if (error) return cut();
+    certified_ = ::SSL_get0_peer_certificate(stream().tls->native_handle()) != nullptr;
+    readRequest();
+  }
+
+  void readRequest() {
+    request_ = {};
+    watch_.reset();
+    parser_.emplace();
+    parser_->header_limit(limits().headerBytes);
+    parser_->body_limit(limits().bodyBytes);
+    allow(limits().requestTime);
+    beast::http::async_read(stream(), input_, *parser_, then(&BeastConnection::onRequest));
+  }
+
+  /// Cuts the response or the WebSocket when its token is revoked.
+  void watchToken(access::Role role) {
+    const auto revoked = [&service = site_->service, weak = weak_from_this()](const Error&) {
+      service.post([weak] {
+        if (const auto self = weak.lock()) self->cut();
+      });
+    };
+    watch_ = site_->policy->watch(tokenOf(request_),
+                                  request_.upgrade ? role : access::Role::ReadOnly, revoked);
+  }
+
   void onRequest(error_code error) {
     deadline_.cancel();
     if (error) return refuseMalformed(error);
@@ -144,15 +225,13 @@ class BeastConnection final : public Connection,
       const auto self = weak.lock();
       return !self || (std::chrono::steady_clock::now() - asked > kHalfOpenTime && self->hungUp());
     };
-    if (surplus_) {
-      return respond(errorResponse(
-          {ErrorCode::Busy,
-           fmt::format("the server has {} connections, which is its limit; try again shortly",
-                       limits().connections)}));
-    }
-    if (const Result<> admitted = site_->gate.admit(request_); !admitted)
-      return respond(errorResponse(admitted.error(), Status::Forbidden));
-    route(site_->service, limits(), request_,
+    if (surplus_ && !isHealthCheck(request_))
+      return respond(errorResponse(site_->policy->tooManyConnections()));
+    const auto admitted = admit(*site_, request_, host_, certified_);
+    if (!admitted) return respond(admitted.error());
+    const std::optional<access::Role> role = *admitted;
+    if (role) watchToken(*role);
+    route(*site_, request_, role.value_or(access::Role::ReadOnly),
           std::bind_front(&BeastConnection::respond, shared_from_this()));
   }
 
@@ -221,9 +300,14 @@ class BeastConnection final : public Connection,
     const bool again = reply_->message.keep_alive();
     reply_.reset();
     if (again) return readRequest();
-    // Closing with bytes unread would reset the connection, and the response could be lost.
-    std::ignore = socket().shutdown(Socket::shutdown_send, error);
     allow(kLingerTime);
+    if (!stream().tls) return stopSending(error);
+    stream().tls->async_shutdown(then(&BeastConnection::stopSending));
+  }
+
+  /// Closing with bytes unread would reset the connection, and the response could be lost.
+  void stopSending(error_code error) {
+    std::ignore = socket().shutdown(Socket::shutdown_send, error);
     linger(error);
   }
 
@@ -237,6 +321,12 @@ class BeastConnection final : public Connection,
         limits().requestTime, limits().silenceTime, /*keep_alive_pings=*/true});
     webSocket_.read_message_max(limits().messageBytes);
     webSocket_.auto_fragment(false);
+    if (offersSubprotocol(request_)) {
+      webSocket_.set_option(
+          beast::websocket::stream_base::decorator([](beast::websocket::response_type& response) {
+            response.set(beast::http::field::sec_websocket_protocol, std::string(kSubprotocol));
+          }));
+    }
     webSocket_.async_accept(parser_->get(), then(&BeastConnection::onUpgraded));
   }
 
@@ -294,7 +384,10 @@ class BeastConnection final : public Connection,
   std::shared_ptr<const Site> site_;
   beast::websocket::stream<Stream, /*deflateSupported=*/false> webSocket_;
   service::Timer deadline_;
+  std::string host_;
   bool surplus_;
+  bool certified_ = false;
+  std::shared_ptr<const void> watch_;
   beast::flat_buffer input_;
 
   std::optional<beast::http::request_parser<beast::http::string_body>> parser_;
@@ -311,14 +404,15 @@ class BeastConnection final : public Connection,
 
 std::weak_ptr<Connection> Connection::start(std::shared_ptr<const Site> site,
                                             frame::Descriptor socket, bool surplus) {
+  std::string host = access::peerOf(socket);
   Socket adopted(site->service.loop().context());
   // Nothing here asks the socket for its addresses, so the protocol's version does not matter.
   error_code error;
   if (adopted.assign(asio::ip::tcp::v4(), socket.get(), error)) return {};
   socket.release();
-  const auto connection =
-      std::make_shared<BeastConnection>(std::move(site), std::move(adopted), surplus);
-  connection->readRequest();
+  const auto connection = std::make_shared<BeastConnection>(std::move(site), std::move(adopted),
+                                                            std::move(host), surplus);
+  connection->begin();
   return connection;
 }
 

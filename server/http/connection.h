@@ -3,17 +3,9 @@
 #include <memory>
 
 #include "readback/frame/descriptor.h"
-#include "readback/http/gate.h"
-#include "readback/service/service.h"
+#include "readback/http/site.h"
 
 namespace readback::http {
-
-/// What all of a listener's connections share.
-struct Site {
-  service::Service& service;
-  Limits limits;
-  Gate gate;
-};
 
 /// One client's socket, which speaks HTTP and may become a WebSocket. It lives on the loop, and
 /// keeps itself alive while it is open.

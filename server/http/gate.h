@@ -14,7 +14,6 @@ class Gate {
   /// Refuses a host or an origin that no request could match.
   static Result<Gate> create(const Settings& settings);
 
-  /// Every request passes here before it is routed.
   Result<> admit(const Request& request) const;
 
   /// For every response. They tell the browser who may use it.

@@ -33,6 +33,10 @@ std::string Request::header(const std::string& name) const {
   return found == headers.end() ? std::string() : found->second;
 }
 
+bool isPreflight(const Request& request) {
+  return request.method == "OPTIONS" && request.headers.contains("access-control-request-method");
+}
+
 Piece textPiece(std::string text) {
   const auto owner = std::make_shared<const std::string>(std::move(text));
   return {std::as_bytes(std::span(*owner)), owner};

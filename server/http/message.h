@@ -33,6 +33,9 @@ struct Request {
   std::string header(const std::string& name) const;
 };
 
+/// Whether a browser asks if another site's page may send its request.
+bool isPreflight(const Request& request);
+
 /// Part of a body.
 struct Piece {
   std::span<const std::byte> bytes;
@@ -53,6 +56,7 @@ enum class Status : std::uint16_t {
   Conflict = 409,
   ContentTooLarge = 413,
   UpgradeRequired = 426,
+  TooManyRequests = 429,
   HeadersTooLarge = 431,
   Unavailable = 503,
   Timeout = 504,

@@ -38,6 +38,7 @@ export const GL = Object.freeze({
  *
  * @typedef {object} Options
  * @property {string | URL} [server] By default, the one that served this module.
+ * @property {string} [token] For a server that needs one.
  * @property {string} [profile] Whose rules apply: 'webgl2' by default; 'gl4' can read depth.
  * @property {number} [frame] Each read draws this frame first.
  * @property {boolean} [shown] Reads what the surface's viewers see, without pausing it.
@@ -69,9 +70,9 @@ function nameOf(value) {
   return Object.entries(GL).find((entry) => entry[1] === value)?.[0] ?? String(value);
 }
 
-/** @param {URL} url */
-async function get(url) {
-  const response = await fetch(url);
+/** @param {URL} url @param {string} [token] */
+async function get(url, token) {
+  const response = await fetch(url, token ? { headers: { Authorization: `Bearer ${token}` } } : {});
   if (response.ok) return response;
   const message = `${url.origin} answered with status ${response.status}`;
   throw new ReadbackError(await response.json().catch(() => ({ code: 'UNAVAILABLE', message })));
@@ -101,6 +102,7 @@ async function scatter(response, destination) {
 /** The part of a WebGL2RenderingContext that reads pixels. */
 class Context {
   #url;
+  #token;
   #kind;
   #pack = new Map(/** @type {[number, number][]} */ ([
     [GL.PACK_ALIGNMENT, 4], [GL.PACK_ROW_LENGTH, 0], [GL.PACK_SKIP_ROWS, 0],
@@ -112,8 +114,9 @@ class Context {
   #errors = [];
 
   /** @param {URL} url @param {SurfaceInfo} surface @param {Options} options */
-  constructor(url, surface, { profile = 'webgl2', frame, shown = false }) {
+  constructor(url, surface, { profile = 'webgl2', frame, shown = false, token }) {
     this.#url = url;
+    this.#token = token;
     this.#kind = surface.kind;
     /** The surface's size when it was opened. */
     this.drawingBufferWidth = surface.width;
@@ -202,7 +205,7 @@ class Context {
       if (value !== undefined) url.searchParams.set(name, String(value));
     }
     try {
-      const response = await get(url);
+      const response = await get(url, this.#token);
       await scatter(response, new Uint8Array(buffer, byteOffset, byteLength));
       return { frame: Number(response.headers.get('Readback-Frame')) };
     } catch (error) {
@@ -238,6 +241,6 @@ class Context {
 export async function openSurface(name, options = {}) {
   const api = options.server ? `${String(options.server).replace(/\/$/, '')}/v1/` : import.meta.url;
   const url = new URL(`surfaces/${encodeURIComponent(name)}/`, api);
-  const surface = await (await get(url)).json();
+  const surface = await (await get(url, options.token)).json();
   return Object.assign(new Context(new URL('pixels.raw', url), surface, options), GL);
 }

@@ -1,11 +1,14 @@
 #include "readback/http/routes.h"
 
+#include <nlohmann/json.hpp>
+
 #include "readback/codec/text.h"
 #include "readback/http/pixels.h"
 #include "readback/http/viewer/page.h"
 #include "readback/http/viewer/session.h"
 #include "readback/output/json.h"
 #include "readback/pixel/text.h"
+#include "readback/proto/text.h"
 
 namespace readback::http {
 namespace {
@@ -22,6 +25,14 @@ Response refusal(Status status, std::string message, const Headers& advice) {
   Response response = errorResponse({ErrorCode::BadInput, std::move(message)}, status);
   response.headers.insert(response.headers.end(), advice.begin(), advice.end());
   return response;
+}
+
+/// What the viewer's page needs to know of the server, and of its user.
+Response introduce(const Site& site, access::Role role) {
+  const nlohmann::ordered_json json{{"grpc", proto::asUtf8(site.grpcAddress)},
+                                    {"tls", !site.policy->settings().tlsCert.empty()},
+                                    {"role", role == access::Role::Full ? "full" : "read-only"}};
+  return textResponse(kJson, json.dump() + '\n');
 }
 
 /// For a path that names no surface.
@@ -47,22 +58,28 @@ Response describe(const service::Service& service, const std::string& name) {
   return info ? textResponse(kJson, output::asJson(*info)) : errorResponse(info.error());
 }
 
-Response goLive(service::Service& service, const std::string& name, const Request& request) {
+Response goLive(service::Service& service, const std::string& name, const Request& request,
+                access::Role role) {
   if (request.upgrade)
-    return {.upgraded = std::bind_front(viewer::startSession, std::ref(service), name)};
+    return {.upgraded = std::bind_front(viewer::startSession, std::ref(service), name, role)};
   return refusal(Status::UpgradeRequired, "this is the viewer's WebSocket; ask for pixels.png",
                  {{"Upgrade", "websocket"}});
 }
 
 }  // namespace
 
-void route(service::Service& service, const Limits& limits, const Request& request,
-           const Respond& respond) {
+void route(const Site& site, const Request& request, access::Role role, const Respond& respond) {
+  service::Service& service = site.service;
+  if (isPreflight(request)) {
+    return respond({.headers = {{"Access-Control-Allow-Headers", "Authorization"},
+                                {"Access-Control-Max-Age", "600"}}});
+  }
   if (request.method != "GET" && request.method != "HEAD") {
     return respond(refusal(Status::MethodNotAllowed,
                            fmt::format("use GET or HEAD, not {}", pixel::quote(request.method)),
                            {{"Allow", "GET, HEAD"}}));
   }
+  if (request.path == "/v1/server") return respond(introduce(site, role));
   if (!request.path.starts_with(kSurfaces) || request.path == kSurfaces)
     return respond(serveGeneral(service, request.path));
 
@@ -71,10 +88,10 @@ void route(service::Service& service, const Limits& limits, const Request& reque
   const std::string name = codec::percentDecoded(rest.substr(0, slash));
   const std::string_view file = slash == rest.npos ? "" : rest.substr(slash + 1);
   if (file.empty()) return respond(describe(service, name));
-  if (file == "live") return respond(goLive(service, name, request));
+  if (file == "live") return respond(goLive(service, name, request, role));
   Result<Query> query = parseQuery(file, request.query);
   if (!query) return respond(errorResponse(query.error()));
-  servePixels(service, limits, name, std::move(*query), request.abandoned, respond);
+  servePixels(service, site.limits, name, std::move(*query), request.abandoned, respond);
 }
 
 }  // namespace readback::http

@@ -1,13 +1,11 @@
 #pragma once
 
 #include "readback/http/message.h"
-#include "readback/http/settings.h"
-#include "readback/service/service.h"
+#include "readback/http/site.h"
 
 namespace readback::http {
 
 /// Answers a request that has been admitted. On the loop.
-void route(service::Service& service, const Limits& limits, const Request& request,
-           const Respond& respond);
+void route(const Site& site, const Request& request, access::Role role, const Respond& respond);
 
 }  // namespace readback::http

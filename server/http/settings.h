@@ -9,8 +9,6 @@
 namespace readback::http {
 
 struct Limits {
-  /// Open at once, WebSockets included.
-  std::size_t connections = 512;
   /// Of the request line and the headers. There is room for large pixel maps in the query.
   std::uint32_t headerBytes = 63 << 10;
   /// No request needs a body; a small one is read only so that it can be answered.

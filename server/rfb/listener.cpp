@@ -1,89 +1,21 @@
 #include "readback/rfb/listener.h"
 
-#include <netdb.h>
+#include <netinet/in.h>
 #include <netinet/tcp.h>
-#include <sys/un.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstring>
 #include <fstream>
-#include <future>
 #include <list>
 
-#include "readback/frame/packet.h"
-#include "readback/proto/address.h"
+#include "readback/access/port.h"
 #include "readback/rfb/connection.h"
+#include "readback/service/acceptor.h"
 #include "readback/service/log.h"
 #include "readback/service/metrics.h"
 
 namespace readback::rfb {
 namespace {
-
-using frame::Descriptor;
-using frame::systemFailure;
-
-/// After running out of descriptors.
-constexpr std::chrono::milliseconds kAcceptPause{100};
-
-struct Endpoint {
-  sockaddr_storage storage{};
-  socklen_t size = sizeof storage;
-
-  sockaddr* get() { return reinterpret_cast<sockaddr*>(&storage); }
-
-  proto::Address address() {
-    std::array<char, NI_MAXHOST> host{};
-    std::array<char, NI_MAXSERV> port{};
-    if (storage.ss_family == AF_UNIX ||
-        ::getnameinfo(get(), size, host.data(), host.size(), port.data(), port.size(),
-                      NI_NUMERICHOST | NI_NUMERICSERV) != 0) {
-      return {.host = "this machine"};
-    }
-    return {storage.ss_family == AF_INET6 ? fmt::format("[{}]", host.data()) : host.data(),
-            std::stoi(port.data())};
-  }
-};
-
-Result<Endpoint> resolve(const proto::Address& address) {
-  Endpoint endpoint;
-  if (!address.socketPath.empty()) {
-    sockaddr_un local{.sun_family = AF_UNIX};
-    std::ranges::copy(address.socketPath, local.sun_path);
-    std::memcpy(endpoint.get(), &local, endpoint.size = sizeof local);
-    return endpoint;
-  }
-  std::string host = address.host;
-  if (host.starts_with('[')) host = host.substr(1, host.size() - 2);
-  // Viewers try 127.0.0.1 for it, and not all of them ::1.
-  const addrinfo hints{.ai_family = host == "localhost" ? AF_INET : AF_UNSPEC,
-                       .ai_socktype = SOCK_STREAM};
-  addrinfo* found = nullptr;
-  const int status =
-      ::getaddrinfo(host.c_str(), std::to_string(address.port).c_str(), &hints, &found);
-  if (status != 0)
-    return fail(ErrorCode::BadInput, "cannot find {:?} for VNC: {}", host, ::gai_strerror(status));
-  std::memcpy(endpoint.get(), found->ai_addr, endpoint.size = found->ai_addrlen);
-  ::freeaddrinfo(found);
-  return endpoint;
-}
-
-void turnOn(const Descriptor& socket, int level, int option) {
-  const int on = 1;
-  ::setsockopt(socket.get(), level, option, &on, sizeof on);
-}
-
-Result<Descriptor> listenAt(Endpoint& endpoint, const proto::Address& address) {
-  if (!address.socketPath.empty()) frame::removeIfAbandoned(address.socketPath);
-  Descriptor socket(::socket(endpoint.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  if (socket) turnOn(socket, SOL_SOCKET, SO_REUSEADDR);
-  if (!socket || ::bind(socket.get(), endpoint.get(), endpoint.size) != 0 ||
-      ::listen(socket.get(), SOMAXCONN) != 0 ||
-      ::getsockname(socket.get(), endpoint.get(), &endpoint.size) != 0) {
-    return systemFailure(fmt::format("listen for VNC on {}", address.text()));
-  }
-  return socket;
-}
 
 Result<std::string> readPassword(const std::string& path) {
   std::ifstream file(path, std::ios::binary);
@@ -103,31 +35,22 @@ Result<std::string> readPassword(const std::string& path) {
 
 }  // namespace
 
-class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
+class Listener::Lobby : public std::enable_shared_from_this<Lobby> {
  public:
-  Acceptor(Site site, Descriptor socket)
+  Lobby(Site site, frame::Descriptor socket)
       : site_(std::move(site)),
-        socket_(site_.service.loop(), std::move(socket)),
-        pause_(site_.service.loop()) {}
-
-  void await() {
-    socket_.whenReadable([this] { accept(); });
-  }
+        acceptor_(site_.service.loop(), std::move(socket), std::bind_front(&Lobby::admit, this)) {}
 
  private:
-  void accept() {
-    Endpoint peer;
-    Descriptor socket(::accept4(socket_.get(), peer.get(), &peer.size, SOCK_CLOEXEC));
-    if (!socket) return pause_.after(kAcceptPause, [this] { await(); });
-    await();
-    const std::string host = peer.address().host;
+  void admit(frame::Descriptor socket) {
+    const std::string host = access::peerOf(socket);
     if (!makeRoom()) {
       metrics::refused(metrics::Refusal::Connections);
       return log::warn("VNC viewer refused",
                        {{"peer", host}, {"limit", site_.settings.limits.connections}});
     }
-    turnOn(socket, IPPROTO_TCP, TCP_NODELAY);
-    turnOn(socket, SOL_SOCKET, SO_KEEPALIVE);
+    access::setOption(socket, IPPROTO_TCP, TCP_NODELAY);
+    access::setOption(socket, SOL_SOCKET, SO_KEEPALIVE);
     connections_.emplace_back(site_, std::move(socket), host, [this] { sweepSoon(); }).start();
   }
 
@@ -150,47 +73,39 @@ class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
   }
 
   Site site_;
-  service::Watch socket_;
-  service::Timer pause_;
+  service::Acceptor acceptor_;
   std::list<Connection> connections_;
 };
 
 Listener::Listener(service::Service& service) : service_(service) {}
 
-Result<std::unique_ptr<Listener>> Listener::start(service::Service& service, Settings settings) {
-  const proto::Address address = RB_TRY(proto::Address::parse(settings.address));
+Result<std::unique_ptr<Listener>> Listener::start(service::Service& service, Settings settings,
+                                                  const access::Settings& access) {
   const std::string password =
       settings.passwordFile.empty() ? "" : RB_TRY(readPassword(settings.passwordFile));
-  const bool tcp = address.socketPath.empty();
-  Endpoint endpoint = RB_TRY(resolve(address));
-  if (password.empty() && tcp && !endpoint.address().isLocal()) {
+  if (password.empty() && access.controlled()) {
     return fail(ErrorCode::BadInput,
-                "other machines can reach {}, so VNC needs --vnc-password-file there; or listen on "
-                "127.0.0.1 and tunnel it",
-                address.text());
+                "VNC knows neither tokens nor certificates, so with those --vnc needs "
+                "--vnc-password-file");
   }
-  const auto socket = std::make_shared<Descriptor>(RB_TRY(listenAt(endpoint, address)));
+  settings.steers = settings.steers.value_or(!access.controlled());
+  const bool allowed = !password.empty() || access.insecure;
+  access::Port port =
+      RB_TRY(access::Port::open(settings.address, "--vnc", allowed ? "" : "--vnc-password-file"));
+  if (!port.local) log::warn("VNC is not encrypted", {{"address", port.address.text()}});
 
   std::unique_ptr<Listener> listener(new Listener(service));
-  listener->socketPath_ = address.socketPath;
-  listener->url_ = tcp ? fmt::format("vnc://{}:{}", address.host, endpoint.address().port)
-                       : "vnc+" + address.text();
-  service.post([&acceptor = listener->acceptor_, socket,
-                site = Site{service, std::move(settings), password}] {
-    acceptor = std::make_shared<Acceptor>(site, std::move(*socket));
-    acceptor->await();
+  listener->socketFile_ = port.file;
+  listener->url_ = (port.address.socketPath.empty() ? "vnc://" : "vnc+") + port.address.text();
+  access::runAndWait(service.loop(), [&] {
+    listener->lobby_ = std::make_shared<Lobby>(Site{service, std::move(settings), password},
+                                               std::move(port.socket));
   });
   return listener;
 }
 
 Listener::~Listener() {
-  const auto closed = std::make_shared<std::promise<void>>();
-  service_.post([this, closed] {
-    acceptor_.reset();
-    closed->set_value();
-  });
-  closed->get_future().wait();
-  if (!socketPath_.empty()) ::unlink(socketPath_.c_str());
+  access::runAndWait(service_.loop(), [this] { lobby_.reset(); });
 }
 
 }  // namespace readback::rfb

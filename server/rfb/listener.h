@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "readback/access/settings.h"
 #include "readback/rfb/settings.h"
 #include "readback/service/service.h"
 
@@ -11,23 +12,24 @@ namespace readback::rfb {
 /// Serves VNC viewers for as long as it lives. It is made and destroyed off the service's loop.
 class Listener {
  public:
-  /// Refuses an address that other machines can reach, unless there is a password.
-  static Result<std::unique_ptr<Listener>> start(service::Service& service, Settings settings);
+  /// Needs a password if other machines can reach the address, or the server has access control.
+  static Result<std::unique_ptr<Listener>> start(service::Service& service, Settings settings,
+                                                 const access::Settings& access = {});
   ~Listener();
 
   /// vnc://HOST:PORT with the port that was picked, or vnc+unix:PATH.
   const std::string& url() const { return url_; }
 
  private:
-  class Acceptor;
+  class Lobby;
 
   explicit Listener(service::Service& service);
 
   service::Service& service_;
   std::string url_;
-  std::string socketPath_;
+  std::shared_ptr<const void> socketFile_;
   /// Only the loop touches it.
-  std::shared_ptr<Acceptor> acceptor_;
+  std::shared_ptr<Lobby> lobby_;
 };
 
 }  // namespace readback::rfb

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "readback/rfb/limits.h"
@@ -13,6 +14,8 @@ struct Settings {
   std::string surface;
   /// Its first line is the password; by default there is none.
   std::string passwordFile;
+  /// Whether viewers' keys and pointers count; by default, unless the server has access control.
+  std::optional<bool> steers;
   /// The most updates a second for one viewer.
   double fps = 120;
   Limits limits;

@@ -102,7 +102,7 @@ void Viewer::watch(std::shared_ptr<service::Surface> surface) {
   if (surface != surface_) {
     input_.reset();
     surface_ = std::move(surface);
-    if (surface_) input_.emplace(surface_);
+    if (surface_ && settings_.steers.value_or(true)) input_.emplace(surface_);
     placeholderDue_ = true;
     holdBack(surface_ ? kFirstFramePatience : 0s);
   }

@@ -15,7 +15,8 @@ const UPGRADE =
 let site, friend, stranger, unfinished;
 before(async () => {
   [friend, stranger] = [await startOtherSite(), await startOtherSite()];
-  site = await Site.start('--http-allow-origin', friend, '--http-allow-host', 'Render.Test');
+  site = await Site.start('--http-allow-origin', friend, '--http-allow-host', 'Render.Test',
+    '--max-connections', '512');
   // Its time runs out while the other tests run.
   unfinished = rest(await site.connect('GET / HTTP/1.1\r\nHost: loc'));
 });
@@ -124,6 +125,7 @@ test('connections over the limit are told so, until others close', async () => {
   while (idle.length < 512) idle.push(await site.connect());
   const refused = await site.get(PIXELS);
   assert.deepEqual([refused.status, refused.json().code], [503, 'BUSY']);
+  assert.match(refused.json().message, /--max-connections/);
   for (const socket of idle) socket.destroy();
   await eventually(() => site.read('six/pixels.png'));
 });

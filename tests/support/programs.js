@@ -29,9 +29,13 @@ export async function run(program, args, options = {}) {
 
 /** A child process that ends with `stop`, or else with the test. */
 export class Process {
+  /** Its standard error so far, if that is kept instead of shown. */
+  log = '';
+
   /** @param {string} program @param {string[]} args */
-  constructor(program, args) {
-    this.child = spawn(program, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  constructor(program, args, { keepLog = false } = {}) {
+    this.child = spawn(program, args, { stdio: ['ignore', 'pipe', keepLog ? 'pipe' : 'inherit'] });
+    this.child.stderr?.on('data', (text) => (this.log += text));
     this.ended = once(this.child, 'exit');
     const kill = () => this.child.kill();
     process.once('exit', kill);
@@ -48,7 +52,7 @@ export class Process {
 export class Server extends Process {
   /** gRPC's HOST:PORT. */
   address = '';
-  /** With --http, http://HOST:PORT. */
+  /** With --http, http://HOST:PORT or https://HOST:PORT. */
   http = '';
   /** With --vnc, vnc://HOST:PORT. */
   vnc = '';
@@ -56,16 +60,17 @@ export class Server extends Process {
   /** @param {string[]} flags such as ['--http', '127.0.0.1:0'] */
   static async start(flags = []) {
     const listen = flags.includes('--listen') ? [] : ['--listen', '127.0.0.1:0'];
-    const args = [...listen, '--log-level', 'error', ...flags];
-    const server = new Server(join(binDir, 'readbackd'), args);
+    const keepLog = flags.includes('--log-level');
+    const args = [...listen, ...(keepLog ? [] : ['--log-level', 'error']), ...flags];
+    const server = new Server(join(binDir, 'readbackd'), args, { keepLog });
     let awaited = args.filter((arg) => ['--listen', '--http', '--vnc'].includes(arg)).length;
     for await (const line of createInterface(server.child.stdout)) {
       const [, address, scheme] = /^listening on ((?:(\w+):\/\/)?.*)/.exec(line) ?? [];
       if (!address) continue;
-      server[scheme ?? 'address'] = address;
+      server[scheme?.replace('https', 'http') ?? 'address'] = address;
       if (--awaited === 0) return server;
     }
-    throw new Error('readbackd ended before it listened');
+    throw new Error(`readbackd ended before it listened ${server.log}`);
   }
 
   /** Runs `readback` against it. @param {...string} args */

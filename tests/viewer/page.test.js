@@ -147,7 +147,6 @@ test('a rectangle gives its bytes, a download and a command that agree', async (
   await page.locator('#download').click();
   assert.equal(readFileSync(await (await download).path(), 'hex'), expected);
 
-  await page.locator('#server').fill(server.address);
   await page.locator('#copy').click();
   await shows('#copy', ['Copied']);
   const line = await page.evaluate(() => navigator.clipboard.readText());

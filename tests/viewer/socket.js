@@ -14,11 +14,13 @@ export class Viewer {
   delay = () => 0;
 
   /** @param {import('../support/programs.js').Server} server @param {string} name */
-  static async open(server, name) {
+  static async open(server, name, token = '') {
     const viewer = new Viewer();
-    const socket = new WebSocket(`${server.http.replace('http', 'ws')}/v1/surfaces/${name}/live`);
+    const url = `${server.http.replace('http', 'ws')}/v1/surfaces/${name}/live`;
+    const headers = token ? { Authorization: `Bearer ${token}` } : {};
+    const socket = new WebSocket(url, { headers });
     viewer.socket = socket;
-    viewer.closed = once(socket, 'close');
+    viewer.closed = new Promise((resolve) => socket.once('close', (...how) => resolve(how)));
     socket.on('message', (data) => {
       const end = data.indexOf('\n');
       const message = { ...JSON.parse(data.subarray(0, end)), payload: data.subarray(end + 1) };

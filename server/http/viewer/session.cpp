@@ -34,9 +34,10 @@ void refuse(WebSocket& socket, const Error& error) {
 class Session : public std::enable_shared_from_this<Session> {
  public:
   Session(service::Service& service, const std::shared_ptr<service::Surface>& surface,
-          std::shared_ptr<WebSocket> socket)
+          access::Role role, std::shared_ptr<WebSocket> socket)
       : service_(service),
         surface_(surface),
+        role_(role),
         socket_(std::move(socket)),
         buffers_(buffersOf(surface->info())),
         input_(surface),
@@ -76,6 +77,7 @@ class Session : public std::enable_shared_from_this<Session> {
 
   /// The only way from a viewer to a change of its surface.
   void steer(const Steering& steering) {
+    if (role_ != access::Role::Full) return end(access::Policy::readOnly());
     service::Show& show = surface_->show();
     std::visit(
         Overloaded{[&](Play play) { show.setPlaying(play.playing); },
@@ -254,6 +256,7 @@ class Session : public std::enable_shared_from_this<Session> {
 
   service::Service& service_;
   std::shared_ptr<service::Surface> surface_;
+  access::Role role_;
   std::shared_ptr<WebSocket> socket_;
   std::vector<Buffer> buffers_;
   service::InputDevice input_;
@@ -282,11 +285,11 @@ class Session : public std::enable_shared_from_this<Session> {
 
 }  // namespace
 
-void startSession(service::Service& service, const std::string& surface,
+void startSession(service::Service& service, const std::string& surface, access::Role role,
                   std::shared_ptr<WebSocket> socket) {
   const auto found = service.find(surface);
   if (!found) return refuse(*socket, found.error());
-  std::make_shared<Session>(service, *found, std::move(socket))->start();
+  std::make_shared<Session>(service, *found, role, std::move(socket))->start();
 }
 
 }  // namespace readback::http::viewer

@@ -1,5 +1,7 @@
 // The server's plain HTTP side. URLs are relative, so the page works under a proxy's prefix.
 
+import { account, authorization, refusals, token } from './account.js';
+
 /**
  * @typedef {object} Surface
  * @property {string} name
@@ -28,10 +30,20 @@ export function surfaceUrl(name, file, parameters = []) {
  * @param {AbortSignal} signal
  */
 export async function get(url, signal) {
-  const response = await fetch(url, { signal });
+  const sent = token;
+  const response = await fetch(url, { signal, headers: authorization() });
   if (response.ok) return response;
   const refusal = await response.json().catch(() => ({}));
+  if (refusal.code === 'UNAUTHENTICATED' && sent === token && !signal.aborted) {
+    refusals.dispatchEvent(new CustomEvent('refused', { detail: refusal.message }));
+  }
   throw new Error(refusal.message ?? `The server answered with status ${response.status}.`);
+}
+
+/** Any trouble shows in what is asked next. @param {AbortSignal} signal */
+export async function refreshAccount(signal) {
+  const told = await get('v1/server', signal).then((response) => response.json()).catch(() => ({}));
+  Object.assign(account, told);
 }
 
 /** @param {unknown} error */

@@ -1,14 +1,19 @@
 // Command lines for users to paste.
 
+import { account } from './account.js';
+
 /** As one word of a POSIX shell. @param {string} word */
 function quote(word) {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/** Where gRPC listens, unless the server was told otherwise. */
-export const USUAL_SERVER = `${location.hostname}:50051`;
+/** Where gRPC listens. If that is at every address, it is at the page's. */
+export function grpcAddress() {
+  return account.grpc.replace(/^(0\.0\.0\.0|\[::\])(?=:)/, location.hostname);
+}
 
-/** @param {string[]} words @param {string} server */
-export function commandLine(words, server = USUAL_SERVER) {
-  return ['readback', '--server', server, ...words].map(quote).join(' ');
+/** Tokens and keys are left to the shell's variables. @param {string[]} words */
+export function commandLine(words, server = grpcAddress()) {
+  const tls = account.tls ? ['--tls'] : [];
+  return ['readback', '--server', server, ...tls, ...words].map(quote).join(' ');
 }

@@ -1,6 +1,7 @@
 // The WebSocket of a live view: it draws what arrives, and comes back when it is cut.
 
-import { pause, surfaceUrl } from './api.js';
+import { subprotocols } from './account.js';
+import { pause, refreshAccount, surfaceUrl } from './api.js';
 import { contextOf } from './dom.js';
 
 /**
@@ -65,10 +66,12 @@ export class Connection {
     const url = surfaceUrl(name, 'live').href.replace(/^http/, 'ws');
     for (let delay = FIRST_RETRY_MILLISECONDS; !signal.aborted; await pause(delay, signal)) {
       const start = performance.now();
-      const refusal = await this.#converse(new WebSocket(url), signal);
+      const refusal = await this.#converse(new WebSocket(url, subprotocols()), signal);
       if (!signal.aborted) this.#tell({ type: 'closed', refusal });
       const lasted = performance.now() - start > LAST_RETRY_MILLISECONDS;
       delay = lasted ? FIRST_RETRY_MILLISECONDS : Math.min(delay * 1.5, LAST_RETRY_MILLISECONDS);
+      // A WebSocket does not tell why it was refused or cut. It may be the token, or its role.
+      await refreshAccount(signal);
     }
   }
 

@@ -179,7 +179,7 @@ export class Gestures {
     else if (key === '0') stage.fit();
     else if (key === '1') stage.zoomBy(1 / stage.zoom);
     else if (key === ' ') view.togglePlaying();
-    else if (key === ',' || key === '.') view.connection.send('step', key === '.' ? 1 : -1);
+    else if (key === ',' || key === '.') view.step(key === '.' ? 1 : -1);
     else if (key === 'Escape') view.select(null);
     else return false;
     return true;

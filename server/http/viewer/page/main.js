@@ -1,5 +1,7 @@
 // "#NAME" is a surface's live view; without it, the page lists the surfaces.
 
+import { account, refusals, setToken, token } from './account.js';
+import { refreshAccount } from './api.js';
 import { byId, setText } from './dom.js';
 import { showGallery } from './gallery.js';
 import { View } from './view.js';
@@ -14,19 +16,59 @@ function nameInUrl() {
   }
 }
 
-function route() {
+/** Ends what is shown, and gives the signal that will end what follows. */
+function leave() {
   leaving.abort();
   leaving = new AbortController();
-  const name = nameInUrl();
-  const template = byId(name ? 'view-template' : 'gallery-template', HTMLTemplateElement);
-  document.querySelector('main')?.remove();
-  document.body.append(template.content.cloneNode(true));
-  document.title = name ? `${name} – readback` : 'readback';
-  setText('title', name || 'Surfaces');
-  setText('facts', '');
-  if (name) new View(name, leaving.signal);
-  else showGallery(leaving.signal);
+  return leaving.signal;
 }
 
+/** @param {string} template @param {string} title */
+function show(template, title) {
+  document.querySelector('main')?.remove();
+  document.body.append(byId(template, HTMLTemplateElement).content.cloneNode(true));
+  document.title = title === 'Surfaces' ? 'readback' : `${title} – readback`;
+  setText('title', title);
+  setText('facts', '');
+  byId('sign-out').hidden = !token;
+  byId('role').hidden = !token || account.role === 'full';
+}
+
+async function route() {
+  const signal = leave();
+  await refreshAccount(signal);
+  if (signal.aborted) return;
+  const name = nameInUrl();
+  show(name ? 'view-template' : 'gallery-template', name || 'Surfaces');
+  if (name) new View(name, signal);
+  else showGallery(signal);
+}
+
+/** @param {string} reason in the server's words */
+function askToSignIn(reason) {
+  const tried = token !== '';
+  const certificate = reason.includes('client certificate');
+  leave();
+  setToken('');
+  show('sign-in-template', 'Sign in');
+  byId('sign-in').hidden = certificate;
+  byId('needs-certificate').hidden = !certificate;
+  byId('sign-in-error').hidden = !tried;
+  const input = byId('token', HTMLInputElement);
+  input.focus();
+  byId('sign-in').onsubmit = (event) => {
+    event.preventDefault();
+    setToken(input.value.trim());
+    route();
+  };
+}
+
+refusals.addEventListener('refused', (event) => {
+  askToSignIn(/** @type {CustomEvent<string>} */ (event).detail);
+});
+byId('sign-out').onclick = () => {
+  setToken('');
+  route();
+};
 addEventListener('hashchange', route);
 route();

@@ -2,7 +2,7 @@
 
 import { coalesced, get, reasonOf, rectText, surfaceUrl } from './api.js';
 import { describeBytes } from './bytes.js';
-import { commandLine, USUAL_SERVER } from './command.js';
+import { commandLine, grpcAddress } from './command.js';
 import { byId, clamp, make, setText } from './dom.js';
 import { aimAt } from './values.js';
 
@@ -34,7 +34,6 @@ export class ReadPanel {
     this.#signal = signal;
     this.#readSoon = coalesced(() => this.#read(), 100, signal);
     this.#form.oninput = () => view.select(this.#typedRect(), { typed: true });
-    this.#server.placeholder = USUAL_SERVER;
     this.#panel.ontoggle = this.#kind.onchange = this.#server.oninput = () => this.refresh();
     byId('download').onclick = () => this.#download();
     byId('copy').onclick = () => this.#copy();
@@ -43,6 +42,7 @@ export class ReadPanel {
   /** @param {Hello} hello */
   connected({ formats, types, resolve }) {
     this.#resolve = resolve;
+    this.#server.placeholder = grpcAddress();
     if (this.#format.length === 0) {
       this.#format.append(...formats.map((name) => new Option(name)));
       this.#type.append(...types.map((name) => new Option(name)));
@@ -67,7 +67,7 @@ export class ReadPanel {
       name.startsWith('PACK_') ? ['--set', `${name}=${value}`] : [`--${name}`, value]);
     if (this.#resolve) words.push('--resolve');
     const grab = ['grab', `@${this.#view.name}`, ...words, '-o', `pixels${this.#kind.value}`];
-    setText('command', commandLine(grab, this.#server.value.trim() || USUAL_SERVER));
+    setText('command', commandLine(grab, this.#server.value.trim() || grpcAddress()));
     this.#readSoon();
   }
 

@@ -1,5 +1,6 @@
 // The live view of one surface, which joins its connection, stage, toolbar and panels.
 
+import { account } from './account.js';
 import { factsOf, get, surfaceUrl } from './api.js';
 import { Connection } from './connection.js';
 import { byId, setText } from './dom.js';
@@ -55,8 +56,8 @@ export class View {
 
     const { stage, connection } = this;
     byId('play').onclick = () => this.togglePlaying();
-    byId('back').onclick = () => connection.send('step', -1);
-    byId('forward').onclick = () => connection.send('step', 1);
+    byId('back').onclick = () => this.step(-1);
+    byId('forward').onclick = () => this.step(1);
     byId('reset').onclick = () => connection.send('reset');
     byId('zoom-in').onclick = () => stage.zoomBy(2);
     byId('zoom-out').onclick = () => stage.zoomBy(1 / 2);
@@ -79,6 +80,11 @@ export class View {
 
   togglePlaying() {
     if (this.state.animated) this.connection.send(this.state.playing ? 'pause' : 'play');
+  }
+
+  /** @param {number} frames */
+  step(frames) {
+    if (this.state.animated) this.connection.send('step', frames);
   }
 
   /** @param {Point} pixel */
@@ -122,8 +128,12 @@ export class View {
     }
   }
 
-  /** @param {State} state */
-  #showState(state) {
+  /** @param {State} told */
+  #showState(told) {
+    const steers = account.role === 'full';
+    /** @type {State} */
+    const state = steers ? told : { ...told, animated: false, controls: 'none' };
+    byId('role').hidden = steers || !account.grpc;
     const { animated, playing, controls } = state;
     if (controls !== this.state.controls) {
       this.#toolInput(controls === 'none' ? '[value=select]' : '[value=control]').checked = true;
@@ -141,7 +151,8 @@ export class View {
   #showTool() {
     const { tool, state: { controls } } = this;
     this.stage.element.dataset.tool = tool;
-    const locked = this.#program && controls === 'none' ? ` ${HINTS.locked}` : '';
+    const steers = account.role === 'full';
+    const locked = steers && this.#program && controls === 'none' ? ` ${HINTS.locked}` : '';
     setText('hint', HINTS[tool === 'control' ? controls : tool] + locked);
     byId('hint').title = byId('hint').textContent;
     this.stage.draw();

@@ -1,0 +1,195 @@
+#include "guard.h"
+
+#include <grpc/grpc.h>
+#include <grpc/grpc_security.h>
+
+#include <algorithm>
+#include <array>
+#include <span>
+
+#include "api.h"
+#include "readback/codec/text.h"
+#include "readback/proto/status.h"
+
+namespace readback::server {
+namespace {
+
+using access::Policy;
+using access::Role;
+
+constexpr auto kReadMethods =
+    std::to_array<std::string_view>({"GetServerInfo", "DescribeSurface", "ListSurfaces",
+                                     "ListLabels", "GetReadSupport", "ReadPixels", "StreamFrames"});
+
+/// Of a path such as "/readback.v1.ReadbackService/Clear". Empty if anyone may call it.
+std::optional<Role> roleFor(std::string_view path) {
+  static const std::string kApi = '/' + apiName() + '/';
+  if (path.starts_with("/grpc.health.v1.Health/")) return std::nullopt;
+  const bool reads = path.starts_with(kApi)
+                         ? std::ranges::count(kReadMethods, path.substr(kApi.size())) > 0
+                         : path.starts_with("/grpc.reflection.");
+  return reads ? Role::ReadOnly : Role::Full;
+}
+
+std::string_view viewOf(const grpc_slice& slice) {
+  return {reinterpret_cast<const char*>(GRPC_SLICE_START_PTR(slice)), GRPC_SLICE_LENGTH(slice)};
+}
+
+/// The state of one set of gRPC's C credentials, which own it. The C++ ones can neither check calls
+/// without TLS nor change their certificates on demand.
+class Checkpoint {
+ public:
+  Checkpoint(std::shared_ptr<Policy> policy, Welcome welcome)
+      : policy_(std::move(policy)), welcome_(welcome) {}
+
+  static void process(void* self, grpc_auth_context* peer, const grpc_metadata* metadata,
+                      std::size_t count, grpc_process_auth_metadata_done_cb done, void* call) {
+    const grpc::Status status =
+        proto::toStatus(static_cast<Checkpoint*>(self)->admit(peer, {metadata, count}));
+    done(call, nullptr, 0, nullptr, 0, static_cast<grpc_status_code>(status.error_code()),
+         status.error_message().c_str());
+  }
+
+  /// gRPC asks before each handshake.
+  static grpc_ssl_certificate_config_reload_status fetch(
+      void* state, grpc_ssl_server_certificate_config** config) {
+    Checkpoint& self = *static_cast<Checkpoint*>(state);
+    const std::lock_guard lock(self.mutex_);
+    const auto now = self.policy_->certificates();
+    if (std::exchange(self.fetched_, now) == now)
+      return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
+    const grpc_ssl_pem_key_cert_pair pair{now->identity.key.c_str(), now->identity.chain.c_str()};
+    // gRPC insists on authorities even where it asks no client for a certificate.
+    const std::string& authorities =
+        now->clientAuthorities.empty() ? now->identity.chain : now->clientAuthorities;
+    *config = ::grpc_ssl_server_certificate_config_create(authorities.c_str(), &pair, 1);
+    return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
+  }
+
+  static void destroy(void* self) { delete static_cast<Checkpoint*>(self); }
+
+ private:
+  Result<> admit(const grpc_auth_context* peer, std::span<const grpc_metadata> metadata) const {
+    const auto valueOf = [metadata](std::string_view key) {
+      const auto found = std::ranges::find(
+          metadata, key, [](const grpc_metadata& each) { return viewOf(each.key); });
+      return found == metadata.end() ? std::string_view() : viewOf(found->value);
+    };
+    const std::optional<Role> needed = roleFor(valueOf(":path"));
+    if (!needed) return {};
+    if (welcome_ == Welcome::TooManyConnections) return Failure(policy_->tooManyConnections());
+    auto certificates =
+        ::grpc_auth_context_find_properties_by_name(peer, GRPC_X509_PEM_CERT_PROPERTY_NAME);
+    RB_TRY(policy_->admit({access::bearerOf(valueOf("authorization")),
+                           ::grpc_auth_property_iterator_next(&certificates) != nullptr},
+                          *needed));
+    return {};
+  }
+
+  std::shared_ptr<Policy> policy_;
+  Welcome welcome_;
+  std::mutex mutex_;
+  std::shared_ptr<const access::Certificates> fetched_;
+};
+
+class GuardedCredentials final : public grpc::ServerCredentials {
+ public:
+  GuardedCredentials(std::shared_ptr<Policy> policy, Welcome welcome)
+      : policy_(std::move(policy)), welcome_(welcome) {}
+
+  /// The checkpoint has that place.
+  void SetAuthMetadataProcessor(const std::shared_ptr<grpc::AuthMetadataProcessor>&) override {
+    std::abort();
+  }
+
+ private:
+  int AddPortToServer(const std::string& address, grpc_server* server) override {
+    const access::Settings& settings = policy_->settings();
+    auto* checkpoint = new Checkpoint(policy_, welcome_);
+    const auto request = settings.tlsClientCa.empty()
+                             ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                             : GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY;
+    grpc_server_credentials* credentials =
+        settings.tlsCert.empty()
+            ? ::grpc_insecure_server_credentials_create()
+            : ::grpc_ssl_server_credentials_create_with_options(
+                  ::grpc_ssl_server_credentials_create_options_using_config_fetcher(
+                      request, Checkpoint::fetch, checkpoint));
+    ::grpc_server_credentials_set_auth_metadata_processor(
+        credentials, {Checkpoint::process, Checkpoint::destroy, checkpoint});
+    const int port = ::grpc_server_add_http2_port(server, address.c_str(), credentials);
+    ::grpc_server_credentials_release(credentials);
+    return port;
+  }
+
+  std::shared_ptr<Policy> policy_;
+  Welcome welcome_;
+};
+
+/// Lives as long as its call.
+class Revocation final : public grpc::experimental::Interceptor {
+ public:
+  Revocation(Policy& policy, grpc::ServerContextBase& context, Role needed)
+      : policy_(policy), context_(context), needed_(needed) {}
+
+  void Intercept(grpc::experimental::InterceptorBatchMethods* batch) override {
+    using Hook = grpc::experimental::InterceptionHookPoints;
+    if (batch->QueryInterceptionHookPoint(Hook::POST_RECV_INITIAL_METADATA)) watch();
+    batch->Proceed();
+  }
+
+ private:
+  void watch() {
+    const auto& metadata = context_.client_metadata();
+    const auto [header, end] = metadata.equal_range("authorization");
+    const std::string token =
+        header == end ? "" : access::bearerOf({header->second.data(), header->second.size()});
+    ::grpc_call_ref(context_.c_call());
+    const std::shared_ptr<grpc_call> call(context_.c_call(), ::grpc_call_unref);
+    watch_ = policy_.watch(token, needed_, [call](const Error& why) {
+      const auto code = static_cast<grpc_status_code>(proto::toStatus(why).error_code());
+      ::grpc_call_cancel_with_status(call.get(), code, why.message.c_str(), nullptr);
+    });
+  }
+
+  Policy& policy_;
+  grpc::ServerContextBase& context_;
+  Role needed_;
+  std::shared_ptr<const void> watch_;
+};
+
+class Revocations final : public grpc::experimental::ServerInterceptorFactoryInterface {
+ public:
+  explicit Revocations(std::shared_ptr<Policy> policy) : policy_(std::move(policy)) {}
+
+  Revocation* CreateServerInterceptor(grpc::experimental::ServerRpcInfo* info) override {
+    if (info->type() == grpc::experimental::ServerRpcInfo::Type::UNARY || info->method() == nullptr)
+      return nullptr;
+    const std::optional<Role> needed = roleFor(info->method());
+    return needed ? new Revocation(*policy_, *info->server_context(), *needed) : nullptr;
+  }
+
+ private:
+  std::shared_ptr<Policy> policy_;
+};
+
+}  // namespace
+
+std::shared_ptr<grpc::ServerCredentials> credentialsFor(std::shared_ptr<Policy> policy,
+                                                        Welcome welcome) {
+  return std::make_shared<GuardedCredentials>(std::move(policy), welcome);
+}
+
+std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> revocationsOf(
+    std::shared_ptr<Policy> policy) {
+  return std::make_unique<Revocations>(std::move(policy));
+}
+
+Result<> pace(Policy& policy, const grpc::ServerContextBase& context) {
+  const std::string peer = codec::percentDecoded(context.peer());  // ipv4:HOST:PORT, or unix:
+  if (!peer.starts_with("ipv")) return policy.pace("localhost");
+  const std::size_t start = peer.find(':') + 1;
+  return policy.pace(peer.substr(start, peer.rfind(':') - start));
+}
+
+}  // namespace readback::server

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "readback/access/policy.h"
+#include "readback/http/message.h"
+#include "readback/http/site.h"
+
+// The policy, as HTTP applies it.
+
+namespace readback::http {
+
+/// What the server answers to a WebSocket that offers it.
+inline constexpr std::string_view kSubprotocol = "readback";
+
+/// Whether the request offers that.
+bool offersSubprotocol(const Request& request);
+
+/// These are answered whoever asks, and however busy the server is.
+bool isHealthCheck(const Request& request);
+
+/// From the Authorization header. A browser's WebSocket cannot have one, so it offers the
+/// subprotocol "bearer.TOKEN", percent-encoded.
+std::string tokenOf(const Request& request);
+
+/// Every request passes here before it is routed. Gives the sender's role, which is empty for what
+/// is open to all, or else the refusal.
+tl::expected<std::optional<access::Role>, Response> admit(const Site& site, const Request& request,
+                                                          const std::string& host, bool certified);
+
+}  // namespace readback::http

@@ -1,0 +1,44 @@
+// Who the page's user is to the server. The token stays in this tab, and is never in a URL.
+
+const KEY = 'readback-token';
+
+/**
+ * @typedef {object} Account What /v1/server tells.
+ * @property {string} grpc
+ * @property {boolean} tls
+ * @property {'full' | 'read-only'} role
+ */
+
+/** @type {Account} */
+export const account = { grpc: '', tls: false, role: 'read-only' };
+
+/** Fires 'refused' when the server does not accept the user. */
+export const refusals = new EventTarget();
+
+export let token = '';
+try {
+  token = sessionStorage.getItem(KEY) ?? '';
+} catch {
+  // Where storage is off, as in some frames, the token lasts until the page is reloaded.
+}
+
+/** @param {string} text Empty to sign out. */
+export function setToken(text) {
+  token = text;
+  try {
+    sessionStorage.setItem(KEY, text);
+  } catch {
+    // As above.
+  }
+}
+
+/** @returns {Record<string, string>} */
+export function authorization() {
+  return token ? { Authorization: `Bearer ${token}` } : {};
+}
+
+/** A WebSocket cannot have that header, so the token is offered as a subprotocol. */
+export function subprotocols() {
+  const encoded = token.replace(/\W/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+  return token ? ['readback', `bearer.${encoded}`] : [];
+}
