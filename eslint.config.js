@@ -21,5 +21,8 @@ export default [
       ],
     },
   },
-  { files: ['tests/**', 'bench/**'], languageOptions: { globals: globals.node } },
+  {
+    files: ['tests/**', 'bench/**', 'examples/node/**'],
+    languageOptions: { globals: globals.node },
+  },
 ];
