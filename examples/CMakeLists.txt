@@ -5,3 +5,7 @@ foreach(name own-renderer read-pixels two-buffers)
   target_link_libraries(example-${name} PRIVATE readback::client)
   add_dependencies(examples example-${name})
 endforeach()
+
+readback_program(example-convert-pixels cpp/convert_pixels.cpp)
+target_link_libraries(example-convert-pixels PRIVATE readback::pixel)
+add_dependencies(examples example-convert-pixels)

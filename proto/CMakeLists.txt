@@ -18,14 +18,13 @@ add_custom_command(
           readback/v1/readback.proto
   DEPENDS ${protos}
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
-add_custom_target(proto_sources DEPENDS ${generated})
-add_dependencies(generated proto_sources)
-set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS "-w;-O1")
+add_custom_target(readback_proto_sources DEPENDS ${generated})
+set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS "-w;$<$<CONFIG:Release>:-O1>")
 
 readback_library(proto address.cpp chunk.cpp content_messages.cpp decoder.cpp draw_messages.cpp
                  read_messages.cpp runtime.cpp sha256.cpp status.cpp
                  surface_messages.cpp text.cpp transfer_messages.cpp credentials.cpp ${generated})
-add_dependencies(readback_proto proto_sources)
+add_dependencies(readback_proto readback_proto_sources)
 target_include_directories(readback_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
 target_link_libraries(readback_proto PUBLIC readback::frame PkgConfig::grpc
                                      PRIVATE readback::codec PkgConfig::crypto)
