@@ -6,6 +6,7 @@ StreamingCall::StreamingCall(std::shared_ptr<const Connection> connection,
                              const std::shared_ptr<grpc::Channel>& channel, std::string_view method,
                              const google::protobuf::MessageLite& request)
     : connection_(std::move(connection)) {
+  connection_->addMetadata(context_);
   // Corked, the headers leave together with the request, and StartCall has nothing to wait for.
   context_.set_initial_metadata_corked(true);
   const std::string path = fmt::format("/{}/{}", v1::ReadbackService::service_full_name(), method);

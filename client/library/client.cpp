@@ -40,18 +40,17 @@ Result<ServerInfo> Client::info() const {
 
 Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Content* content,
                                       const std::string& name) const {
+  const auto routed = connection_->routedTo(name);
   if (!name.empty()) {
-    auto request = RB_TRY(newSurfaceRequest<v1::CreateSurfaceRequest>(*connection_, spec, content));
+    auto request = RB_TRY(newSurfaceRequest<v1::CreateSurfaceRequest>(*routed, spec, content));
     request.set_name(proto::asUtf8(name));
-    const auto response = RB_TRY(connection_->call(&Stub::CreateSurface, request));
+    const auto response = RB_TRY(routed->call(&Stub::CreateSurface, request));
     frame::SurfaceInfo info = RB_TRY(proto::fromProto(response.surface()));
-    return Surface(connection_, std::move(info), nullptr);
+    return Surface(routed, std::move(info), nullptr);
   }
 
-  const auto request =
-      RB_TRY(newSurfaceRequest<v1::LeaseSurfaceRequest>(*connection_, spec, content));
-  auto lease =
-      std::make_shared<StreamingCall>(connection_, connection_->channel(), "LeaseSurface", request);
+  const auto request = RB_TRY(newSurfaceRequest<v1::LeaseSurfaceRequest>(*routed, spec, content));
+  auto lease = std::make_shared<StreamingCall>(routed, routed->channel(), "LeaseSurface", request);
   grpc::ByteBuffer bytes;
   v1::LeaseSurfaceResponse response;
   if (!RB_TRY(lease->receive(bytes)) ||
@@ -59,14 +58,15 @@ Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Cont
     return fail(ErrorCode::Unavailable, "the server did not describe the new surface");
   }
   frame::SurfaceInfo info = RB_TRY(proto::fromProto(response.surface()));
-  return Surface(connection_, std::move(info), std::move(lease));
+  return Surface(routed, std::move(info), std::move(lease));
 }
 
 Result<Surface> Client::openSurface(const std::string& name) const {
-  const auto response = RB_TRY(
-      connection_->call(&Stub::DescribeSurface, requestAbout<v1::DescribeSurfaceRequest>(name)));
+  const auto routed = connection_->routedTo(name);
+  const auto response =
+      RB_TRY(routed->call(&Stub::DescribeSurface, requestAbout<v1::DescribeSurfaceRequest>(name)));
   frame::SurfaceInfo info = RB_TRY(proto::fromProto(response.surface()));
-  return Surface(connection_, std::move(info), nullptr);
+  return Surface(routed, std::move(info), nullptr);
 }
 
 Result<std::vector<frame::SurfaceInfo>> Client::listSurfaces() const {
@@ -79,7 +79,8 @@ Result<std::vector<frame::SurfaceInfo>> Client::listSurfaces() const {
 }
 
 Result<> Client::deleteSurface(const std::string& name) const {
-  RB_TRY(connection_->call(&Stub::DeleteSurface, requestAbout<v1::DeleteSurfaceRequest>(name)));
+  RB_TRY(connection_->routedTo(name)->call(&Stub::DeleteSurface,
+                                           requestAbout<v1::DeleteSurfaceRequest>(name)));
   return {};
 }
 

@@ -1,6 +1,7 @@
 #include "readback/client/connection.h"
 
 #include <map>
+#include <random>
 
 #include "readback/proto/messages.h"
 #include "readback/proto/runtime.h"
@@ -42,6 +43,25 @@ std::shared_ptr<grpc::Channel> makeChannel(const Dialer& dialer, const proto::Ad
   return dialer.dial(address.text(), arguments);
 }
 
+/// Percent-encoded, since a header holds only plain ASCII. A name that is too long for a surface is
+/// cut, so that it is the server that refuses it.
+std::string routeOf(std::string_view surface) {
+  constexpr std::size_t kMaxRoutedBytes = 256;
+  constexpr std::string_view kPlain =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~";
+  if (surface.empty()) {
+    std::random_device random;
+    return fmt::format("~{:08x}{:08x}", random(), random());
+  }
+  std::string route;
+  for (const char c : surface.substr(0, kMaxRoutedBytes)) {
+    route += kPlain.find(c) != std::string_view::npos
+                 ? std::string(1, c)
+                 : fmt::format("%{:02X}", static_cast<unsigned char>(c));
+  }
+  return route;
+}
+
 }  // namespace
 
 Connection::Connection(proto::Address address, ClientOptions options, const Dialer& dialer)
@@ -51,6 +71,23 @@ Connection::Connection(proto::Address address, ClientOptions options, const Dial
                            options_.readAhead ? Buffering::Adaptive : Buffering::Least)),
       unbuffered_(makeChannel(dialer, address_, Buffering::Least)),
       stub_(v1::ReadbackService::NewStub(channel_)) {}
+
+// Links are not shared: behind a proxy, each surface may be on another server.
+Connection::Connection(const Connection& unrouted, std::string route)
+    : address_(unrouted.address_),
+      options_(unrouted.options_),
+      channel_(unrouted.channel_),
+      unbuffered_(unrouted.unbuffered_),
+      stub_(unrouted.stub_),
+      route_(std::move(route)) {}
+
+std::shared_ptr<Connection> Connection::routedTo(std::string_view surface) const {
+  return std::make_shared<Connection>(*this, routeOf(proto::asUtf8(surface)));
+}
+
+void Connection::addMetadata(grpc::ClientContext& context) const {
+  if (!route_.empty()) context.AddMetadata("readback-surface", route_);
+}
 
 Result<std::shared_ptr<Connection>> Connection::open(const std::string& address,
                                                      ClientOptions options) {

@@ -26,6 +26,13 @@ class Connection : public std::enable_shared_from_this<Connection> {
   static Result<std::shared_ptr<Connection>> open(const std::string& address,
                                                   ClientOptions options);
   Connection(proto::Address address, ClientOptions options, const Dialer& dialer);
+  Connection(const Connection& unrouted, std::string route);
+
+  /// For the calls about one surface, which a proxy must send to one server. It shares the
+  /// channels. Without a name, it makes up a key.
+  std::shared_ptr<Connection> routedTo(std::string_view surface) const;
+  /// Every call's context goes through this.
+  void addMetadata(grpc::ClientContext& context) const;
 
   Stub& stub() const { return *stub_; }
   const std::shared_ptr<grpc::Channel>& channel() const { return channel_; }
@@ -49,6 +56,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
                         const Request& request) const {
     grpc::ClientContext context;
     context.set_deadline(deadline());
+    addMetadata(context);
     Response response;
     RB_TRY(check((stub().*method)(&context, request, &response)));
     return response;
@@ -61,6 +69,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
                 Request request, std::span<const std::byte> data) const {
     grpc::ClientContext context;
     context.set_deadline(deadline());
+    addMetadata(context);
     Response response;
     const auto writer = (stub().*method)(&context, &response);
     do {
@@ -88,7 +97,9 @@ class Connection : public std::enable_shared_from_this<Connection> {
   ClientOptions options_;
   std::shared_ptr<grpc::Channel> channel_;
   std::shared_ptr<grpc::Channel> unbuffered_;
-  std::unique_ptr<Stub> stub_;
+  std::shared_ptr<Stub> stub_;
+  /// The value of the header that proxies route by; empty for none.
+  std::string route_;
 
   mutable std::mutex linksMutex_;
   mutable std::vector<std::unique_ptr<Link>> idleLinks_;

@@ -74,6 +74,7 @@ Result<> Surface::render(frame::FrameTime time) {
 Result<std::vector<std::string>> Surface::labels() {
   grpc::ClientContext context;
   context.set_deadline(connection_->deadline());
+  connection_->addMetadata(context);
   const auto reader = connection_->stub().ListLabels(&context, inOrder(v1::ListLabelsRequest()));
   std::vector<std::string> names;
   for (v1::ListLabelsResponse part; reader->Read(&part);) {
