@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <random>
 
 #include "readback/service/metrics.h"
 #include "readback/service/pack_buffer.h"
@@ -84,6 +85,13 @@ Result<std::uint64_t> Surface::addPackBuffer(std::int64_t size) {
   if (packBuffers_.size() == kMaxPackBuffersPerSurface) {
     return fail(ErrorCode::Busy, "the surface has {} pack buffers, which is the limit; delete one",
                 packBuffers_.size());
+  }
+  // A name may pass to a new surface, even on another server, while clients still hold the old
+  // one's ids. Counting from 1 would hand them somebody else's buffers.
+  constexpr std::uint64_t kMaxFirstId = std::uint64_t{1} << 52;  // JavaScript's numbers hold it.
+  if (nextPackBuffer_ == 1) {
+    std::random_device random;
+    nextPackBuffer_ = std::uniform_int_distribution<std::uint64_t>(2, kMaxFirstId)(random);
   }
   packBuffers_.emplace(nextPackBuffer_,
                        RB_TRY(PackBuffer::create(size, *host_.loop, host_.budget)));
