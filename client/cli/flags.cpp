@@ -50,6 +50,9 @@ void Flags::stream() {
       .kind = Flag::Kind::Required;
   rendering();
   flag("--resume", "Draw only the frames whose files are missing", options_.resume);
+  add("--reconnect", "SECONDS",
+      "How long to wait for a lost --server, then carry on; 0 is off [60]",
+      into(options_.reconnect, parseSecondsOrZero));
   const auto latest = [&playback = options_.playback](std::string_view) {
     playback.delivery = frame::Delivery::LatestFrame;
     return Result<>();

@@ -31,7 +31,7 @@ struct Outlet {
 /// Moves frames from a surface to outputs. One request serves them all, so they get the same frame.
 class Job {
  public:
-  Job(const Options& options, client::Surface& surface, Subject subject,
+  Job(const Options& options, client::RenewableSurface& surface, Subject subject,
       std::function<void()> begun)
       : options_(options),
         surface_(surface),
@@ -50,14 +50,8 @@ class Job {
   }
 
   Result<> grab() {
-    std::optional<frame::FrameTime> time;
-    if (options_.frame) time = {*options_.frame, options_.playback.fps};
-    if (options_.swap) {
-      if (time) RB_TRY(surface_.render(*std::exchange(time, std::nullopt)));
-      RB_TRY(surface_.swap());
-    }
     RB_TRY(tiles_ ? takeTiles(options_.frame.value_or(0))
-                  : take(RB_TRY(surface_.read(reads_, time, {.viewing = options_.viewing}))));
+                  : surface_.attempt({}, std::bind_front(&Job::takeOne, this)));
     return finish();
   }
 
@@ -84,6 +78,16 @@ class Job {
     return {};
   }
 
+  Result<> takeOne(client::Surface& surface) {
+    std::optional<frame::FrameTime> time;
+    if (options_.frame) time = {*options_.frame, options_.playback.fps};
+    if (options_.swap) {
+      if (time) RB_TRY(surface.render(*std::exchange(time, std::nullopt)));
+      RB_TRY(surface.swap());
+    }
+    return take(RB_TRY(surface.read(reads_, time, {.viewing = options_.viewing})));
+  }
+
   Result<> playMissing() {
     const Target& target = outlets_.front().target;
     const std::int64_t end = options_.playback.first + *options_.playback.count;
@@ -108,7 +112,8 @@ class Job {
     frame::Playback playback = options_.playback;
     playback.first = first;
     playback.count = count;
-    return take(RB_TRY(surface_.stream(reads_, playback, {.viewing = options_.viewing})));
+    return take(RB_TRY(
+        client::ResumingStream::open(surface_, reads_, playback, {.viewing = options_.viewing})));
   }
 
   Result<> takeTiles(std::int64_t frame) {
@@ -118,7 +123,8 @@ class Job {
     return {};
   }
 
-  Result<> take(client::PixelStream pixels) {
+  template <class Stream>
+  Result<> take(Stream pixels) {
     if (begun_) begun_();
     const std::size_t each = reads_.size() / outlets_.size();
     std::size_t read = 0;
@@ -192,7 +198,7 @@ class Job {
   }
 
   const Options& options_;
-  client::Surface& surface_;
+  client::RenewableSurface& surface_;
   Subject subject_;
   std::function<void()> begun_;
   std::vector<pixel::ReadRequest> reads_;
@@ -215,6 +221,17 @@ Result<Subject> subjectOf(client::Surface& surface, const Target& target, const 
   return subject;
 }
 
+/// Only `stream` resumes, and only with --server: nobody would restart a private one.
+client::ResumeOptions resumeOptionsOf(const Options& options) {
+  const double seconds = options.server.empty() ? 0 : options.reconnect.value_or(0);
+  return {std::chrono::duration<double>(seconds),
+          [seconds](const Error& cause, std::int64_t frame) {
+            Progress::erase();
+            note(fmt::format("reconnecting for up to {:g} s, to carry on at frame {}: {}", seconds,
+                             frame, cause.message));
+          }};
+}
+
 Result<> deliver(const client::Client& client, const Source& source, const Options& options,
                  std::span<const Target> targets, const std::function<void()>& begun) {
   frame::SurfaceSpec spec = RB_TRY(source.surfaceFor(options, targets.front().kind));
@@ -224,7 +241,12 @@ Result<> deliver(const client::Client& client, const Source& source, const Optio
   Subject subject = RB_TRY(subjectOf(surface, targets.front(), options));
   if (tiling) subject.layout.size = tiling->picture;
 
-  Job job(options, surface, std::move(subject), begun);
+  const auto reopen = [&] {
+    return Session::start(options).and_then(
+        [&](const Session& session) { return source.open(session.client, spec); });
+  };
+  client::RenewableSurface renewable(std::move(surface), reopen, resumeOptionsOf(options));
+  Job job(options, renewable, std::move(subject), begun);
   for (const Target& target : targets) RB_TRY(job.add(target, tiling));
   return options.playback.count ? job.stream() : job.grab();
 }
@@ -262,7 +284,9 @@ Result<> grab(const Options& options) {
 }
 
 Result<> stream(const Options& options) {
-  return connectAndTake(options, {{RB_TRY(Target::sequence(options))}});
+  Options patient = options;
+  patient.reconnect = options.reconnect.value_or(client::ResumeOptions().patience.count());
+  return connectAndTake(patient, {{RB_TRY(Target::sequence(options))}});
 }
 
 }  // namespace readback::cli

@@ -84,6 +84,8 @@ struct Options {
   /// The end of a range, which a stream that skips frames reaches before its count.
   std::optional<std::int64_t> lastFrame;
   bool resume = false;
+  /// For how many seconds a stream tries to get its server back.
+  std::optional<double> reconnect;
 
   std::string name;
   /// The buffer that `formats` tells of.

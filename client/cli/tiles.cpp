@@ -109,7 +109,7 @@ Result<TiledReader> TiledReader::create(const Tiling& tiling,
   return reader;
 }
 
-Result<> TiledReader::read(client::Surface& surface, frame::FrameTime time, Output& output,
+Result<> TiledReader::read(client::RenewableSurface& surface, frame::FrameTime time, Output& output,
                            const std::function<void(double)>& progress) {
   for (Read& read : reads_) read.rowsWritten = read.bytesWritten = 0;
   RB_TRY(output.beginFrame({.frame = time.number}));
@@ -122,7 +122,9 @@ Result<> TiledReader::read(client::Surface& surface, frame::FrameTime time, Outp
   for (std::int32_t i = 0; i < count; ++i) {
     const std::int32_t y = (lowest + (downwards ? count - 1 - i : i)) * bandRows_;
     time.tile = {tiling_.picture, 0, y};
-    RB_TRY(fillBand(surface, time, intersection(area_, {area_.x, y, area_.width, bandRows_})));
+    const pixel::Rect band = intersection(area_, {area_.x, y, area_.width, bandRows_});
+    RB_TRY(surface.attempt({time.number, i > 0},
+                           [&](client::Surface& now) { return fillBand(now, time, band); }));
     for (std::size_t index = 0; index < reads_.size(); ++index) RB_TRY(writeBand(index, output));
     progress(static_cast<double>(i + 1) / count);
   }

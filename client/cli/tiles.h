@@ -6,6 +6,7 @@
 
 #include "readback/cli/output.h"
 #include "readback/client/client.h"
+#include "readback/client/resume.h"
 
 // A picture that is drawn piece by piece on a small surface.
 
@@ -31,7 +32,7 @@ class TiledReader {
                                     const std::vector<pixel::ReadRequest>& requests);
 
   /// `progress` is told the part of the frame that is done.
-  Result<> read(client::Surface& surface, frame::FrameTime time, Output& output,
+  Result<> read(client::RenewableSurface& surface, frame::FrameTime time, Output& output,
                 const std::function<void(double)>& progress);
 
  private:

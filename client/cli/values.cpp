@@ -31,6 +31,13 @@ Result<double> parseSeconds(std::string_view text) {
               kMaxSeconds);
 }
 
+Result<double> parseSecondsOrZero(std::string_view text) {
+  if (const auto value = numberIn<double>(text); value && *value >= 0 && *value <= kMaxSeconds)
+    return *value;
+  return fail(ErrorCode::BadInput, "'{}' is not a number of seconds from 0 to {}", text,
+              kMaxSeconds);
+}
+
 Result<std::int32_t> parseWindow(std::string_view text) {
   if (const auto value = numberIn<std::int32_t>(text); value && *value >= 1) return *value;
   return fail(ErrorCode::BadInput, "'{}' is not a window's number; the first is 1", text);

@@ -12,6 +12,7 @@ namespace readback::cli {
 
 Result<std::int32_t> parseSamples(std::string_view text);
 Result<double> parseSeconds(std::string_view text);
+Result<double> parseSecondsOrZero(std::string_view text);
 Result<std::int32_t> parseWindow(std::string_view text);
 
 /// "window" or "framebuffer"

@@ -150,7 +150,8 @@ TEST_CASE("a server that dies during a stream is exit 4, and the frames written 
   Server server;
   const User user(server.address());
   auto stream = user.start(
-      "mkdir out; readback stream count.frag --size 640x480 --frames 1000000 -o out/#.png");
+      "mkdir out; readback stream count.frag --size 640x480 --frames 1000000 --reconnect 0 "
+      "-o out/#.png");
   REQUIRE(eventually([&] { return std::filesystem::exists(user.path("out/2.png")); }));
   server.process().signal(SIGKILL);
   CHECK(stream.wait().status == 4);
