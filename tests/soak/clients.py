@@ -18,8 +18,8 @@ from readback.v1 import (content_pb2, gl_pb2, pack_buffer_pb2, read_pb2, readbac
 
 # A call that takes longer has hung.
 TIMEOUT = 120
-SHARED = {f"shared{n}": Scene(*size, seed=n)
-          for n, size in enumerate([(1, 1), (33, 17), (64, 64), (160, 120), (255, 129), (400, 300)])}
+SIZES = [(1, 1), (33, 17), (64, 64), (160, 120), (255, 129), (400, 300)]
+SHARED = {f"shared{n}": Scene(*size, seed=n) for n, size in enumerate(SIZES)}
 # All that a killed worker may cause: its own error, or a surface that is being replaced.
 KILLED = re.compile(r"was killed \(SIGKILL\)")
 REPLACED = re.compile(r'no surface named "shared|"shared\d" is still opening|has no pack buffer'
@@ -39,8 +39,8 @@ def spec_of(scene):
 
 
 def content_of(scene):
-    return content_pb2.Content(kind=content_pb2.CONTENT_KIND_SHADER,
-                               files=[content_pb2.File(name="a.frag", data=scene.shader().encode())])
+    file = content_pb2.File(name="a.frag", data=scene.shader().encode())
+    return content_pb2.Content(kind=content_pb2.CONTENT_KIND_SHADER, files=[file])
 
 
 def message_of(read):

@@ -47,9 +47,10 @@ class Server:
         self.log = folder / "log"
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                ["setpriv", "--pdeathsig", "KILL", programs / "readbackd", "--listen", "127.0.0.1:0",
-                 "--http", "127.0.0.1:0", "--capture-socket", "off", "--log-level", "warning",
-                 "--workers", str(SPARE_WORKERS)], stdout=subprocess.PIPE, stderr=log, text=True)
+                ["setpriv", "--pdeathsig", "KILL", programs / "readbackd",
+                 "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--capture-socket", "off",
+                 "--log-level", "warning", "--workers", str(SPARE_WORKERS)],
+                stdout=subprocess.PIPE, stderr=log, text=True)
         lines = [self.process.stdout.readline().split() for _ in range(2)]
         if not all(lines):
             sys.exit(f"soak: the server did not start: {self.log.read_text()}")
@@ -170,7 +171,8 @@ class Soak:
             messages = self.clients.readback_pb2
             for surface in keeper.call("ListSurfaces", messages.ListSurfacesRequest()).surfaces:
                 if surface.named:
-                    keeper.call("DeleteSurface", messages.DeleteSurfaceRequest(surface=surface.name))
+                    keeper.call("DeleteSurface",
+                                messages.DeleteSurfaceRequest(surface=surface.name))
         return Holdings(*map(max, zip(*samples)))
 
 
