@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <optional>
+#include <ranges>
 
 #include "configuration.h"
 #include "readback/service/memory.h"
@@ -233,8 +234,8 @@ Result<> parse(CLI::App& app, std::vector<std::string> words) {
   const Configuration layers = RB_TRY(lowerLayers(app, words));
   std::ranges::reverse(words);  // as CLI11 takes them
   for (const auto& [name, given] : layers) {
-    for (auto value = given.values.rbegin(); value != given.values.rend(); ++value) {
-      if (!value->empty()) words.push_back(fmt::format("--{}={}", name, *value));
+    for (const std::string& value : std::views::reverse(given.values)) {
+      if (!value.empty()) words.push_back(fmt::format("--{}={}", name, value));
     }
   }
   try {

@@ -200,7 +200,8 @@ TEST_CASE("token files are read as people write them") {
   const auto tokens = must(proto::parseTokens(
       "\xEF\xBB\xBF# farm\r\n\r\n  a#1 \r\nb\tread-only # wall\nread-only c==\nfull d\ne full"));
   std::vector<std::pair<std::string, Role>> found(tokens.size());
-  std::ranges::transform(tokens, found.begin(), [](auto t) { return std::pair(t.secret, t.role); });
+  std::ranges::transform(tokens, found.begin(),
+                         [](const auto& t) { return std::pair(t.secret, t.role); });
   CHECK(found == decltype(found){{"a#1", Role::Full},
                                  {"b", Role::ReadOnly},
                                  {"c==", Role::ReadOnly},
