@@ -113,3 +113,11 @@ TEST_CASE("planes hold only the attachments and regions that are wanted") {
   CHECK(planes.covers(before));
   CHECK_FALSE(before.covers(planes));
 }
+
+TEST_CASE("an absurd layout's memory does not wrap around") {
+  auto layout = layoutOf(InternalFormat::RGBA32F, {3, 5});
+  layout.samples = INT32_MAX;
+  CHECK(memoryOf(layout) == std::uint64_t{16} * 3 * 5 << 31);
+  layout.size = {1 << 15, 1 << 14};
+  CHECK(memoryOf(layout) >= std::uint64_t{1} << 62);
+}
