@@ -16,7 +16,8 @@ using pixel::ReadRequest;
 
 Result<std::int64_t> parseInteger(std::string_view text) {
   if (const auto value = numberIn<std::int64_t>(text)) return *value;
-  return fail(ErrorCode::BadInput, "'{}' is not a whole number of at most 18 digits", text);
+  return fail(ErrorCode::BadInput, "{} is not a whole number of at most 18 digits",
+              pixel::quote(text));
 }
 
 /// `Member` belongs to the options, or to their request.
@@ -59,18 +60,20 @@ std::span<const Parameter> readParameters() { return kParameters; }
 Result<std::int64_t> parseFrame(std::string_view text) {
   const auto value = numberIn<std::int64_t>(text);
   if (value && *value >= 0 && *value <= kMaxFrame) return *value;
-  return fail(ErrorCode::BadInput, "'{}' is not a frame number from 0 to {}", text, kMaxFrame);
+  return fail(ErrorCode::BadInput, "{} is not a frame number from 0 to {}", pixel::quote(text),
+              kMaxFrame);
 }
 
 Result<int> parseQuality(std::string_view text) {
   if (const auto value = numberIn<int>(text); value && *value >= 1 && *value <= 100) return *value;
-  return fail(ErrorCode::BadInput, "'{}' is not a quality from 1 to 100", text);
+  return fail(ErrorCode::BadInput, "{} is not a quality from 1 to 100", pixel::quote(text));
 }
 
 Result<double> parseFps(std::string_view text) {
   const auto value = numberIn<double>(text);
   if (value && std::isfinite(*value) && *value > 0) return *value;
-  return fail(ErrorCode::BadInput, "'{}' is not a rate above 0, such as 24 or 29.97", text);
+  return fail(ErrorCode::BadInput, "{} is not a rate above 0, such as 24 or 29.97",
+              pixel::quote(text));
 }
 
 Result<> addPasses(std::vector<frame::Pass>& passes, std::string_view text) {
