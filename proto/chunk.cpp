@@ -71,21 +71,24 @@ Result<ChunkView> parseChunk(grpc::ByteBuffer& message) {
   grpc::ProtoBufferReader reader(&message);
   CodedInputStream input(&reader);
   ChunkView view;
+  // As in protobuf, the parts of a message that comes twice are merged.
+  Response rest;
   bool good = true;
   for (std::uint32_t tag = 0; good && (tag = input.ReadTag()) != 0;) {
     if (tag == tagOf(Response::kHeaderFieldNumber)) {
-      v1::ReadHeader header;
-      good = WireFormatLite::ReadMessage(&input, &header);
-      view.header = fromProto(header);
+      good = WireFormatLite::ReadMessage(&input, rest.mutable_header());
     } else if (tag == tagOf(Response::kCodingFieldNumber)) {
-      v1::Coding coding;
-      good = WireFormatLite::ReadMessage(&input, &coding) &&
-             fromProto(coding).map([&](frame::Coding valid) { view.coding = std::move(valid); });
+      good = WireFormatLite::ReadMessage(&input, rest.mutable_coding());
     } else if (tag == tagOf(Response::kDataFieldNumber)) {
       good = readPieces(input, view.pieces);
     } else {
       good = WireFormatLite::SkipField(&input, tag);
     }
+  }
+  if (rest.has_header()) view.header = fromProto(rest.header());
+  if (good && rest.has_coding()) {
+    const auto keep = [&](frame::Coding valid) { view.coding = std::move(valid); };
+    good = fromProto(rest.coding()).map(keep).has_value();
   }
   if (good && input.ConsumedEntireMessage()) return view;
   return fail(ErrorCode::Unavailable, "the server sent a malformed message");
