@@ -72,7 +72,7 @@ TEST_CASE_METHOD(Connected, "a grab whose worker is killed leaves the old file a
     return count;
   };
   REQUIRE(eventually([&] { return must(client.listSurfaces()).size() == 1; }));
-  if (!flags.empty()) REQUIRE(eventually([&] { return bytesWritten() >= 4096 * 64 * 4; }));
+  if (!flags.empty()) REQUIRE(eventually([&] { return bytesWritten() >= (1U << 20); }));
 
   ::kill(server.workers().at(0), SIGKILL);
   const Outcome outcome = grab.finish();
