@@ -61,7 +61,7 @@ export function configureConsumer(folder, component, settings) {
     CMAKE_CXX_COMPILER_LAUNCHER: 'ccache',
     CMAKE_EXE_LINKER_FLAGS: '-fuse-ld=mold',
     CMAKE_UNITY_BUILD: 'ON',
-    CMAKE_UNITY_BUILD_BATCH_SIZE: '0',
+    CMAKE_UNITY_BUILD_BATCH_SIZE: '12', // As in the presets.
     // gRPC and EGL are both found through pkg-config.
     CMAKE_DISABLE_FIND_PACKAGE_PkgConfig: component === 'pixel',
     CMAKE_DISABLE_FIND_PACKAGE_Boost: component === 'pixel' || !settings.REPOSITORY,
