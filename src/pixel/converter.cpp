@@ -16,9 +16,9 @@ using kernels::kSlackPixels;
 /// What passes from one stage to the next at a time: small enough to stay in the first cache.
 constexpr std::size_t kBlockPixels = 1024;
 
-/// A result of this size would only push other things out of a core's caches, and a store that
-/// passes them by need not read its line first. A server's chunks are smaller, and stay cached.
-constexpr std::size_t kStreamingBytes = 3 << 19;
+/// Source and result of this size together would not stay in the caches, and a store that passes
+/// them by need not read its line first. A server's chunks are smaller, and stay cached.
+constexpr std::size_t kStreamingBytes = 9 << 20;
 
 template <std::size_t kPixels>
 struct alignas(kernels::kMaxVectorBytes) Scratch {
@@ -70,7 +70,7 @@ void Converter::run(std::span<const std::byte> from, std::span<std::byte> to) co
   };
   const auto head = body > kBlockPixels ? pixelsToAlignment(to.data(), toBytes) : std::nullopt;
   if (head) advance(*head, false);
-  if (head && to.size() >= kStreamingBytes) {
+  if (head && from.size() + to.size() >= kStreamingBytes) {
     advance((body - done) / kBlockPixels * kBlockPixels, true);
     hwy::FlushStream();
   }

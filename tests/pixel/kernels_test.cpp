@@ -105,8 +105,7 @@ int expectReads(InternalFormat buffer, const Bytes& pixels, Predicate wanted,
         request.clamp = clamp;
         request.pack.swapBytes = ++count % 3 == 0;
         const Conversion conversion = conversionFor(buffer, request);
-        // A lane's arithmetic holds 24 bits, so the reference converts the one wider buffer.
-        REQUIRE((buffer == DEPTH_COMPONENT32 || kernels::stagesFor(conversion).has_value()));
+        REQUIRE(kernels::stagesFor(conversion));
         expectReference(conversion, pixels, describe(buffer, {format, type}));
       }
     }
@@ -148,6 +147,27 @@ TEST_CASE("kernels equal the reference around ties and special floats") {
   }
 }
 
+TEST_CASE("kernels equal the reference around the ties of a 32-bit depth") {
+  std::mt19937 random(1);
+  std::vector<std::uint32_t> depths{0, UINT32_MAX};
+  for (int n = 0; n < 600; ++n) {
+    std::vector<std::uint64_t> ties;
+    for (const int bits : {7, 8, 15, 16, 31}) {
+      const std::uint64_t largest = (std::uint64_t{1} << bits) - 1;
+      ties.push_back((2 * (random() % largest) + 1) * UINT32_MAX / (2 * largest));
+      ties.push_back(2 * (random() % largest) * UINT32_MAX / (2 * largest + 1));
+    }
+    // Halfway between two half floats, and between two floats.
+    ties.push_back((random() % 4096 | 1) << random() % 21);
+    ties.push_back((random() % (1 << 25) | 1) << random() % 8);
+    for (const std::uint64_t tie : ties) {
+      for (const int step : {-1, 0, 1}) depths.push_back(static_cast<std::uint32_t>(tie + step));
+    }
+  }
+  const auto bytes = std::as_bytes(std::span(depths));
+  CHECK(expectReads(DEPTH_COMPONENT32, {bytes.begin(), bytes.end()}, isPlainest) > 0);
+}
+
 TEST_CASE("kernels equal the reference with transfer operations") {
   TransferState transfer{.color = {{0.5, 1, 1, -3}, {0, 0, 0.1F, 2}},
                          .depthScale = 1.7F,
@@ -157,8 +177,8 @@ TEST_CASE("kernels equal the reference with transfer operations") {
   transfer.maps[PixelMap::I_TO_R] = {0.1, 0.9, 0.3, 0.7};
   for (const bool withTable : {false, true}) {
     if (withTable) transfer.colorTable = {TableFormat::LUMINANCE, {0.3F, 0.9F, 0, 0.5F}};
-    for (const InternalFormat buffer :
-         {RGBA8, RG8_SNORM, RGBA32F, COLOR_INDEX8, DEPTH24_STENCIL8, DEPTH32F_STENCIL8}) {
+    for (const InternalFormat buffer : {RGBA8, RG8_SNORM, RGBA32F, COLOR_INDEX8, DEPTH_COMPONENT32,
+                                        DEPTH24_STENCIL8, DEPTH32F_STENCIL8}) {
       const Bytes pixels = awkwardPixels(pixelLayoutOf(buffer), 700);
       CHECK(expectReads(
                 buffer, pixels, [](Encoding) { return true; }, transfer) >= 16);

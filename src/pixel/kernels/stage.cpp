@@ -84,7 +84,8 @@ std::optional<ByteMap> byteMapOf(const Conversion& conversion) {
 
 From kindOfSource(Field from) {
   if (from.coding == Coding::Float) return from.bits == 32 ? From::Float : From::Half;
-  return isInteger(from.coding) ? From::Integer : From::Fixed;
+  if (isInteger(from.coding)) return From::Integer;
+  return from.bits == 32 ? From::Word : From::Fixed;
 }
 
 To kindOfTarget(Field from, Field to) {
@@ -119,7 +120,8 @@ void setSlot(Arithmetic& a, std::size_t slot, Field from, Field to, bool clamp) 
   a.fromSigned = from.isSigned();
   a.clamp = clamp;
   a.olderSigned = to.coding == Coding::OlderSnorm;
-  a.roundToOdd = a.from == From::Fixed && from.bits > 10 && a.to != To::Float;
+  const bool normalised = a.from == From::Fixed || a.from == From::Word;
+  a.roundToOdd = normalised && from.bits > 10 && a.to != To::Float;
 
   a.fromShift[slot] = from.offset % 32;
   a.fromMask[slot] = from.mask();
@@ -134,6 +136,8 @@ void setSlot(Arithmetic& a, std::size_t slot, Field from, Field to, bool clamp) 
   } else if (a.from == From::Fixed) {
     a.low[slot] = negatives ? -static_cast<std::int32_t>(from.largest()) : 0;
     setRescaling(a, slot, from, to);
+  } else if (a.from == From::Word) {
+    a.quotient[slot] = static_cast<std::int32_t>(a.olderSigned ? to.mask() : to.largest());
   }
   a.fromLargest[slot] = a.from == From::Fixed ? static_cast<float>(from.largest()) : 1;
   a.toLargest[slot] = static_cast<float>(to.largest());
@@ -162,14 +166,26 @@ bool canPair(const Arithmetic& a, const Conversion& conversion) {
          conversion.from.slots[0].channel == Channel::Red;
 }
 
+/// Whether colours only change places within a word.
+bool onlyMoves(const Conversion& conversion) {
+  const auto moves = [&](Field to) {
+    const Field* from = conversion.from.find(to.channel);
+    return from == nullptr ||
+           (to.channel != Channel::Stencil && keepsBits(*from, to, conversion.clamp));
+  };
+  return conversion.from.bytes == conversion.to.bytes &&
+         std::ranges::all_of(conversion.to.fields(), moves);
+}
+
 /// Into a pixel that is one word of fields.
 std::vector<Stage> packingStages(const Conversion& conversion) {
   std::vector<Stage> stages;
-  ByteMap padding(std::max<std::size_t>(std::bit_ceil(conversion.from.bytes), 4));
+  const bool moves = onlyMoves(conversion);
+  ByteMap padding(std::max<std::size_t>(std::bit_ceil(conversion.from.bytes), moves ? 1 : 4));
   padding.move(0, 0, conversion.from.bytes);
   addShuffle(stages, conversion.from.bytes, padding);
 
-  Arithmetic arithmetic;
+  Arithmetic arithmetic{.keepsWidths = moves};
   const Pixel constants = constantsOf(conversion);
   arithmetic.fill = std::bit_cast<Slots<std::uint32_t>>(constants)[0];
   for (const Field& to : conversion.to.fields()) {
@@ -183,7 +199,7 @@ std::vector<Stage> packingStages(const Conversion& conversion) {
       setField(arithmetic, slot, *from, to, conversion);
     }
   }
-  arithmetic.paired = canPair(arithmetic, conversion);
+  arithmetic.paired = !moves && canPair(arithmetic, conversion);
   stages.push_back({padding.bytes, conversion.to.bytes, arithmetic});
 
   ByteMap placing(conversion.to.bytes);
@@ -205,6 +221,10 @@ std::vector<Stage> elementStages(const Conversion& conversion, std::size_t toUni
   const bool packed = unitOf(conversion.from) == 0;
   const std::size_t unit = packed ? 4 : unitOf(conversion.from);
   Arithmetic arithmetic{.elements = packed ? std::bit_ceil(pairs.size()) : pairs.size()};
+  arithmetic.keepsWidths = !packed && std::ranges::all_of(pairs, [](const auto& pair) {
+    const auto [from, to] = pair;
+    return from.coding == Coding::Snorm && to.coding == Coding::Snorm && from.bits == to.bits;
+  });
   ByteMap gathering(arithmetic.elements * unit);
   ByteMap placing(conversion.to.bytes);
   for (std::size_t slot = 0; slot < 4; ++slot) {
@@ -228,6 +248,7 @@ std::vector<Stage> elementStages(const Conversion& conversion, std::size_t toUni
 
 bool fitsLanes(Field from) {
   if (from.coding == Coding::Float) return !from.isIndex();
+  if (from.channel == Channel::Depth && from.coding == Coding::Unorm) return true;
   return from.coding != Coding::SharedExponent && (from.bits <= 24 || isInteger(from.coding));
 }
 

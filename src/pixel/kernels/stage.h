@@ -38,9 +38,16 @@ struct Shuffle {
 template <class T>
 using Slots = std::array<T, 4>;
 
-/// Converts components in 32-bit lanes. arithmetic-inl.h says how the constants are used.
+/// Converts components in 32-bit lanes. decode-inl.h and encode-inl.h say how the constants are
+/// used.
 struct Arithmetic {
-  enum class From : std::uint8_t { Fixed, Integer, Half, Float };
+  enum class From : std::uint8_t {
+    Fixed,
+    Word,  ///< A normalised depth of 32 bits.
+    Integer,
+    Half,
+    Float,
+  };
   enum class To : std::uint8_t {
     Fixed,      ///< Few enough bits that one rounding in a float is exact.
     WideFixed,  ///< Any other normalised field.
@@ -61,6 +68,8 @@ struct Arithmetic {
   bool roundToOdd = false;
   /// The fields are narrow enough to be packed in 16-bit lanes, which takes half the work.
   bool paired = false;
+  /// Each field keeps its width and coding, so there is nothing to round.
+  bool keepsWidths = false;
   std::uint32_t fill = 0;  ///< A packed word's constant fields.
 
   // Where the fields are.
@@ -80,7 +89,7 @@ struct Arithmetic {
 /// Replaces one byte of each pixel, whose size is a power of two.
 struct ByteTable {
   std::size_t position = 0;
-  std::array<std::byte, 256> entries = {};
+  alignas(kMaxVectorBytes) std::array<std::byte, 256> entries = {};
 };
 using ByteTables = std::vector<ByteTable>;
 
@@ -111,7 +120,7 @@ struct Stage {
 };
 
 /// No stages at all is a plain copy. The few uploads that have no chain (from 32-bit normalised
-/// integers, from a shared exponent, from float indices) give nothing.
+/// colours, from a shared exponent, from float indices) give nothing.
 std::optional<std::vector<Stage>> stagesFor(const Conversion& conversion);
 
 /// The pixels that one call of a kernel converts.

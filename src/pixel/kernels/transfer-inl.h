@@ -10,7 +10,7 @@
 
 #include <cstring>
 
-#include "readback/pixel/kernels/arithmetic-inl.h"
+#include "readback/pixel/kernels/encode-inl.h"
 #include "readback/pixel/reference.h"
 
 HWY_BEFORE_NAMESPACE();

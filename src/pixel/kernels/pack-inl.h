@@ -1,0 +1,166 @@
+// The loops that convert into pixels of one word.
+
+#if defined(READBACK_PIXEL_PACK_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef READBACK_PIXEL_PACK_INL_H
+#undef READBACK_PIXEL_PACK_INL_H
+#else
+#define READBACK_PIXEL_PACK_INL_H
+#endif
+
+#include <algorithm>
+
+#include "readback/pixel/kernels/elements-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace readback::pixel::kernels::HWY_NAMESPACE {
+
+/// For each quarter of the pixels, the word that it lies in.
+struct Words {
+  U first, second, third, fourth;
+};
+
+HWY_INLINE Words loadWords(const std::byte* from, std::size_t pixelBytes) {
+  const auto vector = [&](std::size_t i)
+                          HWY_ATTR { return load<std::uint32_t>(from + i * sizeof(U)); };
+  if (HWY_LIKELY(pixelBytes == 4)) return {vector(0), vector(0), vector(0), vector(0)};
+  const U even = ConcatEven(kU, vector(1), vector(0));
+  const U odd = ConcatOdd(kU, vector(1), vector(0));
+  if (HWY_LIKELY(pixelBytes == 8)) return {even, even, odd, odd};
+  const U nextEven = ConcatEven(kU, vector(3), vector(2));
+  const U nextOdd = ConcatOdd(kU, vector(3), vector(2));
+  return {ConcatEven(kU, nextEven, even), ConcatEven(kU, nextOdd, odd),
+          ConcatOdd(kU, nextEven, even), ConcatOdd(kU, nextOdd, odd)};
+}
+
+HWY_INLINE void storeWord(U word, const Run& run, std::size_t offset, std::size_t pixelBytes) {
+  if (HWY_LIKELY(pixelBytes == 4)) return store<std::uint32_t>(word, run, offset);
+  if (pixelBytes == 2) return store<std::uint16_t>(word, run, offset);
+  store<std::uint8_t>(word, run, offset);
+}
+
+template <class Operation>
+struct Slot : Place {
+  Slot(const Arithmetic& a, std::size_t index)
+      : Place(a, {index}), used(a.toMask[index] != 0), operation(a, {index}) {}
+
+  HWY_INLINE U convert(U word) const { return operation(take(word)); }
+  HWY_INLINE U add(U word, U packed) const {
+    return HWY_LIKELY(used) ? put(convert(word), packed) : packed;
+  }
+
+  bool used;
+  Operation operation;
+};
+
+template <class Operation>
+constexpr bool kSharesExponent = false;
+template <class Decoder>
+constexpr bool kSharesExponent<ViaFloat<Decoder, ToSharedExponent>> = true;
+
+/// A lane is one pixel. The branches on its size always go the same way, so they cost next to
+/// nothing, and save compiling a loop for each pair of sizes.
+template <class Operation>
+HWY_FLATTEN void packFields(const Stage& stage, Run run) {
+  const auto& arithmetic = std::get<Arithmetic>(stage.work);
+  const Slot<Operation> a(arithmetic, 0), b(arithmetic, 1), c(arithmetic, 2), d(arithmetic, 3);
+  const U fill = Set(kU, arithmetic.fill);
+  const U stencilMask = Set(kU, std::ranges::max(arithmetic.stencilMask));
+  const std::size_t fromBytes = stage.fromBytes;
+  const std::size_t toBytes = stage.toBytes;
+  for (std::size_t i = 0; i < run.pixels; i += kLanes) {
+    const Words words = loadWords(run.from + i * fromBytes, fromBytes);
+    U packed;
+    if constexpr (kSharesExponent<Operation>) {
+      const U x = a.convert(words.first), y = b.convert(words.second), z = c.convert(words.third);
+      const SharedExponent exponent(Max(x, Max(y, z)));
+      packed = a.put(exponent.mantissaOf(x), exponent.field());
+      packed = c.put(exponent.mantissaOf(z), b.put(exponent.mantissaOf(y), packed));
+    } else {
+      packed = OrAnd(fill, words.fourth, stencilMask);
+      packed = b.add(words.second, a.add(words.first, packed));
+      packed = d.add(words.fourth, c.add(words.third, packed));
+    }
+    storeWord(packed, run, i * toBytes, toBytes);
+  }
+}
+
+constexpr hn::ScalableTag<std::int16_t> kShorts;
+constexpr hn::ScalableTag<std::uint16_t> kUnsignedShorts;
+using Shorts = hn::Vec<decltype(kShorts)>;
+
+/// Two slots' constants, in the halves of each word.
+HWY_INLINE Shorts pairOf(const Slots<std::uint32_t>& values, std::size_t low, std::size_t high) {
+  return BitCast(kShorts, Set(kU, values[low] | values[high] << 16));
+}
+
+/// packFields for four bytes into at most 16 bits, with two fields to a lane.
+inline void packBytes(const Stage& stage, Run run) {
+  const auto& arithmetic = std::get<Arithmetic>(stage.work);
+  const Shorts evenRatio = pairOf(arithmetic.shortRatio, 0, 2);
+  const Shorts oddRatio = pairOf(arithmetic.shortRatio, 1, 3);
+  const Shorts evenPlace = pairOf(arithmetic.toUnit, 0, 2);
+  const Shorts oddPlace = pairOf(arithmetic.toUnit, 1, 3);
+  const U fill = Set(kU, arithmetic.fill);
+  const auto packed = [&](std::size_t i) HWY_ATTR {
+    const auto bytes = BitCast(kUnsignedShorts, load<std::uint32_t>(run.from + i * 4));
+    const Shorts even = BitCast(kShorts, bytes) & Set(kShorts, 0xFF);
+    const Shorts odd = BitCast(kShorts, hn::ShiftRight<8>(bytes));
+    const U halves = BitCast(kU, MulFixedPoint15(even, evenRatio) * evenPlace +
+                                     MulFixedPoint15(odd, oddRatio) * oddPlace);
+    return BitCast(kUnsignedShorts, Or3(halves, hn::ShiftRight<16>(halves), fill));
+  };
+  for (std::size_t i = 0; i < run.pixels; i += 2 * kLanes) {
+    write(ConcatEven(kUnsignedShorts, packed(i + kLanes), packed(i)), run, i * 2);
+  }
+}
+
+/// Rounds half floats to their upper bits, from `unit` up, by ToUnsignedFloat's rules.
+HWY_INLINE U shortenHalves(U word, Shorts unit, Shorts halfUnit) {
+  const Shorts half = BitCast(kShorts, word);
+  const Shorts infinity = Set(kShorts, 0x7C00);
+  const Shorts finite = Min(Max(half, Zero(kShorts)), infinity - unit);
+  // Just under half a unit is added, or half a unit if that makes a tie go to an even result.
+  const Shorts rounded = finite + halfUnit + VecFromMask(kShorts, (finite & unit) == Zero(kShorts));
+  const auto nan = (half & Set(kShorts, 0x7FFF)) > infinity;
+  return BitCast(
+      kU, IfThenElse(nan, Set(kShorts, 0x7E00), IfThenElse(half == infinity, infinity, rounded)));
+}
+
+/// packFields for four half floats into 10F_11F_11F_REV, with two fields to a lane.
+inline void packHalves(const Stage&, Run run) {
+  for (std::size_t i = 0; i < run.pixels; i += kLanes) {
+    const Words words = loadWords(run.from + i * 8, 8);
+    const U redGreen = shortenHalves(words.first, Set(kShorts, 16), Set(kShorts, 8));
+    const U blue = shortenHalves(words.third, Set(kShorts, 32), Set(kShorts, 16));
+    U packed = hn::ShiftRight<4>(redGreen) & Set(kU, 0x7FF);
+    packed = OrAnd(packed, hn::ShiftRight<9>(redGreen), Set(kU, 0x7FFU << 11));
+    store<std::uint32_t>(OrAnd(packed, hn::ShiftLeft<17>(blue), Set(kU, 0x3FFU << 22)), run, i * 4);
+  }
+}
+
+/// A word holds whole pixels, whose fields only change places.
+inline void moveFields(const Stage& stage, Run run) {
+  struct Move {
+    Move(const Arithmetic& a, std::size_t slot, std::uint32_t repeat)
+        : left(Set(kU, a.toShift[slot] - std::min(a.toShift[slot], a.fromShift[slot]))),
+          right(Set(kU, a.fromShift[slot] - std::min(a.toShift[slot], a.fromShift[slot]))),
+          mask(Set(kU, a.toMask[slot] * repeat)) {}
+    HWY_INLINE U add(U word, U moved) const { return OrAnd(moved, word << left >> right, mask); }
+    U left, right, mask;
+  };
+  const auto& arithmetic = std::get<Arithmetic>(stage.work);
+  const std::uint32_t repeat = stage.toBytes == 1 ? 0x01010101 : stage.toBytes == 2 ? 0x10001 : 1;
+  const Move a(arithmetic, 0, repeat), b(arithmetic, 1, repeat);
+  const Move c(arithmetic, 2, repeat), d(arithmetic, 3, repeat);
+  const U fill = Set(kU, arithmetic.fill * repeat);
+  const std::size_t end = run.pixels * stage.toBytes;
+  for (std::size_t at = 0; at < end; at += sizeof(U)) {
+    const U word = load<std::uint32_t>(run.from + at);
+    write(d.add(word, c.add(word, b.add(word, a.add(word, fill)))), run, at);
+  }
+}
+
+}  // namespace readback::pixel::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
