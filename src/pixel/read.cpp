@@ -28,7 +28,12 @@ const Footprint& ReadPlan::footprint() const { return state_->packer.placement()
 
 void ReadPlan::pack(const ImageView& source, std::span<std::byte> destination) const {
   assert(destination.size() >= footprint().size);
-  state_->packer.pack(source, 0, destination.first(footprint().size), Packer::Gaps::Keep);
+  pack(source, 0, destination.first(footprint().size));
+}
+
+void ReadPlan::pack(const ImageView& source, std::uint64_t position,
+                    std::span<std::byte> part) const {
+  state_->packer.pack(source, position, part, Packer::Gaps::Keep);
 }
 
 void ReadPlan::packChunk(const ImageView& source, std::uint64_t position,

@@ -42,6 +42,9 @@ class ReadPlan {
   /// they were.
   void pack(const ImageView& source, std::span<std::byte> destination) const;
 
+  /// The same for the part of the destination that `part` is, which begins at `position`.
+  void pack(const ImageView& source, std::uint64_t position, std::span<std::byte> part) const;
+
   /// Fills `chunk` with the bytes of the packed buffer from `position` on, with zeros in the gaps.
   /// A chunk may start and end anywhere, within a pixel too.
   void packChunk(const ImageView& source, std::uint64_t position, std::span<std::byte> chunk) const;

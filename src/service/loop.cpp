@@ -6,6 +6,9 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
+#include <sched.h>
+
+#include <latch>
 
 namespace readback::service {
 
@@ -14,7 +17,7 @@ namespace asio = boost::asio;
 struct Loop::State {
   asio::io_context context{1};
   asio::executor_work_guard<asio::io_context::executor_type> idle{context.get_executor()};
-  asio::thread_pool pool{std::max(1U, std::thread::hardware_concurrency())};
+  asio::thread_pool pool{coreCount()};
 };
 
 Loop::Loop() : state_(std::make_unique<State>()), thread_([this] { state_->context.run(); }) {}
@@ -32,6 +35,37 @@ void Loop::finish() {
 }
 
 asio::io_context& Loop::context() { return state_->context; }
+
+// Those that the process may use, which in a container can be few of the machine's.
+std::size_t coreCount() {
+  static const std::size_t count = [] {
+    cpu_set_t allowed;
+    if (::sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+    return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+  }();
+  return count;
+}
+
+// A helper that comes late finds nothing left, so a busy machine delays nothing that has not begun.
+void spread(std::size_t count, const std::function<void(std::size_t)>& part) {
+  if (count == 1) return part(0);
+  struct Progress {
+    std::atomic<std::size_t> next;
+    std::latch finished;
+  };
+  static auto& helpers = *new asio::thread_pool(coreCount());
+  const std::shared_ptr<Progress> progress(
+      new Progress{0, std::latch(static_cast<std::ptrdiff_t>(count))});
+  const auto work = [progress, count, &part] {
+    for (std::size_t i = progress->next++; i < count; i = progress->next++) {
+      part(i);
+      progress->finished.count_down();
+    }
+  };
+  for (std::size_t n = 1; n < std::min(count, coreCount()); ++n) asio::post(helpers, work);
+  work();
+  progress->finished.wait();
+}
 
 struct Timer::State {
   asio::steady_timer timer;

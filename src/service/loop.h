@@ -47,6 +47,13 @@ class Loop {
   std::thread thread_;
 };
 
+/// How many threads `spread` uses at most.
+std::size_t coreCount();
+
+/// Calls `part` with each number below `count`, on this thread and on all other cores, and returns
+/// when all are done. Not on the loop.
+void spread(std::size_t count, const std::function<void(std::size_t)>& part);
+
 /// Runs a task later. Setting the timer again, cancelling it or destroying it drops the task.
 class Timer {
  public:

@@ -5,8 +5,23 @@
 #include "readback/service/metrics.h"
 
 namespace readback::service {
+namespace {
 
 using pixel::glError;
+
+void packOnAllCores(const pixel::ReadPlan& plan, const frame::Frame& frame,
+                    std::span<std::byte> store) {
+  constexpr std::uint64_t kPartBytes = 4 << 20;
+  const std::uint64_t size = plan.footprint().size;
+  spread((size + kPartBytes - 1) / kPartBytes, [&](std::size_t i) {
+    const metrics::Stopwatch converting(metrics::Stage::Convert);
+    const std::uint64_t at = i * kPartBytes;
+    plan.pack(frame.view(plan.attachment()), at,
+              store.subspan(at, std::min(kPartBytes, size - at)));
+  });
+}
+
+}  // namespace
 
 Result<std::shared_ptr<PackBuffer>> PackBuffer::create(std::int64_t size, Loop& loop,
                                                        const Budget& budget) {
@@ -43,8 +58,7 @@ void PackBuffer::convertNext() {
   loop_.offload([self = shared_from_this(), read = pending_.front()]() mutable {
     Result<frame::ReadHeader> outcome =
         std::exchange(read->frame, std::nullopt)->map([&](const frame::FramePtr& frame) {
-          const metrics::Stopwatch converting(metrics::Stage::Convert);
-          read->plan.pack(frame->view(read->plan.attachment()), self->store_.bytes());
+          packOnAllCores(read->plan, *frame, self->store_.bytes());
           return headerOf(read->plan, *frame);
         });
     Loop& loop = self->loop_;  // the last reference must go on the loop, where the timers live

@@ -1,4 +1,5 @@
 #include <csignal>
+#include <cstring>
 
 #include "fixture.h"
 
@@ -38,6 +39,31 @@ TEST_CASE_METHOD(Connected,
   must(surface.clear({.color = {{0, 0, 0, 0}}}));
   CHECK(contentsOf(buffer) == Bytes{0, 255, 51, 102, 255, 255, 51, 102, 255, 0});
   CHECK(must(buffer.map(7, 2))[0] == std::byte{102});
+}
+
+TEST_CASE_METHOD(Connected, "a read that all cores convert has every byte in its place") {
+  constexpr int kWidth = 1999;
+  constexpr int kHeight = 1500;
+  constexpr std::size_t kRowFloats = std::size_t{3} * (kWidth + 1);
+  pixel::ReadRequest request{.format = Format::BGR, .type = Type::FLOAT};
+  request.pack.rowLength = kWidth + 1;
+  std::vector<float> expected(kRowFloats * kHeight);
+  for (int y = 0; y < kHeight; ++y) {
+    for (int x = 0; x < kWidth; ++x) {
+      float* bgr = &expected[y * kRowFloats + std::size_t{3} * x];
+      bgr[1] = static_cast<float>(y);
+      bgr[2] = static_cast<float>(x);
+    }
+  }
+  expected.resize(expected.size() - 3);
+
+  auto surface = counter({kWidth, kHeight});
+  auto buffer = must(surface.createPackBuffer(std::ssize(bytesOf(expected))));
+  must(surface.readPixels(request, buffer));
+  CHECK(std::memcmp(must(buffer.map()).data(), expected.data(), bytesOf(expected).size()) == 0);
+  auto sent = readAll<float>(surface, request);
+  REQUIRE(sent.size() == expected.size());
+  CHECK(std::memcmp(sent.data(), expected.data(), bytesOf(expected).size()) == 0);
 }
 
 TEST_CASE_METHOD(Connected, "a BITMAP read leaves the other bits of a byte as they were") {

@@ -10,6 +10,11 @@ namespace readback::service {
 
 using frame::Compression;
 
+/// Sending is slower than most conversions, so only a large read gains from more cores.
+constexpr std::uint64_t kLargeReadBytes = 32 << 20;
+/// Bounds what one reader holds.
+constexpr std::size_t kMaxPiecesAtOnce = 32;
+
 Result<> checkTransport(const frame::Transport& transport, const ReadOrder& order) {
   if (transport.compression != Compression::Jpeg) return {};
   if (transport.jpegQuality < 1 || transport.jpegQuality > 100) {
@@ -34,6 +39,21 @@ Chunk Encoder::once(const frame::Frame& frame, const std::string& what, Make mak
   const pixel::Size size = chunker_->delivery().plans->layout.size;
   return commons_.once(frame, read().interest,
                        fmt::format(" {}x{}{}", size.width, size.height, what), make);
+}
+
+template <class Make>
+Chunk Encoder::piece(std::uint64_t position, std::size_t most, bool all, Make make) {
+  if (ready_.empty()) {
+    const std::uint64_t left = chunker_->plan().footprint().size - position;
+    const std::uint64_t width = all ? std::min(coreCount(), kMaxPiecesAtOnce) : 1;
+    ready_.resize(std::clamp<std::uint64_t>((left + most - 1) / most, 1, width));
+    spread(ready_.size(), [&](std::size_t i) {
+      ready_[i] = make(position + i * most, std::min<std::uint64_t>(most, left - i * most));
+    });
+  }
+  Chunk chunk = std::move(ready_.front());
+  ready_.pop_front();
+  return chunk;
 }
 
 void Encoder::begin(Delivery delivery) {
@@ -95,7 +115,11 @@ Chunk Encoder::converted(const frame::FramePtr& frame, std::uint64_t position,
 }
 
 Chunk Encoder::plain() {
-  Chunk chunk = converted(frame(), chunker_->position(), chunker_->nextSize());
+  const pixel::ReadPlan& plan = chunker_->plan();
+  const bool large = !link_ && plan.footprint().size > kLargeReadBytes &&
+                     !plan.borrow(frame()->view(plan.attachment()));
+  Chunk chunk = piece(chunker_->position(), kChunkBytes, large,
+                      [this](auto at, auto size) { return converted(frame(), at, size); });
   chunker_->advance(chunk.bytes.size());
   return chunk;
 }
@@ -150,7 +174,7 @@ Chunk Encoder::block() {
   // Blocks that have not changed take no message of their own.
   for (std::uint64_t position = start;;) {
     const std::size_t size = std::min<std::uint64_t>(most, footprint.size - position);
-    Chunk chunk = encoded(position, size);
+    Chunk chunk = piece(position, most, true, std::bind_front(&Encoder::encoded, this));
     position += size;
     if (chunk.coding->size == 0 && position < footprint.size) continue;
     chunk.coding->unchanged = position - start - chunk.coding->size;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <optional>
 #include <string>
@@ -54,6 +55,10 @@ class Encoder {
   /// Shares `make` with all who make the current read of `frame`.
   template <class Make>
   Chunk once(const frame::Frame& frame, const std::string& what, Make make) const;
+  /// The piece at `position`, of `most` bytes or what is left. If it is worth `all` cores, the
+  /// pieces after it are made at the same time.
+  template <class Make>
+  Chunk piece(std::uint64_t position, std::size_t most, bool all, Make make);
   Chunk converted(const frame::FramePtr& frame, std::uint64_t position, std::size_t size) const;
   Chunk encoded(std::uint64_t position, std::size_t size) const;
   bool sameAsBefore() const;
@@ -69,6 +74,8 @@ class Encoder {
   bool last_ = false;
   /// The frame before is kept as it came from the driver, and converted again where it is needed.
   Delivery before_;
+  /// The next pieces of the current read.
+  std::deque<Chunk> ready_;
   /// What remains to be sent of a JPEG.
   std::optional<Chunk> file_;
 };
