@@ -59,7 +59,7 @@ Result<std::shared_ptr<Reader>> Surface::read(const ReadOrder& order) {
     return fail(ErrorCode::Busy, "the surface has {} readers, which is the limit; try again later",
                 kMaxReadersPerSurface);
   }
-  const bool shown = order.viewing && (order.playback || show().frozen());
+  const bool shown = order.viewing && (order.playback || show().frozen() || show().hasPicture());
   std::shared_ptr<Reader> reader = RB_TRY(shown ? show().watch(order) : makeReader(order));
   readers_.emplace_back(reader);
   return reader;

@@ -160,6 +160,15 @@ TEST_CASE_METHOD(Captured, "a latest-frame stream counts the frames that it miss
   CHECK(must(stream.next())->skipped == 5);
 }
 
+TEST_CASE_METHOD(Captured, "what viewers see can be read while the program draws nothing") {
+  const client::ReadOptions viewing{.viewing = true};
+  auto opening = std::async([&] { return surface->stream({{}}, {}, viewing); });
+  window.fill(window.await<command::Transfer>(), 4);
+  const auto viewer = must(opening.get());
+  auto read = must(surface->read({{.format = pixel::Format::RED}}, {}, viewing));
+  CHECK(take(read, *must(read.next())) == Bytes{4, 4});
+}
+
 TEST_CASE_METHOD(Captured, "a captured surface refuses the past, tiles and drawing") {
   window.setCounter(100);
   CHECK(must(client.listSurfaces()).at(0).frame == 99);

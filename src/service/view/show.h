@@ -48,6 +48,8 @@ class Show {
 
   /// Whether it keeps a frame that the surface has gone past.
   virtual bool frozen() const { return false; }
+  /// Whether it has viewers, and a frame that they see.
+  bool hasPicture() const { return current_ != nullptr; }
   Result<std::shared_ptr<Reader>> watch(const ReadOrder& order);
 
   /// The picture is no longer what the viewers have.
