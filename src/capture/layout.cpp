@@ -112,7 +112,9 @@ Result<Buffers> Buffers::query(const Features& features) {
                 bits.color[0], bits.color[1], bits.color[2], bits.color[3]);
   }
   buffers.stored = color->format;
-  buffers.layout.colors = {readable(features, color->format) ? color->format : color->wider};
+  // Three bytes a pixel are a slow way out of every driver, and most readers want four.
+  const bool asStored = color->format != RGB8 && readable(features, color->format);
+  buffers.layout.colors = {asStored ? color->format : color->wider};
   buffers.layout.depthStencil = depthStencilOf(features, bits);
   buffers.layout.samples = integerOf(GL_SAMPLES);
   return buffers;
