@@ -1,10 +1,12 @@
 readback_program(readback-bench
-  capture.cpp engine.cpp harness.cpp main.cpp measure.cpp pipeline.cpp tcp_peer.cpp wire.cpp)
-target_link_libraries(readback-bench PRIVATE readback::client readback::gpu readback::testing yuv)
-target_sources(readback-bench PRIVATE viewer.cpp)
-target_link_libraries(readback-bench PRIVATE readback::vnc_testing)
-set_target_properties(readback-bench PROPERTIES UNITY_BUILD OFF)
-add_dependencies(readback-bench programs frame-clock)
+  capture.cpp engine.cpp harness.cpp main.cpp measure.cpp pipeline.cpp report.cpp scene.cpp
+  sharing.cpp sweep.cpp tcp_peer.cpp viewer.cpp wire.cpp)
+target_link_libraries(readback-bench
+  PRIVATE readback::client readback::gpu readback::testing readback::vnc_testing yuv)
+add_dependencies(readback-bench programs cold-context frame-clock)
+
+readback_program(cold-context cold_context.cpp)
+target_link_libraries(cold-context PRIVATE readback::gpu)
 
 add_library(frame-clock MODULE frame_clock.cpp)
 readback_compile_options(frame-clock)

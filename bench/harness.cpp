@@ -17,6 +17,14 @@ client::Surface Remote::noise(pixel::Size size) const {
   return surface;
 }
 
+double pageFaults(pid_t process) {
+  constexpr int kField = 10;  // minflt
+  std::ifstream stat(fmt::format("/proc/{}/stat", process));
+  std::string word;
+  for (int n = 0; n < kField; ++n) stat >> word;
+  return std::stod(word);
+}
+
 double memoryFigure(pid_t process, const std::string& key) {
   std::ifstream status(fmt::format("/proc/{}/status", process));
   double kibibytes = 0;

@@ -24,6 +24,13 @@ struct Remote {
   client::Client client;
 };
 
+constexpr std::size_t rgbaBytes(pixel::Size size) {
+  return std::size_t{4} * size.width * size.height;
+}
+
+/// So far, of all its threads.
+double pageFaults(pid_t process);
+
 /// A line of /proc/PID/status, such as "VmRSS", in MiB.
 double memoryFigure(pid_t process, const std::string& key);
 

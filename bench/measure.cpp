@@ -7,7 +7,6 @@ namespace readback::bench {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-constexpr std::size_t kMinRounds = 5;
 
 double millisecondsOf(const Work& work) {
   const auto start = Clock::now();
@@ -23,13 +22,14 @@ double median(std::span<double> times) {
   return *middle;
 }
 
-Case measure(std::string name, const Work& ours, const std::vector<Peer>& peers, double seconds) {
+Case measure(std::string name, const Work& ours, const std::vector<Peer>& peers, double seconds,
+             std::size_t rounds) {
   std::vector<const Work*> contenders{&ours};
   for (const Peer& peer : peers) contenders.push_back(&peer.work);
 
   std::vector<std::vector<double>> times(contenders.size());
   const auto end = Clock::now() + std::chrono::duration<double>(seconds);
-  while (times[0].size() < kMinRounds || Clock::now() < end) {
+  while (times[0].size() < rounds || Clock::now() < end) {
     for (std::size_t i = 0; i < contenders.size(); ++i) {
       // Each runs twice and the second counts, so that none pays for what the one before it did to
       // the caches.

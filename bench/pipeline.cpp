@@ -130,6 +130,23 @@ Case loading(int triangles) {
           .figures = {{"worker_peak_mib", peak}}};
 }
 
+/// From the request to the first pixel, each time with a worker ready and the machine at rest.
+Case warmOpening() {
+  const Remote remote({"--workers", "1"});
+  std::array<double, 5> warm{};
+  std::array<double, 5> cold{};
+  for (std::size_t round = 0; round < warm.size(); ++round) {
+    const auto start = Clock::now();
+    client::Surface surface = must(remote.client.createSurface({.size = k1080p}));
+    std::array<std::byte, 4> pixel{};
+    must(surface.readPixels({.rect = pixel::Rect{0, 0, 1, 1}}, pixel));
+    warm[round] = Milliseconds(Clock::now() - start).count();
+    std::this_thread::sleep_for(std::chrono::milliseconds(300));  // for the next worker to start
+    cold[round] = std::stod(testing::run({testing::program("cold-context")}).out);
+  }
+  return {"open 1080p on a warm server", median(warm), {{"cold_context", median(cold)}}};
+}
+
 }  // namespace
 
 std::vector<Case> pipelineSuite() {
@@ -137,7 +154,7 @@ std::vector<Case> pipelineSuite() {
                                   .type = pixel::Type::UNSIGNED_SHORT_5_6_5};
   std::vector<Case> cases{
       ringDepth({}, false), ringDepth(packed, false), ringDepth({}, true), longStream(),
-      loading(2),           loading(100'000),         loading(1'000'000)};
+      loading(2),           loading(100'000),         loading(1'000'000),  warmOpening()};
   std::ranges::move(captureCases(), std::back_inserter(cases));
   return cases;
 }

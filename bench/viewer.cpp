@@ -22,10 +22,9 @@ using Command = std::vector<std::string>;
 using Milliseconds = std::chrono::duration<double, std::milli>;
 using testing::VncClient;
 
-constexpr pixel::Size kSize{1280, 720};
-constexpr std::size_t kRounds = 5;
-constexpr auto kTurn = 250ms;
-constexpr std::int64_t kWarmUpFrames = 3;
+constexpr std::size_t kVncRounds = 5;
+constexpr auto kVncTurn = 250ms;
+constexpr std::int64_t kVncWarmUp = 3;
 /// What TigerVNC's viewer asks for by default.
 constexpr int kQuality = 8;
 /// By default both servers limit their rate, which would hide how fast they are.
@@ -95,7 +94,7 @@ struct Tiger {
 
 void awaitFrames(VncClient& client, std::int64_t count) {
   const std::int64_t goal = client.frames() + count;
-  if (!client.until([&] { return client.frames() >= goal; }) || client.size() != kSize)
+  if (!client.until([&] { return client.frames() >= goal; }) || client.size() != k720p)
     throw std::runtime_error("a viewer does not see its program");
 }
 
@@ -105,16 +104,16 @@ class Tally {
   Tally(int port, const Program& program, std::optional<int> quality)
       : program_(program), client_(port, {.quality = quality}) {
     program_.setRunning(true);
-    awaitFrames(client_, 4 * kWarmUpFrames);
+    awaitFrames(client_, 4 * kVncWarmUp);
     program_.setRunning(false);
   }
 
   void turn() {
     program_.setRunning(true);
-    awaitFrames(client_, kWarmUpFrames);
+    awaitFrames(client_, kVncWarmUp);
     const auto [start, first, before] =
         std::tuple(Clock::now(), client_.frames(), client_.bytesReceived());
-    while (Clock::now() < start + kTurn) awaitFrames(client_, 1);
+    while (Clock::now() < start + kVncTurn) awaitFrames(client_, 1);
     const auto frames = static_cast<double>(client_.frames() - first);
     times_.push_back(Milliseconds(Clock::now() - start).count() / frames);
     kilobytes_.push_back(static_cast<double>(client_.bytesReceived() - before) / 1000 / frames);
@@ -137,7 +136,7 @@ void compare(const std::string& label, const Command& command, std::vector<Case>
   for (const auto quality : {std::optional(kQuality), std::optional<int>()}) {
     Tally own(ours.port, ours.program, quality);
     Tally peer(tiger.port, tiger.program, quality);
-    for (std::size_t round = 0; round < kRounds; ++round) {
+    for (std::size_t round = 0; round < kVncRounds; ++round) {
       own.turn();
       peer.turn();
     }
@@ -166,7 +165,7 @@ double cpuPerFrame(Ours& ours, std::size_t count) {
   for (auto& viewer : viewers) {
     viewer = std::async(std::launch::async, [&] {
       VncClient client(ours.port, {.quality = kQuality});
-      awaitFrames(client, kWarmUpFrames);
+      awaitFrames(client, kVncWarmUp);
       for (++ready; !over; ++frames) awaitFrames(client, 1);
     });
   }

@@ -1,15 +1,18 @@
+#include <unistd.h>
+
 #include "harness.h"
+#include "readback/gpu/context.h"
+#include "readback/pixel/formats.h"
+#include "scene.h"
 #include "suite.h"
 #include "tcp_peer.h"
 
 namespace readback::bench {
 namespace {
 
-constexpr pixel::Size k1080p{1920, 1080};
-constexpr pixel::Size k4K{3840, 2160};
-
-constexpr std::size_t rgbaBytes(pixel::Size size) {
-  return std::size_t{4} * size.width * size.height;
+client::Traffic receiveAll(client::PixelStream stream, std::span<std::byte> pixels) {
+  while (must(stream.next())) must(stream.receive(pixels));
+  return stream.traffic();
 }
 
 /// Each frame, alone or in a stream, is a transfer of its own out of the driver.
@@ -18,8 +21,7 @@ void wholeFrames(std::vector<Case>& cases, const Remote& remote, const TcpPeer& 
   client::Surface surface = remote.noise(size);
   const std::string how = transport.sharedMemory ? ", shared memory" : "";
   const auto takeAll = [&](client::PixelStream stream, std::span<std::byte> pixels) {
-    while (must(stream.next())) must(stream.receive(pixels));
-    if (transport.sharedMemory && stream.traffic().sharedBytes == 0)
+    if (receiveAll(std::move(stream), pixels).sharedBytes == 0 && transport.sharedMemory)
       throw std::runtime_error("no memory was shared");
   };
   std::vector<std::byte> pixels(rgbaBytes(size));
@@ -29,7 +31,7 @@ void wholeFrames(std::vector<Case>& cases, const Remote& remote, const TcpPeer& 
   const auto readOne = [&] {
     takeAll(must(surface.read({{}}, frame::FrameTime{++frame}, {transport})), pixels);
   };
-  cases.push_back(measure(label + " RGBA, one read" + how, readOne, {raw}, 1.5));
+  cases.push_back(measure(label + " RGBA, one read" + how, readOne, {raw}, 1));
 
   // A whole stream is timed, so that none of its work is done while the peer's clock runs.
   constexpr int kFrames = 20;
@@ -40,66 +42,78 @@ void wholeFrames(std::vector<Case>& cases, const Remote& remote, const TcpPeer& 
     for (int n = 0; n < kFrames; ++n) tcp.fetch(pixels);
   };
   cases.push_back(measure(fmt::format("{} RGBA, stream of {}{}", label, kFrames, how), streamSome,
-                          {{"tcp", fetchSome}}, 2));
+                          {{"tcp", fetchSome}}, 1.5));
 }
 
-struct Cost {
-  /// The server's processor time on converting and encoding.
-  double ms = 0;
-  /// That one reader receives.
-  double kibibytes = 0;
-};
-
-/// Of one frame, when each of `count` viewers takes the same frames. The surface moves on when all
-/// have the last, so that none saves work by skipping.
-Cost costOfViewers(const Remote& remote, int count, frame::Transport transport) {
-  constexpr int kFrames = 8;
-  constexpr pixel::Size kSize{1280, 720};
-  static const auto shader = client::shaderContent(R"(void mainImage(out vec4 c, vec2 p) {
-    vec2 d = p - vec2(400 + 8 * iFrame, 360);
-    c = length(d) < 200. ? vec4(.5 + .5 * sin(d.xyx * vec3(.05, .07, .02)), 1)
-                         : vec4(p / iResolution.xy, .3, 1);
-  })");
-  client::Surface surface = must(remote.client.createSurface({.size = kSize}, &shader));
-  std::vector<client::PixelStream> viewers;
-  viewers.reserve(count);
-  for (int n = 0; n < count; ++n) {
-    viewers.push_back(must(surface.stream({{.format = pixel::Format::BGRA}}, {.fps = 1000},
-                                          {.transport = transport, .viewing = true})));
-  }
-  std::vector<std::byte> pixels(rgbaBytes(kSize));
-  const auto allTake = [&](std::int64_t number) {
-    must(surface.render({number}));
-    for (client::PixelStream& viewer : viewers) {
-      while (must(viewer.next()).value().frame != number) continue;
-      must(viewer.receive(pixels));
+/// Each is a fresh transfer and conversion, against the driver's read in this process.
+void standardReads(std::vector<Case>& cases, const Remote& remote) {
+  const auto context = must(gpu::Context::create());
+  for (const auto& [format, reads] : standardCases()) {
+    const pixel::Image image = pictureIn(format, k1080p);
+    InDriver driver(image);
+    client::Surface surface =
+        must(remote.client.createSurface(frame::specOf(layoutOf(format, k1080p))));
+    must(surface.upload({.encoding = storageOf(format)}, image.bytes));
+    std::int64_t frame = 0;
+    for (const Read& read : reads) {
+      Bytes ours(pixel::bytesPerPixel({read.format, read.type}) * k1080p.width * k1080p.height);
+      Bytes mesas(ours.size());
+      driver.prepare(read);
+      const auto fetch = [&] {
+        receiveAll(must(surface.read({read.request()}, frame::FrameTime{++frame})), ours);
+      };
+      cases.push_back(
+          measure(caseName(format, read), fetch, {{"mesa", [&] { driver.readInto(mesas); }}}, 0.2));
+      expectReference(image, read, ours);
     }
-    return Cost{must(remote.client.info()).encodingSeconds * 1000,
-                static_cast<double>(viewers.front().traffic().messageBytes) / 1024};
-  };
-  const Cost start = allTake(1);
-  Cost end;
-  for (int n = 0; n < kFrames; ++n) end = allTake(2 + n);
-  return {(end.ms - start.ms) / kFrames, (end.kibibytes - start.kibibytes) / kFrames};
+  }
 }
 
-void manyViewers(std::vector<Case>& cases, const Remote& remote) {
-  using enum frame::Compression;
-  const std::vector<std::pair<const char*, frame::Transport>> transports{
-      {"plain", {}},
-      {"LZ4", {Lz4}},
-      {"zstd", {Zstd}},
-      {"changed tiles", {None, true}},
-      {"changed tiles, zstd", {Zstd, true}},
-      {"JPEG", {Jpeg}}};
-  for (const auto& [label, transport] : transports) {
-    const Cost one = costOfViewers(remote, 1, transport);
-    const Cost many = costOfViewers(remote, 32, transport);
-    cases.push_back({fmt::format("720p BGRA, CPU for 32 readers, {}", label),
-                     many.ms,
-                     {{"one_reader", one.ms}},
-                     {{"kib_a_frame", one.kibibytes}}});
+/// Each has a connection and frames of its own, and together they take as many as the one.
+Case sixteenReaders(const Remote& remote) {
+  constexpr std::int64_t kReaders = 16;
+  constexpr std::int64_t kFrames = 3;
+  const client::Surface shown = remote.noise(k1080p);
+  std::vector<std::pair<client::Surface, Bytes>> readers;
+  for (int n = 0; n < kReaders; ++n) {
+    const auto own = must(client::Client::connect(remote.server.address()));
+    readers.emplace_back(must(own.openSurface(shown.info().name)), rgbaBytes(k1080p));
   }
+  const auto take = [&readers](std::int64_t reader, std::int64_t count) {
+    auto& [surface, pixels] = readers[reader];
+    receiveAll(must(surface.stream({{}}, {.first = reader * count, .count = count})), pixels);
+  };
+  const auto together = [&] {
+    std::vector<std::future<void>> each(kReaders);
+    for (int n = 0; n < kReaders; ++n) each[n] = std::async(std::launch::async, take, n, kFrames);
+    for (auto& reader : each) reader.get();
+  };
+  return measure("1080p RGBA, 16 readers", together,
+                 {{"one_reader", [&] { take(0, kReaders * kFrames); }}}, 0);
+}
+
+/// The page faults of each process for a frame, once a stream that converts is under way.
+Case warmStream() {
+  Remote remote({"--workers", "0"});
+  constexpr int kWarmUp = 50;
+  constexpr int kFrames = 200;
+  client::Surface surface = remote.noise(k1080p);
+  auto stream = must(surface.stream({{.format = pixel::Format::BGRA}}, {}));
+  Bytes pixels(rgbaBytes(k1080p));
+  const auto take = [&](int count) {
+    for (int n = 0; n < count && must(stream.next()); ++n) must(stream.receive(pixels));
+    return std::array{pageFaults(remote.server.workers().back()),
+                      pageFaults(remote.server.process().id()), pageFaults(::getpid())};
+  };
+  const auto before = take(kWarmUp);
+  const auto start = std::chrono::steady_clock::now();
+  const auto after = take(kFrames);
+  const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
+  return {.name = "1080p BGRA, a frame of a warm stream",
+          .ms = time.count() / kFrames,
+          .figures = {{"worker_faults", (after[0] - before[0]) / kFrames},
+                      {"server_faults", (after[1] - before[1]) / kFrames},
+                      {"client_faults", (after[2] - before[2]) / kFrames}}};
 }
 
 Case onePixel(const Remote& remote) {
@@ -115,9 +129,9 @@ Case onePixel(const Remote& remote) {
 
 /// How far the server's peak memory rises above what it had, the 256 MiB frame aside.
 Case hugeRead() {
-  constexpr pixel::Size kSize{8192, 8192};
+  constexpr pixel::Size kHuge{8192, 8192};
   Remote remote({"--workers", "0"});
-  client::Surface surface = remote.noise(kSize);
+  client::Surface surface = remote.noise(kHuge);
   const pid_t server = remote.server.process().id();
   resetPeakMemory(server);
   const double before = memoryFigure(server, "VmRSS");
@@ -133,7 +147,7 @@ Case hugeRead() {
   const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
   if (received != std::uint64_t{1} << 30) throw std::runtime_error("the read is not 1 GiB");
 
-  const double added = memoryFigure(server, "VmHWM") - before - (rgbaBytes(kSize) >> 20);
+  const double added = memoryFigure(server, "VmHWM") - before - (rgbaBytes(kHuge) >> 20);
   return {.name = "8192x8192 RGBA FLOAT", .ms = time.count(), .figures = {{"added_mib", added}}};
 }
 
@@ -149,8 +163,11 @@ std::vector<Case> wireSuite() {
     wholeFrames(cases, remote, tcp, "1080p", k1080p, {.sharedMemory = true});
     wholeFrames(cases, remote, tcp, "4K", k4K, {.sharedMemory = true});
     cases.push_back(onePixel(remote));
-    manyViewers(cases, remote);
+    standardReads(cases, remote);
+    cases.push_back(sixteenReaders(remote));
   }
+  cases.push_back(warmStream());
+  std::ranges::move(sharingCases(), std::back_inserter(cases));
   cases.push_back(hugeRead());
   return cases;
 }

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "suite.h"
+
+// A speed is the peer's time over ours, so more is better.
+
+namespace readback::bench {
+
+std::string asJson(const std::vector<Case>& cases);
+std::string asTable(const std::vector<Case>& cases);
+/// An SVG with each case's time beside its peers', on a logarithmic scale.
+std::string asChart(const std::vector<Case>& cases);
+
+}  // namespace readback::bench

@@ -1,0 +1,65 @@
+#include <epoxy/gl.h>
+
+#include "readback/gpu/context.h"
+#include "readback/pixel/formats.h"
+#include "readback/pixel/profiles.h"
+#include "readback/pixel/read.h"
+#include "readback/testing/results.h"
+#include "scene.h"
+#include "suite.h"
+
+namespace readback::bench {
+namespace {
+
+using testing::must;
+
+constexpr pixel::Size kSweepSize{512, 512};
+/// With a lead of this much in a single round, more rounds would change nothing.
+constexpr double kClearLead = 2;
+
+/// Mesa 22.3 does not return from a BITMAP read, and has no colour indices.
+bool mesaCanBeAsked(pixel::Encoding pair) {
+  return pair.type != pixel::Type::BITMAP && pair.format != pixel::Format::COLOR_INDEX;
+}
+
+void sweepSource(pixel::InternalFormat format, std::vector<Case>& cases) {
+  const pixel::Image image = pictureIn(format, kSweepSize);
+  InDriver driver(image);
+  Bytes ours;
+  Bytes mesas;
+  for (const pixel::Encoding pair : allowedPairs(pixel::Profile::Gl4, format)) {
+    if (!mesaCanBeAsked(pair)) continue;
+    const Read read{pair.format, pair.type};
+    ours.resize(bytesPerPixel(pair) * kSweepSize.width * kSweepSize.height);
+    mesas.resize(ours.size());
+    driver.prepare(read);
+    const Peer mesa{"mesa", [&] { driver.readInto(mesas); }};
+    const Work engine = [&, request = read.request()] {
+      must(readPixels(image.view(), request, ours));
+    };
+    Case result = measure(caseName(format, read), engine, {mesa}, 0, 1);
+    if (glGetError() != GL_NO_ERROR) continue;  // Mesa cannot read it
+    if (result.baselines[0].second < kClearLead * result.ms)
+      result = measure(result.name, engine, {mesa}, 0.01);
+    expectReference(image, read, ours);
+    cases.push_back(std::move(result));
+  }
+}
+
+}  // namespace
+
+std::vector<Case> sweepSuite() {
+  const auto context = must(gpu::Context::create());
+  std::vector<Case> cases;
+  for (const auto& buffer : tableOf(pixel::InternalFormat{})) {
+    // Some formats are stored as others, and those are there already.
+    const pixel::InternalFormat format = buffer.value;
+    if (checkComplete(layoutOf(format, kSweepSize)) && !isIndexed(format) &&
+        allocationOf(format) == format) {
+      sweepSource(format, cases);
+    }
+  }
+  return cases;
+}
+
+}  // namespace readback::bench
