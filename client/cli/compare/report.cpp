@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "readback/codec/compare_pictures.h"
+#include "readback/codec/memory_sink.h"
 
 namespace readback::cli {
 namespace {
@@ -36,16 +37,7 @@ std::string base64(std::span<const std::byte> bytes) {
 }
 
 Result<std::string> imageElement(const pixel::Image& picture, std::string_view alt) {
-  struct Memory final : codec::Sink {
-    Result<> write(std::span<const std::byte> piece) override {
-      bytes.insert(bytes.end(), piece.begin(), piece.end());
-      return {};
-    }
-    Result<> seek(std::uint64_t /*position*/) override {
-      return fail(ErrorCode::BadInput, "a picture in a report is written in order");
-    }
-    std::vector<std::byte> bytes;
-  } png;
+  codec::MemorySink png;
   RB_TRY(codec::writePicture(picture, codec::FileKind::Png, png));
   return fmt::format(R"(<img alt="{}" src="data:image/png;base64,{}">)", alt, base64(png.bytes));
 }

@@ -1,26 +1,11 @@
 #include "readback/http/viewer/png.h"
 
-#include "readback/codec/encode.h"
+#include "readback/codec/memory_sink.h"
 
 namespace readback::http::viewer {
-namespace {
-
-struct MemorySink final : codec::Sink {
-  Result<> write(std::span<const std::byte> more) override {
-    bytes.insert(bytes.end(), more.begin(), more.end());
-    return {};
-  }
-  Result<> seek(std::uint64_t /*position*/) override {
-    return fail(ErrorCode::Unavailable, "a patch is written from start to end");
-  }
-
-  std::vector<std::byte> bytes;
-};
-
-}  // namespace
 
 Result<std::vector<std::byte>> pngOf(const Picture& picture, pixel::Rect rect) {
-  MemorySink sink;
+  codec::MemorySink sink;
   const auto png = RB_TRY(codec::createEncoder(
       codec::FileKind::Png, {.size = rect.size(), .channels = {"R", "G", "B"}}, sink));
   for (std::int32_t y = rect.y; y < rect.y + rect.height; ++y) {
