@@ -1,10 +1,9 @@
 #include "readback/rfb/screen.h"
 
 #include <algorithm>
-#include <atomic>
 #include <map>
-#include <thread>
 
+#include "readback/service/loop.h"
 #include "readback/service/metrics.h"
 
 namespace readback::rfb {
@@ -13,8 +12,6 @@ namespace {
 constexpr Size kTile{16, 16};
 /// A client that asks for many small areas could cut what it lacks into ever more pieces.
 constexpr std::size_t kMaxPieces = 8192;
-/// For one update.
-constexpr unsigned kMaxThreads = 8;
 
 /// For each cell of a fixed grid, the bounds of the parts of `rects` in it. Viewers who have
 /// skipped different frames thus still need mostly the same rectangles.
@@ -71,7 +68,6 @@ struct Batch {
   Style style;
   service::Budget budget;
   std::string key = style.key();
-  std::atomic<std::size_t> next = 0;
 
   std::shared_ptr<const Result<Encoded>> encoded(Rect rect) const {
     return picture->memo().get(
@@ -84,21 +80,14 @@ struct Batch {
           return made;
         });
   }
-
-  void work() {
-    for (std::size_t i = next++; i < rects.size(); i = next++) encoded(rects[i]);
-  }
 };
 
-/// Only the first viewer to want a picture in a style calls for help. The others find its results.
-void encodeTogether(const std::shared_ptr<Batch>& batch, service::Loop& loop) {
-  static const std::size_t threads = std::min(std::thread::hardware_concurrency(), kMaxThreads);
-  batch->picture->memo().get("helped " + batch->key, [&] {
-    for (std::size_t i = 1; i < std::min(threads, batch->rects.size()); ++i)
-      loop.offload([batch] { batch->work(); });
+/// Only the first viewer to want a picture in a style uses all cores. The others find its results.
+void encodeTogether(const Batch& batch) {
+  batch.picture->memo().get("spread " + batch.key, [&] {
+    service::spread(batch.rects.size(), [&](std::size_t i) { batch.encoded(batch.rects[i]); });
     return true;
   });
-  batch->work();
 }
 
 }  // namespace
@@ -137,14 +126,13 @@ Result<Pieces> Screen::update(const Order& order) {
   }
   if (!order.lost.empty()) merge(lacking_, {intersection(order.lost, Rect::of(order.size))});
 
-  const std::shared_ptr<Batch> batch(
-      new Batch{picture_, cutOut(lacking_, order.area), style, budget_});
-  encodeTogether(batch, *loop_);
+  const Batch batch{picture_, cutOut(lacking_, order.area), style, budget_};
+  encodeTogether(batch);
   Pieces pieces(1);
   std::size_t count = 0;
   std::vector<Rect> lossy;
-  for (const Rect rect : batch->rects) {
-    const auto shared = batch->encoded(rect);
+  for (const Rect rect : batch.rects) {
+    const auto shared = batch.encoded(rect);
     if (!*shared) return Failure(shared->error());
     const Encoded& encoded = **shared;
     count += encoded.rects;

@@ -6,7 +6,6 @@
 
 #include "readback/rfb/encodings.h"
 #include "readback/rfb/picture.h"
-#include "readback/service/loop.h"
 
 namespace readback::rfb {
 
@@ -30,7 +29,7 @@ class Screen {
     Style style;
   };
 
-  Screen(service::Loop& loop, service::Budget budget) : loop_(&loop), budget_(std::move(budget)) {}
+  explicit Screen(service::Budget budget) : budget_(std::move(budget)) {}
 
   /// A FramebufferUpdate, or nothing if the client lacks nothing.
   Result<Pieces> update(const Order& order);
@@ -41,7 +40,6 @@ class Screen {
  private:
   Result<> adopt(const Order& order);
 
-  service::Loop* loop_;
   service::Budget budget_;
   /// The client has this, but for `lacking_`. `picture_` is `source_` at the client's size.
   PicturePtr picture_;

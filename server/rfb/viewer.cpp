@@ -31,7 +31,7 @@ Viewer::Viewer(service::Service& service, const Settings& settings, Link& link)
     : service_(service),
       settings_(settings),
       link_(link),
-      screen_(std::make_shared<Screen>(service.loop(), service.budget())),
+      screen_(std::make_shared<Screen>(service.budget())),
       followTimer_(service.loop()),
       patienceTimer_(service.loop()),
       restTimer_(service.loop()) {}
