@@ -30,6 +30,7 @@ Result<Ports> Ports::open(const Options& options) {
   Ports ports;
   for (const std::string& address : options.listen)
     ports.grpc.push_back(RB_TRY(openGuarded(address, "--listen", options.access)));
+  for (access::Port& port : ports.grpc) port.addIpv6();
   if (ports.grpc.empty()) return fail(ErrorCode::BadInput, "--listen needs an address");
   if (options.http.address.empty()) return ports;
   if (options.http.address.starts_with("unix:"))

@@ -95,6 +95,18 @@ Result<Port> Port::open(const std::string& address, std::string_view flag,
   return port;
 }
 
+void Port::addIpv6() {
+  if (address.host != "0.0.0.0" && address.host != "localhost") return;
+  Result<Endpoint> endpoint = resolve({local ? "[::1]" : "[::]", address.port});
+  frame::Descriptor twin(::socket(AF_INET6, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  setOption(twin, SOL_SOCKET, SO_REUSEADDR);
+  setOption(twin, IPPROTO_IPV6, IPV6_V6ONLY);
+  if (endpoint && ::bind(twin.get(), endpoint->get(), endpoint->size) == 0 &&
+      ::listen(twin.get(), SOMAXCONN) == 0) {
+    ipv6 = std::move(twin);
+  }
+}
+
 std::string peerOf(const frame::Descriptor& socket) {
   Endpoint peer;
   ::getpeername(socket.get(), peer.get(), &peer.size);

@@ -19,7 +19,11 @@ struct Port {
   static Result<Port> open(const std::string& address, std::string_view flag,
                            std::string_view lacking);
 
+  /// Listens on IPv6 as well, if the address is 0.0.0.0 or localhost and the machine has IPv6.
+  void addIpv6();
+
   frame::Descriptor socket;
+  frame::Descriptor ipv6;
   /// With the port that was picked.
   proto::Address address;
   /// Whether only this machine can reach what the address resolved to.

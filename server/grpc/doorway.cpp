@@ -44,9 +44,12 @@ void Doorway::open(std::vector<access::Port> ports) {
   ports_ = std::move(ports);
   access::runAndWait(loop_, [this] {
     dismissal_.emplace(loop_);
-    for (access::Port& port : ports_)
-      acceptors_.emplace_back(loop_, std::move(port.socket),
-                              std::bind_front(&Doorway::admit, this));
+    for (access::Port& port : ports_) {
+      for (frame::Descriptor* socket : {&port.socket, &port.ipv6}) {
+        if (!*socket) continue;
+        acceptors_.emplace_back(loop_, std::move(*socket), std::bind_front(&Doorway::admit, this));
+      }
+    }
   });
 }
 

@@ -177,6 +177,16 @@ TEST_CASE("the pool keeps workers ready, and replaces those that are taken or di
   CHECK(eventually([&] { return server.workers().size() == 3; }));
 }
 
+TEST_CASE("localhost is both loopback addresses") {
+  if (std::ifstream("/proc/net/if_inet6").peek() == EOF) {
+    WARN("SKIPPED: this machine has no IPv6");
+    return;
+  }
+  const Server server({"--listen", "localhost:0", "--workers", "0"});
+  const std::string port = server.address().substr(server.address().rfind(':'));
+  for (const std::string host : {"127.0.0.1", "[::1]"}) CHECK(client::Client::connect(host + port));
+}
+
 TEST_CASE("a second server does not take the address of the first") {
   const TempDir dir;
   const std::string listen = GENERATE(false, true) ? "unix:" + (dir / "s").string() : "127.0.0.1:0";
