@@ -56,6 +56,11 @@ if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(packaging)
 endif()
 
+if(READBACK_SANITIZE) # The presets do not optimise, which would make loops over pixels crawl.
+  target_compile_options(readback_pixel PRIVATE -O1 -fno-omit-frame-pointer)
+  target_compile_options(readback_codec PRIVATE -O1 -fno-omit-frame-pointer)
+endif()
+
 if(READBACK_TESTS)
   enable_testing()
   add_subdirectory(tests)

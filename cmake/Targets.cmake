@@ -45,6 +45,9 @@ endfunction()
 function(readback_program name)
   add_executable(${name} ${ARGN})
   readback_compile_options(${name})
+  if(READBACK_SANITIZE AND READBACK_TESTS)
+    target_link_libraries(${name} PRIVATE sanitizer_hooks)
+  endif()
 endfunction()
 
 # Compiles FILE into TARGET as a string literal: `constexpr char kText[] = \n#include "FILE.inc"\n;`.

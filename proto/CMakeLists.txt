@@ -20,6 +20,9 @@ add_custom_command(
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 add_custom_target(readback_proto_sources DEPENDS ${generated})
 set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS "-w;$<$<CONFIG:Release>:-O1>")
+if(READBACK_SANITIZE)
+  set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS -w)
+endif()
 
 readback_library(proto address.cpp chunk.cpp content_messages.cpp decoder.cpp draw_messages.cpp
                  read_messages.cpp runtime.cpp sha256.cpp status.cpp

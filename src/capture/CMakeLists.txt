@@ -1,3 +1,19 @@
+# A sanitizer's runtime must be the first library of a process, so it cannot be preloaded. A
+# sanitizer build therefore compiles this folder, and a copy of what it links, without one.
+set(linked readback::gpu)
+if(READBACK_SANITIZE)
+  set(READBACK_SANITIZE "")
+  set(linked gpu_without_sanitizer)
+  file(GLOB sources ../frame/*.cpp ../gpu/*.cpp ../pixel/*.cpp)
+  add_library(${linked} STATIC ${sources})
+  readback_compile_options(${linked})
+  readback_position_independent(${linked})
+  set_target_properties(${linked} PROPERTIES UNITY_BUILD OFF)
+  target_include_directories(${linked} PUBLIC $<TARGET_PROPERTY:readback_gpu,INCLUDE_DIRECTORIES>)
+  target_compile_definitions(${linked} PUBLIC $<TARGET_PROPERTY:readback_gpu,COMPILE_DEFINITIONS>)
+  target_link_libraries(${linked} PUBLIC fmt::fmt)
+endif()
+
 # Declares libNAME.so, which is loaded into other people's programs. It brings no library along, as
 # a program may come with its own version of any, and it exports only what exports.map allows.
 function(readback_preloaded name)
@@ -17,8 +33,8 @@ readback_preloaded(readback-capture context.cpp gl.cpp hooks.cpp layout.cpp link
 readback_position_independent(readback_pixel readback_frame readback_gpu)
 # It takes single objects of these, and so needs neither Highway nor libepoxy.
 set_target_properties(readback_pixel readback_gpu PROPERTIES UNITY_BUILD OFF)
-target_link_libraries(readback-capture PRIVATE readback::gpu)
+target_link_libraries(readback-capture PRIVATE ${linked})
 # In every build type, the dlsym hook must end in a jump.
-set_source_files_properties(hooks.cpp PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
+set_source_files_properties(hooks.cpp PROPERTIES COMPILE_OPTIONS -O2)
 
 readback_preloaded(readback-clock clock.cpp)

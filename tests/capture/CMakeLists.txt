@@ -1,10 +1,8 @@
-# A sanitizer's runtime must be the first library of a process, so it cannot be preloaded.
-if(READBACK_SANITIZE)
-  return()
-endif()
-
 pkg_check_modules(painter REQUIRED IMPORTED_TARGET egl gl sdl2 x11)
-readback_program(painter painter.cpp)
+block() # It stands for other people's programs, which have no sanitizer.
+  set(READBACK_SANITIZE "")
+  readback_program(painter painter.cpp)
+endblock()
 target_compile_options(painter PRIVATE -O0)
 target_link_libraries(painter PRIVATE PkgConfig::epoxy PkgConfig::painter Threads::Threads)
 set_target_properties(painter PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)

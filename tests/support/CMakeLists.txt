@@ -4,6 +4,14 @@ target_link_libraries(readback_testing PUBLIC readback::pixel PRIVATE readback::
 target_compile_definitions(readback_testing PRIVATE
   READBACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}" READBACK_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
+# These are never instrumented themselves. Every build has them, so that they are linted.
+add_library(sanitizer_hooks OBJECT sanitizer.cpp)
+add_library(tsan_hooks OBJECT tsan.cpp)
+target_link_options(sanitizer_hooks INTERFACE -rdynamic)
+if(READBACK_SANITIZE MATCHES thread)
+  target_link_libraries(sanitizer_hooks INTERFACE $<TARGET_OBJECTS:tsan_hooks>)
+endif()
+
 add_library(test_main OBJECT main.cpp)
 readback_compile_options(test_main)
 target_link_libraries(test_main PUBLIC readback::testing Catch2::Catch2)
