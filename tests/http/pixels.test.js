@@ -158,7 +158,8 @@ test('odd names stay text', async () => {
   }
 });
 
-test('a large read takes little memory', async () => {
+test('a large read takes little memory', async (t) => {
+  if (process.env.ASAN_REPORT_FILE) return t.skip('a sanitizer holds on to freed memory');
   const peakMiB = async () => {
     const status = await readFile(`/proc/${site.server.child.pid}/status`, 'utf8');
     return /VmHWM:\s*(\d+)/.exec(status)[1] / 1024;

@@ -113,7 +113,7 @@ TEST_CASE("every line of a JSON log is an event, whatever a client names its sur
   Connected c({"--log-format", "json", "--log-level", "info"});
   const std::string name = R"("}, \ {} é)";
   c.counter({3, 2}, name);
-  ::kill(c.server.workers().at(0), SIGSEGV);
+  ::kill(c.server.workers().at(0), SIGABRT);
   REQUIRE(eventually(
       [&] { return c.server.process().err().find("surface failed") != std::string::npos; }));
 
