@@ -5,7 +5,7 @@ readback_library(pixel conversion.cpp converter.cpp destination.cpp footprint.cp
                  image.cpp names.cpp read.cpp reference.cpp settings.cpp tables.cpp text.cpp
                  unpack.cpp validate.cpp kernels/kernels.cpp kernels/stage.cpp
                  convolver.cpp meter.cpp operations.cpp packer.cpp placement.cpp
-                 validate_transfer.cpp kernels/transfer_stages.cpp)
+                 validate_transfer.cpp kernels/arithmetic.cpp kernels/transfer_stages.cpp)
 # Highway has it include itself, once for each instruction set.
 set_source_files_properties(kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(readback_pixel PUBLIC fmt::fmt tl::expected PRIVATE hwy::hwy)

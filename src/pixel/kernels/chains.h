@@ -28,6 +28,13 @@ struct ByteMap {
   Pixel fill = {};
 };
 
+inline bool isInteger(Coding coding) {
+  return coding == Coding::Uint || coding == Coding::Sint || coding == Coding::Index;
+}
+
+/// Makes `slot` convert `from` to `to`. Their offsets count within a 32-bit word.
+void setField(Arithmetic& a, std::size_t slot, Field from, Field to, const Conversion& conversion);
+
 /// Adds the stage for a map, unless it changes nothing.
 void addShuffle(std::vector<Stage>& stages, std::size_t fromBytes, const ByteMap& map);
 

@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
-#include <limits>
-#include <numeric>
 #include <utility>
 
 #include "readback/pixel/kernels/chains.h"
@@ -12,9 +9,6 @@
 
 namespace readback::pixel::kernels {
 namespace {
-
-using From = Arithmetic::From;
-using To = Arithmetic::To;
 
 /// A destination pixel, before any swap, whose source components are all zero.
 Pixel constantsOf(Conversion conversion) {
@@ -40,10 +34,6 @@ std::size_t unitOf(const PixelLayout& layout) {
   const bool array = bits * layout.fieldCount == layout.bytes * 8 && bits % 8 == 0 &&
                      std::ranges::all_of(layout.fields(), [&](Field f) { return f.bits == bits; });
   return array ? bits / 8 : 0;
-}
-
-bool isInteger(Coding coding) {
-  return coding == Coding::Uint || coding == Coding::Sint || coding == Coding::Index;
 }
 
 /// Whether a field comes out as it went in. Snorm does not: it has two codes for −1. Nor does
@@ -82,88 +72,13 @@ std::optional<ByteMap> byteMapOf(const Conversion& conversion) {
   return map;
 }
 
-From kindOfSource(Field from) {
-  if (from.coding == Coding::Float) return from.bits == 32 ? From::Float : From::Half;
-  if (isInteger(from.coding)) return From::Integer;
-  return from.bits == 32 ? From::Word : From::Fixed;
-}
-
-To kindOfTarget(Field from, Field to) {
-  if (isInteger(to.coding)) return To::Integer;
-  if (to.coding == Coding::SharedExponent) return To::SharedExponent;
-  if (to.coding == Coding::Float) {
-    return to.bits == 32 ? To::Float : to.bits == 16 ? To::Half : To::UnsignedFloat;
-  }
-  // From a bits, a result is at least 2^−(a+1) from a tie, and a float errs by under 2^(b−23).
-  const int fromBits = from.coding == Coding::Float ? 0 : from.bits;
-  return to.coding != Coding::OlderSnorm && fromBits + to.bits <= 21 ? To::Fixed : To::WideFixed;
-}
-
-/// The constants of k ↦ ⌊(k·scale + rounding) / divisor⌋, which is a normalised conversion.
-void setRescaling(Arithmetic& a, std::size_t slot, Field from, Field to) {
-  const std::int64_t scale = a.olderSigned ? to.mask() : to.largest();
-  const std::int64_t divisor = std::int64_t{from.largest()} * (a.olderSigned ? 2 : 1);
-  a.quotient[slot] = static_cast<std::int32_t>(scale / divisor);
-  a.remainder[slot] = static_cast<std::int32_t>(scale % divisor);
-  a.divisor[slot] = static_cast<std::int32_t>(divisor);
-  a.rounding[slot] = a.olderSigned ? 0 : a.divisor[slot] / 2;
-  a.ratio[slot] = static_cast<float>(static_cast<double>(scale) / static_cast<double>(divisor));
-  a.shortRatio[slot] = static_cast<std::uint32_t>(std::llround(0x1p15 * a.ratio[slot]));
-  a.toUnit[slot] = 1U << a.toShift[slot];
-}
-
-/// Makes `slot` convert `from` to `to`. Their offsets count within a 32-bit word.
-void setSlot(Arithmetic& a, std::size_t slot, Field from, Field to, bool clamp) {
-  // One field that needs the wide path takes the others there.
-  a.to = std::max(a.to, kindOfTarget(from, to));
-  a.from = kindOfSource(from);
-  a.fromSigned = from.isSigned();
-  a.clamp = clamp;
-  a.olderSigned = to.coding == Coding::OlderSnorm;
-  const bool normalised = a.from == From::Fixed || a.from == From::Word;
-  a.roundToOdd = normalised && from.bits > 10 && a.to != To::Float;
-
-  a.fromShift[slot] = from.offset % 32;
-  a.fromMask[slot] = from.mask();
-  a.toShift[slot] = to.offset % 32;
-  a.toMask[slot] = to.mask() << a.toShift[slot];
-  a.sign[slot] = static_cast<std::int32_t>(from.mask() - from.largest());
-  const bool negatives = !clamp && (to.isSigned() || to.coding == Coding::Float);
-  if (a.from == From::Integer) {
-    const std::uint32_t high = to.coding == Coding::Index ? ~0U : to.largest();
-    a.low[slot] = negatives ? static_cast<std::int32_t>(~to.largest()) : 0;
-    a.high[slot] = static_cast<std::int32_t>(std::min(high, from.largest()));
-  } else if (a.from == From::Fixed) {
-    a.low[slot] = negatives ? -static_cast<std::int32_t>(from.largest()) : 0;
-    setRescaling(a, slot, from, to);
-  } else if (a.from == From::Word) {
-    a.quotient[slot] = static_cast<std::int32_t>(a.olderSigned ? to.mask() : to.largest());
-  }
-  a.fromLargest[slot] = a.from == From::Fixed ? static_cast<float>(from.largest()) : 1;
-  a.toLargest[slot] = static_cast<float>(to.largest());
-  a.lowest[slot] = negatives ? -1 : 0;
-  // Only 0.5 can be a tie. Its even neighbour is the upper one, except in a field of one bit.
-  a.tie[slot] = to.bits == 1 ? std::nextafter(0.5F, 0.F) : 0.5F;
-  a.halfShift[slot] = from.bits < 16 ? 15 - from.bits : 0;
-  a.mantissaBits[slot] = to.bits == 16 ? 10 : to.bits - 5;
-}
-
-/// As setSlot, but a stencil index that travels with a depth only has to keep its place.
-void setField(Arithmetic& a, std::size_t slot, Field from, Field to, const Conversion& conversion) {
-  if (from.channel == Channel::Stencil &&
-      conversion.from.fieldCount + conversion.to.fieldCount == 4) {
-    a.stencilMask[slot] = from.mask();
-  } else {
-    setSlot(a, slot, from, to, conversion.clamp && from.channel != Channel::Stencil);
-  }
-}
-
 bool canPair(const Arithmetic& a, const Conversion& conversion) {
   const std::size_t unit = unitOf(conversion.from);
   // A 15-bit ratio rounds all 256 bytes rightly to each of the widths 1, 4, 5 and 6.
-  if (a.from == From::Fixed) return unit == 1 && !a.fromSigned && conversion.to.bytes == 2;
-  return a.to == To::UnsignedFloat && unit == 2 && !a.clamp && conversion.from.fieldCount > 2 &&
-         conversion.from.slots[0].channel == Channel::Red;
+  if (a.from == Arithmetic::From::Fixed)
+    return unit == 1 && !a.fromSigned && conversion.to.bytes == 2;
+  return a.to == Arithmetic::To::UnsignedFloat && unit == 2 && !a.clamp &&
+         conversion.from.fieldCount > 2 && conversion.from.slots[0].channel == Channel::Red;
 }
 
 /// Whether colours only change places within a word.
