@@ -2,10 +2,9 @@
 
 #include "calls.h"
 #include "content.h"
-#include "guard.h"
+#include "dispatcher.h"
 #include "orders.h"
 #include "readback/proto/fields.h"
-#include "readback/proto/status.h"
 #include "readback/proto/text.h"
 #include "readback/service/pack_buffer.h"
 #include "readback/v1/readback.grpc.pb.h"
@@ -13,9 +12,6 @@
 namespace readback::server {
 namespace {
 
-using Context = grpc::CallbackServerContext;
-using Unary = grpc::ServerUnaryReactor;
-using Done = service::Callback<>;
 using proto::fromProto;
 using proto::toProto;
 using Rpc = v1::ReadbackService;
@@ -42,19 +38,11 @@ using Base =
          Rpc::WithCallbackMethod_DeletePackBuffer, Rpc::WithRawCallbackMethod_MapPackBuffer,
          Rpc::WithRawCallbackMethod_ReadPixels, Rpc::WithRawCallbackMethod_StreamFrames>::type;
 
-/// A streaming call that ends before it has begun.
-template <class Reactor>
-class Refused final : public Reactor {
- public:
-  explicit Refused(const Error& why) { this->Finish(proto::toStatus(why)); }
-  void OnDone() override { delete this; }
-};
-
 /// gRPC keeps a unary call's request and response alive until the call is finished.
-class Api final : public Base {
+class Api final : public Base, Dispatcher {
  public:
   Api(service::Service& service, std::shared_ptr<access::Policy> policy)
-      : service_(service), policy_(std::move(policy)), wire_(Wire::open(service)) {}
+      : Dispatcher(service, std::move(policy)), wire_(Wire::open(service)) {}
 
   Unary* GetServerInfo(Context* context, const v1::GetServerInfoRequest*,
                        v1::GetServerInfoResponse* response) override {
@@ -262,57 +250,6 @@ class Api final : public Base {
   }
 
  private:
-  template <class Start>
-  std::invoke_result_t<Start> paced(Context* context, const Start& start) {
-    const Result<> allowed = pace(*policy_, *context);
-    if (allowed) return start();
-    return new Refused<std::remove_pointer_t<std::invoke_result_t<Start>>>(allowed.error());
-  }
-
-  /// For a call that changes nothing, and has its answer without the loop.
-  Unary* finished(Context* context) {
-    Unary* reactor = context->DefaultReactor();
-    reactor->Finish(proto::toStatus(pace(*policy_, *context)));
-    return reactor;
-  }
-
-  /// `work` either fails at once or calls `done` in the end.
-  Unary* onLoop(Context* context, std::function<Result<>(const Done&)> work) {
-    Unary* reactor = context->DefaultReactor();
-    if (const Result<> allowed = pace(*policy_, *context); !allowed) {
-      reactor->Finish(proto::toStatus(allowed));
-      return reactor;
-    }
-    service_.post([reactor, work = std::move(work), ticket = service_.work().begin()] {
-      const Done done = [reactor, ticket](const Result<>& result) {
-        reactor->Finish(proto::toStatus(result));
-      };
-      if (const Result<> started = work(done); !started) done(started);
-    });
-    return reactor;
-  }
-
-  /// For work that has its answer at once.
-  Unary* query(Context* context, std::function<Result<>()> work) {
-    return onLoop(context, [work = std::move(work)](const Done& done) {
-      done(work());
-      return Result<>();
-    });
-  }
-
-  /// Calls one of a surface's operations.
-  template <class Operation, class Argument>
-  Unary* change(Context* context, const std::string& name, Operation operation,
-                Result<Argument> argument) {
-    return onLoop(context, [=, this](const Done& done) -> Result<> {
-      const auto surface = RB_TRY(service_.findDrawable(name));
-      std::invoke(operation, *surface, RB_TRY(argument), done);
-      return {};
-    });
-  }
-
-  service::Service& service_;
-  std::shared_ptr<access::Policy> policy_;
   std::shared_ptr<Wire> wire_;
 };
 

@@ -1,28 +1,22 @@
-// The only file that knows Beast, which is slow to compile.
+// The only source that includes Beast, which is slow to compile.
 
 #include "readback/http/connection.h"
 
 #include <boost/algorithm/string/case_conv.hpp>
-#include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http/buffer_body.hpp>
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
-#include <boost/beast/websocket/stream.hpp>
 #include <poll.h>
-
-#include <deque>
 
 #include "readback/access/port.h"
 #include "readback/http/admission.h"
+#include "readback/http/beast_socket.h"
 #include "readback/http/routes.h"
-#include "readback/http/stream.h"
 #include "readback/service/metrics.h"
 
 namespace readback::http {
 namespace {
-
-using beast::error_code;
 
 SSL* newSession(const access::Policy& policy) {
   const auto certificates = policy.certificates();
@@ -32,7 +26,6 @@ SSL* newSession(const access::Policy& policy) {
   return session;
 }
 
-constexpr std::size_t kMaxCloseReasonBytes = 123;
 /// For a client to stop sending after its last response.
 constexpr std::chrono::seconds kLingerTime{2};
 /// Some clients close their half of the connection as soon as they have asked, and still listen.
@@ -54,14 +47,12 @@ Request requestOf(const beast::http::request<beast::http::string_body>& message)
   return request;
 }
 
-class BeastConnection final : public Connection,
-                              public WebSocket,
-                              public std::enable_shared_from_this<BeastConnection> {
+/// Takes requests and answers them, one at a time, until one of them asks for a WebSocket.
+class BeastConnection final : public BeastSocket {
  public:
-  BeastConnection(std::shared_ptr<const Site> site, Socket socket, std::string host, bool surplus)
-      : site_(std::move(site)),
-        webSocket_(std::move(socket), newSession(*site_->policy)),
-        deadline_(site_->service.loop()),
+  BeastConnection(const std::shared_ptr<const Site>& site, Socket socket, std::string host,
+                  bool surplus)
+      : BeastSocket(site, std::move(socket), newSession(*site->policy)),
         host_(std::move(host)),
         surplus_(surplus) {}
 
@@ -72,49 +63,7 @@ class BeastConnection final : public Connection,
                                   then(&BeastConnection::onSecured));
   }
 
-  void cut() override {
-    deadline_.cancel();
-    error_code ignored;
-    std::ignore = socket().close(ignored);
-  }
-
-  void send(std::vector<WebSocket::Piece> pieces, bool text, service::Task sent) override {
-    if (closeReason_ || !socket().is_open()) return;
-    if (outbox_.size() == limits().queuedMessages) return cut();
-    outbox_.push_back({std::move(pieces), text, std::move(sent)});
-    if (outbox_.size() == 1) writeMessage();
-  }
-
-  void close(std::string_view reason) override {
-    if (closeReason_ || !socket().is_open()) return;
-    // It must stay UTF-8, so it is not cut within a character.
-    std::size_t size = std::min(reason.size(), kMaxCloseReasonBytes);
-    while (size > 0 && size < reason.size() && (reason[size] & 0xC0) == 0x80) --size;
-    closeReason_.emplace(beast::websocket::close_code::normal,
-                         beast::string_view(reason.data(), size));
-    if (outbox_.empty()) writeMessage();
-  }
-
-  void listen(std::function<void(std::string_view)> onMessage, service::Task onClosed) override {
-    onMessage_ = std::move(onMessage);
-    onClosed_ = std::move(onClosed);
-    readMessage();
-  }
-
  private:
-  /// Every operation's handler has this one type, which keeps Beast's instantiations few.
-  struct Then {
-    std::shared_ptr<BeastConnection> self;
-    void (BeastConnection::*step)(error_code);
-    void operator()(error_code error, std::size_t = 0) const { (*self.*step)(error); }
-  };
-
-  struct Message {
-    std::vector<WebSocket::Piece> pieces;
-    bool text = false;
-    service::Task sent;
-  };
-
   /// A response on its way.
   struct Reply {
     Reply() : serializer(message) {}
@@ -125,14 +74,7 @@ class BeastConnection final : public Connection,
     beast::http::response_serializer<beast::http::buffer_body> serializer;
   };
 
-  Then then(void (BeastConnection::*step)(error_code)) { return {shared_from_this(), step}; }
-  const Limits& limits() const { return site_->limits; }
-  Stream& stream() { return webSocket_.next_layer(); }
-  Socket& socket() { return beast::get_lowest_layer(webSocket_); }
-
-  void allow(std::chrono::seconds time) {
-    if (socket().is_open()) deadline_.after(time, [this] { cut(); });
-  }
+  std::shared_ptr<BeastConnection> self() { return {shared_from_this(), this}; }
 
   bool hungUp() {
     pollfd peer{.fd = socket().native_handle(), .events = POLLRDHUP};
@@ -177,7 +119,7 @@ class BeastConnection final : public Connection,
     deadline_.cancel();
     if (error) return refuseMalformed(error);
     request_ = requestOf(parser_->get());
-    request_.abandoned = [weak = weak_from_this(), asked = std::chrono::steady_clock::now()] {
+    request_.abandoned = [weak = std::weak_ptr(self()), asked = std::chrono::steady_clock::now()] {
       const auto self = weak.lock();
       return !self || (std::chrono::steady_clock::now() - asked > kHalfOpenTime && self->hungUp());
     };
@@ -188,7 +130,7 @@ class BeastConnection final : public Connection,
     const std::optional<access::Role> role = *admitted;
     if (role) watchToken(*role);
     route(*site_, request_, role.value_or(access::Role::ReadOnly),
-          std::bind_front(&BeastConnection::respond, shared_from_this()));
+          std::bind_front(&BeastConnection::respond, self()));
   }
 
   void refuseMalformed(error_code error) {
@@ -248,8 +190,7 @@ class BeastConnection final : public Connection,
     const bool done = serializer.split() ? serializer.is_header_done() : serializer.is_done();
     if (!done && error == beast::http::error::need_buffer) {
       reply_->piece = {};
-      return reply_->response.more(
-          std::bind_front(&BeastConnection::writePiece, shared_from_this()));
+      return reply_->response.more(std::bind_front(&BeastConnection::writePiece, self()));
     }
     if (error) return cut();
     if (!done) return writeSome();
@@ -273,17 +214,8 @@ class BeastConnection final : public Connection,
   }
 
   void upgrade() {
-    webSocket_.set_option(beast::websocket::stream_base::timeout{
-        limits().requestTime, limits().silenceTime, /*keep_alive_pings=*/true});
-    webSocket_.read_message_max(limits().messageBytes);
-    webSocket_.auto_fragment(false);
-    if (offersSubprotocol(request_)) {
-      webSocket_.set_option(
-          beast::websocket::stream_base::decorator([](beast::websocket::response_type& response) {
-            response.set(beast::http::field::sec_websocket_protocol, std::string(kSubprotocol));
-          }));
-    }
-    webSocket_.async_accept(parser_->get(), then(&BeastConnection::onUpgraded));
+    acceptWebSocket(parser_->get(), offersSubprotocol(request_),
+                    then(&BeastConnection::onUpgraded));
   }
 
   void onUpgraded(error_code error) {
@@ -294,71 +226,19 @@ class BeastConnection final : public Connection,
     upgraded(shared_from_this());
   }
 
-  void readMessage() {
-    input_.clear();
-    webSocket_.async_read(input_, then(&BeastConnection::onMessage));
-  }
-
-  void onMessage(error_code error) {
-    if (!error) {
-      onMessage_({static_cast<const char*>(input_.data().data()), input_.size()});
-      return readMessage();
-    }
-    cut();
-    onMessage_ = {};
-    if (onClosed_) std::exchange(onClosed_, {})();
-  }
-
-  /// The first of the outbox; after the last, the close.
-  void writeMessage() {
-    allow(limits().writeTime);
-    if (outbox_.empty())
-      return webSocket_.async_close(*closeReason_, then(&BeastConnection::onCloseSent));
-    std::vector<asio::const_buffer> buffers;
-    for (const WebSocket::Piece& piece : outbox_.front().pieces)
-      buffers.emplace_back(piece->data(), piece->size());
-    metrics::sent(metrics::Protocol::WebSocket, asio::buffer_size(buffers));
-    webSocket_.text(outbox_.front().text);
-    webSocket_.async_write(buffers, then(&BeastConnection::onMessageSent));
-  }
-
-  void onMessageSent(error_code error) {
-    deadline_.cancel();
-    if (error || !socket().is_open()) {
-      cut();
-      std::exchange(outbox_, {});
-      return;
-    }
-    const service::Task sent = std::move(outbox_.front().sent);
-    outbox_.pop_front();
-    if (!outbox_.empty() || closeReason_) writeMessage();
-    if (sent) sent();
-  }
-
-  void onCloseSent(error_code) { cut(); }
-
-  std::shared_ptr<const Site> site_;
-  beast::websocket::stream<Stream, /*deflateSupported=*/false> webSocket_;
-  service::Timer deadline_;
   std::string host_;
   bool surplus_;
   bool certified_ = false;
   std::shared_ptr<const void> watch_;
-  beast::flat_buffer input_;
 
   std::optional<beast::http::request_parser<beast::http::string_body>> parser_;
   Request request_;
   std::optional<Reply> reply_;
-
-  std::deque<Message> outbox_;
-  std::optional<beast::websocket::close_reason> closeReason_;
-  std::function<void(std::string_view)> onMessage_;
-  service::Task onClosed_;
 };
 
 }  // namespace
 
-std::weak_ptr<Connection> Connection::start(std::shared_ptr<const Site> site,
+std::weak_ptr<Connection> Connection::start(const std::shared_ptr<const Site>& site,
                                             frame::Descriptor socket, bool surplus) {
   std::string host = access::peerOf(socket);
   Socket adopted(site->service.loop().context());
@@ -366,8 +246,8 @@ std::weak_ptr<Connection> Connection::start(std::shared_ptr<const Site> site,
   error_code error;
   if (adopted.assign(asio::ip::tcp::v4(), socket.get(), error)) return {};
   socket.release();
-  const auto connection = std::make_shared<BeastConnection>(std::move(site), std::move(adopted),
-                                                            std::move(host), surplus);
+  const auto connection =
+      std::make_shared<BeastConnection>(site, std::move(adopted), std::move(host), surplus);
   connection->begin();
   return connection;
 }

@@ -12,8 +12,8 @@ namespace readback::http {
 class Connection {
  public:
   /// A `surplus` connection is told that the server is busy.
-  static std::weak_ptr<Connection> start(std::shared_ptr<const Site> site, frame::Descriptor socket,
-                                         bool surplus);
+  static std::weak_ptr<Connection> start(const std::shared_ptr<const Site>& site,
+                                         frame::Descriptor socket, bool surplus);
   virtual ~Connection() = default;
 
   /// Closes at once.
