@@ -68,7 +68,8 @@ class Receiver {
     }
     const auto sink = [this](std::span<const std::byte> more) -> Result<> {
       expect(more.size() <= size_ - bytes_.size(), "a read has no more bytes than it announced");
-      if ((total_ += more.size()) > kMaxDecodedBytes) return fail(ErrorCode::OverLimit, "enough");
+      total_ += more.size();
+      if (total_ > kMaxDecodedBytes) return fail(ErrorCode::OverLimit, "enough");
       bytes_ += textOf(more);
       return {};
     };
