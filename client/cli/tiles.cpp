@@ -8,7 +8,6 @@
 namespace readback::cli {
 namespace {
 
-constexpr std::int32_t kMaxPictureSide = 1 << 18;
 /// A framebuffer that would take more is drawn in tiles, if the read allows it.
 constexpr std::uint64_t kMaxWholeBytes = std::uint64_t{1} << 30;
 /// What a band holds, unless two rows are more.
@@ -59,9 +58,9 @@ Result<std::optional<Tiling>> Tiling::choose(const client::Content* content,
 
   const pixel::Size picture = frame::layoutOf(spec).size;
   const std::int32_t side = std::max(picture.width, picture.height);
-  if (side > kMaxPictureSide) {
+  if (side > frame::kMaxPictureSide) {
     return fail(ErrorCode::OverLimit, "{}x{} is over the limit of {} pixels a side", picture.width,
-                picture.height, kMaxPictureSide);
+                picture.height, frame::kMaxPictureSide);
   }
   const std::int32_t maxSide = RB_TRY(client.info()).device.maxSide;
   const bool needed = options.tile || side > maxSide;

@@ -77,6 +77,9 @@ struct SurfaceSpec {
 pixel::FramebufferLayout layoutOf(const SurfaceSpec& spec);
 SurfaceSpec specOf(const pixel::FramebufferLayout& layout);
 
+/// Of a tiled picture. Beyond it, a float no longer tells a pixel's samples apart.
+inline constexpr std::int32_t kMaxPictureSide = 1 << 19;
+
 /// Makes a surface show a part of a picture that may be larger than any framebuffer.
 struct Tile {
   pixel::Size picture;

@@ -59,8 +59,6 @@ inline constexpr std::size_t kMaxPackBuffersPerSurface = 256;
 inline constexpr std::size_t kMaxPendingReads = 256;  ///< Into one pack buffer.
 inline constexpr std::chrono::seconds kMaxFenceWait{3600};
 inline constexpr std::int64_t kMaxFrameNumber = std::int64_t{1} << 48;
-/// Of a tiled picture. Beyond it, a float no longer tells a pixel's samples apart.
-inline constexpr std::int32_t kMaxPictureSide = 1 << 19;
 /// Of one captured program.
 inline constexpr std::int32_t kMaxWindows = 64;
 inline constexpr std::int32_t kMaxWindowSide = 1 << 15;

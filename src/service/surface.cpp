@@ -32,10 +32,10 @@ Result<> checkFrameTime(frame::FrameTime time) {
   }
   if (!time.tile) return {};
   const auto [picture, x, y] = *time.tile;
-  if (std::max(picture.width, picture.height) > kMaxPictureSide) {
+  if (std::max(picture.width, picture.height) > frame::kMaxPictureSide) {
     return fail(ErrorCode::OverLimit,
                 "{}x{} is too large: the limit for a tiled picture is {} pixels a side",
-                picture.width, picture.height, kMaxPictureSide);
+                picture.width, picture.height, frame::kMaxPictureSide);
   }
   if (x < 0 || y < 0 || x >= picture.width || y >= picture.height) {
     return fail(ErrorCode::BadInput, "a tile at {},{} does not begin within its {}x{} picture", x,
