@@ -7,7 +7,8 @@
 namespace readback::bench {
 
 Remote::Remote(std::vector<std::string> flags, client::ClientOptions options)
-    : server(std::move(flags)), client(must(client::Client::connect(server.address(), options))) {}
+    : server(std::move(flags)),
+      client(must(client::Client::connect(server.address(), std::move(options)))) {}
 
 client::Surface Remote::noise(pixel::Size size) const {
   std::vector<std::uint32_t> pixels(static_cast<std::size_t>(size.width) * size.height);

@@ -30,8 +30,8 @@ int runSuite(const std::vector<std::string>& words) {
   for (std::size_t i = 1; i < words.size(); ++i) {
     if (words[i] == "--json") {
       json = true;
-    } else if (words[i] == "--chart" && ++i < words.size()) {
-      chart = words[i];
+    } else if (words[i] == "--chart" && i + 1 < words.size()) {
+      chart = words[++i];
     } else {
       return usage();
     }

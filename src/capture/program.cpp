@@ -173,7 +173,8 @@ void capture(const Drawable& drawable) {
   });
   if (!window) return;
   thread_local const ThreadEnd threadEnd;
-  if (const Result<> result = window->swap(context, current.get()); !result) report(result.error());
+  if (const Result<> result = window->onSwap(context, current.get()); !result)
+    report(result.error());
 }
 
 void closeWindows(const std::function<bool(const Drawable&, const Known&)>& matches) {

@@ -73,7 +73,7 @@ bool Window::anyDue(std::int64_t frame) const {
   return std::ranges::any_of(transfers_, [frame](const auto& each) { return isDue(each, frame); });
 }
 
-Result<> Window::swap(const std::shared_ptr<Context>& context, Context* current) {
+Result<> Window::onSwap(const std::shared_ptr<Context>& context, Context* current) {
   const std::lock_guard lock(swapping_);
   if (!link_->open()) return {};
   Result<> result = awaitStart().and_then([&] { return serve(context, current); });

@@ -23,7 +23,7 @@ class Window {
 
   /// Call this before the real swap. `context` is the one that drew the frame, and `current` this
   /// thread's; either may be null. After an error the window is captured no more.
-  Result<> swap(const std::shared_ptr<Context>& context, Context* current);
+  Result<> onSwap(const std::shared_ptr<Context>& context, Context* current);
 
  private:
   using Clock = std::chrono::steady_clock;

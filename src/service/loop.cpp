@@ -50,12 +50,12 @@ std::size_t coreCount() {
 void spread(std::size_t count, const std::function<void(std::size_t)>& part) {
   if (count == 1) return part(0);
   struct Progress {
-    std::atomic<std::size_t> next;
+    explicit Progress(std::ptrdiff_t parts) : finished(parts) {}
+    std::atomic<std::size_t> next = 0;
     std::latch finished;
   };
   static auto& helpers = *new asio::thread_pool(coreCount());
-  const std::shared_ptr<Progress> progress(
-      new Progress{0, std::latch(static_cast<std::ptrdiff_t>(count))});
+  const auto progress = std::make_shared<Progress>(static_cast<std::ptrdiff_t>(count));
   const auto work = [progress, count, &part] {
     for (std::size_t i = progress->next++; i < count; i = progress->next++) {
       part(i);

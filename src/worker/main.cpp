@@ -4,10 +4,11 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <exception>
 
 #include "worker.h"
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
   using namespace readback;
 
   int type = 0;
@@ -24,4 +25,7 @@ int main(int argc, char** argv) {
   static_cast<void>(worker.serve());
   // Nobody is left to tell, and the kernel frees a context faster than the driver does.
   std::_Exit(0);
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "readback-worker: %s\n", error.what());
+  return 1;
 }

@@ -91,7 +91,7 @@ TEST_CASE("run takes frames of glmark2, whose chatter stays out of the pixels") 
   INFO(outcome.err);
   CHECK(outcome.status == 0);
   CHECK_THAT(outcome.err, Contains("GL_RENDERER"));
-  REQUIRE(outcome.out.size() == 2 * 64 * 48);
+  REQUIRE(outcome.out.size() == 2UL * 64 * 48);
   CHECK(outcome.out.front() == 0);        // The background is black,
   CHECK(outcome.out[24 * 64 + 32] != 0);  // and the horse is in the middle.
 }
@@ -114,7 +114,7 @@ TEST_CASE("with a fixed clock, a frame is the same on every run") {
   const auto depth = user.values<float, float>(
       run + "--frame 60 --format DEPTH_COMPONENT --type FLOAT --top-down -o - -- glxgears");
   const Samples color = readPng(user.read("gears.60.png")).samples;
-  REQUIRE(depth.size() == 300 * 300);
+  REQUIRE(depth.size() == 300UL * 300);
   const std::size_t step = color.size() / depth.size();
   int disagreeing = 0;
   for (std::size_t i = 0; i < depth.size(); ++i) {
@@ -251,8 +251,10 @@ TEST_CASE("arguments, streams, signals and the exit code pass through") {
   // The same signals are blocked and ignored as without run, and the same descriptors are open.
   for (const std::string probe :
        {"grep -E '^Sig(Blk|Ign)' /proc/self/status", "ls /proc/self/fd"}) {
-    for (const std::string end : {"; true", " & wait"})
-      CHECK(user.run(run + probe + end).out == user.text("env " + probe + end));
+    for (const std::string end : {"; true", " & wait"}) {
+      const std::string line = probe + end;
+      CHECK(user.run(run + line).out == user.text("env " + line));
+    }
   }
 
   for (const int signal : {SIGHUP, SIGINT, SIGTERM, SIGUSR1}) {

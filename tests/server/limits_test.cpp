@@ -133,7 +133,7 @@ TEST_CASE("memory that held one client's pixels shows none of them to the next")
   for (int round = 0; round < 3; ++round) {
     auto secret = c.blank({512, 512});
     must(secret.clear({.color = {{1, 1, 1, 1}}}));
-    CHECK(readAll(secret, {.format = pixel::Format::BGRA}) == Bytes(512 * 512 * 4, 255));
+    CHECK(readAll(secret, {.format = pixel::Format::BGRA}) == Bytes(512UL * 512 * 4, 255));
 
     // Pixels never drawn, padding, skipped rows and what lies outside the surface.
     auto next = c.blank({512, 512});

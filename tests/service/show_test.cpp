@@ -27,6 +27,7 @@ constexpr std::string_view kTriangle = R"({"asset": {"version": "2.0"}, "scenes"
 
 class Theatre {
  public:
+  // NOLINTNEXTLINE(bugprone-exception-escape): the task has no way to fail
   ~Theatre() {
     onLoop([&] {
       hands_.reset();

@@ -107,11 +107,10 @@ void Show::serve() {
   bool newer = false;
   for (const auto& viewer : waitingViewers()) {
     if (!viewer->waiting()) continue;
-    if (!current_ || stale_ || currentLayout_ != surface_.layoutVersion()) {
-      lacking = true;
-    } else if (viewer->hasSeen(edition_)) {
+    const bool valid = current_ && !stale_ && currentLayout_ == surface_.layoutVersion();
+    if (valid && viewer->hasSeen(edition_)) {
       newer = moving();
-    } else if (!viewer->offer(current_, edition_)) {
+    } else if (!valid || !viewer->offer(current_, edition_)) {
       lacking = true;
     }
   }
