@@ -1,6 +1,6 @@
 find_package(hwy 1.0.3 REQUIRED)
 
-readback_library(pixel conversion.cpp converter.cpp destination.cpp footprint.cpp formats.cpp
+readback_library(pixel conversion.cpp converter.cpp copy.cpp destination.cpp footprint.cpp formats.cpp
                  framebuffer.cpp profile_rules.cpp profiles.cpp
                  image.cpp names.cpp read.cpp reference.cpp settings.cpp tables.cpp text.cpp
                  unpack.cpp validate.cpp kernels/kernels.cpp kernels/stage.cpp

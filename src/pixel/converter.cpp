@@ -6,6 +6,7 @@
 #include <array>
 #include <cstring>
 
+#include "readback/pixel/copy.h"
 #include "readback/pixel/reference.h"
 
 namespace readback::pixel {
@@ -15,10 +16,6 @@ using kernels::kSlackPixels;
 
 /// What passes from one stage to the next at a time: small enough to stay in the first cache.
 constexpr std::size_t kBlockPixels = 1024;
-
-/// Source and result of this size together would not stay in the caches, and a store that passes
-/// them by need not read its line first. A server's chunks are smaller, and stay cached.
-constexpr std::size_t kStreamingBytes = 9 << 20;
 
 template <std::size_t kPixels>
 struct alignas(kernels::kMaxVectorBytes) Scratch {
@@ -54,10 +51,7 @@ void Converter::run(std::span<const std::byte> from, std::span<std::byte> to) co
   const std::size_t pixels = from.size() / fromBytes;
   assert(from.size() == pixels * fromBytes && to.size() == pixels * toBytes);
   if (pixels == 0) return;
-  if (copies_) {
-    std::memcpy(to.data(), from.data(), to.size());
-    return;
-  }
+  if (copies_) return copyPixels(from, to.data(), to.size());
   if (!usesKernels()) return convertByReference(conversion_, from, to);
 
   // The last pixels are the slack of those before them, and themselves go through padded copies.

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cassert>
-#include <cstring>
+
+#include "readback/pixel/copy.h"
 
 namespace readback::pixel {
 
@@ -46,7 +47,7 @@ void Footprint::scatter(std::uint64_t position, std::span<const std::byte> chunk
        piece = firstPiece(piece.position + piece.length, end)) {
     const std::span<std::byte> place = destination.subspan(piece.position, piece.length);
     keepingGaps(piece, place, [&] {
-      std::memcpy(place.data(), &chunk[piece.position - position], place.size());
+      copyPixels(chunk.subspan(piece.position - position, place.size()), place.data(), size);
     });
   }
 }

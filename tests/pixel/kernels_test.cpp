@@ -4,6 +4,7 @@
 
 #include "pixels.h"
 #include "readback/pixel/converter.h"
+#include "readback/pixel/copy.h"
 #include "readback/pixel/reference.h"
 
 namespace readback::testing {
@@ -220,6 +221,52 @@ TEST_CASE("kernels stay within runs of every length") {
         Converter(conversion, target).run(pixels, std::span(out).first(out.size() - guard.size()));
         REQUIRE(std::memcmp(&out[out.size() - guard.size()], guard.data(), guard.size()) == 0);
       }
+    }
+  }
+}
+
+TEST_CASE("results that pass the caches by equal the reference") {
+  const TransferState scaled{.color = {{0.5, 1, 1, 1}, {}}};
+  const ReadRequest requests[] = {{.format = Format::BGRA},
+                                  {.format = Format::RGB},
+                                  {.format = Format::RED},
+                                  {.type = Type::UNSIGNED_SHORT_4_4_4_4},
+                                  {.type = Type::UNSIGNED_INT_2_10_10_10_REV},
+                                  {.type = Type::HALF_FLOAT},
+                                  {.transfer = scaled}};
+  // A short pattern, repeated, spares the reference the rest.
+  constexpr std::size_t kPattern = 1021;
+  const Bytes pattern = randomBytes(kPattern * 4, 1);
+  Bytes pixels;
+  while (pixels.size() < kStreamingBytes)
+    pixels.insert(pixels.end(), pattern.begin(), pattern.end());
+  for (const ReadRequest& request : requests) {
+    const Conversion conversion = conversionFor(RGBA8, request);
+    Bytes expected(kPattern * conversion.to.bytes);
+    convertByReference(conversion, pattern, expected);
+    for (const kernels::Target& target : kernels::supportedTargets()) {
+      if (target.kernelFor == nullptr) continue;
+      Bytes actual(pixels.size() / 4 * conversion.to.bytes);
+      Converter(conversion, target).run(pixels, actual);
+      std::size_t wrong = 0;
+      for (std::size_t at = 0; at < actual.size(); at += expected.size())
+        wrong += std::memcmp(&actual[at], expected.data(), expected.size()) != 0 ? 1 : 0;
+      INFO(describe(RGBA8, {request.format, request.type}) << " on " << target.name);
+      CHECK(wrong == 0);
+    }
+  }
+}
+
+TEST_CASE("a copy moves its bytes and no others, wherever they start") {
+  const Bytes source = randomBytes(5000, 1);
+  for (const kernels::Target& target : kernels::supportedTargets()) {
+    for (std::size_t shift = 0; shift < 130; ++shift) {
+      const auto from = std::span(source).subspan(shift % 7, 1990 + shift * 17);
+      Bytes expected(source.size(), std::byte{0xA5});
+      Bytes actual = expected;
+      std::ranges::copy(from, &expected[shift / 2]);
+      copyPixels(from, &actual[shift / 2], shift % 2 * kStreamingBytes, target);
+      REQUIRE(actual == expected);
     }
   }
 }

@@ -37,8 +37,6 @@ void setRescaling(Arithmetic& a, std::size_t slot, Field from, Field to) {
   a.divisor[slot] = static_cast<std::int32_t>(divisor);
   a.rounding[slot] = a.olderSigned ? 0 : a.divisor[slot] / 2;
   a.ratio[slot] = static_cast<float>(static_cast<double>(scale) / static_cast<double>(divisor));
-  a.shortRatio[slot] = static_cast<std::uint32_t>(std::llround(0x1p15 * a.ratio[slot]));
-  a.toUnit[slot] = 1U << a.toShift[slot];
 }
 
 void setSlot(Arithmetic& a, std::size_t slot, Field from, Field to, bool clamp) {
@@ -86,6 +84,30 @@ void setField(Arithmetic& a, std::size_t slot, Field from, Field to, const Conve
   } else {
     setSlot(a, slot, from, to, conversion.clamp && from.channel != Channel::Stencil);
   }
+}
+
+std::optional<BytePacking> bytePackingOf(const Conversion& conversion, std::uint32_t fill) {
+  const auto isByte = [](Field f) {
+    return f.coding == Coding::Unorm && f.bits == 8 && f.offset % 8 == 0;
+  };
+  const auto isNarrow = [](Field f) { return f.coding == Coding::Unorm && f.bits <= 10; };
+  if (conversion.to.bytes == 1 || !std::ranges::all_of(conversion.from.fields(), isByte) ||
+      !std::ranges::all_of(conversion.to.fields(), isNarrow)) {
+    return std::nullopt;
+  }
+  BytePacking packing{.fill = fill};
+  for (const Field& to : conversion.to.fields()) {
+    const auto slot = std::ranges::count_if(conversion.to.fields(),
+                                            [&](Field other) { return other.offset < to.offset; });
+    packing.offset[slot] = to.offset;
+    const Field* from = conversion.from.find(to.channel);
+    if (from == nullptr) continue;
+    packing.source[slot] = from->offset / 8;
+    packing.quotient[slot] = to.largest() / 255;
+    packing.fraction[slot] = ((to.largest() % 255 << 15) + 127) / 255;
+  }
+  if (conversion.to.fieldCount == 3) packing.offset[3] = packing.offset[2];
+  return packing;
 }
 
 }  // namespace readback::pixel::kernels

@@ -41,4 +41,7 @@ void addShuffle(std::vector<Stage>& stages, std::size_t fromBytes, const ByteMap
 /// stagesFor, for a conversion that has transfer operations.
 std::optional<std::vector<Stage>> transferStages(const Conversion& conversion);
 
+/// If the conversion is from unorm bytes into a word of 16 or 32 bits, whose constants are `fill`.
+std::optional<BytePacking> bytePackingOf(const Conversion& conversion, std::uint32_t fill);
+
 }  // namespace readback::pixel::kernels

@@ -67,6 +67,7 @@ struct WideRescale : Integers {
 
   WideRescale(const Arithmetic& a, Spread s)
       : Integers(a, s),
+        widens(a.quotient != Slots<std::int32_t>{}),
         quotient(s(a.quotient)),
         remainder(s(a.remainder)),
         divisor(s(a.divisor)),
@@ -81,10 +82,11 @@ struct WideRescale : Integers {
     const I estimate =
         BitCast(kI, MulAdd(ConvertTo(kF, k), slope, aim) + rounder) - BitCast(kI, rounder);
     const I leftOver = k * remainder + rounding - estimate * divisor;
-    const I sum = k * quotient + estimate;
-    return BitCast(kU, IfThenElse(leftOver < divisor, sum, sum + Set(kI, 1)));
+    const I rest = estimate - VecFromMask(kI, leftOver > divisor - Set(kI, 1));
+    return BitCast(kU, widens ? k * quotient + rest : rest);
   }
 
+  bool widens;
   I quotient, remainder, divisor, rounding;
   F slope, aim;
 };

@@ -21,6 +21,7 @@
 
 // Without vectors, the reference does the work.
 #if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+#include "readback/pixel/kernels/lookup-inl.h"
 #include "readback/pixel/kernels/pack-inl.h"
 #include "readback/pixel/kernels/shuffle-inl.h"
 #include "readback/pixel/kernels/transfer-inl.h"
@@ -89,7 +90,7 @@ Kernel kernelFromWord(const Stage& stage) {
 
 Kernel arithmeticKernel(const Stage& stage) {
   const auto& arithmetic = std::get<Arithmetic>(stage.work);
-  if (arithmetic.paired) return arithmetic.from == Arithmetic::From::Half ? packHalves : packBytes;
+  if (arithmetic.paired) return packHalves;
   if (arithmetic.keepsWidths && arithmetic.elements == 0) return moveFields;
   if (arithmetic.keepsWidths) {
     return stage.toBytes == arithmetic.elements ? raiseToLow<std::int8_t>
@@ -110,7 +111,8 @@ bool does(const Stage& stage) {
 
 Kernel kernelFor(const Stage& stage) {
   if (does<Shuffle>(stage)) return shuffleKernel(stage);
-  if (does<ByteTables>(stage)) return lookUpBytes;
+  if (does<BytePacking>(stage)) return stage.toBytes == 2 ? packBytes<2> : packBytes<4>;
+  if (does<ByteTables>(stage)) return lookupKernel(stage);
   if (does<ByteSum>(stage)) return sumBytes;
   if (does<Scaling>(stage)) return scaleAndBias;
   if (does<WordTables>(stage)) return lookUpWords;
@@ -121,7 +123,7 @@ Kernel kernelFor(const Stage& stage) {
 
 }  // namespace
 
-Target target() { return {hwy::TargetName(HWY_TARGET), kernelFor, weigh, tally}; }
+Target target() { return {hwy::TargetName(HWY_TARGET), kernelFor, copyLines, weigh, tally}; }
 
 }  // namespace readback::pixel::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -144,7 +146,7 @@ std::span<const Target> supportedTargets() {
         supported.push_back(target());
       }
     }
-    supported.push_back({"scalar", nullptr, weighByReference, tallyByReference});
+    supported.push_back({"scalar", nullptr, nullptr, weighByReference, tallyByReference});
     return supported;
   }();
   return targets;

@@ -85,32 +85,59 @@ HWY_FLATTEN void packFields(const Stage& stage, Run run) {
 }
 
 constexpr hn::ScalableTag<std::int16_t> kShorts;
-constexpr hn::ScalableTag<std::uint16_t> kUnsignedShorts;
 using Shorts = hn::Vec<decltype(kShorts)>;
 
-/// Two slots' constants, in the halves of each word.
-HWY_INLINE Shorts pairOf(const Slots<std::uint32_t>& values, std::size_t low, std::size_t high) {
-  return BitCast(kShorts, Set(kU, values[low] | values[high] << 16));
-}
+/// Two neighbouring fields that come from bytes, in the halves of each lane.
+class BytePair {
+ public:
+  BytePair(const BytePacking& p, std::size_t slot)
+      : source_(
+            BitCast(kBytes, pair(p.source[slot], p.source[slot + 1]) | Set(kShorts, INT16_MIN)) +
+            (Iota(kBytes, 0) & setBytes(12))),
+        quotient_(pair(p.quotient[slot], p.quotient[slot + 1])),
+        fraction_(pair(p.fraction[slot], p.fraction[slot + 1])),
+        unit_(pair(1, 1U << (p.offset[slot + 1] - p.offset[slot]))) {}
 
-/// packFields for four bytes into at most 16 bits, with two fields to a lane.
-inline void packBytes(const Stage& stage, Run run) {
-  const auto& arithmetic = std::get<Arithmetic>(stage.work);
-  const Shorts evenRatio = pairOf(arithmetic.shortRatio, 0, 2);
-  const Shorts oddRatio = pairOf(arithmetic.shortRatio, 1, 3);
-  const Shorts evenPlace = pairOf(arithmetic.toUnit, 0, 2);
-  const Shorts oddPlace = pairOf(arithmetic.toUnit, 1, 3);
-  const U fill = Set(kU, arithmetic.fill);
+  /// The first field in the lowest bits, and the second next to it.
+  template <bool kWidens>
+  HWY_INLINE U convert(Bytes pixels) const {
+    const Shorts bytes = BitCast(kShorts, TableLookupBytesOr0(pixels, source_));
+    Shorts fields = MulFixedPoint15(bytes, fraction_);
+    if constexpr (kWidens) fields += bytes * quotient_;
+    I odd = Zero(kI);
+    const I even = ReorderWidenMulAccumulate(kI, fields, unit_, Zero(kI), odd);
+    return BitCast(kU, RearrangeToOddPlusEven(even, odd));
+  }
+
+ private:
+  static HWY_INLINE Shorts pair(std::uint32_t low, std::uint32_t high) {
+    return BitCast(kShorts, Set(kU, low | high << 16));
+  }
+
+  Bytes source_;
+  Shorts quotient_, fraction_, unit_;
+};
+
+/// packFields for four bytes, with two fields to a lane.
+template <std::size_t kToBytes>
+void packBytes(const Stage& stage, Run run) {
+  const auto& packing = std::get<BytePacking>(stage.work);
+  const BytePair lower(packing, 0), upper(packing, 2);
+  const U upperShift = Set(kU, packing.offset[2]);
+  const U fill = Set(kU, packing.fill);
   const auto packed = [&](std::size_t i) HWY_ATTR {
-    const auto bytes = BitCast(kUnsignedShorts, load<std::uint32_t>(run.from + i * 4));
-    const Shorts even = BitCast(kShorts, bytes) & Set(kShorts, 0xFF);
-    const Shorts odd = BitCast(kShorts, hn::ShiftRight<8>(bytes));
-    const U halves = BitCast(kU, MulFixedPoint15(even, evenRatio) * evenPlace +
-                                     MulFixedPoint15(odd, oddRatio) * oddPlace);
-    return BitCast(kUnsignedShorts, Or3(halves, hn::ShiftRight<16>(halves), fill));
+    const Bytes pixels = loadBytes(run.from + i * 4);
+    constexpr bool kWidens = kToBytes == 4;
+    return Or3(lower.convert<kWidens>(pixels), upper.convert<kWidens>(pixels) << upperShift, fill);
   };
   for (std::size_t i = 0; i < run.pixels; i += 2 * kLanes) {
-    write(ConcatEven(kUnsignedShorts, packed(i + kLanes), packed(i)), run, i * 2);
+    const U first = packed(i), second = packed(i + kLanes);
+    if constexpr (kToBytes == 2) {
+      write(ConcatEven(kShorts, BitCast(kShorts, second), BitCast(kShorts, first)), run, i * 2);
+    } else {
+      write(first, run, i * 4);
+      write(second, run, i * 4 + sizeof(U));
+    }
   }
 }
 

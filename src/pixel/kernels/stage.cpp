@@ -73,12 +73,9 @@ std::optional<ByteMap> byteMapOf(const Conversion& conversion) {
 }
 
 bool canPair(const Arithmetic& a, const Conversion& conversion) {
-  const std::size_t unit = unitOf(conversion.from);
-  // A 15-bit ratio rounds all 256 bytes rightly to each of the widths 1, 4, 5 and 6.
-  if (a.from == Arithmetic::From::Fixed)
-    return unit == 1 && !a.fromSigned && conversion.to.bytes == 2;
-  return a.to == Arithmetic::To::UnsignedFloat && unit == 2 && !a.clamp &&
-         conversion.from.fieldCount > 2 && conversion.from.slots[0].channel == Channel::Red;
+  return a.to == Arithmetic::To::UnsignedFloat && a.from == Arithmetic::From::Half &&
+         unitOf(conversion.from) == 2 && !a.clamp && conversion.from.fieldCount > 2 &&
+         conversion.from.slots[0].channel == Channel::Red;
 }
 
 /// Whether colours only change places within a word.
@@ -115,7 +112,8 @@ std::vector<Stage> packingStages(const Conversion& conversion) {
     }
   }
   arithmetic.paired = !moves && canPair(arithmetic, conversion);
-  stages.push_back({padding.bytes, conversion.to.bytes, arithmetic});
+  const auto bytes = moves ? std::nullopt : bytePackingOf(conversion, arithmetic.fill);
+  stages.push_back({padding.bytes, conversion.to.bytes, bytes ? Stage::Work(*bytes) : arithmetic});
 
   ByteMap placing(conversion.to.bytes);
   placing.move(0, 0, placing.bytes);

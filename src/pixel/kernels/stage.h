@@ -66,7 +66,7 @@ struct Arithmetic {
   bool clamp = false;
   bool olderSigned = false;
   bool roundToOdd = false;
-  /// The fields are narrow enough to be packed in 16-bit lanes, which takes half the work.
+  /// Half floats are packed in 16-bit lanes, which takes half the work.
   bool paired = false;
   /// Each field keeps its width and coding, so there is nothing to round.
   bool keepsWidths = false;
@@ -80,13 +80,21 @@ struct Arithmetic {
   // Normalised fields.
   Slots<float> fromLargest = {}, toLargest = {}, ratio = {}, lowest = {}, tie = {};
   Slots<std::int32_t> quotient = {}, remainder = {}, divisor = {}, rounding = {};
-  // Paired bytes: the ratio times 2^15, and the value of a destination field's lowest bit.
-  Slots<std::uint32_t> shortRatio = {}, toUnit = {};
   // Floats of under 32 bits.
   Slots<std::uint32_t> halfShift = {}, mantissaBits = {};
 };
 
-/// Replaces one byte of each pixel, whose size is a power of two.
+/// Rescales up to four unorm bytes into the fields of a word, lowest first, in 16-bit lanes.
+struct BytePacking {
+  Slots<std::uint32_t> source = {};  ///< Which byte.
+  /// The whole part of the ratio, and the rest times 2^15, which rounds all 256 bytes rightly to
+  /// each width that GL has.
+  Slots<std::uint32_t> quotient = {}, fraction = {};
+  Slots<std::uint32_t> offset = {};
+  std::uint32_t fill = 0;
+};
+
+/// Replaces one byte of each pixel, whose size is 1, 2, 4 or 8.
 struct ByteTable {
   std::size_t position = 0;
   alignas(kMaxVectorBytes) std::array<std::byte, 256> entries = {};
@@ -111,8 +119,8 @@ struct WordTables {
 };
 
 struct Stage {
-  using Work = std::variant<Shuffle, Arithmetic, ByteTables, ByteSum, Scaling, WordTables,
-                            ColorMatrix, Luminance>;
+  using Work = std::variant<Shuffle, Arithmetic, BytePacking, ByteTables, ByteSum, Scaling,
+                            WordTables, ColorMatrix, Luminance>;
 
   std::size_t fromBytes = 0;  ///< Of a pixel.
   std::size_t toBytes = 0;
@@ -139,6 +147,8 @@ struct Target {
   const char* name;
   /// Null for the last target, "scalar", which is the reference.
   Kernel (*kernelFor)(const Stage&);
+  /// Null for "scalar" too. The pixels are bytes, a multiple of kMaxVectorBytes, and have no slack.
+  void (*copy)(Run);
   /// The rows and the sums have kSlackPixels to spare.
   decltype(&weighByReference) weigh;
   decltype(&tallyByReference) tally;

@@ -8,8 +8,6 @@
 #define READBACK_PIXEL_TRANSFER_INL_H
 #endif
 
-#include <cstring>
-
 #include "readback/pixel/kernels/encode-inl.h"
 #include "readback/pixel/reference.h"
 
@@ -86,49 +84,12 @@ inline void sumFloats(const Stage& stage, Run run) {
 }
 
 inline void sumBytes(const Stage& stage, Run run) {
-  constexpr hn::ScalableTag<std::uint8_t> kOctets;
   forEachVector(stage, run, [&](F pixels) HWY_ATTR {
     const U word = BitCast(kU, pixels);
-    const auto green = BitCast(kOctets, hn::ShiftRight<8>(word) & Set(kU, 0xFF));
-    const auto blue = BitCast(kOctets, hn::ShiftRight<16>(word) & Set(kU, 0xFF));
-    return SaturatedAdd(SaturatedAdd(BitCast(kOctets, word), green), blue);
+    const auto green = BitCast(kBytes, hn::ShiftRight<8>(word) & Set(kU, 0xFF));
+    const auto blue = BitCast(kBytes, hn::ShiftRight<16>(word) & Set(kU, 0xFF));
+    return SaturatedAdd(SaturatedAdd(BitCast(kBytes, word), green), blue);
   });
-}
-
-/// Only VBMI looks 256 entries up in registers. Elsewhere plain loads are quicker than gathers.
-inline void lookUpBytes(const Stage& stage, Run run) {
-  const std::span<const ByteTable> tables = std::get<ByteTables>(stage.work);
-  const std::size_t pixelBytes = stage.fromBytes;
-#if HWY_TARGET == HWY_AVX3_DL
-  const __mmask64 firstBytes = ~0ULL / ((1ULL << pixelBytes) - 1);
-  forEachVector(stage, run, [&](F pixels) HWY_ATTR {
-    const __m512i bytes = BitCast(kU, pixels).raw;
-    const __mmask64 upper = _mm512_movepi8_mask(bytes);
-    U result{bytes};
-    for (const ByteTable& table : tables) {
-      const auto half = [&](std::size_t at) HWY_ATTR {
-        return _mm512_permutex2var_epi8(_mm512_loadu_si512(&table.entries[at]), bytes,
-                                        _mm512_loadu_si512(&table.entries[at + 64]));
-      };
-      result.raw = _mm512_mask_blend_epi8(firstBytes << table.position, result.raw,
-                                          _mm512_mask_blend_epi8(upper, half(0), half(128)));
-    }
-    return result;
-  });
-#else
-  constexpr std::size_t kCachedBytes = 4096;
-  const std::size_t size = run.pixels * pixelBytes;
-  for (std::size_t begin = 0; begin < size; begin += kCachedBytes) {
-    const std::size_t end = std::min(begin + kCachedBytes, size);
-    std::memcpy(run.to + begin, run.from + begin, end - begin);
-    for (const ByteTable& table : tables) {
-#pragma GCC unroll 8
-      for (std::size_t at = begin + table.position; at < end; at += pixelBytes) {
-        run.to[at] = table.entries[std::to_integer<std::size_t>(run.from[at])];
-      }
-    }
-  }
-#endif
 }
 
 /// Four vectors at a time, since each sum has to wait for its last term.

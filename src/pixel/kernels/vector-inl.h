@@ -24,6 +24,8 @@ constexpr hn::Rebind<T, hn::ScalableTag<float>> kLanesOf;
 using U = hn::Vec<decltype(kU)>;
 using I = hn::Vec<decltype(kI)>;
 using F = hn::Vec<decltype(kF)>;
+constexpr hn::ScalableTag<std::uint8_t> kBytes;
+using Bytes = hn::Vec<decltype(kBytes)>;
 
 constexpr bool kNativeHalf = HWY_TARGET != HWY_SSE4;
 
@@ -70,6 +72,14 @@ template <class T>
 HWY_INLINE auto load(const std::byte* from) {
   fetchAhead(from);
   return LoadU(kLanesOf<T>, reinterpret_cast<const T*>(from));
+}
+
+HWY_INLINE Bytes loadBytes(const std::byte* from) {
+  return BitCast(kBytes, load<std::uint32_t>(from));
+}
+
+HWY_INLINE Bytes setBytes(std::size_t value) {
+  return Set(kBytes, static_cast<std::uint8_t>(value));
 }
 
 template <class V>
