@@ -10,7 +10,8 @@
 namespace readback::service {
 namespace {
 
-constexpr std::size_t kMaxIdle = 16;
+/// How many buffers may lie idle while a new one is made.
+constexpr std::size_t kMaxUnfit = 16;
 constexpr std::chrono::seconds kIdleTime{5};
 /// A larger frame would swell its borrower, who gets it block by block instead.
 constexpr std::uint64_t kMaxLendableBytes = std::uint64_t{64} << 20;
@@ -91,6 +92,7 @@ Result<std::shared_ptr<FrameMemory>> FramePool::takeOrCreate(std::uint64_t size)
     return buffer;
   }
 
+  dropIdle(kMaxUnfit);
   auto reservation = budget_.reserve(size, "the frame");
   if (!reservation) {
     dropIdle(0);
@@ -106,8 +108,11 @@ Result<std::shared_ptr<FrameMemory>> FramePool::takeOrCreate(std::uint64_t size)
 
 void FramePool::takeBack(std::shared_ptr<FrameMemory> buffer) {
   if (buffer->spoiled) return dropped_(buffer->id);
+  const auto now = std::chrono::steady_clock::now();
+  buffer->lastUse = now;
   idle_.push_back(std::move(buffer));
-  dropIdle(kMaxIdle);
+  dropIdle(std::ranges::count_if(
+      idle_, [&](const auto& each) { return now - each->lastUse < kIdleTime; }));
   idleTimer_.after(kIdleTime, [this] { dropIdle(0); });
 }
 

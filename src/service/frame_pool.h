@@ -35,6 +35,7 @@ struct FrameMemory {
   std::uint64_t end = 0;
   /// Those who can see it for good, each with the name by which it read the surface.
   mutable std::vector<std::pair<std::weak_ptr<const Borrower>, std::string>> borrowers;
+  std::chrono::steady_clock::time_point lastUse = {};
 };
 
 /// The frame that a producer has written into `memory`, which is null if there are no planes.
