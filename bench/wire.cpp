@@ -10,6 +10,8 @@
 namespace readback::bench {
 namespace {
 
+constexpr std::size_t kPageBytes = 4096;
+
 client::Traffic receiveAll(client::PixelStream stream, std::span<std::byte> pixels) {
   while (must(stream.next())) must(stream.receive(pixels));
   return stream.traffic();
@@ -24,7 +26,10 @@ void wholeFrames(std::vector<Case>& cases, const Remote& remote, const TcpPeer& 
     if (receiveAll(std::move(stream), pixels).sharedBytes == 0 && transport.sharedMemory)
       throw std::runtime_error("no memory was shared");
   };
-  std::vector<std::byte> pixels(rgbaBytes(size));
+  // Into a buffer that starts just after a page does, Zen 3's kernel receives a third slower.
+  Bytes room(rgbaBytes(size) + kPageBytes);
+  const std::span pixels = std::span(room).subspan(
+      -reinterpret_cast<std::uintptr_t>(room.data()) % kPageBytes, rgbaBytes(size));
   const Peer raw{"tcp", [&] { tcp.fetch(pixels); }};
 
   std::int64_t frame = 0;
@@ -92,28 +97,35 @@ Case sixteenReaders(const Remote& remote) {
                  {{"one_reader", [&] { take(0, kReaders * kFrames); }}}, 0);
 }
 
-/// The page faults of each process for a frame, once a stream that converts is under way.
+/// The page faults of each process for a frame, once a stream that converts is under way. The
+/// client's heap grows whenever gRPC widens its window, so there is a median of batches as well.
 Case warmStream() {
   Remote remote({"--workers", "0"});
-  constexpr int kWarmUp = 50;
-  constexpr int kFrames = 200;
+  constexpr int kBatch = 40;
   client::Surface surface = remote.noise(k1080p);
   auto stream = must(surface.stream({{.format = pixel::Format::BGRA}}, {}));
   Bytes pixels(rgbaBytes(k1080p));
-  const auto take = [&](int count) {
-    for (int n = 0; n < count && must(stream.next()); ++n) must(stream.receive(pixels));
+  const auto takeBatch = [&] {
+    for (int n = 0; n < kBatch && must(stream.next()); ++n) must(stream.receive(pixels));
     return std::array{pageFaults(remote.server.workers().back()),
                       pageFaults(remote.server.process().id()), pageFaults(::getpid())};
   };
-  const auto before = take(kWarmUp);
+  const auto before = takeBatch();
+  auto after = before;
+  std::array<double, 11> clients{};
   const auto start = std::chrono::steady_clock::now();
-  const auto after = take(kFrames);
+  for (double& faults : clients) {
+    const double earlier = std::exchange(after, takeBatch())[2];
+    faults = after[2] - earlier;
+  }
   const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
+  const double frames = static_cast<double>(clients.size()) * kBatch;
   return {.name = "1080p BGRA, a frame of a warm stream",
-          .ms = time.count() / kFrames,
-          .figures = {{"worker_faults", (after[0] - before[0]) / kFrames},
-                      {"server_faults", (after[1] - before[1]) / kFrames},
-                      {"client_faults", (after[2] - before[2]) / kFrames}}};
+          .ms = time.count() / frames,
+          .figures = {{"worker_faults", (after[0] - before[0]) / frames},
+                      {"server_faults", (after[1] - before[1]) / frames},
+                      {"client_faults", (after[2] - before[2]) / frames},
+                      {"client_median_faults", median(clients) / kBatch}}};
 }
 
 Case onePixel(const Remote& remote) {
