@@ -53,7 +53,8 @@ def check(build_dir: Path, entry: dict[str, str]) -> bool:
     run = subprocess.run(
         [TIDY, "--quiet", "-p", build_dir, "--extra-arg=-Wno-unknown-warning-option",
          "--extra-arg=-Wno-c2y-extensions", "--extra-arg=-Wno-deprecated-declarations",
-         entry["file"]],
+         "--extra-arg=-Wno-ignored-optimization-argument",
+         "--extra-arg=-Wno-unused-command-line-argument", entry["file"]],
         stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if run.returncode != 0:
         print(run.stdout, flush=True)

@@ -71,7 +71,7 @@ struct WideRescale : Integers {
         quotient(s(a.quotient)),
         remainder(s(a.remainder)),
         divisor(s(a.divisor)),
-        rounding(s(a.rounding)),
+        mostLeft(divisor - s(a.rounding) - Set(kI, 1)),
         slope(ConvertTo(kF, remainder) / ConvertTo(kF, divisor)),
         aim(Set(kF, a.olderSigned ? -0.75F : -0.25F)) {}
 
@@ -81,13 +81,12 @@ struct WideRescale : Integers {
     const F rounder = Set(kF, kRounder);
     const I estimate =
         BitCast(kI, MulAdd(ConvertTo(kF, k), slope, aim) + rounder) - BitCast(kI, rounder);
-    const I leftOver = k * remainder + rounding - estimate * divisor;
-    const I rest = estimate - VecFromMask(kI, leftOver > divisor - Set(kI, 1));
+    const I rest = estimate - VecFromMask(kI, k * remainder - estimate * divisor > mostLeft);
     return BitCast(kU, widens ? k * quotient + rest : rest);
   }
 
   bool widens;
-  I quotient, remainder, divisor, rounding;
+  I quotient, remainder, divisor, mostLeft;
   F slope, aim;
 };
 
@@ -139,12 +138,17 @@ struct FromFixed : Integers {
   static constexpr bool kInRange = true;
 
   FromFixed(const Arithmetic& a, Spread s)
-      : Integers(a, s), roundToOdd(a.roundToOdd), largest(s(a.fromLargest)) {}
+      : Integers(a, s),
+        roundToOdd(a.roundToOdd),
+        largest(s(a.fromLargest)),
+        inverse(Set(kF, 1) / largest),
+        inverseRest(NegMulAdd(inverse, largest, Set(kF, 1)) / largest) {}
 
   template <class V>
   HWY_INLINE F operator()(V bits) const {
     const F k = ConvertTo(kF, read(bits));
-    const F c = k / largest;
+    // An inverse in two floats gives the quotient's bits for every field of up to 24.
+    const F c = HWY_NATIVE_FMA != 0 ? MulAdd(k, inverse, k * inverseRest) : k / largest;
     if (HWY_LIKELY(!roundToOdd)) return c;
     // A second rounding is harmless if the first makes an inexact quotient odd. With 2^b for
     // largest + 1, k − c·2^b is exact, so `error` has the sign of the true one.
@@ -155,7 +159,7 @@ struct FromFixed : Integers {
   }
 
   bool roundToOdd;
-  F largest;
+  F largest, inverse, inverseRest;
 };
 
 /// Also the floats of 11 and 10 bits, which are a half float's upper bits.

@@ -45,7 +45,8 @@ HWY_FLATTEN void convertElements(const Stage& stage, Run run) {
       store<To>(operation(element) & place.toMask, run, i * sizeof(To));
     } else {
       const U converted = resize<std::uint32_t>(operation(place.take(element)));
-      store<To>(OrAnd(element & stencilMask, converted, place.toMask), run, i * sizeof(To));
+      const U stencil = sizeof(To) == 4 ? element & stencilMask : Zero(kU);
+      store<To>(OrAnd(stencil, converted, place.toMask), run, i * sizeof(To));
     }
   }
 }

@@ -75,6 +75,7 @@ HWY_INLINE Bytes loadBlocks(const std::byte* from, [[maybe_unused]] std::size_t 
   constexpr hn::Full128<std::uint8_t> kBlock;
   const auto* first = reinterpret_cast<const std::uint8_t*>(from);
 #if HWY_TARGET == HWY_AVX2
+  if (stride == kReach) return LoadU(kBytes, first);
   return Combine(kBytes, LoadU(kBlock, first + stride), LoadU(kBlock, first));
 #else
   return LoadU(kBlock, first);
