@@ -133,15 +133,19 @@ Case loading(int triangles) {
 /// From the request to the first pixel, each time with a worker ready and the machine at rest.
 Case warmOpening() {
   const Remote remote({"--workers", "1"});
-  std::array<double, 5> warm{};
-  std::array<double, 5> cold{};
-  for (std::size_t round = 0; round < warm.size(); ++round) {
+  const auto open = [&] {
     const auto start = Clock::now();
     client::Surface surface = must(remote.client.createSurface({.size = k1080p}));
     std::array<std::byte, 4> pixel{};
     must(surface.readPixels({.rect = pixel::Rect{0, 0, 1, 1}}, pixel));
-    warm[round] = Milliseconds(Clock::now() - start).count();
-    std::this_thread::sleep_for(std::chrono::milliseconds(300));  // for the next worker to start
+    return Milliseconds(Clock::now() - start).count();
+  };
+  std::array<double, 7> warm{};
+  std::array<double, 7> cold{};
+  for (std::size_t round = 0; round < warm.size(); ++round) {
+    warm[round] = open();
+    // For that worker to end, and the next to start.
+    std::this_thread::sleep_for(std::chrono::milliseconds(300));
     cold[round] = std::stod(testing::run({testing::program("cold-context")}).out);
   }
   return {"open 1080p on a warm server", median(warm), {{"cold_context", median(cold)}}};

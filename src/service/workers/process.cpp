@@ -27,6 +27,7 @@ constexpr std::size_t kReadBytes = 4096;
 constexpr std::string_view kPassedVariables[] = {"LD_LIBRARY_PATH=",
                                                  "XDG_CACHE_HOME=",
                                                  "READBACK_SIMD=",
+                                                 "GLIBC_TUNABLES=",
                                                  "EGL_",
                                                  "__EGL_",
                                                  "LIBGL_",
@@ -58,6 +59,9 @@ std::vector<std::string> environmentOf(const Settings& settings) {
     if (!settings.sandbox || std::ranges::any_of(kPassedVariables, begins))
       passed.emplace_back(*each);
   }
+  // A software driver's framebuffers come from malloc, and in huge pages they are ready sooner.
+  if (std::getenv("GLIBC_TUNABLES") == nullptr)
+    passed.emplace_back("GLIBC_TUNABLES=glibc.malloc.hugetlb=1");
   return passed;
 }
 
