@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <unistd.h>
 
 #include "harness.h"
@@ -52,6 +53,10 @@ void wholeFrames(std::vector<Case>& cases, const Remote& remote, const TcpPeer& 
 
 /// Each is a fresh transfer and conversion, against the driver's read in this process.
 void standardReads(std::vector<Case>& cases, const Remote& remote) {
+  // The limits that glibc would reach by itself. Under tuneAllocator's, Mesa would fault a
+  // temporary picture in for each read.
+  ::mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  ::mallopt(M_TRIM_THRESHOLD, 64 << 20);
   const auto context = must(gpu::Context::create());
   for (const auto& [format, reads] : standardCases()) {
     const pixel::Image image = pictureIn(format, k1080p);
