@@ -12,6 +12,10 @@ using frame::Compression;
 
 /// Sending is slower than most conversions, so only a large read gains from more cores.
 constexpr std::uint64_t kLargeReadBytes = 32 << 20;
+/// Pieces of a frame must not start where its pages do. Behind gRPC's 18 bytes of headers they
+/// would land just after the start of the kernel's pages, and Zen 3 makes such a copy 15 times
+/// slower.
+constexpr std::size_t kPlainBytes = kChunkBytes - 64;
 /// Bounds what one reader holds.
 constexpr std::size_t kMaxPiecesAtOnce = 32;
 
@@ -118,7 +122,7 @@ Chunk Encoder::plain() {
   const pixel::ReadPlan& plan = chunker_->plan();
   const bool large = !link_ && plan.footprint().size > kLargeReadBytes &&
                      !plan.borrow(frame()->view(plan.attachment()));
-  Chunk chunk = piece(chunker_->position(), kChunkBytes, large,
+  Chunk chunk = piece(chunker_->position(), kPlainBytes, large,
                       [this](auto at, auto size) { return converted(frame(), at, size); });
   chunker_->advance(chunk.bytes.size());
   return chunk;
