@@ -16,7 +16,7 @@ using Milliseconds = std::chrono::duration<double, std::milli>;
 /// each, spread evenly over its bytes as a disk or a link would.
 double framePeriod(client::Surface& surface, const pixel::ReadRequest& read,
                    Milliseconds perFrame) {
-  constexpr int kFrames = 7;
+  constexpr int kFrames = 6;
   auto stream = must(surface.stream({read}, {.count = kFrames}));
   std::vector<Clock::time_point> arrivals;
   while (const auto header = must(stream.next())) {
@@ -45,11 +45,11 @@ Case ringDepth(const pixel::ReadRequest& read, bool readAhead) {
   std::int64_t frame = 0;
   const auto renderAndTransfer = [&] { must(ours.read({read}, frame::FrameTime{++frame})); };
   const Milliseconds render(measure("", renderAndTransfer, {}, 0.5).ms);
-  std::array<double, 3> withTwo{};
-  std::array<double, 3> withOne{};
-  for (std::size_t round = 0; round < withTwo.size(); ++round) {
-    withTwo[round] = framePeriod(ours, read, render);
-    withOne[round] = framePeriod(peers, read, render);
+  std::vector<double> withTwo;
+  std::vector<double> withOne;
+  for (const auto end = Clock::now() + std::chrono::seconds(4); Clock::now() < end;) {
+    withTwo.push_back(framePeriod(ours, read, render));
+    withOne.push_back(framePeriod(peers, read, render));
   }
   return {.name = fmt::format("4K {} {}, {} read-ahead", nameOf(read.format), nameOf(read.type),
                               readAhead ? "with" : "without"),
