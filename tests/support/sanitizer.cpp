@@ -28,6 +28,7 @@ void __sanitizer_on_print(const char* text) {
 }
 
 const char* __asan_default_options() { return "detect_stack_use_after_return=1"; }
+const char* __tsan_default_options() { return "atexit_sleep_ms=0"; }
 const char* __ubsan_default_options() { return "print_stacktrace=1"; }
 
 }  // extern "C"

@@ -7,6 +7,7 @@
 #include <dlfcn.h>
 #include <grpc/grpc.h>
 #include <grpc/support/sync.h>
+#include <grpcpp/support/server_callback.h>
 
 extern "C" void __tsan_acquire(void* address);
 extern "C" void __tsan_release(void* address);
@@ -37,7 +38,17 @@ void absl::Mutex::Unlock() {
   next(this);
 }
 
+/// The last reference to a call may go inside the library, after others have gone in our programs.
+void grpc::internal::ServerCallbackCall::ScheduleOnDone(bool inline_ondone) {
+  static auto* const next = original<void(ServerCallbackCall*, bool)>();
+  __tsan_acquire(&callbacks_outstanding_);
+  next(this, inline_ondone);
+}
+
 extern "C" {
+
+/// A library that a suppression names must stay loaded.
+int dlclose(void* /*handle*/) noexcept { return 0; }
 
 /// An operation starts before it completes.
 grpc_call_error grpc_call_start_batch(grpc_call* call, const grpc_op* ops, size_t nops, void* tag,
@@ -73,8 +84,13 @@ const char* __tsan_default_suppressions() {
          // Abseil's deadlock detector, and the errors that gRPC passes between its threads.
          "called_from_lib:libabsl_graphcycles_internal.so\n"
          "called_from_lib:libabsl_status.so\n"
+         "called_from_lib:libabsl_strings.so\n"
          "called_from_lib:libabsl_cord.so\n"
-         "called_from_lib:libabsl_cord_internal.so\n";
+         "called_from_lib:libabsl_cord_internal.so\n"
+         // These count references with atomics, which the sanitizer cannot see either.
+         "called_from_lib:libcrypto.so\n"
+         "called_from_lib:libssl.so\n"
+         "called_from_lib:swrast_dri.so\n";
 }
 
 }  // extern "C"
