@@ -15,7 +15,7 @@ constexpr std::uint64_t kLargeReadBytes = 32 << 20;
 /// Pieces of a frame must not start where its pages do. Behind gRPC's 18 bytes of headers they
 /// would land just after the start of the kernel's pages, and Zen 3 makes such a copy 15 times
 /// slower.
-constexpr std::size_t kPlainBytes = kChunkBytes - 64;
+constexpr std::size_t kBorrowedBytes = kChunkBytes - 64;
 /// Bounds what one reader holds.
 constexpr std::size_t kMaxPiecesAtOnce = 32;
 
@@ -120,9 +120,9 @@ Chunk Encoder::converted(const frame::FramePtr& frame, std::uint64_t position,
 
 Chunk Encoder::plain() {
   const pixel::ReadPlan& plan = chunker_->plan();
-  const bool large = !link_ && plan.footprint().size > kLargeReadBytes &&
-                     !plan.borrow(frame()->view(plan.attachment()));
-  Chunk chunk = piece(chunker_->position(), kPlainBytes, large,
+  const bool borrowed = plan.borrow(frame()->view(plan.attachment())).has_value();
+  const bool large = !link_ && !borrowed && plan.footprint().size > kLargeReadBytes;
+  Chunk chunk = piece(chunker_->position(), borrowed ? kBorrowedBytes : kChunkBytes, large,
                       [this](auto at, auto size) { return converted(frame(), at, size); });
   chunker_->advance(chunk.bytes.size());
   return chunk;
