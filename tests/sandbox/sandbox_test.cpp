@@ -105,10 +105,12 @@ TEST_CASE("a worker runs in the sandbox, with nothing of the server's") {
   CHECK_THAT(procFile(worker, "limits"), Catch::Matches("[^]*Max core file size +0 +0 [^]*"));
   CHECK(procFile(worker, "oom_score_adj") == "1000\n");
 
+  const char* reports = std::getenv("ASAN_REPORT_FILE");  // A sanitized worker opens it itself.
   std::multiset<std::string> kinds;
   for (const auto& entry :
        std::filesystem::directory_iterator(fmt::format("/proc/{}/fd", worker))) {
     const std::string target = std::filesystem::read_symlink(entry);
+    if (reports != nullptr && target == reports) continue;
     if (!target.starts_with("/dev/")) kinds.insert(target.substr(0, target.find(':')));
   }
   CHECK(kinds == std::multiset<std::string>{"pipe", "socket"});

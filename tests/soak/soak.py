@@ -183,6 +183,8 @@ def growth(rests):
     late = Holdings(*map(min, zip(*rests[-third:])))
     allowed = {"mib": early.mib * (1 + MEMORY_SLACK) + MEMORY_SLACK_MIB,
                "descriptors": early.descriptors, "mappings": early.mappings}
+    if "ASAN_REPORT_FILE" in os.environ:  # A sanitizer holds on to freed memory.
+        del allowed["mib"]
     return [f"{name} grew from {getattr(early, name):g} to {getattr(late, name):g}"
             for name, limit in allowed.items() if getattr(late, name) > limit]
 

@@ -85,11 +85,13 @@ const char* __tsan_default_suppressions() {
          "called_from_lib:libabsl_graphcycles_internal.so\n"
          "called_from_lib:libabsl_status.so\n"
          "called_from_lib:libabsl_strings.so\n"
+         "called_from_lib:libabsl_time_zone.so\n"
          "called_from_lib:libabsl_cord.so\n"
          "called_from_lib:libabsl_cord_internal.so\n"
          // These count references with atomics, which the sanitizer cannot see either.
          "called_from_lib:libcrypto.so\n"
          "called_from_lib:libssl.so\n"
+         "called_from_lib:libLLVM\n"
          "called_from_lib:swrast_dri.so\n";
 }
 
