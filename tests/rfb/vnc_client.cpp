@@ -2,6 +2,7 @@
 
 #include <linux/tcp.h>
 #include <rfb/rfbclient.h>
+#include <turbojpeg.h>
 
 #include <chrono>
 #include <cstring>
@@ -60,7 +61,13 @@ VncClient::VncClient(int port, VncOptions options) : options_(std::move(options)
   // It frees the client if it fails.
   if (rfbInitClient(client, nullptr, nullptr) == FALSE)
     throw std::runtime_error("the VNC server refused the client");
-  client_.reset(client, rfbClientCleanup);
+  client_.reset(client, [](rfbClient* done) {
+    // LibVNCClient 0.9.14 forgets these.
+    std::free(std::exchange(done->rcSource, nullptr));
+    std::free(std::exchange(done->rcMask, nullptr));
+    if (done->tjhnd != nullptr) ::tjDestroy(std::exchange(done->tjhnd, nullptr));
+    rfbClientCleanup(done);
+  });
 }
 
 bool VncClient::pump(int milliseconds) {

@@ -27,7 +27,10 @@ void __sanitizer_on_print(const char* text) {
   if (reportFile >= 0) ::syscall(SYS_write, reportFile, text, end - text);
 }
 
-const char* __asan_default_options() { return "detect_stack_use_after_return=1"; }
+/// A test preloads a library of its own, which then comes before the sanitizer's.
+const char* __asan_default_options() {
+  return "detect_stack_use_after_return=1:verify_asan_link_order=0";
+}
 const char* __tsan_default_options() { return "atexit_sleep_ms=0"; }
 const char* __ubsan_default_options() { return "print_stacktrace=1"; }
 
