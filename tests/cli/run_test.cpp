@@ -161,11 +161,25 @@ TEST_CASE_METHOD(Demo, "a resize changes the next file, and stops a single outpu
   user.write("resize.py", kResize);
   auto files = user.start("mkdir out; exec readback stream @demo --frames 1000000 -o out/%08d.png");
   REQUIRE(eventually([&] { return user.run("ls out/*").status == 0; }));
-  const Outcome reader = user.run(
-      "readback stream @demo --frames 1000000 -o - | { head -c 1; kill -KILL $(cat pid); cat; } "
-      ">/dev/null");
-  CHECK(reader.status == 4);
-  CHECK_THAT(reader.err, Contains("was killed by signal 9"));
+  user.refused(
+      "readback stream @demo --frames 1000000 -o - | "
+      "{ head -c 1; . ./display; python3 resize.py; cat; } >/dev/null",
+      2, "is 200x120, and those before it in '-' are 300x300");
+  const auto sizeOf = [&](std::string_view end) {
+    return readPng(user.read(user.text(fmt::format("ls out/* | sed -n '{}p' | tr -d '\\n'", end))))
+        .size;
+  };
+  CHECK(eventually([&] { return sizeOf("$") == pixel::Size{200, 120}; }));
+  CHECK(sizeOf("1") == pixel::Size{300, 300});
+}
+
+TEST_CASE_METHOD(Demo, "a program's death reaches its readers, and run's caller") {
+  // A reader with a folder of its own: the run clears up in the user's as it ends.
+  const User reader(server.address());
+  const std::string pid = std::to_string(std::stoi(user.text("cat pid")));
+  reader.refused("readback stream @demo --frames 1000000 -o - | { head -c 1; kill -KILL " + pid +
+                     "; cat; } >/dev/null",
+                 4, "was killed by signal 9");
   const Outcome outcome = run.wait();
   CHECK(outcome.status == 128 + SIGKILL);
   CHECK(outcome.err.empty());
