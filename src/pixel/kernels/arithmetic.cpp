@@ -87,11 +87,9 @@ void setField(Arithmetic& a, std::size_t slot, Field from, Field to, const Conve
 }
 
 std::optional<BytePacking> bytePackingOf(const Conversion& conversion, std::uint32_t fill) {
-  const auto isByte = [](Field f) {
-    return f.coding == Coding::Unorm && f.bits == 8 && f.offset % 8 == 0;
-  };
+  const auto isUnormByte = [](Field f) { return f.coding == Coding::Unorm && isByte(f); };
   const auto isNarrow = [](Field f) { return f.coding == Coding::Unorm && f.bits <= 10; };
-  if (conversion.to.bytes == 1 || !std::ranges::all_of(conversion.from.fields(), isByte) ||
+  if (conversion.to.bytes == 1 || !std::ranges::all_of(conversion.from.fields(), isUnormByte) ||
       !std::ranges::all_of(conversion.to.fields(), isNarrow)) {
     return std::nullopt;
   }

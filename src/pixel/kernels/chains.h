@@ -28,6 +28,8 @@ struct ByteMap {
   Pixel fill = {};
 };
 
+inline bool isByte(Field field) { return field.bits == 8 && field.offset % 8 == 0; }
+
 inline bool isInteger(Coding coding) {
   return coding == Coding::Uint || coding == Coding::Sint || coding == Coding::Index;
 }

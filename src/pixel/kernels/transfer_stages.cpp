@@ -18,8 +18,6 @@ using Stages = std::vector<Stage>;
 
 constexpr std::size_t kByteValues = 256;
 
-bool isByte(Field field) { return field.bits == 8 && field.offset % 8 == 0; }
-
 [[nodiscard]] bool append(Stages& stages, const Conversion& conversion) {
   std::optional<Stages> more = stagesFor(conversion);
   if (more) std::ranges::move(*more, std::back_inserter(stages));
