@@ -116,7 +116,7 @@ Result<Targets> targetsOf(const frame::Draw& draw, const FramebufferLayout& layo
   for (std::size_t i = 0; i < draw.targets.size(); ++i) {
     const pixel::ReadBuffer buffer = draw.targets[i];
     if (buffer == pixel::ReadBuffer::NONE) continue;
-    const Attachment attachment = RB_TRY(selectAttachment(layout, pixel::Format::RGBA, buffer));
+    const Attachment attachment = RB_TRY(selectTarget(layout, pixel::Format::RGBA, buffer));
     if (std::ranges::count(targets, std::optional(attachment)) > 0) {
       return refuse(ErrorCode::InvalidOperation, "targets", "{} is named twice; name it once",
                     nameOf(buffer));
@@ -163,7 +163,7 @@ Result<CheckedDraw> checkDraw(const frame::Draw& draw, const FramebufferLayout& 
 }
 
 Result<> checkClear(const frame::Clear& clear, const FramebufferLayout& layout) {
-  if (clear.buffer) RB_TRY(selectAttachment(layout, pixel::Format::RGBA, clear.buffer));
+  if (clear.buffer) RB_TRY(selectTarget(layout, pixel::Format::RGBA, clear.buffer));
   return checkRect("rect", clear.rect);
 }
 

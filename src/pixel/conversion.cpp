@@ -20,6 +20,11 @@ Coding codingOf(Channel channel, const FormatInfo& format, const TypeInfo& type)
 bool clamps(InternalFormat source, const ReadRequest& request) {
   const FormatInfo& format = infoOf(request.format);
   if (format.kind != FormatKind::Color) return format.has('D');
+  // GL 4.6, section 18.2.8: only a signed normalised buffer gives negative normalised integers, and
+  // only since GL 4.2.
+  const bool keepsSign =
+      numericOf(source) == Numeric::Snorm && !rulesOf(request.profile).has(kOlderSigned);
+  if (infoOf(request.type).kind == TypeKind::Signed && !keepsSign) return true;
   if (request.clamp == ClampReadColor::FixedOnly) return numericOf(source) != Numeric::Float;
   return request.clamp == ClampReadColor::On;
 }

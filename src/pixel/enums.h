@@ -153,6 +153,7 @@ enum class ReadBuffer : std::uint32_t {
   BACK = 0x0405,
   LEFT = 0x0406,
   RIGHT = 0x0407,
+  FRONT_AND_BACK = 0x0408,  ///< For reads only: the front left buffer.
   COLOR_ATTACHMENT0 = 0x8CE0,
   COLOR_ATTACHMENT1,
   COLOR_ATTACHMENT2,

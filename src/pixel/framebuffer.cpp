@@ -117,4 +117,11 @@ Result<Attachment> selectAttachment(const FramebufferLayout& layout, Format form
   return info.isColor() ? *color : Attachment::DepthStencil;
 }
 
+Result<Attachment> selectTarget(const FramebufferLayout& layout, Format format,
+                                std::optional<ReadBuffer> buffer) {
+  if (buffer != ReadBuffer::FRONT_AND_BACK) return selectAttachment(layout, format, buffer);
+  return glError(ErrorCode::InvalidEnum, "READ_BUFFER", "FRONT_AND_BACK is for reads only",
+                 {"FRONT", "BACK"});
+}
+
 }  // namespace readback::pixel

@@ -59,9 +59,13 @@ Result<> checkLayout(const FramebufferLayout& layout);
 /// The format of an attachment, if the framebuffer has it.
 std::optional<InternalFormat> formatOf(const FramebufferLayout& layout, Attachment attachment);
 
-/// The attachment that a read or an upload of `format` uses. Without `buffer`, colour comes from
+/// The attachment that a read of `format` uses. Without `buffer`, colour comes from
 /// the buffer that is drawn to. Fails with the GL error that glReadBuffer or glReadPixels gives.
 Result<Attachment> selectAttachment(const FramebufferLayout& layout, Format format,
                                     std::optional<ReadBuffer> buffer);
+
+/// The same for an upload, a clear or a draw, each of which writes to one buffer.
+Result<Attachment> selectTarget(const FramebufferLayout& layout, Format format,
+                                std::optional<ReadBuffer> buffer);
 
 }  // namespace readback::pixel

@@ -106,7 +106,7 @@ void addImagingBeforeConvolution(Operations& operations, const TransferState& st
 }
 
 void addImagingAfterConvolution(Operations& operations, const TransferState& state) {
-  add(operations, state.postConvolution);
+  if (state.convolution) add(operations, state.postConvolution);
   add(operations, state.postConvolutionColorTable);
   if (state.colorMatrix) operations.emplace_back(std::bit_cast<ColorMatrix>(*state.colorMatrix));
   add(operations, state.postColorMatrix);

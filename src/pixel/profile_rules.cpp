@@ -12,6 +12,12 @@ std::vector<T> operator+(std::vector<T> a, const std::vector<T>& b) {
   return a;
 }
 
+std::vector<ReadBuffer> buffersFrom(std::uint32_t first, std::uint32_t last) {
+  std::vector<ReadBuffer> buffers;
+  for (std::uint32_t value = first; value <= last; ++value) buffers.push_back(ReadBuffer{value});
+  return buffers;
+}
+
 std::vector<ProfileRules> makeRules() {
   using enum Format;
   using enum Type;
@@ -46,8 +52,11 @@ std::vector<ProfileRules> makeRules() {
                                                   COLOR_ATTACHMENT3, COLOR_ATTACHMENT4,
                                                   COLOR_ATTACHMENT5, COLOR_ATTACHMENT6,
                                                   COLOR_ATTACHMENT7, NONE};
-  const vector glBuffers =
+  const vector gl2Buffers =
       esBuffers + vector{FRONT, LEFT, RIGHT, FRONT_LEFT, FRONT_RIGHT, BACK_LEFT, BACK_RIGHT};
+  const vector glBuffers = gl2Buffers + vector{FRONT_AND_BACK};
+  const vector aux0To3 = buffersFrom(0x0409, 0x040C);
+  const vector attachments8To31 = buffersFrom(0x8CE8, 0x8CFF);
 
   // What ES 3.2 cannot render to even with its extensions for signed, 16-bit and half formats.
   const vector glUnrenderable{RGB9_E5};
@@ -65,15 +74,15 @@ std::vector<ProfileRules> makeRules() {
   using Clamp = ClampReadColor;
   return {
       {Profile::Gl4, gl3Formats + legacyFormats + vector{ALPHA_INTEGER}, gl3Types + vector{BITMAP},
-       glBuffers, glUnrenderable, kGl, Clamp::FixedOnly},
+       glBuffers, glUnrenderable, kGl, Clamp::FixedOnly, aux0To3 + attachments8To31},
       {Profile::Gl3, gl3Formats, gl3Types, glBuffers, glUnrenderable, kGl | kOlderSigned,
        Clamp::FixedOnly},
-      {Profile::Gl2, glFormats + legacyFormats, glTypes + vector{BITMAP}, glBuffers, glUnrenderable,
-       kGl | kOlderSigned, Clamp::On},
+      {Profile::Gl2, glFormats + legacyFormats, glTypes + vector{BITMAP}, gl2Buffers,
+       glUnrenderable, kGl | kOlderSigned, Clamp::On, aux0To3},
       {Profile::Gles3, webGl2Formats + vector{LUMINANCE, LUMINANCE_ALPHA}, widerTypes + smallFloats,
-       esBuffers, esUnrenderable, kEs, Clamp::Off},
-      {Profile::WebGl2, webGl2Formats, widerTypes + smallFloats, esBuffers, esUnrenderable, kWebGl2,
-       Clamp::Off},
+       esBuffers, esUnrenderable, kEs, Clamp::Off, attachments8To31},
+      {Profile::WebGl2, webGl2Formats, widerTypes + smallFloats, esBuffers,
+       esUnrenderable + vector{RGB16F}, kWebGl2 | kSignedPairOnly, Clamp::Off, attachments8To31},
       {Profile::WebGl1, webGl1Formats, commonTypes + vector{HALF_FLOAT_OES}, webGl1Buffers,
        esUnrenderable, 0, Clamp::Off},
   };

@@ -17,6 +17,7 @@ enum Feature : std::uint32_t {
   kAnyPair = 1 << 5,          ///< Without it, a buffer allows only the few pairs that ES gives it.
   kOverlappingRows = 1 << 6,  ///< Skipped pixels and the width may exceed the row length.
   kOlderSigned = 1 << 7,  ///< Signed types take ((2^b − 1)c − 1) / 2, not (2^(b−1) − 1)c.
+  kSignedPairOnly = 1 << 8,  ///< A signed normalised buffer cannot be read as UNSIGNED_BYTE.
 };
 
 struct ProfileRules {
@@ -29,6 +30,8 @@ struct ProfileRules {
   std::uint32_t features;
   /// What a request that leaves CLAMP_READ_COLOR alone gets.
   ClampReadColor clamp;
+  /// Read buffers that the profile has names for and no framebuffer of ours has.
+  std::vector<ReadBuffer> absentBuffers;
 
   bool has(Feature feature) const { return (features & feature) != 0; }
 };

@@ -53,6 +53,15 @@ Encoding promisedPair(InternalFormat buffer) {
   }
 }
 
+/// What EXT_texture_norm16 and EXT_render_snorm add: RGBA in a normalised buffer's own type.
+std::optional<Encoding> extensionPair(InternalFormat buffer) {
+  const Type own = storageOf(buffer).type;
+  const Numeric numeric = numericOf(buffer);
+  if (numeric == Numeric::Snorm || (numeric == Numeric::Unorm && own == Type::UNSIGNED_SHORT))
+    return Encoding{Format::RGBA, own};
+  return std::nullopt;
+}
+
 bool usesTransfer(const TransferState& t) {
   const ScaleBias none;
   return t.color != none || t.depthScale != 1 || t.depthBias != 0 || t.indexShift != 0 ||
@@ -95,6 +104,14 @@ Result<> checkListed(const ProfileRules& rules, std::string_view field, Enum val
       namesOf(listed));
 }
 
+Result<> checkReadBuffer(const ProfileRules& rules, ReadBuffer buffer) {
+  if (!contains(rules.absentBuffers, buffer))
+    return checkListed(rules, "READ_BUFFER", buffer, rules.readBuffers);
+  return glError(ErrorCode::InvalidOperation, "READ_BUFFER",
+                 fmt::format("READ_BUFFER {} names a buffer that no surface has", nameOf(buffer)),
+                 namesOf(rules.readBuffers));
+}
+
 Result<> checkEsPair(const ProfileRules& rules, InternalFormat buffer, Encoding pair) {
   const std::vector<Encoding> allowed = allowedPairs(rules.value, buffer);
   if (contains(allowed, pair)) return {};
@@ -129,8 +146,7 @@ Result<> checkRows(const ProfileRules& rules, const PackState& pack, std::int32_
 Result<AdmittedRead> check(const FramebufferLayout& layout, ReadRequest request) {
   const ProfileRules& rules = rulesOf(request.profile);
   RB_TRY(checkState(rules, request));
-  if (request.readBuffer)
-    RB_TRY(checkListed(rules, "READ_BUFFER", *request.readBuffer, rules.readBuffers));
+  if (request.readBuffer) RB_TRY(checkReadBuffer(rules, *request.readBuffer));
   RB_TRY(checkListed(rules, "format", request.format, rules.formats));
   RB_TRY(checkListed(rules, "type", request.type, rules.types));
   // In ES, a pair that no buffer allows is no different from one that this buffer does not.
@@ -192,8 +208,12 @@ std::vector<Encoding> allowedPairs(Profile profile, InternalFormat buffer) {
   if (!rules.has(kAnyPair)) {
     // RGB10_A2's third pair is its own storage, and so is the implementation's.
     const std::optional<Encoding> own = implementationRead(profile, buffer);
-    if (own) pairs.push_back(promisedPair(buffer));
-    if (own && *own != pairs[0]) pairs.push_back(*own);
+    if (!own) return pairs;
+    if (numericOf(buffer) != Numeric::Snorm || !rules.has(kSignedPairOnly))
+      pairs.push_back(promisedPair(buffer));
+    for (const std::optional<Encoding> pair : {extensionPair(buffer), own}) {
+      if (pair && hasNames(rules, *pair) && !contains(pairs, *pair)) pairs.push_back(*pair);
+    }
     return pairs;
   }
   for (const Format format : rules.formats) {

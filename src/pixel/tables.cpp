@@ -180,6 +180,7 @@ std::span<const NameInfo<ReadBuffer>> tableOf(ReadBuffer) {
       {RB_NAMED(FRONT_RIGHT)},
       {RB_NAMED(BACK_LEFT)},
       {RB_NAMED(BACK_RIGHT)},
+      {RB_NAMED(FRONT_AND_BACK)},
       {RB_NAMED(COLOR_ATTACHMENT0)},
       {RB_NAMED(COLOR_ATTACHMENT1)},
       {RB_NAMED(COLOR_ATTACHMENT2)},

@@ -92,16 +92,20 @@ Failure glError(ErrorCode code, std::string_view field, std::string_view cause,
 
 Result<> checkFormat(Format format) { return checkKnown("format", format); }
 
-Result<> checkEncoding(Encoding encoding) {
+Result<> checkEncoding(Encoding encoding, Profile profile) {
   RB_TRY(checkFormat(encoding.format));
   RB_TRY(checkKnown("type", encoding.type));
   const FormatInfo& format = infoOf(encoding.format);
   const TypeInfo& type = infoOf(encoding.type);
   if (goTogether(format, type)) return {};
   if (format.kind == FormatKind::DepthStencil || type.packed == 0) {
-    return glError(ErrorCode::InvalidEnum, "type",
-                   fmt::format("format {} does not go with type {}", format.name, type.name),
-                   namesWhere<Type>([&](const TypeInfo& t) { return goTogether(format, t); }));
+    // GL 4.6, section 8.4.4, has INVALID_OPERATION for integers as floats, where GL 3 has
+    // INVALID_ENUM.
+    const bool floating = format.kind == FormatKind::Integer && type.kind == TypeKind::Float;
+    return glError(
+        floating && profile != Profile::Gl3 ? ErrorCode::InvalidOperation : ErrorCode::InvalidEnum,
+        "type", fmt::format("format {} does not go with type {}", format.name, type.name),
+        namesWhere<Type>([&](const TypeInfo& t) { return goTogether(format, t); }));
   }
   return glError(ErrorCode::InvalidOperation, "format",
                  fmt::format("type {} does not go with format {}", type.name, format.name),
@@ -136,7 +140,7 @@ Result<> checkRequest(const ReadRequest& request) {
   RB_TRY(checkKnown("CLAMP_READ_COLOR", request.clamp));
   RB_TRY(checkSize(request.rect.value_or(Rect{}).size()));
   RB_TRY(checkNotNegative("bufSize", request.bufSize.value_or(0)));
-  return checkEncoding({request.format, request.type});
+  return checkEncoding({request.format, request.type}, request.profile);
 }
 
 }  // namespace readback::pixel

@@ -39,7 +39,7 @@ Result<> checkKnown(std::string_view field, Enum value) {
 Result<> checkFormat(Format format);
 
 /// Whether the format and the type are known and go together.
-Result<> checkEncoding(Encoding encoding);
+Result<> checkEncoding(Encoding encoding, Profile profile = Profile::Gl4);
 
 /// Whether pixels of a valid `format` can be read from a buffer.
 Result<> checkCompatible(Format format, InternalFormat buffer);

@@ -100,9 +100,11 @@ GLenum expectedError(InternalFormat buffer, Encoding pair, GLenum mesas) {
   // The page promises this pair for every normalised buffer; Mesa refuses it for 16-bit signed
   // ones.
   if (normalized && pair == Encoding{Format::RGBA, Type::UNSIGNED_BYTE}) return GL_NO_ERROR;
-  // Mesa's choice and its extensions add RGBA in the buffer's own type.
+  // The extensions add RGBA in a normalised buffer's own type, unless that is packed. Mesa's own
+  // choice adds it for other buffers.
   const Type own = storageOf(buffer).type;
-  if (pair == Encoding{Format::RGBA, own} && own != Type::FLOAT) return GL_INVALID_OPERATION;
+  if (pair == Encoding{Format::RGBA, own} && own != Type::FLOAT)
+    return normalized && infoOf(own).packed == 0 ? GL_NO_ERROR : GL_INVALID_OPERATION;
   return mesas;
 }
 

@@ -104,6 +104,88 @@ TEST_CASE("ES allows one pair for each kind of buffer, and the implementation's"
   CHECK(refusal(WebGl1, RGBA4, RGB, UNSIGNED_SHORT_4_4_4_4) == InvalidOperation);
 }
 
+TEST_CASE("EXT_texture_norm16 and EXT_render_snorm add RGBA in the buffer's own type") {
+  using Pairs = std::vector<Encoding>;
+  for (const Profile profile : {Gles3, WebGl2}) {
+    CHECK(allowedPairs(profile, R16) ==
+          Pairs{{RGBA, UNSIGNED_BYTE}, {RGBA, UNSIGNED_SHORT}, {RED, UNSIGNED_SHORT}});
+    CHECK(readOne<std::array<std::uint16_t, 4>>(R16, std::uint16_t{0x6A35},
+                                                {.type = UNSIGNED_SHORT, .profile = profile}) ==
+          std::array<std::uint16_t, 4>{0x6A35, 0, 0, 0xFFFF});
+    CHECK(readOne<std::array<std::int8_t, 4>>(R8_SNORM, std::int8_t{-8},
+                                              {.type = BYTE, .profile = profile}) ==
+          std::array<std::int8_t, 4>{-8, 0, 0, 127});
+    CHECK(plan(RG16_SNORM, {.type = SHORT, .profile = profile}));
+    CHECK(refusal(profile, RG16_SNORM, RGBA, BYTE) == InvalidOperation);
+    CHECK(refusal(profile, RGBA8_SNORM, RGBA, SHORT) == InvalidOperation);
+  }
+  // ES keeps its pair for all normalised buffers. WebGL's conformance tests forbid it here.
+  CHECK(allowedPairs(Gles3, RGBA8_SNORM) == Pairs{{RGBA, UNSIGNED_BYTE}, {RGBA, BYTE}});
+  CHECK(allowedPairs(WebGl2, RG8_SNORM) == Pairs{{RGBA, BYTE}, {RG, BYTE}});
+  CHECK(allowedPairs(WebGl1, RGBA16) == Pairs{{RGBA, UNSIGNED_BYTE}});
+}
+
+TEST_CASE("WebGL 2 alone cannot render to RGB16F") {
+  const FramebufferLayout layout{{1, 1}, FramebufferKind::Object, {RGB16F}};
+  CHECK(errorOf(checkComplete(layout, WebGl2)).code == InvalidFramebufferOperation);
+  for (const Profile profile : {WebGl1, Gles3, Gl4}) CHECK(checkComplete(layout, profile));
+}
+
+TEST_CASE("integers as floats are INVALID_OPERATION in GL 4, and INVALID_ENUM in GL 3") {
+  for (const Type type : {FLOAT, HALF_FLOAT}) {
+    CHECK(refusal(Gl4, RGBA8UI, RGBA_INTEGER, type) == InvalidOperation);
+    CHECK(refusal(Gl3, RGBA8UI, RGBA_INTEGER, type) == InvalidEnum);
+  }
+  CHECK(refusal(Gl4, RGBA8UI, RGB_INTEGER, UNSIGNED_INT_5_9_9_9_REV) == InvalidOperation);
+  CHECK(refusal(Gl4, RGBA8UI, RED_INTEGER, BITMAP) == InvalidEnum);
+}
+
+TEST_CASE("FRONT_AND_BACK reads a window's front left buffer, from GL 3 on") {
+  const FramebufferLayout window{
+      .size = {1, 1}, .colors = {RGBA8}, .doubleBuffered = true, .stereo = true};
+  const auto from = [](const FramebufferLayout& layout, Profile profile) {
+    return ReadPlan::create(layout, {.readBuffer = ReadBuffer{0x0408}, .profile = profile});
+  };
+  CHECK(must(from(window, Gl4)).attachment() == Attachment::FrontLeft);
+  CHECK(must(from(window, Gl3)).attachment() == Attachment::FrontLeft);
+  CHECK(errorOf(from(window, Gl2)).code == InvalidEnum);
+  CHECK(errorOf(from(window, Gles3)).code == InvalidEnum);
+  CHECK(errorOf(from({{1, 1}, FramebufferKind::Object, {RGBA8}}, Gl4)).code == InvalidOperation);
+  CHECK(errorOf(selectTarget(window, RGBA, ReadBuffer::FRONT_AND_BACK)).code == InvalidEnum);
+}
+
+TEST_CASE("a read buffer that GL names and no surface has is INVALID_OPERATION") {
+  const auto error = [](Profile profile, std::uint32_t buffer) {
+    return errorOf(plan(RGBA8, {.readBuffer = ReadBuffer{buffer}, .profile = profile})).code;
+  };
+  constexpr std::uint32_t kAux0 = 0x0409;
+  constexpr std::uint32_t kAttachment31 = 0x8CFF;
+  CHECK(error(Gl4, kAux0) == InvalidOperation);
+  CHECK(error(Gl3, kAux0) == InvalidEnum);
+  CHECK(error(Gl4, kAttachment31) == InvalidOperation);
+  CHECK(error(Gles3, kAttachment31) == InvalidOperation);
+  CHECK(error(Gl4, kAttachment31 + 1) == InvalidEnum);
+}
+
+TEST_CASE("only a signed normalised buffer gives a negative normalised integer") {
+  const auto asByte = [](InternalFormat buffer, auto stored, Profile profile,
+                         TransferState transfer = {}) {
+    return readOne<std::int8_t>(buffer, stored,
+                                {.format = RED,
+                                 .type = BYTE,
+                                 .clamp = ClampReadColor::Off,
+                                 .profile = profile,
+                                 .transfer = std::move(transfer)});
+  };
+  CHECK(asByte(R32F, -0.5F, Gl4) == 0);
+  CHECK(asByte(R32F, -0.5F, Gl3) == 0);
+  CHECK(asByte(R32F, 0.25F, Gl4) == 32);
+  CHECK(asByte(R8, std::uint8_t{0}, Gl4, {.color = {.bias = {-0.5, 0, 0, 0}}}) == 0);
+  CHECK(asByte(R8_SNORM, std::int8_t{-64}, Gl4) == -64);
+  CHECK(asByte(R8_SNORM, std::int8_t{-64}, Gl3) == 0);
+  CHECK(readOne<std::int32_t>(R32F, -1.0F, {.format = RED, .type = INT}) == 0);
+}
+
 TEST_CASE("the pairs that are listed are exactly those that are accepted") {
   for (const auto& profile : tableOf(Profile{})) {
     for (const InternalFormat buffer :

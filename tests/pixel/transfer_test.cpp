@@ -225,6 +225,14 @@ TEST_CASE("the imaging operations come in GL's order") {
               "POST_COLOR_MATRIX_COLOR_TABLE=LUMINANCE:0,0,0,.625"}) == Floats{0.625});
 }
 
+TEST_CASE("the scale and bias after a convolution act only with a filter") {
+  const Image image = row(RGBA32F, Floats{1, 2, 3, 4});
+  CHECK(floats(image, RED, {"POST_CONVOLUTION_RED_SCALE=2", "POST_CONVOLUTION_RED_BIAS=1"}) ==
+        Floats{1});
+  CHECK(floats(image, RED, {"POST_CONVOLUTION_RED_SCALE=2", "SEPARABLE_2D=1x1:1,1"}) == Floats{2});
+  CHECK(floats(image, RED, {"POST_CONVOLUTION_COLOR_TABLE=LUMINANCE:0,.5"}) == Floats{0.5});
+}
+
 TEST_CASE("histogram and minmax see the colours before they are clamped") {
   const Image image = reds({5, 1}, {-2, 0.2, 0.4, 3, NAN});
   const auto measure = [&](Settings settings) {
