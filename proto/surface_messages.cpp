@@ -66,17 +66,23 @@ v1::Surface toProto(const frame::SurfaceInfo& info) {
   message.set_failure(asUtf8(info.failure));
   *message.mutable_device() = toProto(info.device);
   message.set_program(asUtf8(info.program));
+  for (const std::string& warning : info.warnings) message.add_warnings(asUtf8(warning));
+  message.set_alpha(listed<v1::Alpha>(info.colorTraits.alpha));
+  message.set_linear(info.colorTraits.linear);
   return message;
 }
 
 Result<frame::SurfaceInfo> fromProto(const v1::Surface& message) {
-  frame::SurfaceInfo info{.name = message.name(),
-                          .named = message.named(),
-                          .layout = frame::layoutOf(RB_TRY(fromProto(message.spec()))),
-                          .frame = message.frame(),
-                          .failure = message.failure(),
-                          .device = fromProto(message.device()),
-                          .program = message.program()};
+  frame::SurfaceInfo info{
+      .name = message.name(),
+      .named = message.named(),
+      .layout = frame::layoutOf(RB_TRY(fromProto(message.spec()))),
+      .frame = message.frame(),
+      .failure = message.failure(),
+      .device = fromProto(message.device()),
+      .program = message.program(),
+      .warnings = {message.warnings().begin(), message.warnings().end()},
+      .colorTraits = {unlisted<frame::Alpha>(message.alpha()), message.linear()}};
   // Content of a kind that only a newer server knows does not keep the surface from being read.
   if (const auto content = fromProto(message.content())) info.content = *content;
   return info;

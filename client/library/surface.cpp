@@ -44,6 +44,12 @@ Request Surface::inOrder(Request request) {
   return request;
 }
 
+Result<std::vector<std::string>> Surface::warnings() {
+  const auto response =
+      RB_TRY(connection_->call(&Stub::DescribeSurface, inOrder(v1::DescribeSurfaceRequest())));
+  return RB_TRY(proto::fromProto(response.surface())).warnings;
+}
+
 Result<> Surface::setContent(const Content& content) {
   v1::SetContentRequest request;
   *request.mutable_content() = RB_TRY(connection_->share(content));

@@ -42,6 +42,10 @@ class Surface {
   /// As it was when the surface was created or opened.
   const frame::SurfaceInfo& info() const { return info_; }
 
+  /// What was ignored, replaced or guessed so far. Unlike `info().warnings`, these include what
+  /// `setContent`, `updateResources` and `draw` have added.
+  Result<std::vector<std::string>> warnings();
+
   Result<> setContent(const Content& content);
   Result<> upload(const frame::UploadTarget& target, std::span<const std::byte> pixels);
   Result<> clear(const frame::Clear& clear);

@@ -62,6 +62,20 @@ struct ContentSpec {
   std::vector<TextureSpec> textures;
 };
 
+/// What a surface's alpha means to someone who looks at it.
+enum class Alpha : std::uint8_t {
+  Opacity,
+  Ignored,  ///< A captured window that is opaque on screen, whatever its alpha.
+  Unknown,  ///< A mainImage shader, or a window that only a compositor shows as see-through.
+};
+
+/// What the maker of a picture file needs to know of a surface's colours.
+struct ColorTraits {
+  Alpha alpha = Alpha::Opacity;
+  /// Whether it shows an image of linear light, as an EXR is.
+  bool linear = false;
+};
+
 /// A surface as a client asks for it. What is left out comes from the content, or from defaults.
 struct SurfaceSpec {
   std::optional<pixel::Size> size;

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "readback/pixel/result.h"
+
 namespace readback::frame {
 
 /// How pixels get from the driver into a frame's memory, best first.
@@ -25,5 +27,19 @@ struct DeviceInfo {
   std::int32_t maxSide = 0;  ///< The widest and tallest framebuffer.
   std::int32_t maxSamples = 0;
 };
+
+inline constexpr const char* kContextLost = "CONTEXT_LOST";
+
+/// The error after which a context, and all that was in it, is of no more use. `sign` is how the
+/// loss showed.
+inline Failure contextLost(std::string_view sign) {
+  return Failure(Error{ErrorCode::Unavailable,
+                       fmt::format("the GPU was lost ({}), and the surface with it; open it again, "
+                                   "and see the kernel's log if this repeats",
+                                   sign),
+                       kContextLost});
+}
+
+inline bool isContextLoss(const Error& error) { return error.field == kContextLost; }
 
 }  // namespace readback::frame

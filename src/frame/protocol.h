@@ -122,6 +122,10 @@ struct Reply {
   /// What the command took to draw, and to move the pixels.
   std::optional<double> renderSeconds;
   std::optional<double> transferSeconds;
+  /// All that the surface has, after a command that may have changed them.
+  std::optional<std::vector<std::string>> warnings;
+  /// With a layout, or with new content.
+  ColorTraits colorTraits;
 };
 
 std::vector<std::byte> encode(const Command& command);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "readback/frame/content.h"
 #include "readback/frame/device.h"
@@ -26,6 +27,9 @@ struct SurfaceInfo {
   DeviceInfo device;
   /// The captured program that draws it; empty if a worker does.
   std::string program;
+  /// What was ignored, replaced or guessed in its content and draws, each with the fix.
+  std::vector<std::string> warnings;
+  ColorTraits colorTraits;
 };
 
 /// Where uploaded pixels go, and how they are encoded. They are tightly packed, bottom row first.

@@ -5,7 +5,7 @@ readback_library(pixel conversion.cpp converter.cpp copy.cpp destination.cpp foo
                  image.cpp names.cpp read.cpp reference.cpp settings.cpp tables.cpp text.cpp
                  unpack.cpp validate.cpp kernels/kernels.cpp kernels/stage.cpp
                  convolver.cpp meter.cpp operations.cpp packer.cpp placement.cpp
-                 validate_transfer.cpp kernels/arithmetic.cpp kernels/transfer_stages.cpp)
+                 validate_transfer.cpp warnings.cpp kernels/arithmetic.cpp kernels/transfer_stages.cpp)
 # Highway has it include itself, once for each instruction set.
 set_source_files_properties(kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # A kernel's branches go the same way all through its loop, so they can be taken before it.

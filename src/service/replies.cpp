@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "readback/pixel/profiles.h"
+#include "readback/pixel/warnings.h"
 #include "readback/service/settings.h"
 
 namespace readback::service {
@@ -22,9 +23,10 @@ void tame(std::string& text, std::size_t maxBytes = kMaxWordBytes) {
   std::ranges::replace_if(text, control, ' ');
 }
 
-void tame(std::vector<std::string>& words) {
-  words.resize(std::min(words.size(), kMaxWords));
-  for (std::string& word : words) tame(word);
+void tame(std::vector<std::string>& words, std::size_t maxWords = kMaxWords,
+          std::size_t maxBytes = kMaxWordBytes) {
+  words.resize(std::min(words.size(), maxWords));
+  for (std::string& word : words) tame(word, maxBytes);
 }
 
 bool producersMaySay(ErrorCode code) {
@@ -43,6 +45,7 @@ bool possible(const frame::Reply& reply) {
   return reply.frame >= 0 && reply.frame <= 2 * kMaxFrameNumber && possible(reply.renderSeconds) &&
          possible(reply.transferSeconds) && (!reply.error || producersMaySay(reply.error->code)) &&
          (!reply.layout || checkLayout(*reply.layout)) &&
+         reply.colorTraits.alpha <= frame::Alpha::Unknown &&
          (!reply.driver || reply.driver->transfer <= frame::TransferMode::Copy);
 }
 
@@ -62,6 +65,7 @@ std::optional<frame::Reply> believe(std::span<const std::byte> bytes) {
     tame(driver->device.version);
     tame(driver->gpus);
   }
+  if (reply->warnings) tame(*reply->warnings, kMaxWarnings, kMaxWarningBytes);
   return std::move(*reply);
 }
 

@@ -39,6 +39,7 @@ class Surface : public std::enable_shared_from_this<Surface> {
 
   virtual frame::SurfaceInfo info() const { return info_; }
   const std::string& name() const { return info_.name; }
+  const std::vector<std::string>& warnings() const { return info_.warnings; }
   const pixel::FramebufferLayout& layout() const { return info_.layout; }
   /// Changes when the layout does.
   std::uint64_t layoutVersion() const { return layoutVersion_; }

@@ -38,6 +38,7 @@ void WorkerSurface::ask(frame::Command command, std::shared_ptr<const frame::Mem
                  [self = share(this), done = std::move(done),
                   inUse = use().begin()](Result<frame::Reply> reply) {
                    if (reply) self->info_.frame = reply->frame;
+                   if (reply && reply->warnings) self->info_.warnings = *reply->warnings;
                    done(std::move(reply));
                  }});
 }
@@ -59,6 +60,7 @@ void WorkerSurface::open(const frame::SurfaceSpec& spec, const std::optional<Con
     const frame::Reply reply = RB_TRY(std::move(result));
     RB_TRY(worker_->chargeAtLeast(frame::memoryOf(*reply.layout)));
     info_.layout = *reply.layout;
+    info_.colorTraits = reply.colorTraits;
     // A lease is some client's job, whose reads must find the frame that it expects.
     show_.contentLoaded(reply.animated, info_.named);
     info_.device = reply.driver->device;
@@ -84,6 +86,7 @@ void WorkerSurface::setContent(const Content& content, const Callback<>& done) {
       [this, spec = content.spec, done](const Result<frame::Reply>& reply) {
         if (!reply) return done(Failure(reply.error()));
         info_.content = spec;
+        info_.colorTraits = reply->colorTraits;
         show_.contentLoaded(reply->animated, info_.named);
         done({});
       });
@@ -97,8 +100,7 @@ Result<UploadPlan> WorkerSurface::planUpload(const frame::UploadTarget& target) 
   RB_TRY(checkComplete(info_.layout));
   const pixel::Rect whole = pixel::Rect::of(info_.layout.size);
   const pixel::Rect rect = target.rect.value_or(whole);
-  const auto attachment =
-      RB_TRY(selectAttachment(info_.layout, target.encoding.format, target.buffer));
+  const auto attachment = RB_TRY(selectTarget(info_.layout, target.encoding.format, target.buffer));
   const std::uint64_t bytes =
       RB_TRY(unpackedSize(target.encoding, rect.size(), *formatOf(info_.layout, attachment)));
   if (!rect.empty() && intersection(rect, whole) != rect) {
@@ -120,7 +122,7 @@ Result<> WorkerSurface::checkClear(const frame::Clear& clear) const {
                    fmt::format("the rectangle to clear is {}x{}; neither may be negative",
                                clear.rect->width, clear.rect->height));
   }
-  if (clear.buffer) RB_TRY(selectAttachment(info_.layout, pixel::Format::RGBA, clear.buffer));
+  if (clear.buffer) RB_TRY(selectTarget(info_.layout, pixel::Format::RGBA, clear.buffer));
   return {};
 }
 

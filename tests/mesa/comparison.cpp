@@ -41,6 +41,9 @@ bool isMesasFault(std::int64_t our, std::int64_t their, Field field, InternalFor
   if (field.coding != Coding::Float && field.bits == 32 && our >= field.largest() - 128) {
     return their == (field.isSigned() ? INT32_MIN : 0);
   }
+  // What a scale or bias takes below 0 stays there, although the buffer is not signed.
+  if (field.coding == Coding::Snorm)
+    return numericOf(buffer) == Numeric::Unorm && our == 0 && their < 0;
   // The lowest signed code reads as less than −1.
   return !fromFloat && field.coding == Coding::Float && their < our &&
          our == rank(field.bits == 32 ? 0xBF800000 : 0xBC00, field);

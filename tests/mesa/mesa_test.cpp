@@ -45,7 +45,12 @@ ClampReadColor mesasClamping(const ReadRequest& request, InternalFormat buffer) 
 /// The first difference, or nothing.
 std::string compare(const Image& image, ReadRequest request) {
   Bytes mesas(std::size_t{kSize.width} * kSize.height * kMaxPixelBytes);
-  const GLenum error = readWithMesa(request, mesas);
+  GLenum error = readWithMesa(request, mesas);
+  // For integers as floats, Mesa keeps the error that GL 3 had.
+  if (error == GL_INVALID_ENUM && infoOf(request.format).kind == FormatKind::Integer &&
+      infoOf(request.type).kind == TypeKind::Float) {
+    error = GL_INVALID_OPERATION;
+  }
   const auto plan = ReadPlan::create(layoutOf(image.format, kSize), request);
   if (!plan && error != GL_NO_ERROR && eitherError(request, image.format)) return {};
   if (error != glErrorOf(plan))

@@ -74,7 +74,7 @@ TEST_CASE("read buffers select attachments as glReadBuffer does") {
   CHECK(selected(FRONT) == selected(BACK));
   CHECK(refusal({.readBuffer = RIGHT}) ==
         "INVALID_OPERATION: READ_BUFFER RIGHT names no colour buffer of this window; use FRONT, "
-        "BACK, LEFT, FRONT_LEFT or BACK_LEFT");
+        "BACK, LEFT, FRONT_LEFT, BACK_LEFT or FRONT_AND_BACK");
   CHECK(refusal({.readBuffer = NONE}).starts_with("INVALID_OPERATION"));
   CHECK(refusal({.readBuffer = COLOR_ATTACHMENT0}).starts_with("INVALID_OPERATION"));
   CHECK(refusal({.readBuffer = ReadBuffer{5}}).starts_with("INVALID_ENUM"));
@@ -118,7 +118,7 @@ TEST_CASE("every value has a name that parses back") {
   expectNames<Format>(24);
   expectNames<Type>(26);
   expectNames<InternalFormat>(73);
-  expectNames<ReadBuffer>(17);
+  expectNames<ReadBuffer>(18);
   expectNames<ClampReadColor>(3);
   expectNames<Profile>(6);
   expectNames<ArrayType>(8);

@@ -37,8 +37,9 @@ TEST_CASE("normalised values are what real arithmetic gives") {
   const Image floats = row(R32F, Floats{1, -1, 0.5, 0x1.000002p-1, NAN, INFINITY});
   CHECK(read<std::uint32_t>(floats, RED, UNSIGNED_INT) ==
         Words{~0U, 0, 0x80000000, 0x800000FF, 0, ~0U});
-  CHECK(read<int>(floats, RED, INT) ==
-        std::vector{INT_MAX, -INT_MAX, 0x40000000, 0x4000007F, 0, INT_MAX});
+  CHECK(read<int>(floats, RED, INT) == std::vector{INT_MAX, 0, 0x40000000, 0x4000007F, 0, INT_MAX});
+  CHECK(read<int>(row(R8_SNORM, Octets{0x81, 0x80}), RED, INT, {.clamp = ClampReadColor::Off}) ==
+        std::vector{-INT_MAX, -INT_MAX});
   const Image red = row(RGBA8, Octets{255, 0, 0, 255});
   CHECK(read<std::uint8_t>(red, RGB, UNSIGNED_SHORT_5_6_5) == Octets{0x00, 0xF8});
   CHECK(read<std::uint8_t>(red, RGB, UNSIGNED_SHORT_5_6_5, {.pack = {.swapBytes = true}}) ==
@@ -50,9 +51,8 @@ TEST_CASE("normalised values are what real arithmetic gives") {
 TEST_CASE("the signed conversion depends on the profile") {
   const Image image = row(R32F, Floats{0.25, 0, 1, -1});
   using Chars = std::vector<std::int8_t>;
-  CHECK(read<std::int8_t>(image, RED, BYTE) == Chars{32, 0, 127, -127});
-  CHECK(read<std::int8_t>(image, RED, BYTE, {.profile = Profile::Gl3}) == Chars{31, 0, 127, -128});
-  // GL 2 clamps every colour to [0, 1].
+  CHECK(read<std::int8_t>(image, RED, BYTE) == Chars{32, 0, 127, 0});
+  CHECK(read<std::int8_t>(image, RED, BYTE, {.profile = Profile::Gl3}) == Chars{31, 0, 127, 0});
   CHECK(read<std::int8_t>(image, RED, BYTE, {.profile = Profile::Gl2}) == Chars{31, 0, 127, 0});
 }
 
