@@ -1,7 +1,6 @@
 #include "readback/codec/compress.h"
 
 #include <lz4.h>
-#include <turbojpeg.h>
 #include <zstd.h>
 
 #include <array>
@@ -13,8 +12,6 @@ namespace readback::codec {
 namespace {
 
 constexpr int kZstdLevel = 1;
-constexpr std::array kPixelFormats{TJPF_RGB, TJPF_BGR, TJPF_RGBA, TJPF_BGRA, TJPF_GRAY};
-constexpr std::array kSamplings{TJSAMP_444, TJSAMP_422, TJSAMP_420, TJSAMP_GRAY};
 
 /// A library's working state, which is too costly to set up for each call.
 template <auto Create, auto Destroy>
@@ -31,12 +28,6 @@ std::vector<std::byte> written(std::size_t bound, Write write) {
   const auto room = std::make_unique_for_overwrite<std::byte[]>(bound);
   return {room.get(), room.get() + write(std::span(room.get(), bound))};
 }
-
-TJPF pixelFormatOf(const JpegOptions& options) {
-  return kPixelFormats.at(static_cast<std::size_t>(options.channels));
-}
-
-int flagsOf(const JpegOptions& options) { return options.bottomUp ? TJFLAG_BOTTOMUP : 0; }
 
 }  // namespace
 
@@ -93,56 +84,9 @@ std::optional<Channels> channelsOf(pixel::Format format) {
   }
 }
 
-std::size_t bytesOf(Channels channels) { return tjPixelSize[pixelFormatOf({channels})]; }
-
-Result<std::vector<std::byte>> compressJpeg(const PixelGrid& raster, const JpegOptions& options) {
-  const auto [width, height] = raster.size;
-  if (std::min(width, height) < 1 || std::max(width, height) > kMaxJpegSide) {
-    return fail(ErrorCode::BadInput, "a JPEG has 1 to {} pixels a side, not {}x{}", kMaxJpegSide,
-                width, height);
-  }
-  if (options.quality < 1 || options.quality > 100) {
-    return fail(ErrorCode::BadInput, "JPEG quality is {}, but must be from 1 to 100",
-                options.quality);
-  }
-  const TJPF format = pixelFormatOf(options);
-  assert(std::cmp_equal(tjPixelSize[format], raster.pixelBytes));
-  const TJSAMP sampling = format == TJPF_GRAY
-                              ? TJSAMP_GRAY
-                              : kSamplings.at(static_cast<std::size_t>(options.subsampling));
-  auto* const encoder = stateOfThread<tjInitCompress, tjDestroy>();
-  auto file = written(tjBufSize(width, height, sampling), [&](std::span<std::byte> room) {
-    auto* out = reinterpret_cast<unsigned char*>(room.data());
-    unsigned long size = room.size();
-    const int status =
-        tjCompress2(encoder, reinterpret_cast<const unsigned char*>(raster.bytes.data()), width,
-                    static_cast<int>(raster.stride), height, format, &out, &size, sampling,
-                    options.quality, flagsOf(options) | TJFLAG_NOREALLOC);
-    return status == 0 ? size : 0;
-  });
-  if (!file.empty()) return file;
-  return fail(ErrorCode::Unavailable, "cannot make a JPEG: {}", tjGetErrorStr2(encoder));
-}
-
-Result<> decompressJpeg(std::span<const std::byte> file, pixel::Size size,
-                        const JpegOptions& options, std::span<std::byte> pixels) {
-  const TJPF format = pixelFormatOf(options);
-  assert(std::ssize(pixels) == std::int64_t{size.width} * size.height * tjPixelSize[format]);
-  // A decoder that has failed is left in the middle of its file, so none is kept.
-  const std::unique_ptr<void, decltype(&tjDestroy)> decoder(tjInitDecompress(), tjDestroy);
-  const auto* bytes = reinterpret_cast<const unsigned char*>(file.data());
-  pixel::Size found;
-  int sampling = 0;
-  int colorSpace = 0;
-  if (tjDecompressHeader3(decoder.get(), bytes, file.size(), &found.width, &found.height, &sampling,
-                          &colorSpace) == 0 &&
-      found == size &&
-      tjDecompress2(decoder.get(), bytes, file.size(),
-                    reinterpret_cast<unsigned char*>(pixels.data()), size.width, 0, size.height,
-                    format, flagsOf(options) | TJFLAG_STOPONWARNING | TJFLAG_LIMITSCANS) == 0) {
-    return {};
-  }
-  return fail(ErrorCode::BadInput, "the JPEG is damaged, or is not {}x{}", size.width, size.height);
+std::size_t bytesOf(Channels channels) {
+  constexpr std::array<std::size_t, 5> kBytes{3, 3, 4, 4, 1};
+  return kBytes.at(static_cast<std::size_t>(channels));
 }
 
 }  // namespace readback::codec

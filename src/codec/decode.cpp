@@ -1,6 +1,7 @@
 #include "readback/codec/decode.h"
 
 #include "readback/codec/formats.h"
+#include "readback/pixel/formats.h"
 
 namespace readback::codec {
 
@@ -21,6 +22,11 @@ Failure damaged(std::string_view kind, std::string_view cause) {
               kind, cause);
 }
 
+Failure unsupported(std::string_view kind, std::string_view sort) {
+  return fail(ErrorCode::BadInput, "the {} is {}, which is not supported; convert it to a PNG",
+              kind, sort);
+}
+
 Failure tooShort(std::string_view kind, pixel::Size size, std::size_t fileBytes) {
   return damaged(
       kind, fmt::format("{} bytes cannot hold {}x{} pixels", fileBytes, size.width, size.height));
@@ -28,11 +34,15 @@ Failure tooShort(std::string_view kind, pixel::Size size, std::size_t fileBytes)
 
 Result<pixel::Image> decodeImage(std::span<const std::byte> file, DecodeOptions options) {
   const std::string_view start(reinterpret_cast<const char*>(file.data()), file.size());
-  if (start.starts_with("\x89PNG")) return decodePng(file);
+  if (start.starts_with("\x89PNG")) return decodePng(file, options);
   if (start.starts_with("\xFF\xD8")) return decodeJpeg(file, options);
-  if (start.starts_with("\x76\x2F\x31\x01")) return decodeExr(file);
+  if (start.starts_with("\x76\x2F\x31\x01")) return decodeExr(file, options);
   if (file.empty()) return fail(ErrorCode::BadInput, "the image is empty; copy or export it again");
   return fail(ErrorCode::BadInput, "the image is not a PNG, JPEG or EXR; convert it to one");
+}
+
+bool isLinear(const pixel::Image& image) {
+  return pixel::numericOf(image.format) == pixel::Numeric::Float;
 }
 
 }  // namespace readback::codec

@@ -7,6 +7,7 @@
 #include <ImfOutputFile.h>
 #include <ImfRgbaFile.h>
 #include <ImfStringAttribute.h>
+#include <ImfVersion.h>
 
 #include <algorithm>
 #include <array>
@@ -47,14 +48,18 @@ class MemoryStream : public Imf::IStream {
   std::uint64_t position_ = 0;
 };
 
-/// The header alone: opening the file would already take memory for the size that it claims.
-Imf::Header readHeader(std::span<const std::byte> file) {
+/// The first header alone, and whether others follow. Opening the file would already take memory
+/// for the size that it claims.
+std::pair<Imf::Header, bool> readHeader(std::span<const std::byte> file) {
   MemoryStream stream(file);
   std::array<int, 2> magicAndVersion{};
   stream.read(reinterpret_cast<char*>(magicAndVersion.data()), sizeof magicAndVersion);
   Imf::Header header;
   header.readFrom(stream, magicAndVersion[1]);
-  return header;
+  // An empty name ends the list of headers.
+  const bool more = Imf::isMultiPart(magicAndVersion[1]) && stream.tellg() < file.size() &&
+                    file[stream.tellg()] != std::byte{0};
+  return {header, more};
 }
 
 Result<pixel::Size> checkWindow(const Box2i& window, std::size_t pixelBytes) {
@@ -87,6 +92,13 @@ Selection selectChannels(const Imf::ChannelList& channels) {
   }
   if (has("A") || channels.begin() == channels.end()) return color("");
   return {{channels.begin().name(), "", "", "A"}, true};
+}
+
+bool leavesOut(const Selection& selection, const Imf::ChannelList& channels) {
+  for (auto channel = channels.begin(); channel != channels.end(); ++channel) {
+    if (std::ranges::count(selection.names, channel.name()) == 0) return true;
+  }
+  return false;
 }
 
 template <class Sample>
@@ -156,10 +168,18 @@ Result<pixel::Image> readLuminanceChroma(Imf::IStream& stream) {
   });
 }
 
-Result<pixel::Image> decodeOrThrow(std::span<const std::byte> file) {
-  const Imf::Header header = readHeader(file);
+Result<pixel::Image> decodeOrThrow(std::span<const std::byte> file, const DecodeOptions& options) {
+  const auto [header, multiPart] = readHeader(file);
+  if (header.compression() >= Imf::NUM_COMPRESSION_METHODS)
+    return unsupported(kExr, "compressed in a newer way");
+  if (multiPart) options.warn("only the first of its parts is used; save each part as a file");
   const Imf::ChannelList& channels = header.channels();
   const Selection selection = selectChannels(channels);
+  const std::string& first = selection.names[0];
+  if (options.shown && first != "R" && first != "Y" && leavesOut(selection, channels)) {
+    options.warn("it has no channels R, G and B, so {:?} is shown; rename those that you want",
+                 selection.grey ? first : first.substr(0, first.rfind('.')));
+  }
   const bool wide = std::ranges::any_of(selection.names, [&](const std::string& name) {
     const Imf::Channel* channel = channels.findChannel(name);
     return channel != nullptr && channel->type != Imf::HALF;
@@ -258,9 +278,9 @@ class ExrEncoder final : public Encoder {
 
 }  // namespace
 
-Result<pixel::Image> decodeExr(std::span<const std::byte> file) {
+Result<pixel::Image> decodeExr(std::span<const std::byte> file, DecodeOptions options) {
   try {
-    return decodeOrThrow(file);
+    return decodeOrThrow(file, options);
   } catch (const std::exception& error) {
     return damaged(kExr, error.what());
   }

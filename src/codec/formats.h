@@ -13,9 +13,9 @@
 
 namespace readback::codec {
 
-Result<pixel::Image> decodePng(std::span<const std::byte> file);
+Result<pixel::Image> decodePng(std::span<const std::byte> file, DecodeOptions options = {});
 Result<pixel::Image> decodeJpeg(std::span<const std::byte> file, DecodeOptions options);
-Result<pixel::Image> decodeExr(std::span<const std::byte> file);
+Result<pixel::Image> decodeExr(std::span<const std::byte> file, DecodeOptions options = {});
 
 Result<std::unique_ptr<Encoder>> createPngEncoder(const Raster& raster, Sink& sink);
 Result<std::unique_ptr<Encoder>> createJpegEncoder(const Raster& raster, Sink& sink);
@@ -27,6 +27,12 @@ Result<pixel::Size> checkClaimedSize(std::string_view kind, std::int64_t width, 
                                      std::size_t pixelBytes);
 
 Failure damaged(std::string_view kind, std::string_view cause);
+
+/// For a valid file. `sort` is a word such as "lossless".
+Failure unsupported(std::string_view kind, std::string_view sort);
+
+/// Warns unless an ICC profile's colours are those of sRGB, or nearly.
+void checkProfile(std::span<const std::byte> profile, const DecodeOptions& options);
 
 /// For a file that is shorter than any encoding of the image that its header claims.
 Failure tooShort(std::string_view kind, pixel::Size size, std::size_t fileBytes);

@@ -1,3 +1,6 @@
+// Everything goes through libjpeg's own interface, and nothing through TurboJPEG's: LibVNCClient
+// exports functions with the same names, which would take their place in a program that links it.
+
 // jpeglib.h uses FILE and size_t without declaring them.
 // clang-format off
 #include <cstdio>
@@ -11,9 +14,12 @@
 #include <array>
 #include <cassert>
 #include <csetjmp>
+#include <cstdlib>
 
+#include "readback/codec/compress.h"
 #include "readback/codec/exif.h"
 #include "readback/codec/formats.h"
+#include "readback/codec/memory_sink.h"
 
 namespace readback::codec {
 namespace {
@@ -25,6 +31,28 @@ constexpr int kMaxScans = 500;
 /// The warnings after which libjpeg would make up pixels. The others concern harmless oddities.
 constexpr std::array kDamageWarnings{JWRN_JPEG_EOF, JWRN_HIT_MARKER, JWRN_HUFF_BAD_CODE,
                                      JWRN_MUST_RESYNC};
+
+/// In the order of Channels.
+constexpr std::array kColorSpaces{JCS_RGB, JCS_EXT_BGR, JCS_EXT_RGBA, JCS_EXT_BGRA, JCS_GRAYSCALE};
+
+J_COLOR_SPACE colorSpaceOf(Channels channels) {
+  return kColorSpaces.at(static_cast<std::size_t>(channels));
+}
+
+/// What a valid file is, if that is the cause of libjpeg's error. Else empty.
+std::string_view unsupportedSort(const jpeg_error_mgr& error) {
+  constexpr int kJpegLsFrame = 0xF7;
+  const int parameter = error.msg_parm.i[0];
+  switch (error.msg_code) {
+    case JERR_BAD_PRECISION: return parameter == 12 ? "12-bit" : "";
+    // The frame markers SOF3, 7, 11 and 15 are the lossless ones.
+    case JERR_SOF_UNSUPPORTED: return parameter % 4 == 3 ? "lossless" : "hierarchical";
+    case JERR_UNKNOWN_MARKER: return parameter == kJpegLsFrame ? "JPEG-LS" : "";
+    case JERR_CONVERSION_NOTIMPL: return "neither grey, RGB nor CMYK";
+    case JERR_FRACT_SAMPLE_NOTIMPL: return "subsampled by a fraction";
+    default: return "";
+  }
+}
 
 /// Turns libjpeg's errors, which must not return to it, into results.
 class Trap : public jpeg_error_mgr {
@@ -76,7 +104,7 @@ class Decoder {
   ~Decoder() { jpeg_destroy_decompress(&jpeg_); }
 
   Result<pixel::Image> decode(std::span<const std::byte> file, DecodeOptions options) {
-    if (!trap_.run([&] { readHeader(file); })) return damaged(kJpeg, trap_.message());
+    if (!trap_.run([&] { readHeader(file); })) return failure();
     const pixel::Size size =
         RB_TRY(checkClaimedSize(kJpeg, jpeg_.image_width, jpeg_.image_height, kPixelBytes));
     const std::size_t pixels = std::size_t{jpeg_.image_width} * jpeg_.image_height;
@@ -88,27 +116,70 @@ class Decoder {
     if (!inks) jpeg_.out_color_space = JCS_EXT_RGBA;
     pixel::Image image{pixel::InternalFormat::RGBA8, size,
                        std::vector<std::byte>(pixels * kPixelBytes)};
-    if (!trap_.run([&] { readRows(image.bytes); })) return damaged(kJpeg, trap_.message());
-    if (inks) inksToRgba(image.bytes, jpeg_.saw_Adobe_marker != 0);
+    if (!trap_.run([&] { readRows(image.bytes, true); })) return failure();
+    if (inks) {
+      inksToRgba(image.bytes, jpeg_.saw_Adobe_marker != 0);
+      options.warn("it is CMYK, so its colours are only approximate; convert it to sRGB");
+    } else if (options.shown) {
+      warnOfProfile(options);
+    }
     return orient(std::move(image), options.orient ? orientation() : 1);
+  }
+
+  /// Whether the file is a whole one of that size, without any oddity.
+  bool decompress(std::span<const std::byte> file, pixel::Size size, const JpegOptions& options,
+                  std::span<std::byte> pixels) {
+    trap_.emit_message = [](j_common_ptr codec, int level) {
+      if (level < 0) codec->err->error_exit(codec);
+    };
+    if (!trap_.run([&] { readHeader(file); }) ||
+        std::cmp_not_equal(jpeg_.image_width, size.width) ||
+        std::cmp_not_equal(jpeg_.image_height, size.height)) {
+      return false;
+    }
+    jpeg_.out_color_space = colorSpaceOf(options.channels);
+    return trap_.run([&] {
+      readRows(pixels, options.bottomUp);
+      jpeg_finish_decompress(&jpeg_);
+    });
   }
 
  private:
   static constexpr std::size_t kPixelBytes = 4;
+
+  Failure failure() const {
+    if (trap_.msg_code == JERR_BAD_SCAN_SCRIPT) {
+      return fail(ErrorCode::OverLimit, "the JPEG has more than {} scans; export it again",
+                  kMaxScans);
+    }
+    const std::string_view sort = unsupportedSort(trap_);
+    return sort.empty() ? damaged(kJpeg, trap_.message()) : unsupported(kJpeg, sort);
+  }
+
+  void warnOfProfile(const DecodeOptions& options) {
+    JOCTET* profile = nullptr;
+    unsigned size = 0;
+    trap_.run([&] { jpeg_read_icc_profile(&jpeg_, &profile, &size); });
+    const std::unique_ptr<JOCTET, decltype(&std::free)> owner(profile, std::free);
+    checkProfile(std::as_bytes(std::span(profile, size)), options);
+  }
 
   void readHeader(std::span<const std::byte> file) {
     jpeg_create_decompress(&jpeg_);
     jpeg_.progress = &monitor_;
     jpeg_mem_src(&jpeg_, reinterpret_cast<const JOCTET*>(file.data()), file.size());
     jpeg_save_markers(&jpeg_, JPEG_APP0 + 1, 0xFFFF);
+    jpeg_save_markers(&jpeg_, JPEG_APP0 + 2, 0xFFFF);
     jpeg_read_header(&jpeg_, TRUE);
   }
 
-  void readRows(std::span<std::byte> pixels) {
+  void readRows(std::span<std::byte> pixels, bool bottomUp) {
     jpeg_start_decompress(&jpeg_);
+    const std::size_t rowBytes = std::size_t{jpeg_.output_width} * jpeg_.output_components;
     while (jpeg_.output_scanline < jpeg_.output_height) {
-      const std::size_t y = jpeg_.output_height - 1 - jpeg_.output_scanline;
-      auto* row = reinterpret_cast<JSAMPROW>(&pixels[y * jpeg_.output_width * kPixelBytes]);
+      const std::size_t y =
+          bottomUp ? jpeg_.output_height - 1 - jpeg_.output_scanline : jpeg_.output_scanline;
+      auto* row = reinterpret_cast<JSAMPROW>(&pixels[y * rowBytes]);
       jpeg_read_scanlines(&jpeg_, &row, 1);
     }
   }
@@ -167,17 +238,31 @@ class JpegEncoder final : public Encoder {
   Result<> start(const Raster& raster) {
     const bool grey = raster.channels.size() == 1;
     assert(raster.scalar == Scalar::Uint8 && (grey || raster.channels.size() == 3));
+    // Subsampled chroma would smear the hard, coloured edges of rendered images.
+    return start(raster.size,
+                 {.channels = grey ? Channels::Gray : Channels::Rgb,
+                  .quality = raster.options.quality,
+                  .subsampling = Subsampling::S444},
+                 JDCT_ISLOW);
+  }
+
+  Result<> start(pixel::Size size, const JpegOptions& options, J_DCT_METHOD transform) {
+    const Subsampling sampling =
+        options.channels == Channels::Gray ? Subsampling::Gray : options.subsampling;
     return run([&] {
       jpeg_create_compress(&jpeg_);
       jpeg_.dest = &destination_;
-      jpeg_.image_width = raster.size.width;
-      jpeg_.image_height = raster.size.height;
-      jpeg_.input_components = grey ? 1 : 3;
-      jpeg_.in_color_space = grey ? JCS_GRAYSCALE : JCS_RGB;
+      jpeg_.image_width = size.width;
+      jpeg_.image_height = size.height;
+      jpeg_.input_components = static_cast<int>(bytesOf(options.channels));
+      jpeg_.in_color_space = colorSpaceOf(options.channels);
       jpeg_set_defaults(&jpeg_);
-      jpeg_set_quality(&jpeg_, raster.options.quality, TRUE);
-      // Subsampled chroma would smear the hard, coloured edges of rendered images.
-      jpeg_.comp_info[0].h_samp_factor = jpeg_.comp_info[0].v_samp_factor = 1;
+      jpeg_set_quality(&jpeg_, options.quality, TRUE);
+      jpeg_set_colorspace(&jpeg_, sampling == Subsampling::Gray ? JCS_GRAYSCALE : JCS_YCbCr);
+      jpeg_.dct_method = transform;
+      jpeg_component_info& luma = jpeg_.comp_info[0];
+      luma.v_samp_factor = sampling == Subsampling::S420 ? 2 : 1;
+      luma.h_samp_factor = sampling == Subsampling::S422 ? 2 : luma.v_samp_factor;
       jpeg_start_compress(&jpeg_, TRUE);
     });
   }
@@ -212,6 +297,37 @@ Result<pixel::Image> decodeJpeg(std::span<const std::byte> file, DecodeOptions o
 
 Result<std::unique_ptr<Encoder>> createJpegEncoder(const Raster& raster, Sink& sink) {
   return startEncoder<JpegEncoder>(raster, sink);
+}
+
+Result<std::vector<std::byte>> compressJpeg(const PixelGrid& raster, const JpegOptions& options) {
+  // Below this, the fast transform's error is lost in that of the quantisation.
+  constexpr int kFineQuality = 96;
+  const auto [width, height] = raster.size;
+  if (std::min(width, height) < 1 || std::max(width, height) > kMaxJpegSide) {
+    return fail(ErrorCode::BadInput, "a JPEG has 1 to {} pixels a side, not {}x{}", kMaxJpegSide,
+                width, height);
+  }
+  if (options.quality < 1 || options.quality > 100) {
+    return fail(ErrorCode::BadInput, "JPEG quality is {}, but must be from 1 to 100",
+                options.quality);
+  }
+  assert(bytesOf(options.channels) == raster.pixelBytes);
+  MemorySink file;
+  JpegEncoder encoder(file);
+  RB_TRY(encoder.start(raster.size, options,
+                       options.quality < kFineQuality ? JDCT_IFAST : JDCT_ISLOW));
+  for (std::int32_t y = 0; y < height; ++y)
+    RB_TRY(encoder.writeRow(
+        raster.bytes.subspan((options.bottomUp ? height - 1 - y : y) * raster.stride)));
+  RB_TRY(encoder.finish());
+  return std::move(file.bytes);
+}
+
+Result<> decompressJpeg(std::span<const std::byte> file, pixel::Size size,
+                        const JpegOptions& options, std::span<std::byte> pixels) {
+  assert(pixels.size() == bytesOf(options.channels) * size.width * size.height);
+  if (Decoder().decompress(file, size, options, pixels)) return {};
+  return fail(ErrorCode::BadInput, "the JPEG is damaged, or is not {}x{}", size.width, size.height);
 }
 
 }  // namespace readback::codec

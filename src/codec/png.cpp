@@ -2,9 +2,11 @@
 
 #include <array>
 #include <cassert>
+#include <cmath>
 #include <memory>
 #include <new>
 
+#include "readback/codec/exif.h"
 #include "readback/codec/formats.h"
 
 namespace readback::codec {
@@ -27,6 +29,46 @@ Context newContext(int flags) {
 Result<> decoded(int status) {
   if (status != SPNG_OK) return damaged(kPng, spng_strerror(status));
   return {};
+}
+
+/// The data of the first chunk of a type that comes before the pixels.
+std::optional<std::string_view> chunkOf(std::span<const std::byte> file, std::string_view type) {
+  constexpr std::size_t kSignatureBytes = 8;
+  constexpr std::size_t kFramingBytes = 12;
+  const std::string_view bytes(reinterpret_cast<const char*>(file.data()), file.size());
+  for (std::size_t at = kSignatureBytes; at + kFramingBytes <= bytes.size();) {
+    std::size_t length = 0;
+    for (const char c : bytes.substr(at, 4)) length = length << 8 | static_cast<std::uint8_t>(c);
+    if (bytes.substr(at + 4, 4) == "IDAT") break;
+    if (bytes.substr(at + 4, 4) == type) return bytes.substr(at + 8, length);
+    at += length + kFramingBytes;
+  }
+  return std::nullopt;
+}
+
+void warnOfChunks(spng_ctx* png, std::span<const std::byte> file, const DecodeOptions& options) {
+  if (chunkOf(file, "acTL"))
+    options.warn("it is animated, and only its still image is used; save each frame as a file");
+  if (!options.shown) return;
+  const std::string exif = std::string("Exif\0\0", 6).append(chunkOf(file, "eXIf").value_or(""));
+  if (exifOrientation(std::as_bytes(std::span(exif))).value_or(1) != 1)
+    options.warn("its EXIF orientation is ignored; save it upright");
+
+  // In the order in which PNG lets them override each other.
+  spng_iccp profile{};
+  double gamma = 0;
+  if (const auto codes = chunkOf(file, "cICP")) {
+    // ITU-T H.273's numbers for the primaries of BT.709 and the curve of sRGB.
+    if (!codes->starts_with("\x01\x0D"))
+      options.warn(
+          "its colour space is not sRGB and is ignored, so colours shift; convert it to sRGB");
+  } else if (spng_get_iccp(png, &profile) == SPNG_OK) {
+    checkProfile(std::as_bytes(std::span(profile.profile, profile.profile_len)), options);
+  } else if (!chunkOf(file, "sRGB") && spng_get_gama(png, &gamma) == SPNG_OK &&
+             std::abs(gamma - 1 / 2.2) > 0.05) {
+    options.warn("its gamma of {:.2f} is ignored, so it is too dark or light; convert it to sRGB",
+                 gamma);
+  }
 }
 
 class PngEncoder final : public Encoder {
@@ -79,7 +121,7 @@ class PngEncoder final : public Encoder {
 
 }  // namespace
 
-Result<pixel::Image> decodePng(std::span<const std::byte> file) {
+Result<pixel::Image> decodePng(std::span<const std::byte> file, DecodeOptions options) {
   const Context context = newContext(0);
   spng_ctx* png = context.get();
   RB_TRY(decoded(spng_set_chunk_limits(png, kMaxMetadataBytes, kMaxMetadataBytes)));
@@ -106,6 +148,7 @@ Result<pixel::Image> decodePng(std::span<const std::byte> file) {
     const int status = spng_decode_row(png, target, rowBytes);
     if (status != SPNG_EOI) RB_TRY(decoded(status));
   }
+  if (options.warnings != nullptr) warnOfChunks(png, file, options);
   return image;
 }
 

@@ -1,5 +1,6 @@
 #include "readback/codec/text.h"
 
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/encoding_utf.hpp>
 
 #include <charconv>
@@ -40,6 +41,11 @@ std::string decodeText(std::span<const std::byte> file) {
     }
   }
   text.resize(kept);
+  return text;
+}
+
+std::string withPlainSpaces(std::string text) {
+  for (const char* space : {"\u00A0", "\u2007", "\u202F"}) boost::replace_all(text, space, " ");
   return text;
 }
 

@@ -39,6 +39,8 @@ void develop(Meaning meaning, FileKind kind, std::string_view letters, std::span
     changeColors(letters, pixels, [](float c, float /*alpha*/) { return (c + 1) / 2; });
   } else if (meaning == Meaning::LinearRender) {
     changeColors(letters, pixels, [](float c, float a) { return toSrgb(straight(c, a)); });
+  } else if (meaning == Meaning::LinearValues) {
+    changeColors(letters, pixels, [](float c, float /*alpha*/) { return toSrgb(c); });
   } else if (kind == FileKind::Exr) {
     changeColors(letters, pixels, [](float c, float a) { return toLinear(straight(c, a)) * a; });
   } else {

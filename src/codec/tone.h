@@ -16,6 +16,7 @@ enum class Meaning : std::uint8_t {
   SrgbRender,    ///< sRGB-encoded colour, then multiplied by alpha.
   LinearRender,  ///< Linear light, multiplied by alpha.
   Direction,     ///< Components from -1 to 1.
+  LinearValues,  ///< Linear light, whatever its alpha.
 };
 
 /// Whether `develop` changes anything. `letters` name a pixel's channels; alpha, "A", is the last.

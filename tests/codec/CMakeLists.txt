@@ -8,5 +8,5 @@ target_include_directories(codec_oracles PUBLIC .)
 target_link_libraries(codec_oracles PUBLIC readback::testing
                                     PRIVATE PNG::PNG PkgConfig::turbojpeg PkgConfig::OpenEXR)
 
-readback_tests(codec codec_test.cpp compare_test.cpp)
+readback_tests(codec codec_test.cpp compare_test.cpp warnings_test.cpp)
 target_link_libraries(codec_tests PRIVATE readback::codec codec_oracles)

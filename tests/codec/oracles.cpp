@@ -144,6 +144,17 @@ Bytes claimPngSize(Bytes file, std::uint32_t width, std::uint32_t height) {
   return file;
 }
 
+Bytes withPngChunk(Bytes file, const std::string& type, const std::string& data) {
+  constexpr int kAfterHeader = 33;
+  const std::string text = "SIZE" + type + data + "CRC.";
+  Octets chunk(text.begin(), text.end());
+  png_save_uint_32(chunk.data(), data.size());
+  png_save_uint_32(&chunk[chunk.size() - 4], crc32(0, &chunk[4], chunk.size() - 8));
+  const Bytes bytes = bytesOf(chunk);
+  file.insert(file.begin() + kAfterHeader, bytes.begin(), bytes.end());
+  return file;
+}
+
 Bytes writeJpeg(const Jpeg& jpeg) {
   const auto [width, height] = jpeg.size;
   const Octets pixels(jpeg.samples.begin(), jpeg.samples.end());

@@ -56,6 +56,9 @@ Png readPng(const Bytes& file);
 /// Replaces the size in a PNG's header, and mends the checksum.
 Bytes claimPngSize(Bytes file, std::uint32_t width, std::uint32_t height);
 
+/// Puts a chunk after a PNG's header.
+Bytes withPngChunk(Bytes file, const std::string& type, const std::string& data);
+
 /// One channel is grey, three are RGB, and four are CMYK as Adobe stores it: 255 is no ink.
 struct Jpeg {
   pixel::Size size;

@@ -1,4 +1,4 @@
-pkg_check_modules(vncclient REQUIRED IMPORTED_TARGET GLOBAL libvncclient libturbojpeg)
+pkg_check_modules(vncclient REQUIRED IMPORTED_TARGET GLOBAL libvncclient)
 
 # The benchmarks use this too.
 readback_library(vnc_testing vnc_client.cpp)

@@ -2,12 +2,14 @@
 
 #include <linux/tcp.h>
 #include <rfb/rfbclient.h>
-#include <turbojpeg.h>
 
 #include <chrono>
 #include <cstring>
 #include <stdexcept>
 #include <utility>
+
+// LibVNCClient's own, which it exports under TurboJPEG's name. No program may link both.
+extern "C" int tjDestroy(void* handle);
 
 namespace readback::testing {
 namespace {
