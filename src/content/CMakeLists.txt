@@ -5,10 +5,12 @@ find_package(nlohmann_json REQUIRED)
 pkg_check_modules(gltf REQUIRED IMPORTED_TARGET tinygltf draco)
 
 readback_library(content
-  content.cpp image.cpp program.cpp resample.cpp shader.cpp shader_source.cpp 
-  draw_check.cpp draw_state.cpp glsl_file.cpp glsl_types.cpp refusals.cpp renderer.cpp resources.cpp
+  content.cpp image.cpp program.cpp resample.cpp shader.cpp shader_source.cpp
+  glsl_condition.cpp glsl_file.cpp glsl_preprocessor.cpp glsl_types.cpp glsl_zeroing.cpp
+  draw_check.cpp draw_state.cpp refusals.cpp renderer.cpp resources.cpp
   texture.cpp user_program.cpp vertex_check.cpp
-  gltf/accessors.cpp gltf/camera.cpp gltf/document.cpp gltf/draco.cpp gltf/import_animations.cpp
+  gltf/accessors.cpp gltf/camera.cpp gltf/document.cpp gltf/draco.cpp gltf/extensions.cpp
+  gltf/properties.cpp gltf/import_animations.cpp
   gltf/import_materials.cpp gltf/import_meshes.cpp gltf/import_scene.cpp gltf/lighting.cpp
   gltf/model.cpp gltf/options.cpp gltf/passes.cpp gltf/pose.cpp gltf/renderer.cpp
   gltf/resources.cpp gltf/shot.cpp)

@@ -23,6 +23,13 @@ Result<> checkOptionsApply(const frame::ContentSpec& spec) {
   return {};
 }
 
+/// Puts the file's name in front of its error or its warnings.
+Result<std::unique_ptr<Content>> named(std::string_view name,
+                                       Result<std::unique_ptr<Content>> content) {
+  if (content) (*content)->nameWarnings(name);
+  return within(name, std::move(content));
+}
+
 }  // namespace
 
 Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const Files& files) {
@@ -34,9 +41,9 @@ Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const File
   const auto& [name, bytes] = *file;
   RB_TRY(within(name, checkOptionsApply(spec)));
   switch (spec.kind) {
-    case frame::ContentKind::Image: return within(name, loadImage(bytes));
+    case frame::ContentKind::Image: return named(name, loadImage(bytes));
     case frame::ContentKind::Shader: return loadShader(name, bytes, spec, files);
-    case frame::ContentKind::Model: return within(name, gltf::loadModel(bytes, files, spec.scene));
+    case frame::ContentKind::Model: return named(name, gltf::loadModel(bytes, files, spec.scene));
   }
   return fail(ErrorCode::BadInput, "content of kind {} is not supported",
               static_cast<int>(spec.kind));

@@ -11,6 +11,7 @@
 #include "readback/frame/content.h"
 #include "readback/gpu/framebuffer.h"
 #include "readback/pixel/result.h"
+#include "readback/pixel/warnings.h"
 
 namespace readback::content {
 
@@ -20,6 +21,7 @@ using Files = std::map<std::string, std::span<const std::byte>, std::less<>>;
 /// Something that can be drawn. All of it needs a current GL context.
 class Content {
  public:
+  explicit Content(Warnings warnings = {}) : warnings_(std::move(warnings)) {}
   virtual ~Content() = default;
 
   /// Fills in what the client left out and this content has a view on: an image's size and format,
@@ -38,6 +40,17 @@ class Content {
 
   /// The name of each label from 1 on; empty for content that has no labels.
   virtual std::vector<std::string> labels() const { return {}; }
+
+  virtual frame::ColorTraits colorTraits() const { return {}; }
+
+  /// What loading and `prepare` have ignored, replaced or guessed.
+  const Warnings& warnings() const { return warnings_; }
+  void nameWarnings(std::string_view file) {
+    warnings_.include(std::exchange(warnings_, {}), file);
+  }
+
+ protected:
+  Warnings warnings_;
 };
 
 /// Decodes, compiles and uploads; `files` are not used afterwards.

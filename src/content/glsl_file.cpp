@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <charconv>
 #include <cstdio>
 #include <sstream>
 
 #include "readback/codec/text.h"
+#include "readback/content/glsl_zeroing.h"
 #include "readback/content/program.h"
 
 namespace readback::content {
@@ -22,7 +24,10 @@ void blankComments(std::string& text) {
   for (std::size_t at = text.find('/'); at != std::string::npos; at = text.find('/', at + 1)) {
     std::size_t end = at;
     if (text[at + 1] == '/') {
-      end = std::min(text.find('\n', at), text.size());
+      // A backslash carries the comment on into the next line.
+      do {
+        end = std::min(text.find('\n', end + 1), text.size());
+      } while (end < text.size() && text[end - 1] == '\\');
     } else if (text[at + 1] == '*') {
       end = text.find("*/", at + 2);
       if (end == std::string::npos) return;  // The compiler will report it.
@@ -82,7 +87,33 @@ Failure describe(std::string_view name, const std::string& log, LineOf lineOf) {
   return fail(ErrorCode::BadInput, "{}", fmt::join(errors, "; "));
 }
 
+int numberOf(std::string_view version) {
+  int number = 0;
+  std::from_chars(version.begin(), version.end(), number);
+  return number;
+}
+
+/// Which extensions have a macro depends on the driver and the version, so the driver is asked.
+std::optional<int> askForMacro(GLenum stage, std::string_view version, std::string_view name) {
+  if (name == "__VERSION__") return numberOf(version);
+  if (name == "GL_ES") return isEs(version) ? std::optional(1) : std::nullopt;
+  if (!name.starts_with("GL_") && !name.starts_with("__")) return std::nullopt;
+  const std::string probe =
+      fmt::format("#version {}\n#ifndef {}\n#error\n#endif\nvoid main() {{}}", version, name);
+  return compileShader(stage, probe) ? std::optional(1) : std::nullopt;
+}
+
+/// Empty if the source needs no change.
+Result<std::optional<std::string>> withZeros(GLenum stage, std::string_view version,
+                                             std::string_view source) {
+  const PreprocessedGlsl shader =
+      RB_TRY(preprocess(source, std::bind_front(askForMacro, stage, version)));
+  return zeroUnsetVariables(shader, {stage == GL_VERTEX_SHADER, numberOf(version) >= 120});
+}
+
 }  // namespace
+
+bool isEs(std::string_view version) { return version == "100" || version.ends_with("es"); }
 
 std::vector<std::string_view> tokenize(std::string_view text) {
   std::vector<std::string_view> tokens;
@@ -112,7 +143,7 @@ Result<GlslFile> GlslFile::read(const std::string& name, std::span<const std::by
     return fail(ErrorCode::OverLimit, "{}: a shader may have at most {} MiB", name,
                 kMaxShaderBytes >> 20);
   }
-  std::string text = codec::decodeText(file);
+  std::string text = codec::withPlainSpaces(codec::decodeText(file));
   blankComments(text);
   std::string version;
   const std::size_t start = text.find_first_not_of(" \t\n");
@@ -131,13 +162,25 @@ std::string_view GlslFile::newestVersion() {
   return hasCompatibilityProfile() ? "450 compatibility" : "450";
 }
 
-Result<gpu::Shader> GlslFile::compile(GLenum stage, std::string_view asVersion,
+Result<gpu::Shader> GlslFile::compile(GLenum stage, std::string_view asVersion, Warnings& warnings,
                                       std::string_view declarations,
                                       std::string_view ending) const {
   const std::string_view head = std::string_view(text).substr(0, endOfExtensions(text));
   const std::string_view body = std::string_view(text).substr(head.size());
-  auto shader = compileShader(
-      stage, fmt::format("#version {}\n{}{}{}\n{}", asVersion, head, declarations, body, ending));
+  const std::string source =
+      fmt::format("#version {}\n{}{}{}\n{}", asVersion, head, declarations, body, ending);
+  const Result<std::optional<std::string>> zeroed = withZeros(stage, asVersion, source);
+  if (zeroed && *zeroed) {
+    if (auto shader = compileShader(stage, **zeroed)) return shader;
+  }
+  // Errors are those of the text as the user wrote it.
+  auto shader = compileShader(stage, source);
+  if (shader && (!zeroed || *zeroed)) {
+    warnings.add(
+        "{}: variables without a value cannot be set to 0 here, as {}, so they may differ from run "
+        "to run; give each one a value",
+        name, zeroed ? "the compiler refuses the change" : zeroed.error().message);
+  }
   if (shader) return shader;
   return describe(name, shader.error().message, [&](int line) {
     if (--line <= countLines(head)) return line;

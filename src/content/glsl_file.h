@@ -8,6 +8,7 @@
 
 #include "readback/gpu/object.h"
 #include "readback/pixel/result.h"
+#include "readback/pixel/warnings.h"
 
 namespace readback::content {
 
@@ -18,8 +19,8 @@ struct GlslFile {
   static Result<GlslFile> read(const std::string& name, std::span<const std::byte> file);
 
   /// Compiles the text with `declarations`, which are whole lines, at its start and `ending` after
-  /// it. An error has the user's file name and line numbers.
-  Result<gpu::Shader> compile(GLenum stage, std::string_view asVersion,
+  /// it, and with 0 for whatever has no value. An error has the user's file name and line numbers.
+  Result<gpu::Shader> compile(GLenum stage, std::string_view asVersion, Warnings& warnings,
                               std::string_view declarations = {},
                               std::string_view ending = {}) const;
 
@@ -41,6 +42,9 @@ struct GlslFile {
   /// What followed #version.
   std::string version;
 };
+
+/// Whether what follows #version names GLSL ES.
+bool isEs(std::string_view version);
 
 /// Words, single punctuation marks, and preprocessor lines as a whole.
 std::vector<std::string_view> tokenize(std::string_view text);

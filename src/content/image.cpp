@@ -31,7 +31,10 @@ pixel::Rect areaOf(const frame::Tile& tile, pixel::Size surface) {
 
 class ImageContent final : public Content {
  public:
-  explicit ImageContent(pixel::Image image) : image_(std::move(image)) {}
+  ImageContent(pixel::Image image, Warnings warnings)
+      : Content(std::move(warnings)), image_(std::move(image)) {}
+
+  frame::ColorTraits colorTraits() const override { return {.linear = codec::isLinear(image_)}; }
 
   void complete(frame::SurfaceSpec& spec) const override {
     if (!spec.size) spec.size = image_.size;
@@ -95,7 +98,9 @@ class ImageContent final : public Content {
 }  // namespace
 
 Result<std::unique_ptr<Content>> loadImage(std::span<const std::byte> file) {
-  return std::make_unique<ImageContent>(RB_TRY(codec::decodeImage(file)));
+  Warnings warnings;
+  pixel::Image image = RB_TRY(codec::decodeImage(file, {.warnings = &warnings, .shown = true}));
+  return std::make_unique<ImageContent>(std::move(image), std::move(warnings));
 }
 
 }  // namespace readback::content

@@ -13,7 +13,10 @@ Renderer& Renderer::operator=(Renderer&&) noexcept = default;
 Renderer::~Renderer() = default;
 
 Result<> Renderer::update(const frame::ResourceUpdate& update, const Files& files) {
-  return resources_->update(update, files);
+  Warnings added;
+  RB_TRY(resources_->update(update, files, added));
+  warnings_.include(added);
+  return {};
 }
 
 Result<> Renderer::draw(gpu::Framebuffer& target, const frame::DrawList& list) {
@@ -28,6 +31,13 @@ Result<> Renderer::draw(gpu::Framebuffer& target, const frame::DrawList& list) {
   for (const frame::Draw& draw : list.draws) {
     checked.push_back(RB_TRY(within(fmt::format("draw {}", checked.size()),
                                     checkDraw(draw, target.layout(), *resources_))));
+  }
+  for (const CheckedDraw& each : checked) {
+    for (const std::string& name : each.program->unsetUniforms(each.inputs)) {
+      warnings_.add(
+          "program {:?}: a draw does not set the uniform {:?}, so it is 0; give it a value",
+          each.draw->program, name);
+    }
   }
   if (list.clear) target.clear(*list.clear);
   submit(checked, target);

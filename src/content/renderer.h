@@ -24,8 +24,12 @@ class Renderer {
   /// Draws nothing if any draw is refused, and leaves GL's drawing state at its defaults.
   Result<> draw(gpu::Framebuffer& target, const frame::DrawList& list);
 
+  /// Of all updates and lists so far.
+  const Warnings& warnings() const { return warnings_; }
+
  private:
   std::unique_ptr<ResourceStore> resources_;
+  Warnings warnings_;
 };
 
 }  // namespace readback::content

@@ -22,13 +22,14 @@ Result<Buffer> loadBuffer(const frame::BufferSpec& spec, const Files& files, std
   return buffer;
 }
 
-Result<UserProgram> loadProgram(const frame::ProgramSpec& spec, const Files& files) {
+Result<UserProgram> loadProgram(const frame::ProgramSpec& spec, const Files& files,
+                                Warnings& warnings) {
   const auto read = [&](const std::string& name) -> Result<GlslFile> {
     return GlslFile::read(name, RB_TRY(findFile(files, name)));
   };
-  const auto compile = [](const GlslFile& file, GLenum stage) {
-    return file.withVersion("120",
-                            [&](std::string_view version) { return file.compile(stage, version); });
+  const auto compile = [&](const GlslFile& file, GLenum stage) {
+    return file.withVersion(
+        "120", [&](std::string_view version) { return file.compile(stage, version, warnings); });
   };
   const GlslFile vertex = RB_TRY(read(spec.vertexFile));
   const GlslFile fragment = RB_TRY(read(spec.fragmentFile));
@@ -107,7 +108,8 @@ Result<std::uint64_t> ResourceStore::roomFor(const frame::ResourceUpdate& update
   return bytesLeft;
 }
 
-Result<> ResourceStore::update(const frame::ResourceUpdate& update, const Files& files) {
+Result<> ResourceStore::update(const frame::ResourceUpdate& update, const Files& files,
+                               Warnings& warnings) {
   std::uint64_t bytesLeft = RB_TRY(roomFor(update));
   decltype(entries_) added;
   const auto add = [&](std::string_view what, const auto& specs, auto load) -> Result<> {
@@ -118,11 +120,12 @@ Result<> ResourceStore::update(const frame::ResourceUpdate& update, const Files&
     }
     return {};
   };
-  RB_TRY(add("program", update.programs, [&](auto& spec) { return loadProgram(spec, files); }));
+  RB_TRY(add("program", update.programs,
+             [&](auto& spec) { return loadProgram(spec, files, warnings); }));
   RB_TRY(add("buffer", update.buffers,
              [&](auto& spec) { return loadBuffer(spec, files, ++serial_, bytesLeft); }));
   RB_TRY(add("texture", update.textures,
-             [&](auto& spec) { return Texture::load(spec, files, bytesLeft); }));
+             [&](auto& spec) { return Texture::load(spec, files, bytesLeft, warnings); }));
 
   for (const std::string& name : update.drop) entries_.erase(name);
   for (const auto& [name, entry] : added) entries_.erase(name);

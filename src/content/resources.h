@@ -25,7 +25,7 @@ struct Buffer {
 class ResourceStore {
  public:
   /// All of it or none.
-  Result<> update(const frame::ResourceUpdate& update, const Files& files);
+  Result<> update(const frame::ResourceUpdate& update, const Files& files, Warnings& warnings);
 
   Result<const Buffer*> buffer(std::string_view name) const;
   Result<const Texture*> texture(std::string_view name) const;

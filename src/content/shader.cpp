@@ -22,6 +22,13 @@ Numbers resolutionOf(pixel::Size size) {
   return {static_cast<double>(size.width), static_cast<double>(size.height), 1};
 }
 
+/// As in glslCanvas, u_tex0Resolution is the size of u_tex0's texture.
+std::optional<std::string> samplerMeasuredBy(std::string_view uniform) {
+  constexpr std::string_view kSuffix = "Resolution";
+  if (!uniform.ends_with(kSuffix)) return std::nullopt;
+  return std::string(uniform.substr(0, uniform.size() - kSuffix.size()));
+}
+
 /// Shadertoy's inputs, also under the names that glslCanvas and GLSL Sandbox give them. There are
 /// none for any other uniform.
 Numbers standardInput(std::string_view name, pixel::Size picture, const frame::FrameTime& time,
@@ -40,6 +47,11 @@ Numbers standardInput(std::string_view name, pixel::Size picture, const frame::F
   if (name == "mouse")
     return {time.interaction.mouse[0] / picture.width, time.interaction.mouse[1] / picture.height};
   if (name == "iSampleRate") return {44100};
+  if (const auto sampler = samplerMeasuredBy(name)) {
+    const auto texture = textures.find(*sampler);
+    if (texture != textures.end()) return resolutionOf(texture->second.size);
+  }
+  if (name == "iChannelTime") return Numbers(kChannels);
   Numbers sizes;
   for (int i = 0; name == "iChannelResolution" && i < kChannels; ++i) {
     const auto channel = textures.find(fmt::format("iChannel{}", i));
@@ -53,8 +65,9 @@ Numbers standardInput(std::string_view name, pixel::Size picture, const frame::F
 class ShaderContent final : public Content {
  public:
   ShaderContent(ShaderSource source, UserProgram program, std::vector<frame::Uniform> uniforms,
-                Textures textures)
-      : source_(std::move(source)),
+                Textures textures, Warnings warnings)
+      : Content(std::move(warnings)),
+        source_(std::move(source)),
         program_(std::move(program)),
         uniforms_(std::move(uniforms)),
         textures_(std::move(textures)) {
@@ -78,6 +91,46 @@ class ShaderContent final : public Content {
     return {};
   }
 
+  void warnOfInputs() {
+    const std::string& file = source_.name();
+    const std::vector<std::string> samplers = program_.unsetSamplers(inputs_);
+    for (const std::string& name : samplers) {
+      warnings_.add(
+          "{0}: the sampler \"{1}\" has no texture, so it reads black; give it one (--channel "
+          "{1}=FILE)",
+          file, name);
+    }
+    for (const std::string& name : program_.unsetUniforms(inputs_)) {
+      if (name == "rb_origin" || !standardInput(name, {1, 1}, {}, textures_).empty() ||
+          std::ranges::count(samplers, samplerMeasuredBy(name)) > 0) {
+        continue;
+      }
+      warnings_.add(
+          "{0}: nothing sets the uniform \"{1}\", so it is 0; give it a value (--uniform "
+          "{1}=VALUE)",
+          file, name);
+    }
+    if (const auto& name = program_.unfeedable()) {
+      warnings_.add(
+          "{}: nothing can set {:?}, so it is 0 or black; use 2D samplers, and plain uniforms of "
+          "float, int, uint or bool types",
+          file, *name);
+    }
+    const auto checkDeclared = [&](const std::string& name) {
+      if (program_.declares(name)) return;
+      warnings_.add(
+          "{}: {:?} is not a uniform, so what was given for it is ignored; declare it as one", file,
+          name);
+    };
+    for (const frame::Uniform& uniform : uniforms_) checkDeclared(uniform.name);
+    for (const auto& [sampler, texture] : textures_) checkDeclared(sampler);
+    source_.warnOfUnfedInputs(warnings_);
+  }
+
+  frame::ColorTraits colorTraits() const override {
+    return {source_.isShadertoy() ? frame::Alpha::Unknown : frame::Alpha::Opacity};
+  }
+
   void complete(frame::SurfaceSpec& spec) const override {
     if (source_.writesDepth() && !spec.depthStencil) {
       spec.depthStencil = pixel::InternalFormat::DEPTH24_STENCIL8;
@@ -93,7 +146,7 @@ class ShaderContent final : public Content {
   Result<> prepare(const pixel::FramebufferLayout& layout) override {
     if (source_.isShadertoy() && !layout.colors.empty() &&
         scalarOf(layout.colors[0]) != program_.output(0)) {
-      program_ = RB_TRY(source_.build(scalarOf(layout.colors[0])));
+      program_ = RB_TRY(source_.build(warnings_, scalarOf(layout.colors[0])));
       RB_TRY(findInputs());
     }
     for (std::size_t i = 0; i < layout.colors.size(); ++i) {
@@ -168,7 +221,8 @@ class ShaderContent final : public Content {
   gpu::VertexArray triangle_ = gpu::VertexArray::create();
 };
 
-Result<Textures> loadTextures(const std::vector<frame::TextureSpec>& specs, const Files& files) {
+Result<Textures> loadTextures(const std::vector<frame::TextureSpec>& specs, const Files& files,
+                              Warnings& warnings) {
   if (specs.size() > kMaxShaderTextures) {
     return fail(ErrorCode::OverLimit, "a shader may have {} textures, not {}; use fewer",
                 kMaxShaderTextures, specs.size());
@@ -180,7 +234,7 @@ Result<Textures> loadTextures(const std::vector<frame::TextureSpec>& specs, cons
       return fail(ErrorCode::BadInput, "the sampler {:?} has two textures; give it one", spec.name);
     }
     textures.emplace(spec.name, RB_TRY(within(fmt::format("texture {:?}", spec.name),
-                                              Texture::load(spec, files, bytesLeft))));
+                                              Texture::load(spec, files, bytesLeft, warnings))));
   }
   return textures;
 }
@@ -196,11 +250,14 @@ Result<std::unique_ptr<Content>> loadShader(const std::string& name,
                 name);
   }
   ShaderSource source(std::move(glsl));
-  UserProgram program = RB_TRY(source.build());
-  Textures textures = RB_TRY(within(name, loadTextures(spec.textures, files)));
-  auto content = std::make_unique<ShaderContent>(std::move(source), std::move(program),
-                                                 spec.uniforms, std::move(textures));
+  Warnings warnings;
+  UserProgram program = RB_TRY(source.build(warnings));
+  Textures textures = RB_TRY(within(name, loadTextures(spec.textures, files, warnings)));
+  auto content =
+      std::make_unique<ShaderContent>(std::move(source), std::move(program), spec.uniforms,
+                                      std::move(textures), std::move(warnings));
   RB_TRY(content->findInputs());
+  content->warnOfInputs();
   return content;
 }
 

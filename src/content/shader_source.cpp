@@ -32,6 +32,23 @@ constexpr char kShadertoyMain[] = R"(
     rb_output = {0}vec4(rb_color);
   }})";
 
+/// Whether a function names the alpha of its first parameter, other than to assign to it. `tokens`
+/// begin with that parameter.
+bool readsAlpha(std::span<const std::string_view> tokens) {
+  const auto at = [&](std::size_t i) { return i < tokens.size() ? tokens[i] : ""; };
+  std::size_t i = std::ranges::find(tokens, ",") - tokens.begin();
+  const std::string_view color = at(i - 1);
+  for (int open = 0; i < tokens.size() && !(open == 0 && at(i) == ";"); ++i) {
+    if (at(i) == "{") ++open;
+    if (at(i) == "}" && --open == 0) break;
+    if (at(i) != color || at(i + 1) != "." || at(i + 2).find_first_of("awq") == std::string::npos)
+      continue;
+    const bool compound = at(i + 3).find_first_of("+-*/") == 0 && at(i + 4) == "=";
+    if (!compound && (at(i + 3) != "=" || at(i + 4) == "=")) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 ShaderSource::ShaderSource(GlslFile file) : file_(std::move(file)) {
@@ -43,12 +60,23 @@ ShaderSource::ShaderSource(GlslFile file) : file_(std::move(file)) {
   shadertoy_ = find({"main", "("}).empty() && text.find("mainImage") != std::string::npos;
   writesDepth_ = text.find("gl_FragDepth") != std::string::npos;
   upperLeft_ = !find({"origin_upper_left"}).empty();
-  // What a shader leaves unwritten of an `out` parameter is undefined, and so not repeatable.
-  if (const auto signature = find({"mainImage", "(", "out"}); shadertoy_ && !signature.empty()) {
-    text.insert(signature.back().data() - text.data(), "in");
-  }
+  if (shadertoy_) passColorIn();
   renameFragCoord();
   replaceInputs();
+}
+
+/// Lets mainImage start from opaque black, so that a shader which sets no alpha can be seen. One
+/// that reads its alpha counts on WebGL's 0, which it gets like any other `out` parameter.
+void ShaderSource::passColorIn() {
+  const std::string text = file_.text;
+  const std::vector<std::string_view> tokens = tokenize(text);
+  std::vector<std::size_t> places;
+  for (std::size_t i = 2; i < tokens.size(); ++i) {
+    if (tokens[i - 2] != "mainImage" || tokens[i - 1] != "(" || tokens[i] != "out") continue;
+    if (readsAlpha(std::span(tokens).subspan(i))) return;
+    places.push_back(tokens[i].data() - text.data());
+  }
+  for (; !places.empty(); places.pop_back()) file_.text.insert(places.back(), "in");
 }
 
 void ShaderSource::renameFragCoord() {
@@ -74,7 +102,7 @@ void ShaderSource::replaceInputs() {
   auto statement = tokens.begin();
   for (auto token = tokens.begin(); token != tokens.end(); ++token) {
     if (*token != ";" && *token != "{" && *token != "}" && !token->starts_with('#')) continue;
-    if (*token == ";" && token - statement >= 3 && token[-2] == "vec2" &&
+    if (*token == ";" && token - statement >= 3 && token[-2] == "vec2" && token[-1] != ")" &&
         std::any_of(statement, token, isStorage)) {
       inputs_.emplace(token[-1]);
       text.append(copied, statement->data());
@@ -87,12 +115,30 @@ void ShaderSource::replaceInputs() {
   file_.text = text + file_.text.substr(copied - file_.text.data());
 }
 
-Result<UserProgram> ShaderSource::build(Scalar output) const {
-  return file_.withVersion(shadertoy_ ? "300 es" : "120",
-                           [&](std::string_view version) { return buildAs(version, output); });
+void ShaderSource::warnOfUnfedInputs(Warnings& warnings) const {
+  const std::vector<std::string_view> words = wordsOf(file_.text);
+  for (const std::string_view name :
+       {"gl_TexCoord", "gl_Color", "gl_SecondaryColor", "gl_FogFragCoord", "gl_PointCoord"}) {
+    if (std::ranges::count(words, name) == 0) continue;
+    warnings.add("{}: no vertex shader sets {}; use gl_FragCoord, or declare a varying vec2",
+                 file_.name, name);
+  }
+  if (inputs_.contains("surfacePosition") && std::ranges::count(words, "surfacePosition") > 1) {
+    warnings.add(
+        "{}: surfacePosition goes from 0 to 1 here, and is not centred as on GLSL Sandbox; use "
+        "(gl_FragCoord.xy - resolution / 2.0) / resolution.y",
+        file_.name);
+  }
 }
 
-Result<UserProgram> ShaderSource::buildAs(std::string_view version, Scalar output) const {
+Result<UserProgram> ShaderSource::build(Warnings& warnings, Scalar output) const {
+  return file_.withVersion(shadertoy_ ? "300 es" : "120", [&](std::string_view version) {
+    return buildAs(version, warnings, output);
+  });
+}
+
+Result<UserProgram> ShaderSource::buildAs(std::string_view version, Warnings& warnings,
+                                          Scalar output) const {
   std::string declarations = kPicture;
   std::string ending;
   if (shadertoy_) {
@@ -101,7 +147,7 @@ Result<UserProgram> ShaderSource::buildAs(std::string_view version, Scalar outpu
   }
   const std::string_view value = upperLeft_ ? "abs(vec2(0.0, 1.0) - rb_FragCoord.xy / rb_picture)"
                                             : "rb_FragCoord.xy / rb_picture";
-  if (version != "100" && !version.ends_with("es")) {
+  if (!isEs(version)) {
     declarations += fmt::format("#define RB_INPUT(name) vec2 name = {};\n", value);
   } else if (!inputs_.empty()) {
     // GLSL ES initialises globals with constants only, so a main of ours sets them.
@@ -111,9 +157,9 @@ Result<UserProgram> ShaderSource::buildAs(std::string_view version, Scalar outpu
                           fmt::join(inputs_, " = "), value);
   }
   const gpu::Shader fragment =
-      RB_TRY(file_.compile(GL_FRAGMENT_SHADER, version, declarations, ending));
+      RB_TRY(file_.compile(GL_FRAGMENT_SHADER, version, warnings, declarations, ending));
   const gpu::Shader vertex =
-      RB_TRY(GlslFile{name(), kVertexShader}.compile(GL_VERTEX_SHADER, version));
+      RB_TRY(GlslFile{name(), kVertexShader}.compile(GL_VERTEX_SHADER, version, warnings));
   return UserProgram(RB_TRY(linkShaders(name(), vertex, fragment)),
                      {file_.text, shadertoy_ ? kShadertoyInputs : ""});
 }

@@ -21,14 +21,18 @@ class ShaderSource {
   /// Whether its gl_FragCoord counts from the top.
   bool isUpperLeft() const { return upperLeft_; }
 
+  /// Of inputs that the shader expects from a vertex shader of its own.
+  void warnOfUnfedInputs(Warnings& warnings) const;
+
   /// The program takes clip coordinates in its only attribute, and the uniforms of picture.glsl. A
   /// Shadertoy shader's colour is converted to `output`.
-  Result<UserProgram> build(Scalar output = Scalar::Float) const;
+  Result<UserProgram> build(Warnings& warnings, Scalar output = Scalar::Float) const;
 
  private:
+  void passColorIn();
   void renameFragCoord();
   void replaceInputs();
-  Result<UserProgram> buildAs(std::string_view version, Scalar output) const;
+  Result<UserProgram> buildAs(std::string_view version, Warnings& warnings, Scalar output) const;
 
   GlslFile file_;
   /// Each vec2 that the shader expects from the stage before it.

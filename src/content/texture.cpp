@@ -75,14 +75,16 @@ Result<> spend(std::uint64_t bytes, std::uint64_t& bytesLeft) {
 }
 
 Result<Texture> Texture::load(const frame::TextureSpec& spec, const Files& files,
-                              std::uint64_t& bytesLeft) {
+                              std::uint64_t& bytesLeft, Warnings& warnings) {
   RB_TRY(checkSpec(spec));
   const std::span<const std::byte> file = RB_TRY(findFile(files, spec.file));
   pixel::Image image;
   if (spec.raw) {
     image = {RB_TRY(pixel::naturalFormat(spec.raw->encoding)), spec.raw->size};
   } else {
-    image = RB_TRY(within(spec.file, codec::decodeImage(file)));
+    Warnings own;
+    image = RB_TRY(within(spec.file, codec::decodeImage(file, {.warnings = &own})));
+    warnings.include(own, spec.file);
   }
   const InternalFormat format = spec.format.value_or(image.format);
   RB_TRY(checkStorage(format, image.size));

@@ -16,7 +16,7 @@ Result<> spend(std::uint64_t bytes, std::uint64_t& bytesLeft);
 struct Texture {
   /// Its memory, mipmaps included, is taken from `bytesLeft`.
   static Result<Texture> load(const frame::TextureSpec& spec, const Files& files,
-                              std::uint64_t& bytesLeft);
+                              std::uint64_t& bytesLeft, Warnings& warnings);
 
   gpu::Texture object;
   pixel::InternalFormat format;

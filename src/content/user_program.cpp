@@ -42,6 +42,15 @@ std::pair<std::string_view, unsigned> splitIndex(std::string_view name) {
   return {name.substr(0, open), index};
 }
 
+/// "lights[2].color" belongs to "lights".
+std::string_view rootOf(std::string_view name) { return name.substr(0, name.find_first_of(".[")); }
+
+std::string withoutIndices(std::string name) {
+  for (std::size_t open = 0; (open = name.find('[', open)) != std::string::npos;)
+    name.erase(open, name.find(']', open) - open + 1);
+  return name;
+}
+
 template <class T>
 bool holds(double value) {
   using Limits = std::numeric_limits<T>;
@@ -89,6 +98,7 @@ UserProgram::UserProgram(gpu::Program program, std::initializer_list<std::string
     : program_(std::move(program)) {
   for (const std::string_view source : sources) {
     for (const std::string_view word : wordsOf(source)) words_.emplace(word);
+    findDeclarations(source);
   }
   uniforms_ = variablesOf(GL_UNIFORM);
   attributes_ = variablesOf(GL_PROGRAM_INPUT);
@@ -112,6 +122,25 @@ UserProgram::UserProgram(gpu::Program program, std::initializer_list<std::string
     for (int i = 0; i < uniform.elements; ++i) {
       glGetUniformdv(name(), uniform.location + i, &uniform.initial[i * components]);
     }
+  }
+}
+
+void UserProgram::findDeclarations(std::string_view source) {
+  bool inDeclaration = false;
+  int open = 0;
+  std::string_view name;
+  for (const std::string_view token : tokenize(source)) {
+    if (token == "uniform") {
+      inDeclaration = true;
+      open = 0;
+    }
+    if (!inDeclaration) continue;
+    if (token == "(" || token == "[" || token == "{") ++open;
+    if (token == ")" || token == "]" || token == "}") --open;
+    if (open > 0 || token == "]") continue;
+    if (token == "=") declared_[std::string(name)] = true;
+    inDeclaration = token != ";";
+    declared_.emplace(name = token, false);
   }
 }
 
@@ -228,16 +257,45 @@ Result<> UserProgram::add(std::string_view sampler, const Texture& texture, Inpu
   return {};
 }
 
-Result<> UserProgram::checkSamplers(const Inputs& inputs) const {
+bool UserProgram::declares(std::string_view name) const {
+  // A macro may hide a declaration, but not from the driver.
+  return declared_.contains(rootOf(name)) || std::ranges::any_of(uniforms_, [&](const auto& each) {
+           return rootOf(each.name) == rootOf(name);
+         });
+}
+
+std::set<std::string> UserProgram::unsetUniforms(const Inputs& inputs) const {
+  std::set<std::string> unset;
+  for (const Variable& uniform : uniforms_) {
+    if (uniform.type->isSampler() ||
+        std::ranges::count(inputs.values, &uniform, &Inputs::Value::uniform) > 0 ||
+        std::ranges::any_of(uniform.initial, [](double value) { return value != 0; })) {
+      continue;
+    }
+    const auto declared = declared_.find(rootOf(uniform.name));
+    if (declared == declared_.end() || !declared->second)
+      unset.insert(withoutIndices(uniform.name));
+  }
+  if (unset.empty()) return unset;
+  for (const Inputs::Value& value : inputs.values) unset.erase(withoutIndices(value.uniform->name));
+  return unset;
+}
+
+std::vector<std::string> UserProgram::unsetSamplers(const Inputs& inputs) const {
+  std::vector<std::string> unset;
   for (const Variable& uniform : uniforms_) {
     for (int i = 0; uniform.type->isSampler() && i < uniform.elements; ++i) {
-      if (std::ranges::count(inputs.bindings, uniform.unit + i, &Inputs::Binding::unit) == 0) {
-        return fail(ErrorCode::BadInput, "the sampler \"{}{}\" has no texture; give it one",
-                    uniform.name, uniform.isArray ? fmt::format("[{}]", i) : "");
-      }
+      if (std::ranges::count(inputs.bindings, uniform.unit + i, &Inputs::Binding::unit) == 0)
+        unset.push_back(uniform.isArray ? fmt::format("{}[{}]", uniform.name, i) : uniform.name);
     }
   }
-  return {};
+  return unset;
+}
+
+Result<> UserProgram::checkSamplers(const Inputs& inputs) const {
+  const std::vector<std::string> unset = unsetSamplers(inputs);
+  if (unset.empty()) return {};
+  return fail(ErrorCode::BadInput, "the sampler {:?} has no texture; give it one", unset.front());
 }
 
 }  // namespace readback::content

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <initializer_list>
+#include <map>
 #include <optional>
 #include <set>
 #include <span>
@@ -81,6 +82,14 @@ class UserProgram {
   Result<> add(const frame::Uniform& uniform, Inputs& inputs) const;
   Result<> add(std::string_view sampler, const Texture& texture, Inputs& inputs) const;
 
+  /// Whether the source declares a uniform or sampler of this name, used or not.
+  bool declares(std::string_view name) const;
+  /// The uniforms that are used and have no value, from `inputs` or from the source. An array
+  /// counts as set if any element is. A struct's members are named without indices.
+  std::set<std::string> unsetUniforms(const Inputs& inputs) const;
+  /// The samplers that are used and have no texture, an array's element by element.
+  std::vector<std::string> unsetSamplers(const Inputs& inputs) const;
+
   /// Whether every sampler has a texture.
   Result<> checkSamplers(const Inputs& inputs) const;
 
@@ -91,12 +100,15 @@ class UserProgram {
   };
 
   std::vector<Variable> variablesOf(GLenum interface);
+  void findDeclarations(std::string_view source);
   void findOutputs();
   bool mentions(std::string_view name) const;
   Result<Element> findUniform(std::string_view name, bool sampler) const;
 
   gpu::Program program_;
   std::set<std::string, std::less<>> words_;
+  /// Each word of a uniform's declaration, and whether a value follows it.
+  std::map<std::string, bool, std::less<>> declared_;
   std::optional<std::string> unfeedable_;
   std::vector<Variable> uniforms_;
   std::vector<Variable> attributes_;

@@ -5,6 +5,13 @@ readback_tests(content canvas.cpp image_test.cpp model_test.cpp shader_test.cpp)
 target_link_libraries(content_tests PRIVATE
   readback::content nlohmann_json::nlohmann_json PkgConfig::libpng)
 
+readback_tests(content_warnings canvas.cpp warnings_test.cpp)
+readback_tests(content_zeroing canvas.cpp zeroing_test.cpp)
+foreach(tests content_warnings_tests content_zeroing_tests)
+  target_link_libraries(${tests} PRIVATE
+    readback::content nlohmann_json::nlohmann_json PkgConfig::libpng)
+endforeach()
+
 readback_tests(content_files files_test.cpp)
 target_link_libraries(content_files_tests PRIVATE readback::client)
 

@@ -26,6 +26,7 @@ class Canvas {
                              Files files = {}, bool complete = true);
 
   const pixel::FramebufferLayout& layout() const { return framebuffer_.layout(); }
+  std::vector<std::string> warnings() const { return content_->warnings().list(); }
   Canvas& draw(frame::FrameTime time = {});
 
   /// By the driver's glReadPixels, bottom row first.

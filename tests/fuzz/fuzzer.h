@@ -50,8 +50,8 @@ struct Fuzzer {
   Strings (*words)();
 };
 
-extern const Fuzzer kRead, kText, kFrame, kDelta, kRfb;
-inline constexpr std::array kFuzzers{&kRead, &kText, &kFrame, &kDelta, &kRfb};
+extern const Fuzzer kRead, kText, kFrame, kDelta, kRfb, kGlsl;
+inline constexpr std::array kFuzzers{&kRead, &kText, &kFrame, &kDelta, &kRfb, &kGlsl};
 
 /// One of each form, as NAME=VALUE.
 Strings exampleSettings();

@@ -29,6 +29,35 @@ TEST_CASE_METHOD(Connected, "the example of a program with its own renderer runs
         "frame 2: object 2, colour 0 0 255, depth 0.75\n");
 }
 
+TEST_CASE_METHOD(Connected, "a surface has the warnings of its content and of its draws") {
+  const auto unset =
+      client::shaderContent("uniform vec4 tint; void main() { gl_FragColor = tint; }");
+  client::Surface surface = must(client.createSurface({.size = pixel::Size{1, 1}}, &unset));
+  REQUIRE(surface.info().warnings.size() == 1);
+  CHECK_THAT(surface.info().warnings[0], Catch::Contains("\"tint\""));
+  CHECK(must(client.listSurfaces()).at(0).warnings == surface.info().warnings);
+  must(surface.setContent(client::shaderContent("void main() { gl_FragColor = vec4(1); }")));
+  CHECK(must(surface.warnings()).empty());
+
+  // The vertex shader's variable and output have no value either, and are 0.
+  using namespace std::string_view_literals;
+  must(surface.updateResources(
+      {.programs = {{"dot", "v", "f"}}},
+      {file("v",
+            "uniform float z; varying float g; void main() { float x; if (z > 0.) x = g = 7.;"
+            "g += .2; gl_PointSize = 1.; gl_Position = vec4(x, 0, z, 1); }"sv),
+       file("f", "varying float g; void main() { gl_FragColor = vec4(g); }"sv)}));
+  Draw draw{.program = "dot", .mode = Primitive::POINTS, .count = 1, .uniforms = {{"z", {0}}}};
+  must(surface.draw({.draws = {draw}}));
+  CHECK(readAll(surface) == Bytes(4, 51));
+  CHECK(must(surface.warnings()).empty());
+  draw.uniforms.clear();
+  must(surface.draw({.draws = {draw, draw}}));
+  const std::vector<std::string> warnings = must(surface.warnings());
+  REQUIRE(warnings.size() == 1);
+  CHECK_THAT(warnings[0], Catch::Contains("\"dot\"") && Catch::Contains("\"z\""));
+}
+
 TEST_CASE_METHOD(Connected, "every field of a draw reaches the driver") {
   client::Surface surface =
       must(client.createSurface({.size = pixel::Size{6, 1},

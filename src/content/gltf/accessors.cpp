@@ -126,9 +126,11 @@ Result<> Accessors::keep(int index, Array array) {
     for (float& value : array.values) value = std::max(value / kOne, -1.0F);
     return {};
   }));
-  // Exporters do write NaN, mostly as the normals and tangents of degenerate triangles.
-  std::ranges::replace_if(
-      array.values, [](float value) { return !std::isfinite(value); }, 0.0F);
+  for (float& value : array.values) {
+    if (std::isfinite(value)) continue;
+    value = 0;
+    nonFinite_.insert(index);
+  }
   floats_[index] = std::make_shared<const Array>(std::move(array));
   return {};
 }

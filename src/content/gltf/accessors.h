@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "readback/content/gltf/document.h"
 #include "readback/content/gltf/scene.h"
@@ -16,6 +17,10 @@ class Accessors {
   Result<SharedArray> floats(int index, std::size_t fewest, std::size_t most);
   Result<SharedIndices> indices(int index);
 
+  /// The accessors in which 0 has taken the place of NaN or an infinity, unless that is forgiven.
+  const std::set<int>& nonFinite() const { return nonFinite_; }
+  void forgiveNonFinite(int index) { nonFinite_.erase(index); }
+
   /// Gives an accessor the values that were decompressed for it, which are not normalised yet.
   Result<> supply(int index, Array array);
   Result<SharedIndices> share(std::vector<std::uint32_t> indices);
@@ -29,6 +34,7 @@ class Accessors {
   const Document& document_;
   std::map<int, SharedArray> floats_;
   std::map<int, SharedIndices> indices_;
+  std::set<int> nonFinite_;
   std::uint64_t decodedBytes_ = 0;
 };
 

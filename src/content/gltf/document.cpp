@@ -3,20 +3,17 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <array>
+#include <cstdio>
 
 #include "readback/codec/glb.h"
 #include "readback/codec/text.h"
+#include "readback/content/gltf/extensions.h"
 #include "readback/content/gltf/limits.h"
 
 namespace readback::content::gltf {
 namespace {
 
 using Json = nlohmann::json;
-
-constexpr std::array<std::string_view, 6> kExtensions{
-    "KHR_draco_mesh_compression", "KHR_lights_punctual",   "KHR_materials_emissive_strength",
-    "KHR_materials_unlit",        "KHR_mesh_quantization", "KHR_texture_transform"};
 
 /// Runs before the parsers, which recurse and take far more memory than the text.
 Result<> checkComplexity(std::string_view json) {
@@ -43,8 +40,16 @@ Result<> checkSupport(Json& root) {
   if (!root.contains("asset")) return broken("this is not glTF 2.0: it has no \"asset\"");
   const std::string version = root["asset"].value("version", "");
   if (!version.starts_with("2.")) return broken("this is glTF {:?}; export it as 2.0", version);
+  const std::string least = root["asset"].value("minVersion", "2.0");
+  int major = 0;
+  int minor = 0;
+  if (std::sscanf(least.c_str(), "%9d.%9d", &major, &minor) > 0 &&
+      std::pair(major, minor) > std::pair(2, 0)) {
+    return broken("its minVersion is {:?}, and only glTF 2.0 is supported; export it as 2.0",
+                  least);
+  }
   for (const std::string name : root["extensionsRequired"]) {
-    if (std::ranges::count(kExtensions, name) == 0) {
+    if (!isSupportedExtension(name)) {
       return broken("the required extension {:?} is not supported; export without it", name);
     }
   }
@@ -69,7 +74,8 @@ std::string_view summaryOf(std::string_view message) {
 /// each, look for files on disk and read "+" in a name as a space.
 class Document::Parser {
  public:
-  Parser(Document& document, const Files& files) : document_(document), files_(files) {}
+  Parser(Document& document, const Files& files, Warnings& warnings)
+      : document_(document), files_(files), warnings_(warnings) {}
 
   Result<> parse(Bytes file) {
     const codec::GlbChunks chunks = RB_TRY(codec::splitGlb(file));
@@ -77,6 +83,7 @@ class Document::Parser {
     RB_TRY(checkComplexity(text));
     Json root = Json::parse(text);
     RB_TRY(checkSupport(root));
+    document_.ignoredExtensions_ = reviewProperties(root, warnings_);
     for (const Json& buffer : root["buffers"]) {
       document_.buffers_.push_back(buffer.contains("uri") ? resolve(buffer["uri"]) : chunks.binary);
     }
@@ -132,6 +139,14 @@ class Document::Parser {
                                                   text.size(), "")) {
       return broken("not valid glTF: {}", summaryOf(error));
     }
+    // It drops a primitive that it cannot read.
+    for (std::size_t i = 0; i < model.meshes.size(); ++i) {
+      if (model.meshes[i].primitives.size() == root["meshes"][i]["primitives"].size()) continue;
+      warnings_.add(
+          "mesh {}: a primitive's attributes are not valid, so it is left out; export the "
+          "model again",
+          i);
+    }
     model.bufferViews.pop_back();
     for (const std::size_t i : withoutView) model.accessors[i].bufferView = -1;
     return {};
@@ -139,12 +154,13 @@ class Document::Parser {
 
   Document& document_;
   const Files& files_;
+  Warnings& warnings_;
 };
 
-Result<Document> Document::parse(Bytes file, const Files& files) {
+Result<Document> Document::parse(Bytes file, const Files& files, Warnings& warnings) {
   Document document;
   try {
-    RB_TRY(Parser(document, files).parse(file));
+    RB_TRY(Parser(document, files, warnings).parse(file));
   } catch (const Json::exception& error) {
     const std::string_view message = error.what();  // "[json.exception.…] what happened"
     return broken("not valid glTF: {}", summaryOf(message.substr(message.find(' ') + 1)));

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "readback/content/content.h"
+#include "readback/content/gltf/properties.h"
 
 namespace readback::content::gltf {
 
@@ -16,13 +17,14 @@ using Bytes = std::span<const std::byte>;
 /// A parsed glTF or GLB, whose indices are not checked yet. It borrows the client's files.
 class Document {
  public:
-  static Result<Document> parse(Bytes file, const Files& files);
+  static Result<Document> parse(Bytes file, const Files& files, Warnings& warnings);
 
   /// Without its buffers and images, which are not copied into it.
   const tinygltf::Model& model() const { return model_; }
   Result<Bytes> bufferView(int index) const;
   /// Still encoded.
   Result<Bytes> image(int index) const;
+  const IgnoredExtensions& ignoredExtensions() const { return ignoredExtensions_; }
 
  private:
   class Parser;
@@ -32,6 +34,7 @@ class Document {
   std::vector<Result<Bytes>> buffers_;
   std::vector<Result<Bytes>> images_;
   std::deque<std::vector<unsigned char>> embedded_;
+  IgnoredExtensions ignoredExtensions_;
 };
 
 template <class... Args>

@@ -11,18 +11,21 @@
 namespace readback::content::gltf {
 
 /// The document's default scene; else its first; else all of its nodes.
-Result<Scene> importScene(const Document& document);
+Result<Scene> importScene(const Document& document, Warnings& warnings);
 
-/// The document's materials, followed by the one for primitives that name none.
-Result<std::vector<Material>> importMaterials(const tinygltf::Model& model);
+/// The document's materials, followed by the one for primitives that name none. Each one's warnings
+/// matter only if it is drawn.
+Result<std::vector<Material>> importMaterials(const tinygltf::Model& model,
+                                              std::map<int, Warnings>& warnings);
 
 Result<Mesh> importMesh(const Document& document, const tinygltf::Mesh& source,
-                        const std::vector<Material>& materials, Accessors& accessors);
+                        const std::vector<Material>& materials, Accessors& accessors,
+                        Warnings& warnings);
 
 /// Those that can play together: an animation that competes with an earlier one is left out.
 Result<std::vector<Animation>> importAnimations(const tinygltf::Model& model,
                                                 const std::vector<Node>& nodes,
-                                                Accessors& accessors);
+                                                Accessors& accessors, Warnings& warnings);
 
 /// Copies a property's numbers into a GLM vector or matrix, which stays as it is if there are none.
 template <class T>

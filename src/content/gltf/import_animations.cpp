@@ -31,18 +31,32 @@ Result<Interpolation> interpolationOf(const std::string& name) {
 }
 
 Result<Animation> importAnimation(const tinygltf::Animation& source, const std::vector<Node>& nodes,
-                                  Accessors& accessors) {
+                                  Accessors& accessors, Warnings& warnings) {
   Animation animation;
   std::set<const Array*> ordered;  // Channels share their times.
   for (const tinygltf::AnimationChannel& target : source.channels) {
     const auto property = std::ranges::find(kProperties, target.target_path, &Property::name);
-    if (property == kProperties.end()) continue;  // An optional extension's.
+    if (property == kProperties.end()) {
+      // KHR_animation_pointer has a warning of its own.
+      if (target.target_path != "pointer") {
+        warnings.add(
+            "an animation of {:?} is left out; animate translation, rotation, scale or weights",
+            target.target_path);
+      }
+      continue;
+    }
     const Node* node = RB_TRY(lookUp(nodes, target.target_node, "node"));
     const auto* sampler = RB_TRY(lookUp(source.samplers, target.sampler, "sampler"));
     Channel channel{.node = target.target_node, .path = property->path};
     channel.width =
         channel.path == Path::Weights ? node->rest.weights.size() : property->components;
     if (channel.width == 0) continue;
+    if (node->matrix && channel.path != Path::Weights) {
+      warnings.add(
+          "node {} has a matrix, so its animation is ignored; export it with translation, "
+          "rotation and scale",
+          channel.node);
+    }
     channel.interpolation = RB_TRY(interpolationOf(sampler->interpolation));
     channel.times = RB_TRY(accessors.floats(sampler->input, 1, 1));
     channel.values =
@@ -67,12 +81,13 @@ Result<Animation> importAnimation(const tinygltf::Animation& source, const std::
 
 Result<std::vector<Animation>> importAnimations(const tinygltf::Model& model,
                                                 const std::vector<Node>& nodes,
-                                                Accessors& accessors) {
+                                                Accessors& accessors, Warnings& warnings) {
   std::vector<Animation> animations;
   std::set<std::pair<int, Path>> taken;
   for (std::size_t i = 0; i < model.animations.size(); ++i) {
-    Animation animation = RB_TRY(within(fmt::format("animation {}", i),
-                                        importAnimation(model.animations[i], nodes, accessors)));
+    Animation animation =
+        RB_TRY(within(fmt::format("animation {}", i),
+                      importAnimation(model.animations[i], nodes, accessors, warnings)));
     const auto isTaken = [&](const Channel& c) { return taken.contains({c.node, c.path}); };
     if (animation.channels.empty() || std::ranges::any_of(animation.channels, isTaken)) continue;
     for (const Channel& channel : animation.channels) taken.emplace(channel.node, channel.path);

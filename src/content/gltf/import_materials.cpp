@@ -7,13 +7,17 @@
 namespace readback::content::gltf {
 namespace {
 
-/// The first of `allowed` is the default.
-GLint oneOf(int value, std::initializer_list<GLint> allowed) {
-  return std::ranges::count(allowed, value) > 0 ? value : *allowed.begin();
-}
-
-Sampler samplerOf(const tinygltf::Sampler& source) {
-  const auto wrap = [](int mode) {
+Sampler samplerOf(const tinygltf::Sampler& source, Warnings& warnings) {
+  // The first of `allowed` is the default.
+  const auto oneOf = [&](int value, std::initializer_list<GLint> allowed) {
+    if (std::ranges::count(allowed, value) > 0) return value;
+    if (value != -1) {
+      warnings.add("a sampler has {} as a filter or wrap mode, so it gets the default; correct it",
+                   value);
+    }
+    return *allowed.begin();
+  };
+  const auto wrap = [&](int mode) {
     return oneOf(mode, {GL_REPEAT, GL_CLAMP_TO_EDGE, GL_MIRRORED_REPEAT});
   };
   return {oneOf(source.minFilter,
@@ -49,20 +53,29 @@ struct Reference {
 };
 
 Result<std::optional<Texture>> importTexture(const tinygltf::Model& model,
-                                             const Reference& reference) {
+                                             const Reference& reference, Warnings& warnings) {
   if (reference.index == -1) return std::nullopt;
   const tinygltf::Texture* source = RB_TRY(lookUp(model.textures, reference.index, "texture"));
-  if (source->source == -1) return std::nullopt;  // Its image is in an optional extension.
+  if (source->source == -1) {
+    const auto& extensions = source->extensions;
+    warnings.add(
+        "texture {} has no image{}, so it is left out; export it with a PNG or JPEG",
+        reference.index,
+        extensions.empty() ? "" : fmt::format(" but that of {:?}", extensions.begin()->first));
+    return std::nullopt;
+  }
   Texture texture{.image = source->source,
                   .texCoord = indexOr(member(reference.transform, "texCoord"), reference.texCoord),
                   .transform = transformOf(reference.transform)};
   if (source->sampler != -1) {
-    texture.sampler = samplerOf(*RB_TRY(lookUp(model.samplers, source->sampler, "sampler")));
+    texture.sampler =
+        samplerOf(*RB_TRY(lookUp(model.samplers, source->sampler, "sampler")), warnings);
   }
   return texture;
 }
 
-Result<Material> importMaterial(const tinygltf::Model& model, const tinygltf::Material& source) {
+Result<Material> importMaterial(const tinygltf::Model& model, const tinygltf::Material& source,
+                                Warnings& warnings) {
   const tinygltf::PbrMetallicRoughness& pbr = source.pbrMetallicRoughness;
   Material material{
       .metallic = static_cast<float>(std::clamp(pbr.metallicFactor, 0.0, 1.0)),
@@ -75,6 +88,14 @@ Result<Material> importMaterial(const tinygltf::Model& model, const tinygltf::Ma
   };
   if (source.alphaMode == "MASK") material.alphaMode = AlphaMode::Mask;
   if (source.alphaMode == "BLEND") material.alphaMode = AlphaMode::Blend;
+  if (material.alphaMode == AlphaMode::Opaque && source.alphaMode != "OPAQUE") {
+    warnings.add("{:?} is not an alphaMode, so it is opaque; use OPAQUE, MASK or BLEND",
+                 source.alphaMode);
+  }
+  for (const double factor : {pbr.metallicFactor, pbr.roughnessFactor}) {
+    if (material.unlit || (factor >= 0 && factor <= 1)) continue;
+    warnings.add("a metallicFactor or roughnessFactor of {} is clamped; use 0 to 1", factor);
+  }
   RB_TRY(assign(material.baseColor, pbr.baseColorFactor, "baseColorFactor"));
   RB_TRY(assign(material.emissive, source.emissiveFactor, "emissiveFactor"));
   const auto& strength = extension(source.extensions, "KHR_materials_emissive_strength");
@@ -85,7 +106,7 @@ Result<Material> importMaterial(const tinygltf::Model& model, const tinygltf::Ma
       Reference(pbr.metallicRoughnessTexture), Reference(source.normalTexture),
       Reference(source.occlusionTexture)};
   for (int slot = 0; slot < (material.unlit ? 1 : kSlots); ++slot) {
-    material.textures[slot] = RB_TRY(importTexture(model, references[slot]));
+    material.textures[slot] = RB_TRY(importTexture(model, references[slot], warnings));
   }
   if (material.unlit) material.emissive = {};
   return material;
@@ -93,11 +114,13 @@ Result<Material> importMaterial(const tinygltf::Model& model, const tinygltf::Ma
 
 }  // namespace
 
-Result<std::vector<Material>> importMaterials(const tinygltf::Model& model) {
+Result<std::vector<Material>> importMaterials(const tinygltf::Model& model,
+                                              std::map<int, Warnings>& warnings) {
   std::vector<Material> materials;
   for (const tinygltf::Material& source : model.materials) {
     const std::string place = fmt::format("material {}", materials.size());
-    materials.push_back(RB_TRY(within(place, importMaterial(model, source))));
+    Warnings& own = warnings[static_cast<int>(materials.size())];
+    materials.push_back(RB_TRY(within(place, importMaterial(model, source, own))));
   }
   materials.emplace_back();
   return materials;

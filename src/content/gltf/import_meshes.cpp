@@ -18,6 +18,8 @@ class AttributeReader {
     const auto found = semantics.find(name);
     if (found == semantics.end()) return nullptr;
     SharedArray array = RB_TRY(accessors_.floats(found->second, fewest, most));
+    // Exporters leave NaN in those of triangles without an area, which are not seen.
+    if (name == "NORMAL" || name == "TANGENT") accessors_.forgiveNonFinite(found->second);
     if (vertices_ == 0) vertices_ = array->size();
     if (array->size() != vertices_) {
       return broken("{} has {} elements, but POSITION has {}", name, array->size(), vertices_);
@@ -68,8 +70,33 @@ Result<> importInfluences(const Semantics& semantics, AttributeReader& reader,
   }
 }
 
+void warnOfAttributes(const Semantics& semantics, const Primitive& primitive,
+                      const Material& material, Warnings& warnings) {
+  for (int slot = 0; slot < kSlots; ++slot) {
+    if (!material.textures[slot] || primitive.attributes[kFirstTexCoord + slot]) continue;
+    warnings.add(
+        "it lacks the TEXCOORD_{} that a texture uses, so all of it shows one texel; export it "
+        "with "
+        "texture coordinates",
+        material.textures[slot]->texCoord);
+  }
+  const std::size_t sets = primitive.influences.size();
+  for (const char* half : {"JOINTS", "WEIGHTS"}) {
+    if (!semantics.contains(fmt::format("{}_{}", half, sets))) continue;
+    warnings.add("it has only one of JOINTS_{0} and WEIGHTS_{0}, which is ignored; export both",
+                 sets);
+  }
+  const SharedArray& normals = primitive.attributes[kNormal];
+  if (normals && !material.unlit &&
+      std::ranges::all_of(normals->values, [](float value) { return value == 0; })) {
+    warnings.add(
+        "its normals are all zero, so it is lit wrongly; export it with true ones, or none");
+  }
+}
+
 Result<Primitive> importPrimitive(const Document& document, const tinygltf::Primitive& source,
-                                  const std::vector<Material>& materials, Accessors& accessors) {
+                                  const std::vector<Material>& materials, Accessors& accessors,
+                                  Warnings& warnings) {
   if (source.mode < GL_POINTS || source.mode > GL_TRIANGLE_FAN) {
     return broken("{} is not a primitive mode", source.mode);
   }
@@ -91,6 +118,7 @@ Result<Primitive> importPrimitive(const Document& document, const tinygltf::Prim
   AttributeReader reader(accessors);
   primitive.attributes = RB_TRY(reader.readAll(source.attributes, material, 4));
   RB_TRY(importInfluences(source.attributes, reader, primitive));
+  warnOfAttributes(source.attributes, primitive, material, warnings);
   for (const Semantics& target : source.targets) {
     primitive.targets.push_back(RB_TRY(reader.readAll(target, material, 3)));
   }
@@ -100,11 +128,15 @@ Result<Primitive> importPrimitive(const Document& document, const tinygltf::Prim
 }  // namespace
 
 Result<Mesh> importMesh(const Document& document, const tinygltf::Mesh& source,
-                        const std::vector<Material>& materials, Accessors& accessors) {
+                        const std::vector<Material>& materials, Accessors& accessors,
+                        Warnings& warnings) {
   Mesh mesh;
   for (const tinygltf::Primitive& primitive : source.primitives) {
-    if (!primitive.attributes.contains("POSITION")) continue;  // glTF says to skip it.
-    mesh.push_back(RB_TRY(importPrimitive(document, primitive, materials, accessors)));
+    if (primitive.attributes.contains("POSITION")) {
+      mesh.push_back(RB_TRY(importPrimitive(document, primitive, materials, accessors, warnings)));
+    } else {
+      warnings.add("a primitive has no POSITION, so it is left out; export it with positions");
+    }
   }
   return mesh;
 }

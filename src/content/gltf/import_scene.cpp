@@ -66,15 +66,15 @@ Result<> measure(Primitive& primitive) {
 
 class SceneImporter {
  public:
-  explicit SceneImporter(const Document& document)
-      : document_(document), model_(document.model()), accessors_(document) {}
+  SceneImporter(const Document& document, Warnings& warnings)
+      : document_(document), model_(document.model()), accessors_(document), warnings_(warnings) {}
 
   Result<Scene> run() {
     scene_.nodes.resize(model_.nodes.size());
     scene_.meshes.resize(model_.meshes.size());
     scene_.skins.resize(model_.skins.size());
     scene_.cameras.resize(model_.cameras.size());
-    scene_.materials = RB_TRY(importMaterials(model_));
+    scene_.materials = RB_TRY(importMaterials(model_, ofMaterials_));
     RB_TRY(linkNodes());
     const std::vector<bool> shown = RB_TRY(findShownNodes());
     for (std::size_t i = 0; i < model_.nodes.size(); ++i) {
@@ -88,11 +88,38 @@ class SceneImporter {
         RB_TRY(within(fmt::format("mesh {}", i), measure(primitive)));
       }
     }
-    scene_.animations = RB_TRY(importAnimations(model_, scene_.nodes, accessors_));
+    scene_.animations = RB_TRY(importAnimations(model_, scene_.nodes, accessors_, ofParts_));
+    gatherWarnings();
     return std::move(scene_);
   }
 
  private:
+  /// Extensions come first, so that a flood of other warnings cannot crowd them out.
+  void gatherWarnings() {
+    std::set<int> drawn{kNoMaterial};
+    for (const Mesh& mesh : scene_.meshes) {
+      for (const Primitive& primitive : mesh) drawn.insert(primitive.material);
+    }
+    for (const auto& [material, names] : document_.ignoredExtensions()) {
+      if (!drawn.contains(material)) continue;
+      for (const std::string& name : names) {
+        warnings_.add(
+            "the extension {:?} is not supported, so the picture lacks its effect; export the "
+            "model "
+            "without it",
+            name);
+      }
+    }
+    for (const int material : drawn)
+      warnings_.include(ofMaterials_[material], fmt::format("material {}", material));
+    warnings_.include(ofParts_);
+    for (const int accessor : accessors_.nonFinite())
+      warnings_.add("accessor {} has NaN or infinity, which counts as 0; export it again",
+                    accessor);
+    if (scene_.drawnVertices == 0)
+      warnings_.add("its scene has nothing to draw; export a scene that has a mesh");
+  }
+
   /// Does not recurse, so a tree may be of any depth.
   Result<> linkNodes() {
     std::vector<Node>& nodes = scene_.nodes;
@@ -173,14 +200,22 @@ class SceneImporter {
     const tinygltf::Mesh* sourceMesh = RB_TRY(lookUp(model_.meshes, source.mesh, "mesh"));
     Mesh& mesh = scene_.meshes[source.mesh];
     if (mesh.empty()) {
-      mesh = RB_TRY(within(fmt::format("mesh {}", source.mesh),
-                           importMesh(document_, *sourceMesh, scene_.materials, accessors_)));
+      const std::string place = fmt::format("mesh {}", source.mesh);
+      Warnings own;
+      mesh = RB_TRY(
+          within(place, importMesh(document_, *sourceMesh, scene_.materials, accessors_, own)));
+      ofParts_.include(own, place);
     }
     node.mesh = source.mesh;
     std::size_t targets = 0;
     for (const Primitive& primitive : mesh) {
       if (node.skin && primitive.jointsNeeded > scene_.skins[*node.skin].joints.size()) {
         return broken("its mesh uses joint {}, which its skin lacks", primitive.jointsNeeded - 1);
+      }
+      if (node.skin && primitive.jointsNeeded == 0) {
+        ofParts_.add(
+            "mesh {} has a skin but no weights, so the skin is ignored; export it with them",
+            source.mesh);
       }
       targets = std::max(targets, primitive.targets.size());
       scene_.drawnVertices += primitive.drawnVertices();
@@ -193,6 +228,12 @@ class SceneImporter {
     }
     const std::vector<double>& weights =
         source.weights.empty() ? sourceMesh->weights : source.weights;
+    if (targets > 0 && !weights.empty() && weights.size() != targets) {
+      ofParts_.add(
+          "mesh {} has {} morph targets and {} weights, so these are cut or padded with 0; "
+          "give one for each",
+          source.mesh, targets, weights.size());
+    }
     node.rest.weights.resize(targets);
     std::copy_n(weights.begin(), std::min(weights.size(), targets), node.rest.weights.begin());
     return {};
@@ -201,6 +242,9 @@ class SceneImporter {
   const Document& document_;
   const tinygltf::Model& model_;
   Accessors accessors_;
+  Warnings& warnings_;
+  std::map<int, Warnings> ofMaterials_;
+  Warnings ofParts_;
   Scene scene_;
   std::uint64_t draws_ = 0;
   std::size_t lights_ = 0;
@@ -208,6 +252,8 @@ class SceneImporter {
 
 }  // namespace
 
-Result<Scene> importScene(const Document& document) { return SceneImporter(document).run(); }
+Result<Scene> importScene(const Document& document, Warnings& warnings) {
+  return SceneImporter(document, warnings).run();
+}
 
 }  // namespace readback::content::gltf

@@ -58,6 +58,7 @@ Lighting::Lighting(const Scene& scene, bool forDisplay) {
   if (!forDisplay || lights_.empty()) return;
   const double lux = illuminance(scene, lights_);
   if (lux <= kMaxUnexposedLux) return;
+  dimmedFrom_ = lux;
   // Pi lux show a white surface as white.
   for (auto& [node, light] : lights_) light.intensity *= std::numbers::pi / lux;
 }

@@ -23,12 +23,15 @@ class Lighting {
 
   std::size_t count() const { return std::max<std::size_t>(lights_.size(), 1); }
   bool onlyDirectional() const;
+  /// The lux that the lights gave before they were turned down, if they were.
+  std::optional<double> dimmedFrom() const { return dimmedFrom_; }
   /// The brightness of the surroundings.
   float environment() const;
   std::vector<ShaderLight> lightsIn(const Pose& pose, const View& view) const;
 
  private:
   std::vector<std::pair<int, Light>> lights_;  ///< With their nodes.
+  std::optional<double> dimmedFrom_;
 };
 
 }  // namespace readback::content::gltf

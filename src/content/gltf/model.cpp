@@ -14,8 +14,9 @@ class ModelContent final : public Content {
  public:
   /// The viewpoint points to the scene, which therefore must not move.
   ModelContent(std::unique_ptr<const Scene> scene, Viewpoint viewpoint, Resources resources,
-               frame::SceneOptions options)
-      : scene_(std::move(scene)),
+               frame::SceneOptions options, Warnings warnings)
+      : Content(std::move(warnings)),
+        scene_(std::move(scene)),
         viewpoint_(std::move(viewpoint)),
         resources_(std::move(resources)),
         options_(std::move(options)) {}
@@ -25,6 +26,12 @@ class ModelContent final : public Content {
   Result<> prepare(const pixel::FramebufferLayout& layout) override {
     RB_TRY(checkSurface(options_.passes, layout));
     passes_ = RB_TRY(Passes::create(*scene_, resources_, options_, layout));
+    if (const std::optional<double> lux = passes_->dimmedFrom()) {
+      warnings_.add(
+          "the model's lights give about {:.0f} lux, which would leave only white, so they are "
+          "turned down; export them at a few lux, or keep them in a float buffer, as an .exr has",
+          *lux);
+    }
     return gpu::checkGlError("preparing the model");
   }
 
@@ -58,13 +65,16 @@ class ModelContent final : public Content {
 Result<std::unique_ptr<Content>> loadModel(std::span<const std::byte> file, const Files& files,
                                            const frame::SceneOptions& options) {
   RB_TRY(checkOptions(options));
-  const Document document = RB_TRY(Document::parse(file, files));
-  auto scene = std::make_unique<const Scene>(RB_TRY(importScene(document)));
+  Warnings ofDocument;
+  const Document document = RB_TRY(Document::parse(file, files, ofDocument));
+  Warnings warnings;
+  auto scene = std::make_unique<const Scene>(RB_TRY(importScene(document, warnings)));
+  warnings.include(ofDocument);
   Viewpoint viewpoint = RB_TRY(Viewpoint::create(*scene, options));
-  Resources resources =
-      RB_TRY(Resources::upload(*scene, [&](int index) { return document.image(index); }));
+  Resources resources = RB_TRY(Resources::upload(
+      *scene, [&](int index) { return document.image(index); }, warnings));
   return std::make_unique<ModelContent>(std::move(scene), std::move(viewpoint),
-                                        std::move(resources), options);
+                                        std::move(resources), options, std::move(warnings));
 }
 
 }  // namespace readback::content::gltf

@@ -19,6 +19,11 @@ class Passes {
 
   Result<> draw(gpu::Framebuffer& target, const Shot& shot);
 
+  /// As that of the colour pass's Lighting.
+  std::optional<double> dimmedFrom() const {
+    return color_ ? color_->lighting().dimmedFrom() : std::nullopt;
+  }
+
  private:
   /// A float depth buffer of our own, and the program that turns it into window depth.
   struct ReversedDepth {

@@ -31,6 +31,8 @@ class Renderer {
   /// Draws some of a shot's instances over what the bound framebuffer holds.
   void draw(std::span<const Instance> instances, const Shot& shot, DepthOrder order);
 
+  const Lighting& lighting() const { return lighting_; }
+
  private:
   Renderer(const Scene& scene, Resources& resources, bool encodeSrgb)
       : scene_(&scene), resources_(&resources), lighting_(scene, encodeSrgb) {}

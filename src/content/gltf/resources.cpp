@@ -25,11 +25,16 @@ void flip(pixel::Image& image) {
   }
 }
 
-gpu::Texture createTexture(pixel::Image image, bool srgb) {
+gpu::Texture createTexture(pixel::Image image, bool srgb, Warnings& warnings) {
   GLint largest = 0;
   glGetIntegerv(GL_MAX_TEXTURE_SIZE, &largest);
   const pixel::Size size{std::min(image.size.width, largest), std::min(image.size.height, largest)};
-  if (size != image.size) image = resample(image, size);
+  if (size != image.size) {
+    warnings.add(
+        "it is {}x{}, so it is scaled down to the driver's {} pixels a side; make it smaller",
+        image.size.width, image.size.height, largest);
+    image = resample(image, size);
+  }
   flip(image);
 
   auto texture = gpu::Texture::create(GL_TEXTURE_2D);
@@ -66,11 +71,12 @@ void Resources::uploadOnce(const std::vector<T>& values) {
   if (gpu::Buffer& buffer = buffers_[&values]; !buffer) fill(buffer, values, GL_STATIC_DRAW);
 }
 
-Result<Resources> Resources::upload(const Scene& scene, const ImageSource& images) {
+Result<Resources> Resources::upload(const Scene& scene, const ImageSource& images,
+                                    Warnings& warnings) {
   Resources resources;
   for (const Mesh& mesh : scene.meshes) {
     for (const Primitive& primitive : mesh) {
-      RB_TRY(resources.uploadTextures(scene.materials[primitive.material], images));
+      RB_TRY(resources.uploadTextures(scene.materials[primitive.material], images, warnings));
       if (primitive.indices) resources.uploadOnce(*primitive.indices);
       for (const SharedArray& attribute : primitive.attributes) {
         if (attribute) resources.uploadOnce(attribute->values);
@@ -81,7 +87,8 @@ Result<Resources> Resources::upload(const Scene& scene, const ImageSource& image
   return resources;
 }
 
-Result<> Resources::uploadTextures(const Material& material, const ImageSource& images) {
+Result<> Resources::uploadTextures(const Material& material, const ImageSource& images,
+                                   Warnings& warnings) {
   for (int slot = 0; slot < kSlots; ++slot) {
     const std::optional<Texture>& use = material.textures[slot];
     if (!use) continue;
@@ -91,14 +98,17 @@ Result<> Resources::uploadTextures(const Material& material, const ImageSource& 
     gpu::Texture& texture = textures_[{use->image, holdsColor(slot)}];
     if (texture) continue;
     const std::span<const std::byte> file = RB_TRY(images(use->image));
-    pixel::Image image = RB_TRY(
-        within(fmt::format("image {}", use->image), codec::decodeImage(file, {.orient = false})));
+    const std::string place = fmt::format("image {}", use->image);
+    Warnings own;
+    pixel::Image image =
+        RB_TRY(within(place, codec::decodeImage(file, {.orient = false, .warnings = &own})));
     textureBytes_ += image.bytes.size();
     if (textureBytes_ > kMaxTextureBytes) {
       return fail(ErrorCode::OverLimit, "its textures take more than {} GiB; make them smaller",
                   kMaxTextureBytes >> 30);
     }
-    texture = createTexture(std::move(image), holdsColor(slot));
+    texture = createTexture(std::move(image), holdsColor(slot), own);
+    warnings.include(own, place);
   }
   return {};
 }

@@ -8,6 +8,7 @@
 #include "readback/content/gltf/scene.h"
 #include "readback/gpu/object.h"
 #include "readback/pixel/result.h"
+#include "readback/pixel/warnings.h"
 
 namespace readback::content::gltf {
 
@@ -17,7 +18,8 @@ using ImageSource = std::function<Result<std::span<const std::byte>>(int)>;
 /// A scene's geometry and textures in GL's memory, each once however often it is used.
 class Resources {
  public:
-  static Result<Resources> upload(const Scene& scene, const ImageSource& images);
+  static Result<Resources> upload(const Scene& scene, const ImageSource& images,
+                                  Warnings& warnings);
 
   /// Binds each texture to the unit of its slot.
   void bind(const Material& material) const;
@@ -30,7 +32,7 @@ class Resources {
   /// An image, and whether it holds sRGB colours.
   using TextureKey = std::pair<int, bool>;
 
-  Result<> uploadTextures(const Material& material, const ImageSource& images);
+  Result<> uploadTextures(const Material& material, const ImageSource& images, Warnings& warnings);
   template <class T>
   void uploadOnce(const std::vector<T>& values);
 
