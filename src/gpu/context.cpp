@@ -81,16 +81,19 @@ EGLContext createContext(EGLDisplay display, Api api) {
   // Compatibility comes first, because users' shaders may be of any age.
   for (const EGLint profile :
        {EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT, EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT}) {
-    const std::array<EGLint, 7> attributes{EGL_CONTEXT_MAJOR_VERSION,
-                                           4,
-                                           EGL_CONTEXT_MINOR_VERSION,
-                                           5,
-                                           EGL_CONTEXT_OPENGL_PROFILE_MASK,
-                                           profile,
-                                           EGL_NONE};
-    EGLContext context =
-        eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, attributes.data());
-    if (context != EGL_NO_CONTEXT) return context;
+    // Not every driver can tell of resets.
+    for (const bool tellsOfResets : {true, false}) {
+      std::vector<EGLint> attributes{EGL_CONTEXT_MAJOR_VERSION, 4, EGL_CONTEXT_MINOR_VERSION, 5};
+      attributes.insert(attributes.end(), {EGL_CONTEXT_OPENGL_PROFILE_MASK, profile});
+      if (tellsOfResets) {
+        attributes.insert(attributes.end(), {EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
+                                             EGL_LOSE_CONTEXT_ON_RESET});
+      }
+      attributes.push_back(EGL_NONE);
+      EGLContext context =
+          eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, attributes.data());
+      if (context != EGL_NO_CONTEXT) return context;
+    }
   }
   return EGL_NO_CONTEXT;
 }
@@ -156,9 +159,18 @@ std::vector<std::string> listGpus() {
   return names;
 }
 
+Result<> checkReset() {
+  const GLenum status = glGetGraphicsResetStatus();
+  if (status == GL_NO_ERROR) return {};
+  return frame::contextLost(status == GL_GUILTY_CONTEXT_RESET
+                                ? "this surface's drawing made it reset"
+                                : "the driver has reset it");
+}
+
 Result<> checkGlError(std::string_view action) {
   const GLenum error = glGetError();
   if (error == GL_NO_ERROR) return {};
+  if (error == GL_CONTEXT_LOST) return frame::contextLost("the driver has reset it");
   if (error == GL_OUT_OF_MEMORY) {
     return fail(ErrorCode::OverLimit,
                 "the driver ran out of memory while {}; use a smaller size or fewer samples",

@@ -50,6 +50,10 @@ inline bool isSoftware(std::string_view renderer) {
   return renderer.starts_with("llvmpipe") || renderer == "softpipe";
 }
 
+/// Fails if the GPU has been reset. Fences then count as passed although their work was not done,
+/// so ask this before trusting one. The driver may say so only once.
+Result<> checkReset();
+
 /// Reports and clears the context's pending GL error; `action` is a phrase like "drawing".
 Result<> checkGlError(std::string_view action);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <vector>
 
@@ -66,6 +67,21 @@ Result<> checkStatus(const FramebufferObject& framebuffer, const pixel::Framebuf
       formats, layout.samples);
 }
 
+bool holds32BitDepth(const Texture& texture) {
+  GLint bits = 0;
+  GLint type = 0;
+  glGetTextureLevelParameteriv(texture.name(), 0, GL_TEXTURE_DEPTH_SIZE, &bits);
+  glGetTextureLevelParameteriv(texture.name(), 0, GL_TEXTURE_DEPTH_TYPE, &type);
+  return bits == 32 && type == GL_UNSIGNED_NORMALIZED;
+}
+
+/// Mesa takes 32-bit depth to 24 bits through a float, and cuts off the fraction. It copies the top
+/// 24 bits of depth and stencil, of which GL lets a depth texture ignore the stencil.
+pixel::Encoding uploadEncodingOf(InternalFormat format) {
+  const bool depth24 = format == InternalFormat::DEPTH_COMPONENT24;
+  return storageOf(depth24 ? InternalFormat::DEPTH24_STENCIL8 : format);
+}
+
 template <class T>
 std::array<T, 4> narrowed(const std::array<double, 4>& color) {
   std::array<T, 4> result{};
@@ -90,13 +106,17 @@ void clearColor(GLuint framebuffer, Slot slot, const std::array<double, 4>& colo
   }
 }
 
+GLfloat depthOf(const frame::Clear& clear) {
+  return static_cast<GLfloat>(std::clamp(*clear.depth, 0.0, 1.0));
+}
+
 void clearSlots(const FramebufferObject& framebuffer, const std::vector<Slot>& slots,
                 const frame::Clear& clear) {
   const GLuint name = framebuffer.name();
   for (const Slot slot : slots) {
     if (clear.color && hasColor(slot.format)) clearColor(name, slot, *clear.color);
     if (clear.depth && hasDepth(slot.format)) {
-      const auto depth = static_cast<GLfloat>(std::clamp(*clear.depth, 0.0, 1.0));
+      const GLfloat depth = depthOf(clear);
       glClearNamedFramebufferfv(name, GL_DEPTH, 0, &depth);
     }
     if (clear.stencil && hasStencil(slot.format)) {
@@ -126,6 +146,8 @@ Result<Framebuffer> Framebuffer::create(const pixel::FramebufferLayout& layout) 
   if (!checkComplete(layout)) return framebuffer;  // it exists, as in GL, but is of no use
   RB_TRY(checkStatus(framebuffer.resolved_, layout));
   if (layout.samples > 0) RB_TRY(framebuffer.allocateSamples());
+  framebuffer.narrowsDepth_ = layout.depthStencil == InternalFormat::DEPTH_COMPONENT32 &&
+                              !holds32BitDepth(framebuffer.textures_.back());
 
   const frame::Clear initial{.color = {{0, 0, 0, 0}}, .depth = 1, .stencil = 0};
   clearSlots(framebuffer.resolved_, slotsOf(layout), initial);
@@ -182,6 +204,7 @@ const FramebufferObject& Framebuffer::beginDrawing() {
 
 void Framebuffer::lend(Attachment attachment, const FramebufferObject& borrower,
                        bool multisampled) {
+  if (attachment == Attachment::DepthStencil) depthShadow_.reset();
   const std::size_t index = indexOf(attachment);
   const GLenum point = attachmentPoint({attachment, *formatOf(layout_, attachment)});
   if (multisampled && samples_[index]) {
@@ -224,7 +247,7 @@ void Framebuffer::bindForReading(Attachment attachment) {
 
 void Framebuffer::upload(Attachment attachment, const pixel::ImageView& image) {
   resolve();
-  const auto [format, type] = storageOf(image.format);
+  const auto [format, type] = uploadEncodingOf(image.format);
   const pixel::Rect area = image.area;
   glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
   glPixelStorei(GL_UNPACK_ROW_LENGTH,
@@ -235,10 +258,52 @@ void Framebuffer::upload(Attachment attachment, const pixel::ImageView& image) {
   glPixelStorei(GL_UNPACK_ROW_LENGTH, 0);
   if (samples_[indexOf(attachment)])
     blit(resolved_, multisampled_, {attachment, image.format}, area);
+  if (attachment != Attachment::DepthStencil || !roundsDepth()) return;
+  const std::size_t width = area.width;
+  std::vector<std::uint32_t> exact(width * area.height);
+  for (std::size_t y = 0; y * width < exact.size(); ++y)
+    std::memcpy(&exact[y * width], &image.bytes[y * image.stride], width * sizeof exact[0]);
+  rememberDepth(area, exact);
+}
+
+// Mesa blits 24-bit depth to and from samples through a float, which moves it by up to two steps.
+bool Framebuffer::roundsDepth() const {
+  const bool depth24 = layout_.depthStencil == InternalFormat::DEPTH_COMPONENT24 ||
+                       layout_.depthStencil == InternalFormat::DEPTH24_STENCIL8;
+  return narrowsDepth_ || (depth24 && layout_.samples > 0);
+}
+
+void Framebuffer::rememberDepth(pixel::Rect area, std::span<const std::uint32_t> exact) {
+  // A driver's blits may round too, so look at what a resolve gives.
+  if (layout_.samples > 0) newer_.back() = Newer::Multisampled;
+  std::vector<std::uint32_t> held(exact.size());
+  readStored(Attachment::DepthStencil, area, std::as_writable_bytes(std::span(held)));
+  const std::uint32_t depthBits = hasStencil(*layout_.depthStencil) ? 0xFFFFFF00 : 0xFFFFFFFF;
+  if (!depthShadow_) depthShadow_ = std::make_shared<DepthShadow>(layout_.size, depthBits);
+  // A transfer that is under way may hold the old one.
+  if (depthShadow_.use_count() > 1) depthShadow_ = std::make_shared<DepthShadow>(*depthShadow_);
+  depthShadow_->remember(area, exact, held);
+}
+
+void Framebuffer::rememberClear(double depth, pixel::Rect area) {
+  if (area.size() == layout_.size) depthShadow_.reset();
+  // Every driver holds 0 and 1 exactly.
+  if (area.empty() || (!depthShadow_ && (depth == 0 || depth == 1))) return;
+  const auto scaled =
+      static_cast<std::uint32_t>(std::llrint(depth * (narrowsDepth_ ? 0xFFFFFFFF : 0xFFFFFF)));
+  const std::uint32_t exact = narrowsDepth_ ? scaled : scaled << 8 | scaled >> 16;
+  rememberDepth(area, std::vector(static_cast<std::size_t>(area.width) * area.height, exact));
 }
 
 void Framebuffer::download(Attachment attachment, pixel::Rect area,
                            std::span<std::byte> destination) {
+  readStored(attachment, area, destination);
+  if (attachment == Attachment::DepthStencil && depthShadow_)
+    depthShadow_->restore(area, destination);
+}
+
+void Framebuffer::readStored(Attachment attachment, pixel::Rect area,
+                             std::span<std::byte> destination) {
   bindForReading(attachment);
   const auto [format, type] = storageOf(*formatOf(layout_, attachment));
   glReadnPixels(area.x, area.y, area.width, area.height, static_cast<GLenum>(format),
@@ -248,8 +313,9 @@ void Framebuffer::download(Attachment attachment, pixel::Rect area,
 
 void Framebuffer::clear(const frame::Clear& clear) {
   const FramebufferObject& drawn = beginDrawing();  // It may blit, which a scissor would cut.
+  const pixel::Rect whole = pixel::Rect::of(layout_.size);
+  const pixel::Rect box = intersection(clear.rect.value_or(whole), whole);
   if (clear.rect) {
-    const pixel::Rect box = intersection(*clear.rect, pixel::Rect::of(layout_.size));
     glEnable(GL_SCISSOR_TEST);
     glScissor(box.x, box.y, box.width, box.height);
   }
@@ -263,6 +329,7 @@ void Framebuffer::clear(const frame::Clear& clear) {
   }
   clearSlots(drawn, slots, clear);
   glDisable(GL_SCISSOR_TEST);
+  if (clear.depth && roundsDepth()) rememberClear(depthOf(clear), box);
   bindForDrawing();
 }
 

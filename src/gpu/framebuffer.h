@@ -2,10 +2,12 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 
 #include "readback/frame/clear.h"
+#include "readback/gpu/depth_shadow.h"
 #include "readback/gpu/object.h"
 #include "readback/pixel/framebuffer.h"
 
@@ -42,6 +44,12 @@ class Framebuffer {
   /// Copies pixels out as they are stored, tightly packed. Unlike a PboRing, this waits.
   void download(pixel::Attachment attachment, pixel::Rect area, std::span<std::byte> destination);
 
+  /// Whether the driver keeps this DEPTH_COMPONENT32 buffer in fewer bits, or in floats.
+  bool narrowsDepth() const { return narrowsDepth_; }
+  /// What makes the depth that is read now exact, where the driver rounds it. It never changes, and
+  /// may be null.
+  std::shared_ptr<const DepthShadow> depthShadow() const { return depthShadow_; }
+
   /// A buffer that `clear` names must exist. Leaves the framebuffer bound for drawing.
   void clear(const frame::Clear& clear);
 
@@ -63,6 +71,10 @@ class Framebuffer {
   Result<> allocateSamples();
   void attachTextures();
   const FramebufferObject& beginDrawing();
+  void readStored(pixel::Attachment attachment, pixel::Rect area, std::span<std::byte> destination);
+  bool roundsDepth() const;
+  void rememberDepth(pixel::Rect area, std::span<const std::uint32_t> exact);
+  void rememberClear(double depth, pixel::Rect area);
 
   pixel::FramebufferLayout layout_;
   PerAttachment<Texture> textures_;
@@ -70,6 +82,8 @@ class Framebuffer {
   PerAttachment<Renderbuffer> samples_;
   FramebufferObject multisampled_;
   PerAttachment<Newer> newer_{};
+  bool narrowsDepth_ = false;
+  std::shared_ptr<DepthShadow> depthShadow_;
 };
 
 }  // namespace readback::gpu

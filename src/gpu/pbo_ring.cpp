@@ -5,6 +5,7 @@
 #include <cstring>
 #include <tuple>
 
+#include "readback/frame/device.h"
 #include "readback/frame/shared_memory.h"
 #include "readback/gpu/context.h"
 #include "readback/pixel/formats.h"
@@ -143,7 +144,10 @@ Result<> PboRing::finish() {
   // The server, not the ring, limits this wait: it ends a worker that takes too long.
   constexpr GLuint64 kOneSecond = 1'000'000'000;
   const Fence fence = std::move(slot.fence);
-  while (glClientWaitSync(fence.get(), 0, kOneSecond) == GL_TIMEOUT_EXPIRED) continue;
+  GLenum status = GL_TIMEOUT_EXPIRED;
+  while (status == GL_TIMEOUT_EXPIRED) status = glClientWaitSync(fence.get(), 0, kOneSecond);
+  if (status != GL_ALREADY_SIGNALED && status != GL_CONDITION_SATISFIED)
+    return frame::contextLost("the wait for a frame failed");
 
   if (mode_ != TransferMode::Pinned) {
     const bool mapNow = mode_ == TransferMode::Copy;

@@ -59,7 +59,7 @@ struct All {
   ByLabel<Counter, Fault> restarts{counters("readback_worker_restarts_total",
                                             "Workers lost to a fault, for the pool to replace"),
                                    "fault",
-                                   {"crash", "timeout", "memory", "protocol"}};
+                                   {"crash", "timeout", "memory", "protocol", "gpu"}};
   ByLabel<Counter, Refusal> refusals{
       counters("readback_refusals_total", "Clients turned away, by the limit that they met"),
       "limit",

@@ -12,7 +12,7 @@ namespace readback::metrics {
 enum class Stage : std::uint8_t { Render, Transfer, Convert, Encode, Send };
 enum class Protocol : std::uint8_t { Grpc, Http, WebSocket, Vnc };
 /// Why a worker was lost.
-enum class Fault : std::uint8_t { Crash, Timeout, Memory, Protocol };
+enum class Fault : std::uint8_t { Crash, Timeout, Memory, Protocol, Gpu };
 /// Why a client was turned away.
 enum class Refusal : std::uint8_t {
   Surfaces,

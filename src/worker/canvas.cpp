@@ -101,11 +101,27 @@ Result<> Canvas::clear(const frame::Clear& clear) {
 Result<> Canvas::draw(const frame::DrawList& list) {
   RB_TRY(beginEdit());
   RB_TRY(renderer_.draw(framebuffer_, list));
+  drawnTo_ = true;
   return gpu::checkGlError("drawing");
 }
 
 std::vector<std::string> Canvas::labels() const {
   return content_ ? content_->labels() : std::vector<std::string>();
+}
+
+std::vector<std::string> Canvas::warnings() const {
+  Warnings all = content_ ? content_->warnings() : Warnings();
+  all.include(renderer_.warnings());
+  if (framebuffer_.narrowsDepth() && (content_ || drawnTo_)) {
+    all.add(
+        "this driver has no DEPTH_COMPONENT32, so the depth that is drawn has fewer bits; use "
+        "DEPTH_COMPONENT32F or DEPTH_COMPONENT24");
+  }
+  return all.list();
+}
+
+frame::ColorTraits Canvas::colorTraits() const {
+  return content_ ? content_->colorTraits() : frame::ColorTraits();
 }
 
 Result<> Canvas::swap() {

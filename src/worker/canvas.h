@@ -26,6 +26,8 @@ class Canvas {
   }
   Result<> draw(const frame::DrawList& list);
   std::vector<std::string> labels() const;
+  std::vector<std::string> warnings() const;
+  frame::ColorTraits colorTraits() const;
 
   /// Draws that frame, unless it is there already. Without a time, what is there stays, except that
   /// content which has never been drawn shows its frame 0. False if there was nothing to draw.
@@ -47,6 +49,8 @@ class Canvas {
   content::Renderer renderer_;
   frame::FrameTime time_;
   State state_ = State::Undrawn;
+  /// Whether it has had a list of draws.
+  bool drawnTo_ = false;
 };
 
 }  // namespace readback::worker

@@ -63,18 +63,27 @@ Result<> Worker::handle(const frame::Command& command) {
   return reply(reply_);
 }
 
-Result<> Worker::reply(const frame::Reply& reply) const {
+Result<> Worker::reply(frame::Reply reply) const {
+  // After a reset, neither a success nor an error is what it seems.
+  if (auto alive = context_ ? gpu::checkReset() : Result<>(); !alive) reply.error = alive.error();
   RB_TRY(frame::sendPacket(socket_.get(), encode(reply)));
   return {};
 }
 
 Result<> Worker::finishTransfer() {
-  frame::Reply finished = std::move(transferring_.front());
+  auto [finished, complete] = std::move(transferring_.front());
   transferring_.pop_front();
   const auto start = Clock::now();
   if (auto result = ring_->finish(); !result) finished.error = std::move(result).error();
+  if (complete) complete();
   *finished.transferSeconds += secondsSince(start);
   return reply(finished);
+}
+
+void Worker::describeContent() {
+  reply_.animated = canvas_->animated();
+  reply_.colorTraits = canvas_->colorTraits();
+  reply_.warnings = canvas_->warnings();
 }
 
 Result<> Worker::drain() {
@@ -111,7 +120,7 @@ Result<> Worker::run(const command::Open& open) {
   const auto files = std::exchange(files_, {});
   canvas_.emplace(RB_TRY(Canvas::open(open, viewOf(files), context_->device())));
   reply_.layout = canvas_->framebuffer().layout();
-  reply_.animated = canvas_->animated();
+  describeContent();
   reply_.driver = {context_->device(), ring_->mode()};
   return {};
 }
@@ -119,7 +128,7 @@ Result<> Worker::run(const command::Open& open) {
 Result<> Worker::run(const command::SetContent& set) {
   const auto files = std::exchange(files_, {});
   RB_TRY(canvas_->setContent(set.content, viewOf(files)));
-  reply_.animated = canvas_->animated();
+  describeContent();
   return {};
 }
 
@@ -149,7 +158,9 @@ Result<> Worker::run(const command::Swap& /*swap*/) { return canvas_->swap(); }
 
 Result<> Worker::run(const command::UpdateResources& resources) {
   const auto files = std::exchange(files_, {});
-  return canvas_->updateResources(resources.update, viewOf(files));
+  RB_TRY(canvas_->updateResources(resources.update, viewOf(files)));
+  reply_.warnings = canvas_->warnings();
+  return {};
 }
 
 Result<> Worker::run(const frame::DrawList& list) {
@@ -157,6 +168,7 @@ Result<> Worker::run(const frame::DrawList& list) {
   RB_TRY(canvas_->draw(list));
   glFinish();
   reply_.renderSeconds = secondsSince(start);
+  reply_.warnings = canvas_->warnings();
   return {};
 }
 
@@ -177,7 +189,13 @@ Result<> Worker::run(const command::Transfer& transfer) {
   ring_->start(transfer.planes, select, buffer->second.bytes());
   reply_.frame = canvas_->frameNumber();
   reply_.transferSeconds = secondsSince(start);
-  transferring_.push_back(reply_);
+  transferring_.push_back({reply_});
+
+  const frame::Plane* depth = transfer.planes.find(pixel::Attachment::DepthStencil);
+  if (auto shadow = canvas_->framebuffer().depthShadow(); shadow && depth != nullptr) {
+    transferring_.back().complete = std::bind_front(&gpu::DepthShadow::restore, shadow, depth->area,
+                                                    buffer->second.bytes().subspan(depth->offset));
+  }
   return {};
 }
 

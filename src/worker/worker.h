@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -24,8 +25,16 @@ class Worker {
   Result<> serve();
 
  private:
+  /// A transfer that is in the ring.
+  struct Transfer {
+    frame::Reply reply;
+    /// What is left to do to its pixels once they have come, if anything.
+    std::function<void()> complete;
+  };
+
   Result<> handle(const frame::Command& command);
-  Result<> reply(const frame::Reply& reply) const;
+  Result<> reply(frame::Reply reply) const;
+  void describeContent();
   Result<> finishTransfer();
   bool commandWaiting() const;
 
@@ -56,8 +65,7 @@ class Worker {
   std::optional<gpu::PboRing> ring_;
   std::optional<Canvas> canvas_;
 
-  /// The replies to the transfers in the ring.
-  std::deque<frame::Reply> transferring_;
+  std::deque<Transfer> transferring_;
   std::map<std::string, frame::Mapping> files_;
   // Of the command that is running.
   frame::Descriptor attached_;
