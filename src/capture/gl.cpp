@@ -62,6 +62,7 @@ bool epoxy_has_gl_extension(const char* extension) {
 readback::Result<> readback::gpu::checkGlError(std::string_view action) {
   const GLenum error = glGetError();
   if (error == GL_NO_ERROR) return {};
+  if (error == GL_CONTEXT_LOST) return frame::contextLost("the driver has reset it");
   return fail(ErrorCode::Unavailable, "the program's driver reported error {:#06x} while {}", error,
               action);
 }

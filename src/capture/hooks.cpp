@@ -39,6 +39,18 @@ Handle createWindow(Api api, void* display, void* config, Handle window, const i
   return handle;
 }
 
+/// On X11, `window` points to the XID. Wayland's begins with a small version number instead.
+template <Name name>
+Handle createPlatformWindow(void* display, void* config, const void* window,
+                            const void* attributes) {
+  constexpr std::uint32_t kLeastXid = 1 << 18;
+  const auto handle = call<name, Handle>(display, config, window, attributes);
+  std::uint32_t xid = 0;
+  if (handle != 0 && window != nullptr) std::memcpy(&xid, window, sizeof xid);
+  if (xid >= kLeastXid) created({Api::Egl, display, handle}, xid);
+  return handle;
+}
+
 [[gnu::noinline]] void* findHooked(void* library, const char* name, void* hook) {
   void* found = realDlsym()(library, name);
   if (found == nullptr) return nullptr;
@@ -103,6 +115,11 @@ Handle glXCreateWindow(void* display, void* config, Handle window, const int* at
 Handle eglCreateWindowSurface(void* display, void* config, Handle window, const int* attributes) {
   return createWindow<"eglCreateWindowSurface">(Api::Egl, display, config, window, attributes);
 }
+Handle eglCreatePlatformWindowSurface(void* display, void* config, const void* window,
+                                      const void* attributes) {
+  return createPlatformWindow<"eglCreatePlatformWindowSurface">(display, config, window,
+                                                                attributes);
+}
 
 void glXDestroyWindow(void* display, Handle window) {
   destroying({Api::Glx, display, window});
@@ -160,7 +177,10 @@ namespace {
       RB_HOOK(glXDestroyWindow), RB_HOOK(glXDestroyPbuffer), RB_HOOK(eglDestroySurface),
       RB_HOOK(XDestroyWindow), RB_HOOK(xcb_destroy_window), RB_HOOK(glXDestroyContext),
       RB_HOOK(eglDestroyContext), RB_HOOK(XCloseDisplay), RB_HOOK(eglTerminate),
+      RB_HOOK(eglCreatePlatformWindowSurface),
       // libEGL does not export these, so neither do we.
+      RB_HOOK_AS("eglCreatePlatformWindowSurfaceEXT",
+                 &createPlatformWindow<"eglCreatePlatformWindowSurfaceEXT">),
       RB_HOOK_AS("eglSwapBuffersWithDamageKHR", &swapWithDamage<"eglSwapBuffersWithDamageKHR">),
       RB_HOOK_AS("eglSwapBuffersWithDamageEXT", &swapWithDamage<"eglSwapBuffersWithDamageEXT">)};
   for (const auto& [hooked, hook] : hooks) {

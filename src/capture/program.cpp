@@ -143,7 +143,7 @@ Result<std::shared_ptr<Window>> publish(const Drawable& drawable, Handle nativeW
   auto link = std::make_shared<Link>(RB_TRY(frame::connectPacketSocket(settings().socket)));
   link->send(frame::encode(
       frame::CaptureRequest(frame::capture::Publish{settings().ticket, nativeWindow})));
-  return std::make_shared<Window>(drawable, std::move(link));
+  return std::make_shared<Window>(drawable, nativeWindow, std::move(link));
 }
 
 Handle nativeWindowOf(const Drawable& drawable, const Known& known) {

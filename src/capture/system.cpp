@@ -4,6 +4,8 @@
 #include <dlfcn.h>
 
 #include <array>
+#include <cstdlib>
+#include <cstring>
 #include <string_view>
 
 namespace readback::capture {
@@ -11,6 +13,7 @@ namespace {
 
 constexpr int kGlxWidth = 0x801D;
 constexpr int kGlxHeight = 0x801E;
+constexpr int kEglPresentOpaque = 0x31DF;
 
 struct Library {
   std::string_view prefix;
@@ -37,6 +40,20 @@ void* findLoaded(const char* name, const void* wanted = nullptr) {
     ::dlclose(library);
   }
   return nullptr;
+}
+
+/// 0 if it is no window of $DISPLAY. A connection of our own keeps an X error from the program.
+int depthOf(Handle window) {
+  void* connection = call<"xcb_connect", void*>(nullptr, nullptr);
+  if (connection == nullptr) return 0;
+  const auto request =
+      call<"xcb_get_geometry", unsigned>(connection, static_cast<unsigned>(window));
+  // Its second byte is the depth.
+  auto* reply = call<"xcb_get_geometry_reply", std::uint8_t*>(connection, request, nullptr);
+  const int depth = reply != nullptr ? reply[1] : 0;
+  std::free(reply);
+  call<"xcb_disconnect">(connection);
+  return depth;
 }
 
 }  // namespace
@@ -103,6 +120,17 @@ pixel::Size sizeOf(const Drawable& drawable) {
     call<"glXQueryDrawable">(display, handle, kGlxHeight, &size.height);
   }
   return size;
+}
+
+bool isOpaque(const Drawable& drawable, Handle nativeWindow) {
+  // In X11, only a window of 32 bits has an alpha.
+  if (const int depth = nativeWindow != 0 ? depthOf(nativeWindow) : 0) return depth < 32;
+  if (drawable.api != Api::Egl) return false;
+  const auto* extensions = call<"eglQueryString", const char*>(drawable.display, EGL_EXTENSIONS);
+  EGLint opaque = EGL_FALSE;
+  if (extensions != nullptr && std::strstr(extensions, "EGL_EXT_present_opaque") != nullptr)
+    call<"eglQuerySurface", int>(drawable.display, drawable.handle, kEglPresentOpaque, &opaque);
+  return opaque == EGL_TRUE;
 }
 
 }  // namespace readback::capture

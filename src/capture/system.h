@@ -79,4 +79,8 @@ void* glFunction(Api api, const char* name);
 /// It may cost a round trip to the X server.
 pixel::Size sizeOf(const Drawable& drawable);
 
+/// Whether the window system shows it without regard to its alpha. `nativeWindow` is its X11
+/// window, or 0. False if that cannot be told.
+bool isOpaque(const Drawable& drawable, Handle nativeWindow);
+
 }  // namespace readback::capture

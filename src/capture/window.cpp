@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "readback/pixel/formats.h"
+
 namespace readback::capture {
 namespace {
 
@@ -170,9 +172,12 @@ Result<> Window::measure(const std::shared_ptr<Context>& context, Context* curre
 
   if (current == context.get()) current->finish();
   transfers_.clear();
-  ++layouts_;
-  link_->send(encode(
-      frame::Reply{.frame = counter(), .driver = context->driver(), .layout = buffers_.layout}));
+  if (layouts_++ == 0 && pixel::hasAlpha(buffers_.stored))
+    alpha_ = isOpaque(drawable_, nativeWindow_) ? frame::Alpha::Ignored : frame::Alpha::Unknown;
+  link_->send(encode(frame::Reply{.frame = counter(),
+                                  .driver = context->driver(),
+                                  .layout = buffers_.layout,
+                                  .colorTraits = {alpha_}}));
   return {};
 }
 

@@ -16,8 +16,8 @@ namespace readback::capture {
 class Window {
  public:
   /// `link` has sent Publish.
-  Window(const Drawable& drawable, std::shared_ptr<Link> link)
-      : drawable_(drawable), link_(std::move(link)) {}
+  Window(const Drawable& drawable, Handle nativeWindow, std::shared_ptr<Link> link)
+      : drawable_(drawable), nativeWindow_(nativeWindow), link_(std::move(link)) {}
 
   Link& link() const { return *link_; }
 
@@ -38,6 +38,7 @@ class Window {
   bool anyDue(std::int64_t frame) const;
 
   Drawable drawable_;
+  Handle nativeWindow_;
   std::shared_ptr<Link> link_;
   std::mutex swapping_;
 
@@ -47,6 +48,8 @@ class Window {
   std::optional<frame::command::Hold> hold_;
 
   Buffers buffers_;
+  /// Known from the first layout on, as it never changes.
+  frame::Alpha alpha_ = frame::Alpha::Opacity;
   std::weak_ptr<Context> measuredWith_;
   Clock::time_point measuredAt_;
   /// How many layouts the server has been sent.

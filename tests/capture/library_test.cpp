@@ -141,7 +141,8 @@ TEST_CASE("the libraries need only libc, and the capture library exports only it
     }
   }
   CHECK(wordsOf(testing::run({"env", "LC_ALL=C", "nm", "-Dj", "--defined-only", library}).out) ==
-        wordsOf("XCloseDisplay XDestroyWindow dlsym eglCreateWindowSurface eglDestroyContext "
+        wordsOf("XCloseDisplay XDestroyWindow dlsym eglCreatePlatformWindowSurface "
+                "eglCreateWindowSurface eglDestroyContext "
                 "eglDestroySurface eglGetProcAddress eglMakeCurrent eglReleaseThread "
                 "eglSwapBuffers eglTerminate glGetError glXCreateWindow glXDestroyContext "
                 "glXDestroyPbuffer glXDestroyWindow glXGetProcAddress glXGetProcAddressARB "
@@ -263,4 +264,49 @@ TEST_CASE("a fixed clock advances by one frame with each swap") {
   REQUIRE(waits.size() == 18);
   CHECK(waits[16] - waits[1] >= 150'000);
   CHECK(numbersIn(desk.output("--fixed-clock 60", "brief time wait")) == waits);
+}
+
+TEST_CASE("a window that is opaque on screen is opaque in a picture, and only there") {
+  const Desk desk;
+  const testing::TempDir folder;
+  const std::string png = folder / "frame.png";
+  const auto alphaInPicture = [&](const std::string& flags, const std::string& how) {
+    const Outcome outcome = desk.start("-o " + png + flags, how).wait();
+    const Outcome read = testing::run({testing::program("readback"), "convert", png, "-o", "-"});
+    return std::pair(bytesOf(read.out).back(), outcome.err);
+  };
+  using Seen = std::pair<int, std::string>;
+  for (const char* api : {"", "egl", "egl platform", "egl es"}) {
+    const std::string how = std::string("alpha glassy ") + api;
+    INFO(how);
+    CHECK(alphaInPicture("", how) == Seen{255, ""});
+    CHECK(desk.take("", how).back() == 0);
+  }
+  CHECK(alphaInPicture(" --format RGBA", "alpha glassy") == Seen{0, ""});
+
+  // A window of 32 bits has asked to be see-through.
+  const auto [alpha, said] = alphaInPicture("", "alpha argb glassy");
+  CHECK(alpha == 0);
+  CHECK_THAT(said, Catch::StartsWith("warning: ") && Catch::Contains("--opaque"));
+  CHECK(alphaInPicture(" --opaque", "alpha argb glassy") == Seen{255, ""});
+}
+
+TEST_CASE("a captured frame of one colour or one depth is warned of, once") {
+  const Desk desk;
+  const auto said = [&](const std::string& flags) {
+    return desk.start("-o - " + flags, "late").wait();
+  };
+  // Three bytes a pixel leave padding between the rows.
+  const std::string blank = said("--frames 4 --format RGB").err;
+  CHECK_THAT(blank, Catch::StartsWith("warning: frame 0 is all one colour"));
+  CHECK(std::ranges::count(blank, '\n') == 1);
+  CHECK(said("--frame 2").err.empty());
+  CHECK(said("--frame 0 --rect 2,0,4,2").err.empty());
+  CHECK_THAT(said("--frame 2 --format DEPTH_COMPONENT").err,
+             Catch::Contains("frame 2 has one depth"));
+  CHECK(said("--frame 2 --format STENCIL_INDEX").err.empty());
+
+  const Outcome strict = said("--strict");
+  CHECK(strict.status == 2);
+  CHECK(strict.out.empty());
 }

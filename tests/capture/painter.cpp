@@ -146,6 +146,11 @@ class Canvas {
     int value = 0;
     const GLXFBConfig* configs = glXChooseFBConfig(display_, 0, wanted.data(), &value);
     require(configs != nullptr, "no GLX config");
+    const auto depthOf = [this](GLXFBConfig config) {
+      const XVisualInfo* visual = glXGetVisualFromFBConfig(display_, config);
+      return visual != nullptr ? visual->depth : 0;
+    };
+    while (has("argb") && value-- > 1 && depthOf(configs[0]) != 32) ++configs;
     config_ = configs[0];
     glXGetFBConfigAttrib(display_, config_, GLX_VISUAL_ID, &value);
     openWindow(value);
@@ -164,7 +169,10 @@ class Canvas {
     require(value == 1, "no EGL config");
     eglGetConfigAttrib(egl_, eglConfig_, EGL_NATIVE_VISUAL_ID, &value);
     openWindow(value);
-    surface_ = eglCreateWindowSurface(egl_, eglConfig_, window_, nullptr);
+    const auto onPlatform = reinterpret_cast<PFNEGLCREATEPLATFORMWINDOWSURFACEEXTPROC>(
+        eglGetProcAddress("eglCreatePlatformWindowSurfaceEXT"));
+    surface_ = has("platform") ? onPlatform(egl_, eglConfig_, &window_, nullptr)
+                               : eglCreateWindowSurface(egl_, eglConfig_, window_, nullptr);
   }
 
   Display* display_;
@@ -180,7 +188,7 @@ void paint(int frame, int window = 1) {
   const auto unit = [](int value) { return static_cast<float>(value % 256) / 255; };
   glDisable(GL_DITHER);
   glDisable(GL_SCISSOR_TEST);
-  glClearColor(unit(frame), unit(51), unit(window), 1);
+  glClearColor(unit(frame), unit(51), unit(window), has("glassy") ? 0 : 1);
   const float depth = static_cast<float>(frame % 16) / 16;
   isEs() ? glClearDepthf(depth) : glClearDepth(depth);
   glClearStencil(frame + 1);
@@ -188,6 +196,7 @@ void paint(int frame, int window = 1) {
   if (has("edge")) {  // White over the left half of the second column.
     glRectf(-1, -1, -1 + 2 * 1.5F / 7, 1);
   }
+  if (has("late") && frame < 2) return;
   glEnable(GL_SCISSOR_TEST);
   glScissor(0, 0, 1, 1);
   glClearColor(1, unit(frame), 0, 1);

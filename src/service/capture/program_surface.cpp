@@ -178,9 +178,13 @@ Result<> ProgramSurface::place(const std::shared_ptr<Request>& request) {
 Result<> ProgramSurface::take(const frame::Packet& packet) {
   const std::optional<frame::Reply> reply = believe(packet.bytes);
   if (!reply) return nonsense();
+  if (reply->error && frame::isContextLoss(*reply->error)) return Failure(*reply->error);
   if (reply->buffer) return finish(*reply);
   if (reply->error) return Failure(*reply->error);
-  if (reply->layout) return adopt(*reply->layout, reply->driver.value_or(frame::Driver{}));
+  if (reply->layout) {
+    info_.colorTraits = reply->colorTraits;
+    return adopt(*reply->layout, reply->driver.value_or(frame::Driver{}));
+  }
   if (observer_.held) observer_.held(reply->frame);
   return {};
 }
