@@ -47,7 +47,8 @@ void declare(CLI::App& app, const Flags& flags) {
 std::vector<std::string> takeProgram(std::vector<std::string>& arguments) {
   auto command = arguments.begin();
   while (arguments.end() - command > 1 && command->starts_with("--")) {
-    const bool valueFollows = *command != "--tls" && command->find('=') == std::string::npos;
+    const bool isSwitch = *command == "--tls" || *command == "--strict";
+    const bool valueFollows = !isSwitch && command->find('=') == std::string::npos;
     command += valueFollows ? 2 : 1;
   }
   const auto dashes = std::find(command, arguments.end(), "--");

@@ -17,19 +17,22 @@ namespace {
 /// Small enough to stay in the cache between packing and writing.
 constexpr std::size_t kChunkBytes = std::size_t{256} << 10;
 
-Result<pixel::Image> decodeFile(const std::string& path) {
+Result<pixel::Image> decodeFile(const std::string& path, bool strict) {
   const std::vector<std::byte> file = RB_TRY(readInput(path, codec::kMaxImageBytes));
   if (file.size() > codec::kMaxImageBytes) {
     return fail(ErrorCode::OverLimit, "'{}' is over the limit of {} GiB; split the image", path,
                 codec::kMaxImageBytes >> 30);
   }
-  return codec::decodeImage(file).map_error([&](Error error) {
-    error.message = fmt::format("'{}': {}", path, error.message);
-    return error;
-  });
+  Warnings own;
+  Result<pixel::Image> image = codec::decodeImage(file, {.warnings = &own, .shown = true});
+  if (!image) return fail(image.error().code, "'{}': {}", path, image.error().message);
+  RB_TRY(warnAbout(path, own, strict));
+  return image;
 }
 
-Result<pixel::Image> loadImage(const SourceOptions& source) {
+/// Notes in `traits` what the file tells of its colours.
+Result<pixel::Image> loadImage(const Options& options, frame::ColorTraits& traits) {
+  const SourceOptions& source = options.source;
   if (source.buffers.size() > 1) {
     return fail(ErrorCode::BadInput, "convert works on one buffer; give --buffer once");
   }
@@ -38,7 +41,8 @@ Result<pixel::Image> loadImage(const SourceOptions& source) {
     return pixel::unpackImage(raw.layout.encoding, raw.layout.size, raw.bytes,
                               source.buffers.empty() ? raw.buffer : source.buffers.front());
   }
-  pixel::Image image = RB_TRY(decodeFile(source.text));
+  pixel::Image image = RB_TRY(decodeFile(source.text, options.strict));
+  traits.linear = codec::isLinear(image);
   if (source.buffers.empty()) return image;
   return pixel::unpackImage(pixel::storageOf(image.format), image.size, image.bytes,
                             source.buffers.front());
@@ -62,14 +66,16 @@ Result<> writeRead(const pixel::ReadPlan& read, const pixel::ImageView& image, O
 
 Result<> convert(const Options& options) {
   const Target target = RB_TRY(Target::file(options));
-  const pixel::Image image = RB_TRY(loadImage(options.source));
+  frame::ColorTraits traits;
+  const pixel::Image image = RB_TRY(loadImage(options, traits));
   pixel::FramebufferLayout layout = pixel::layoutOf(image.format, image.size);
   if (options.source.noBuffers) layout = {.size = image.size};
   layout.kind = RB_TRY(kindFor(layout.colors.size(), options));
 
-  const OutputPlan plan = RB_TRY(planOutput(target, {layout}, options));
+  const OutputPlan plan =
+      RB_TRY(planOutput(target, {.layout = layout, .colorTraits = traits}, options));
   const pixel::ReadPlan read = RB_TRY(planLocally(layout, plan.reads.front()));
-  Output output(target, plan);
+  Output output(target, plan, options);
   RB_TRY(output.beginFrame({.size = read.size(), .statistics = read.measure(image.view())}));
   RB_TRY(writeRead(read, image.view(), output));
   RB_TRY(output.endFrame());

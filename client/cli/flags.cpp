@@ -142,6 +142,8 @@ void Flags::compare() {
 void Flags::global() {
   add("--server", "ADDR", "HOST:PORT or unix:PATH [$READBACK_SERVER, else a private server]",
       into(options_.server));
+  flag("--strict", "Stop at any warning, with exit code 2, before a file is written",
+       options_.strict);
   client::Credentials& credentials = options_.credentials;
   const std::string group = "Access to the server";
   add("--token-file", "FILE", "Holds the token [$READBACK_CLIENT_TOKEN_FILE]",

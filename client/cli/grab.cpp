@@ -21,7 +21,8 @@ constexpr std::int64_t kMaxRunFrames = 4096;
 
 /// One target, and what it takes of each frame.
 struct Outlet {
-  Outlet(const Target& to, OutputPlan how) : target(to), plan(std::move(how)), output(to, plan) {}
+  Outlet(const Target& to, OutputPlan how, const Options& options)
+      : target(to), plan(std::move(how)), output(to, plan, options) {}
 
   const Target& target;
   OutputPlan plan;
@@ -42,11 +43,11 @@ class Job {
   Result<> add(const Target& target, const std::optional<Tiling>& tiling) {
     const OutputPlan plan = RB_TRY(planOutput(target, subject_, options_));
     if (tiling) tiles_ = RB_TRY(TiledReader::create(*tiling, subject_.layout, plan.reads));
-    // First, so that the frames of a job that is cut short have their names too.
-    if (!target.labels.empty()) RB_TRY(writeLabels(target.labels, subject_.labels));
+    if (!target.labels.empty()) labelFiles_.push_back(target.labels);
     reads_.insert(reads_.end(), plan.reads.begin(), plan.reads.end());
-    outlets_.emplace_back(target, plan);
-    return {};
+    outlets_.emplace_back(target, plan, options_);
+    // First, so that the frames of a job that is cut short have their names too.
+    return options_.strict ? Result<>() : saveLabels();
   }
 
   Result<> grab() {
@@ -73,7 +74,19 @@ class Job {
  private:
   bool captured() const { return !surface_.info().program.empty(); }
 
+  Result<> saveLabels() {
+    for (const std::string& path : std::exchange(labelFiles_, {}))
+      RB_TRY(writeLabels(path, subject_.labels));
+    return {};
+  }
+
+  Result<> frameWritten() {
+    ++written_;
+    return saveLabels();
+  }
+
   Result<> finish() {
+    RB_TRY(saveLabels());
     for (Outlet& outlet : outlets_) RB_TRY(outlet.output.finish());
     return {};
   }
@@ -119,8 +132,7 @@ class Job {
   Result<> takeTiles(std::int64_t frame) {
     RB_TRY(tiles_->read(surface_, {frame, options_.playback.fps}, outlets_.front().output,
                         [&](double part) { show(frame, part); }));
-    ++written_;
-    return {};
+    return frameWritten();
   }
 
   template <class Stream>
@@ -150,7 +162,7 @@ class Job {
       if (read % each == 0) RB_TRY(outlet.output.endFrame());
       if (read > 0) continue;
       show(header->frame, 1);
-      ++written_;
+      RB_TRY(frameWritten());
     }
     return {};
   }
@@ -185,7 +197,7 @@ class Job {
     subject.layout.size.width += width - first.width;
     subject.layout.size.height += height - first.height;
     outlet.plan = RB_TRY(planOutput(outlet.target, subject, options_));
-    outlet.output.setPictures(outlet.plan.pictures);
+    outlet.output.resize(outlet.plan);
     return {};
   }
 
@@ -202,6 +214,8 @@ class Job {
   Subject subject_;
   std::function<void()> begun_;
   std::vector<pixel::ReadRequest> reads_;
+  /// Those that are not written yet. With --strict, they wait for a frame without warnings.
+  std::vector<std::string> labelFiles_;
   std::optional<TiledReader> tiles_;
   std::deque<Outlet> outlets_;
   Progress progress_;
@@ -270,11 +284,12 @@ Result<> connectAndTake(const Options& options, std::span<const Target> targets)
 
 Result<> takeFrames(const Session& session, const Source& source, const Options& options,
                     std::span<const Target> targets, const std::function<void()>& begun) {
-  // Of a file, each target gets the surface that suits it.
+  // Of a file, each target gets the surface that suits it. The last may be a scratch file for
+  // --expect, whose warnings must come before the user's file is written.
   const std::size_t together = source.exists() ? targets.size() : 1;
-  for (std::size_t first = 0; first < targets.size(); first += together) {
-    RB_TRY(session.explain(
-        deliver(session.client, source, options, targets.subspan(first, together), begun)));
+  for (; !targets.empty(); targets = targets.first(targets.size() - together)) {
+    RB_TRY(
+        session.explain(deliver(session.client, source, options, targets.last(together), begun)));
   }
   return {};
 }

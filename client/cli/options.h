@@ -80,6 +80,8 @@ struct Options {
 
   std::optional<std::int64_t> frame;
   bool swap = false;
+  /// Makes any warning an error.
+  bool strict = false;
   frame::Playback playback;
   /// The end of a range, which a stream that skips frames reaches before its count.
   std::optional<std::int64_t> lastFrame;

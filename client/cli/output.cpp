@@ -1,6 +1,9 @@
 #include "readback/cli/output.h"
 
+#include <algorithm>
+
 #include "readback/cli/output_file.h"
+#include "readback/cli/terminal.h"
 
 namespace readback::cli {
 namespace {
@@ -14,8 +17,9 @@ constexpr std::size_t kMaxQueuedBytes = std::size_t{32} << 20;
 class Output::Files {
  public:
   Result<> open(const Target& target, std::int64_t frame,
-                const std::vector<codec::Picture>& pictures) {
-    const bool seekable = target.kind && codec::needsSeek(*target.kind);
+                const std::vector<codec::Picture>& pictures, bool holdsBack) {
+    // A pipe that must seem seekable is written to only at the commit.
+    const bool seekable = holdsBack || (target.kind && codec::needsSeek(*target.kind));
     for (const std::string& path : target.pathsOf(frame))
       files_.push_back(RB_TRY(OutputFile::open(path, seekable)));
     for (std::size_t i = 0; i < pictures.size(); ++i)
@@ -47,24 +51,46 @@ class Output::Files {
   std::optional<Background> encoder_;
 };
 
-Output::Output(Target target, const OutputPlan& plan)
-    : target_(std::move(target)), pictures_(plan.pictures), closer_(kMaxQueuedBytes) {}
+Output::Output(Target target, const OutputPlan& plan, const Options& options)
+    : target_(std::move(target)),
+      pictures_(plan.pictures),
+      strict_(options.strict),
+      closer_(kMaxQueuedBytes) {
+  for (std::size_t i = 0; i < plan.reads.size(); ++i)
+    checks_.emplace_back(plan.layouts[i], plan.pixelWarnings[i]);
+  holdsBack_ = strict_ && !options.playback.count &&
+               std::ranges::any_of(checks_, &output::PixelCheck::undecided);
+}
+
+void Output::resize(const OutputPlan& plan) {
+  pictures_ = plan.pictures;
+  for (std::size_t i = 0; i < checks_.size(); ++i) checks_[i].setLayout(plan.layouts[i]);
+}
 
 Result<> Output::beginFrame(const frame::ReadHeader& header) {
+  frame_ = header.frame;
   if (!target_.statistics.empty()) {
     if (!statistics_) statistics_ = RB_TRY(StatisticsOutput::open(target_.statistics));
     RB_TRY(statistics_->write(header));
   }
   if (files_) return {};
   files_ = std::make_shared<Files>();
-  return files_->open(target_, header.frame, pictures_);
+  return files_->open(target_, header.frame, pictures_, holdsBack_);
 }
 
 Result<> Output::write(std::span<const std::byte> piece, std::size_t read) {
+  checks_.at(read).take(piece);
   return files_->write(piece, read);
 }
 
-Result<> Output::endFrame() { return target_.patterns.empty() ? Result<>() : close(); }
+Result<> Output::endFrame() {
+  for (output::PixelCheck& check : checks_) {
+    const Result<> passed = warn(check.verdict(frame_), strict_);
+    // The frames before this one were right.
+    if (!passed) return closer_.drain().and_then([&] { return passed; });
+  }
+  return target_.patterns.empty() ? Result<>() : close();
+}
 
 Result<> Output::finish() {
   if (files_) RB_TRY(close());

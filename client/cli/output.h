@@ -16,14 +16,15 @@ namespace readback::cli {
 /// encoded on other threads, two frames at a time, and their files appear in order.
 class Output {
  public:
-  Output(Target target, const OutputPlan& plan);
+  Output(Target target, const OutputPlan& plan, const Options& options);
 
-  /// For the frames from the next on.
-  void setPictures(std::vector<codec::Picture> pictures) { pictures_ = std::move(pictures); }
+  /// For the frames from the next on, which have another size.
+  void resize(const OutputPlan& plan);
 
   Result<> beginFrame(const frame::ReadHeader& header);
   /// The reads of a frame may take turns.
   Result<> write(std::span<const std::byte> piece, std::size_t read = 0);
+  /// Tells of what the pixels call for, before their file appears.
   Result<> endFrame();
   /// Without this, a file that is not complete is dropped.
   Result<> finish();
@@ -35,6 +36,12 @@ class Output {
 
   Target target_;
   std::vector<codec::Picture> pictures_;
+  /// One for each read.
+  std::vector<output::PixelCheck> checks_;
+  std::int64_t frame_ = 0;
+  bool strict_;
+  /// Whether a pipe gets nothing before the verdict on the pixels. A stream cannot wait for that.
+  bool holdsBack_ = false;
   std::optional<StatisticsOutput> statistics_;
   std::shared_ptr<Files> files_;
   /// Sees to the frame before.

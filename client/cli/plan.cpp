@@ -1,5 +1,8 @@
 #include "readback/cli/plan.h"
 
+#include "readback/cli/compare/checker.h"
+#include "readback/cli/terminal.h"
+
 namespace readback::cli {
 namespace {
 
@@ -10,12 +13,18 @@ constexpr std::uint64_t kMaxLocalReadBytes = std::uint64_t{64} << 30;
 
 Result<OutputPlan> planOutput(const Target& target, const Subject& subject,
                               const Options& options) {
-  return OutputPlan::create({.read = options.read,
-                             .passes = options.source.scene.passes,
-                             .kind = target.kind,
-                             .files = target.paths.size(),
-                             .quality = options.quality},
-                            subject);
+  OutputPlan plan = RB_TRY(
+      OutputPlan::create({.read = options.read,
+                          .passes = options.source.scene.passes,
+                          .kind = target.kind,
+                          .files = target.paths.size(),
+                          .quality = options.quality,
+                          .onlyBytes = options.transport.compression == frame::Compression::Jpeg},
+                         subject));
+  if (!target.golden.empty())
+    plan.pixelWarnings.front().blankGolden = blankGoldenWarning(target.golden);
+  RB_TRY(warn(plan.warnings, options.strict));
+  return plan;
 }
 
 Result<pixel::ReadPlan> planLocally(const pixel::FramebufferLayout& layout,

@@ -6,6 +6,7 @@
 
 #include "readback/cli/file.h"
 #include "readback/cli/scene.h"
+#include "readback/cli/terminal.h"
 #include "readback/codec/decode.h"
 #include "readback/pixel/formats.h"
 #include "readback/pixel/names.h"
@@ -111,6 +112,7 @@ std::string bareName(const Options& options) {
 Result<Source> Source::load(const Options& options) {
   const SourceOptions& given = options.source;
   Source source;
+  source.strict_ = options.strict;
   if (given.text.starts_with('@')) {
     if (given.raw || given.size || given.samples || !given.buffers.empty() || given.noBuffers ||
         given.kind || given.doubleBuffered || given.stereo || hasModelFlags(given) ||
@@ -148,16 +150,14 @@ Result<frame::SurfaceSpec> Source::surfaceFor(const Options& options,
 
 Result<client::Surface> Source::open(const client::Client& client, const frame::SurfaceSpec& spec,
                                      const std::string& name) const {
-  if (exists()) return awaitSurface(client, std::get<std::string>(what_));
-  client::Surface surface = RB_TRY(client.createSurface(spec, content(), name));
-
-  if (const auto* raw = std::get_if<RawPixels>(&what_)) {
-    const Result<> uploaded =
-        surface.upload({pixel::Rect::of(raw->layout.size), raw->layout.encoding}, raw->bytes);
-    // If deleting fails too, the first error is still the one to tell.
-    if (!uploaded && !name.empty()) std::ignore = client.deleteSurface(name);
-    RB_TRY(uploaded);
-  }
+  client::Surface surface = RB_TRY(exists() ? awaitSurface(client, std::get<std::string>(what_))
+                                            : client.createSurface(spec, content(), name));
+  Result<> ready = warn(surface.info().warnings, strict_);
+  if (const auto* raw = std::get_if<RawPixels>(&what_); raw != nullptr && ready)
+    ready = surface.upload({pixel::Rect::of(raw->layout.size), raw->layout.encoding}, raw->bytes);
+  // If deleting fails too, the first error is still the one to tell.
+  if (!ready && !name.empty()) std::ignore = client.deleteSurface(name);
+  RB_TRY(ready);
   return surface;
 }
 

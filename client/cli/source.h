@@ -43,12 +43,14 @@ class Source {
                                         std::optional<codec::FileKind> output) const;
 
   /// A new surface gets `name`, or without one ends with the result. A failure leaves none behind.
+  /// The surface's warnings are told.
   Result<client::Surface> open(const client::Client& client, const frame::SurfaceSpec& spec,
                                const std::string& name = {}) const;
 
  private:
   std::variant<std::monostate, std::string, client::Content, RawPixels> what_;
   frame::SurfaceSpec spec_;
+  bool strict_ = false;
 };
 
 }  // namespace readback::cli

@@ -22,6 +22,8 @@ std::string asTable(const std::vector<frame::SurfaceInfo>& surfaces) {
     std::string content = surface.content ? surface.content->mainFile : "-";
     if (!surface.program.empty()) content = "program " + surface.program;
     if (!surface.failure.empty()) content += fmt::format(" (failed: {})", surface.failure);
+    if (const std::size_t count = surface.warnings.size())
+      content += fmt::format(" ({} warning{})", count, count == 1 ? "" : "s");
     const std::vector<std::string> buffers = output::buffersOf(layout);
     rows.push_back(
         {escaped(surface.name), fmt::format("{}x{}", layout.size.width, layout.size.height),

@@ -7,6 +7,7 @@
 
 #include "readback/cli/output_file.h"
 #include "readback/cli/statistics.h"
+#include "readback/output/plan.h"
 
 namespace readback::cli {
 namespace {
@@ -102,6 +103,9 @@ Result<> checkPixels(const Options& options, const Target& target) {
   // With --expect there are two targets, and the other may be the JPEG.
   if (options.quality && target.kind != codec::FileKind::Jpeg && options.compare.golden.empty())
     return fail(ErrorCode::BadInput, "--quality is for .jpg files; the other kinds lose nothing");
+  if (options.read.toSrgb && !output::isDisplayed(target.kind) && options.compare.golden.empty())
+    return fail(ErrorCode::BadInput,
+                "--to-srgb is for .png and .jpg files; the others keep values");
   return {};
 }
 

@@ -25,6 +25,8 @@ struct Target {
   std::string statistics;
   /// Empty if the names of the labels are not wanted.
   std::string labels;
+  /// The golden image that the frame is to replace, if any.
+  std::string golden;
 
   /// These check that the target can be written, so that no slow work is done in vain.
   static Result<Target> file(const Options& options);

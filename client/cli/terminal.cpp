@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <set>
 
 #include "readback/cli/compare/command.h"
 #include "readback/cli/file.h"
@@ -66,6 +67,24 @@ Result<> print(std::string_view text) {
 }
 
 void note(std::string_view text) { writeError(fmt::format("readback: {}\n", escaped(text))); }
+
+Result<> warn(const std::vector<std::string>& warnings, bool strict) {
+  static std::set<std::string> told;
+  for (const std::string& warning : warnings) {
+    if (!told.insert(warning).second) continue;
+    Progress::erase();
+    writeError(fmt::format("warning: {}\n", escaped(warning)));
+  }
+  if (!strict || told.empty()) return {};
+  return fail(ErrorCode::BadInput,
+              "--strict stops at a warning; mend its cause, or leave out --strict");
+}
+
+Result<> warnAbout(std::string_view file, const Warnings& warnings, bool strict) {
+  Warnings named;
+  named.include(warnings, file);
+  return warn(named.list(), strict);
+}
 
 int report(const Error& error) {
   if (isClosedPipe(error)) return 0;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "readback/pixel/result.h"
+#include "readback/pixel/warnings.h"
 
 // What the program says to its user.
 
@@ -23,6 +24,12 @@ Result<> print(std::string_view text);
 
 /// Writes one line to standard error.
 void note(std::string_view text);
+
+/// Writes those that are new to standard error. With `strict`, fails if there has been any.
+Result<> warn(const std::vector<std::string>& warnings, bool strict);
+inline Result<> stopIfWarned(bool strict) { return warn({}, strict); }
+/// `warn`, with a file's name in front of each.
+Result<> warnAbout(std::string_view file, const Warnings& warnings, bool strict);
 
 /// Tells of the error, and gives the exit code for it.
 int report(const Error& error);

@@ -27,7 +27,8 @@ Json describe(const frame::SurfaceInfo& surface) {
           {"content", surface.content ? Json(surface.content->mainFile) : Json()},
           {"program", surface.program.empty() ? Json() : Json(surface.program)},
           {"frame", surface.frame},
-          {"failure", surface.failure.empty() ? Json() : Json(surface.failure)}};
+          {"failure", surface.failure.empty() ? Json() : Json(surface.failure)},
+          {"warnings", surface.warnings}};
 }
 
 std::string textOf(const Json& json) {

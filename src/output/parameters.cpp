@@ -33,7 +33,7 @@ Result<> into(ReadOptions& read, std::string_view text) {
 
 Result<bool> yes(std::string_view) { return true; }
 
-constexpr std::array<Parameter, 9> kParameters{{
+constexpr std::array<Parameter, 11> kParameters{{
     {"rect", "X,Y,W,H", "From the lower left corner [everything]",
      into<&ReadRequest::rect, pixel::parseRect>},
     {"format", "F", "Such as RGB, BGRA or DEPTH_COMPONENT [RGBA, or to suit the file]",
@@ -51,6 +51,9 @@ constexpr std::array<Parameter, 9> kParameters{{
      into<&ReadRequest::dstOffset, parseInteger>},
     {"resolve", "", "Read a multisampled framebuffer through a resolved copy",
      into<&ReadRequest::resolve, yes>},
+    {"opaque", "", "Make alpha 1, as Shadertoy shows a shader", into<&ReadOptions::opaque, yes>},
+    {"to-srgb", "", "Encode linear light, such as an EXR's, as sRGB in a PNG or JPEG",
+     into<&ReadOptions::toSrgb, yes>},
 }};
 
 }  // namespace

@@ -26,6 +26,10 @@ struct ReadOptions {
   pixel::ReadRequest request;
   std::optional<pixel::Format> format;
   std::optional<pixel::Type> type;
+  /// Makes alpha 1.
+  bool opaque = false;
+  /// Takes the colours for linear light, which a PNG or JPEG gets as sRGB.
+  bool toSrgb = false;
 };
 
 struct Parameter {

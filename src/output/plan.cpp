@@ -87,7 +87,7 @@ Result<> aim(pixel::ReadRequest& request, Pass pass, const Subject& subject) {
 /// How a pass other than colour goes into a kind of file. `type` is --type.
 Result<codec::Layer> layerFor(Pass pass, std::optional<FileKind> kind, std::optional<Type> type,
                               std::size_t labels) {
-  const bool shown = kind == FileKind::Png || kind == FileKind::Jpeg;
+  const bool shown = isDisplayed(kind);
   if (pass == Pass::Normal) {
     if (!shown) return codec::Layer{{Format::RGB, Type::FLOAT}, {}, {}, {"N.X", "N.Y", "N.Z"}};
     const Type precision = type == Type::UNSIGNED_SHORT ? *type : Type::UNSIGNED_BYTE;
@@ -110,6 +110,8 @@ Result<codec::Layer> layerFor(Pass pass, std::optional<FileKind> kind, std::opti
 struct Part {
   pixel::ReadRequest request;
   codec::Layer layer;
+  std::string warning;
+  PixelWarnings pixelWarnings;
 };
 
 /// The read before the kind of file has had its say on layout.
@@ -144,28 +146,118 @@ Result<Part> partFor(std::optional<Pass> pass, const Wanted& wanted, const Subje
   return Part{request, layer};
 }
 
+/// Makes a valid read of colours give an alpha of 1, by a table that comes after all else.
+Result<> makeOpaque(pixel::ReadRequest& request) {
+  using enum pixel::Profile;
+  if (request.transfer.postColorMatrixColorTable || !pixel::takesImaging(request)) {
+    return fail(ErrorCode::BadInput,
+                "--opaque cannot change integers, or follow a POST_COLOR_MATRIX_COLOR_TABLE; read "
+                "without alpha instead");
+  }
+  request.transfer.postColorMatrixColorTable = {pixel::TableFormat::ALPHA, {1}};
+  // These have no tables, and gl4 has all that they allow.
+  if (request.profile == Gles3 || request.profile == WebGl1 || request.profile == WebGl2) {
+    request.profile = Gl4;
+    request.clamp = pixel::ClampReadColor::Off;
+    if (request.type == Type::HALF_FLOAT_OES) request.type = Type::HALF_FLOAT;
+  }
+  return {};
+}
+
+/// Decides what becomes of a valid read's alpha. A format that the user names says that it is
+/// meant.
+Result<> settleAlpha(Part& part, const Wanted& wanted, const Subject& subject) {
+  pixel::ReadRequest& request = part.request;
+  if (part.layer.meaning == Meaning::Direction || !pixel::infoOf(request.format).has('A'))
+    return {};
+  if (wanted.read.opaque) return makeOpaque(request);
+  const bool seen = wanted.kind == FileKind::Png || wanted.kind == FileKind::Exr;
+  const frame::Alpha alpha = subject.colorTraits.alpha;
+  if (!seen || wanted.read.format || !pixel::takesImaging(request) ||
+      alpha == frame::Alpha::Opacity)
+    return {};
+  if (alpha == frame::Alpha::Ignored && makeOpaque(request)) return {};
+  part.pixelWarnings.seeThrough = fmt::format(
+      "the picture is see-through where {}; add --opaque, or --format RGBA if that is meant",
+      subject.captured ? "the window's alpha is under 1, which shows only with a compositor"
+                       : "the shader's alpha is under 1, which Shadertoy ignores");
+  return {};
+}
+
 /// Makes a valid read deliver what a picture takes: tight rows, the top one first.
-void shapeForPicture(Part& part, FileKind kind, const Subject& subject,
-                     pixel::Attachment attachment) {
-  auto& [request, layer] = part;
+Result<> shapeForPicture(Part& part, const Wanted& wanted, const Subject& subject,
+                         pixel::Attachment attachment) {
+  pixel::ReadRequest& request = part.request;
+  Meaning& meaning = part.layer.meaning;
   request.pack = {.alignment = 1, .invert = true};
   request.bufSize.reset();
   request.dstOffset = 0;
-  if (layer.meaning == Meaning::Values) layer.meaning = meaningOf(subject, attachment);
+  if (meaning == Meaning::Values) meaning = meaningOf(subject, attachment);
 
-  // Rounding before a change of colour space would lose the dark tones.
-  const Meaning foreign = kind == FileKind::Exr ? Meaning::SrgbRender : Meaning::LinearRender;
-  if (kind != FileKind::Npy && layer.meaning == foreign) {
-    layer.precision = std::exchange(request.type, Type::FLOAT);
-    if (!rehearse(subject.layout, request)) request.type = *layer.precision;
+  const bool colors = isDisplayed(wanted.kind) && pixel::takesImaging(request);
+  const bool linear = subject.colorTraits.linear;
+  if (wanted.read.toSrgb && isDisplayed(wanted.kind) && !colors && wanted.passes.size() < 2) {
+    return fail(ErrorCode::BadInput, "--to-srgb is for colours, not {}; leave it out",
+                pixel::nameOf(request.format));
   }
-  layer.encoding = {request.format, request.type};
+  if (colors && wanted.read.toSrgb && meaning == Meaning::Values) {
+    meaning = linear ? Meaning::LinearRender : Meaning::LinearValues;
+  } else if (colors && linear) {
+    part.warning =
+        "the image's linear light is not encoded for a PNG or JPEG, so it comes out dark; add "
+        "--to-srgb, or write an .exr";
+  }
+  const bool mayClip = colors && meaning != Meaning::Direction &&
+                       numericOf(*formatOf(subject.layout, attachment)) == pixel::Numeric::Float;
+
+  // Rounding before a change of colour space would lose the dark tones, and hide what is clipped.
+  const bool recoded = wanted.kind == FileKind::Exr
+                           ? meaning == Meaning::SrgbRender
+                           : meaning == Meaning::LinearRender || meaning == Meaning::LinearValues;
+  const bool plain = request.type == Type::UNSIGNED_BYTE || request.type == Type::UNSIGNED_SHORT;
+  if (wanted.kind != FileKind::Npy && (recoded || (mayClip && plain && !wanted.onlyBytes))) {
+    part.layer.precision = std::exchange(request.type, Type::FLOAT);
+    if (!rehearse(subject.layout, request)) request.type = *part.layer.precision;
+  }
+  if (mayClip) {
+    part.pixelWarnings.clipped =
+        "the picture has colours outside 0 to 1, which a PNG or JPEG clips; write an .exr, or add "
+        "--set CLAMP_READ_COLOR=TRUE if that is meant";
+  }
+  part.layer.encoding = {request.format, request.type};
+  return {};
+}
+
+/// For a whole frame of a captured program that has the same value everywhere.
+std::string_view blankWarningFor(Format format) {
+  const pixel::FormatInfo& info = pixel::infoOf(format);
+  if (info.has('D')) {
+    return "has one depth everywhere, as when a program draws in framebuffers of its own, or has "
+           "not "
+           "drawn yet; try a later frame, or a program that draws into its window";
+  }
+  if (!info.has('L') && !(info.has('R') && info.has('G') && info.has('B'))) return {};
+  return "is all one colour, as when a program swaps before it draws; take a later one with "
+         "--frame";
+}
+
+ReadLayout layoutOf(const pixel::ReadRequest& request, const pixel::ReadPlan& plan) {
+  pixel::Rect area = pixel::Rect::of(plan.size());
+  if (request.rect && !request.transfer.convolution && !plan.sourceRect().empty()) {
+    area = plan.sourceRect();
+    area.x -= request.rect->x;
+    area.y -= request.rect->y;
+    if (request.pack.invert) area.y = plan.size().height - area.y - area.height;
+  }
+  return {{request.format, request.type}, plan.footprint(), area};
 }
 
 }  // namespace
 
 Subject Subject::of(const frame::SurfaceInfo& surface) {
-  Subject subject{surface.layout};
+  Subject subject{.layout = surface.layout,
+                  .colorTraits = surface.colorTraits,
+                  .captured = !surface.program.empty()};
   if (surface.content && surface.content->kind == frame::ContentKind::Model) {
     subject.passes = surface.content->scene.passes;
     if (subject.passes.empty()) subject.passes = {Pass::Color};
@@ -203,7 +295,13 @@ Result<OutputPlan> OutputPlan::create(const Wanted& wanted, const Subject& subje
                   "the convolution makes the colour pass smaller than the others; use another "
                   "border mode");
     }
-    if (wanted.kind) shapeForPicture(part, *wanted.kind, subject, rehearsal.attachment());
+    RB_TRY(settleAlpha(part, wanted, subject));
+    if (wanted.kind) RB_TRY(shapeForPicture(part, wanted, subject, rehearsal.attachment()));
+    if (subject.captured && rehearsal.sourceRect().size() == subject.layout.size)
+      part.pixelWarnings.blankFrame = blankWarningFor(part.request.format);
+    if (!part.warning.empty()) plan.warnings.push_back(part.warning);
+    plan.layouts.push_back(layoutOf(part.request, RB_TRY(rehearse(subject.layout, part.request))));
+    plan.pixelWarnings.push_back(std::move(part.pixelWarnings));
     plan.reads.push_back(std::move(part.request));
     layers.push_back(std::move(part.layer));
     if (pass == Pass::Label) file.attributes["labels"] = labelTable(subject.labels);

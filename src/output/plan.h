@@ -8,8 +8,14 @@
 #include "readback/codec/picture.h"
 #include "readback/frame/surface.h"
 #include "readback/output/parameters.h"
+#include "readback/output/pixel_check.h"
 
 namespace readback::output {
+
+/// Whether the kind of file holds colours as a screen takes them: sRGB from 0 to 1.
+inline bool isDisplayed(std::optional<codec::FileKind> kind) {
+  return kind == codec::FileKind::Png || kind == codec::FileKind::Jpeg;
+}
 
 /// What is read from.
 struct Subject {
@@ -19,6 +25,9 @@ struct Subject {
   std::vector<frame::Pass> passes;
   /// From label 1 on; only if they are needed.
   std::vector<std::string> labels;
+  frame::ColorTraits colorTraits;
+  /// Whether it is a program's window.
+  bool captured = false;
 
   /// Without its labels.
   static Subject of(const frame::SurfaceInfo& surface);
@@ -36,6 +45,8 @@ struct Wanted {
   /// One for all passes, or one for each; none if only statistics are wanted.
   std::size_t files = 1;
   std::optional<int> quality;
+  /// Whether the pixels travel as a JPEG, which cannot carry floats.
+  bool onlyBytes = false;
 };
 
 /// The reads to ask for, and the pictures that their bytes become.
@@ -46,6 +57,11 @@ struct OutputPlan {
   std::vector<codec::Picture> pictures;
   /// Of what each read gives.
   pixel::Size size;
+  /// These two have an entry for each read, to make a PixelCheck of.
+  std::vector<ReadLayout> layouts;
+  std::vector<PixelWarnings> pixelWarnings;
+  /// Those that hold whatever the pixels are.
+  std::vector<std::string> warnings;
 
   static Result<OutputPlan> create(const Wanted& wanted, const Subject& subject);
 };

@@ -205,7 +205,7 @@ TEST_CASE("compare: grab --expect passes after --update", "[compare]") {
   user.write("glass.frag",
              "void mainImage(out vec4 c, in vec2 p) { c = vec4(p / 17., iFrame, .3); }");
   const std::string golden = GENERATE("gold/g.png", "gold/g.JPG", "gold/g.exr");
-  const std::string grab = "readback grab glass.frag --size 16x8 --expect " + golden;
+  const std::string grab = "readback grab glass.frag --size 16x8 --format RGBA --expect " + golden;
   user.refused(grab, 2, "--update");
   CHECK_THAT(user.text(grab + " --frame 1 --update"), Contains("updated"));
   CHECK_THAT(user.text(grab + " --frame 1 -o f.png"), Contains("all 128 pixels are the same"));

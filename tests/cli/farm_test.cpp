@@ -198,7 +198,8 @@ TEST_CASE_METHOD(Farm, "a JPEG is over black, and other sources keep their alpha
   user.write("veiled.png", writePng(veiled));
   CHECK(png("readback grab veiled.png").samples == veiled.samples);
   user.write("veiled.frag", "void mainImage(out vec4 c, in vec2 p) { c = vec4(.2); }");
-  CHECK(png("readback grab veiled.frag --size 1x1 --buffer RGBA32F").samples == Samples(4, 13107));
+  CHECK(png("readback grab veiled.frag --size 1x1 --buffer RGBA32F --format RGBA").samples ==
+        Samples(4, 13107));
 }
 
 TEST_CASE_METHOD(Farm, "a resumed sequence draws only what is missing", "[farm]") {
@@ -276,7 +277,8 @@ TEST_CASE_METHOD(Farm, "a picture may be wider than any framebuffer", "[farm]") 
     for (int x = 0; x < 20000; ++x) expected.insert(expected.end(), {x, y, 20000, 8});
   }
   const bool same =
-      png("readback grab place.frag --size 20000x8 --buffer RGBA16").samples == expected;
+      png("readback grab place.frag --size 20000x8 --buffer RGBA16 --format RGBA").samples ==
+      expected;
   CHECK(same);
 }
 

@@ -49,6 +49,16 @@ class User {
     return outcome.out;
   }
 
+  /// What a line that succeeds says on standard error, which must be one warning.
+  std::string warning(const std::string& line) const {
+    const Outcome outcome = run(line);
+    INFO(line << "\n" << outcome.err);
+    REQUIRE(outcome.status == 0);
+    CHECK(outcome.err.starts_with("warning: "));
+    CHECK(std::ranges::count(outcome.err, '\n') == 1);
+    return outcome.err;
+  }
+
   template <class T = std::uint8_t, class As = int>
   std::vector<As> values(const std::string& line) const {
     const std::string printed = text(line);

@@ -2,29 +2,27 @@
 
 #include <fmt/format.h>
 
+#include <cstring>
 #include <filesystem>
 #include <set>
 
 #include "readback/cli/file.h"
 #include "readback/cli/output_file.h"
+#include "readback/cli/terminal.h"
 #include "readback/codec/compare_channels.h"
 #include "readback/codec/compare_pictures.h"
 #include "readback/codec/decode.h"
+#include "readback/pixel/formats.h"
 
 namespace readback::cli {
 namespace {
 
 namespace fs = std::filesystem;
 
-Result<ImageFile> load(const std::string& path) {
-  std::vector<std::byte> bytes = RB_TRY(readInput(path, codec::kMaxImageBytes));
-  const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
-  if (text.starts_with("version https://git-lfs")) {
-    return fail(ErrorCode::BadInput, "'{}' is only a Git LFS pointer; run 'git lfs pull'", path);
-  }
-  Result<pixel::Image> image = codec::decodeImage(bytes);
-  if (!image) return fail(image.error().code, "'{}': {}", path, image.error().message);
-  return ImageFile{std::move(bytes), std::move(*image)};
+/// Whether it has several pixels, and each equals the next.
+bool isBlank(const pixel::Image& image) {
+  const std::span next = std::span(image.bytes).subspan(pixel::bytesPerPixel(image.format));
+  return !next.empty() && std::memcmp(next.data(), image.bytes.data(), next.size()) == 0;
 }
 
 Result<std::unique_ptr<OutputFile>> create(const std::string& path, bool seekable) {
@@ -53,12 +51,46 @@ Result<> writeFile(const std::string& path, std::span<const std::byte> bytes) {
   return file->commit();
 }
 
-Verdict Checker::check(const Pair& pair) {
+std::string blankGoldenWarning(const std::string& path) {
+  return fmt::format(
+      "the golden image '{}' is all one colour, so a blank frame will match it; check the frame "
+      "and the camera",
+      path);
+}
+
+Result<ImageFile> Checker::load(const std::string& path) const {
+  std::vector<std::byte> bytes = RB_TRY(readInput(path, codec::kMaxImageBytes));
+  const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+  if (text.starts_with("version https://git-lfs")) {
+    return fail(ErrorCode::BadInput, "'{}' is only a Git LFS pointer; run 'git lfs pull'", path);
+  }
+  Warnings warnings;
+  Result<pixel::Image> image = codec::decodeImage(bytes, {.warnings = &warnings});
+  if (!image) return fail(image.error().code, "'{}': {}", path, image.error().message);
+  RB_TRY(warnAbout(path, warnings, strict_));
+  return ImageFile{std::move(bytes), std::move(*image)};
+}
+
+Result<ImageFile> Checker::loadActual(const Pair& pair) const {
+  ImageFile actual = RB_TRY(load(pair.actual));
+  if (options_.update && isBlank(actual.image))
+    RB_TRY(warn({blankGoldenWarning(pair.golden)}, strict_));
+  return actual;
+}
+
+Result<> Checker::preview(const Pair& pair) const {
+  if (!pair.actual.empty()) std::ignore = loadActual(pair);
+  if (pair.hasGolden) std::ignore = load(pair.golden);
+  return stopIfWarned(strict_);
+}
+
+Result<Verdict> Checker::check(const Pair& pair) {
   Verdict verdict{.name = pair.name};
   if (const Result<> judged = judge(pair, verdict); !judged) {
     verdict.status = Status::Error;
     verdict.message = judged.error().message;
   }
+  RB_TRY(stopIfWarned(strict_));
   return verdict;
 }
 
@@ -69,12 +101,13 @@ Result<> Checker::judge(const Pair& pair, Verdict& verdict) {
     return illustrate(RB_TRY(load(pair.golden)).image, "Golden", verdict);
   }
 
-  const ImageFile actual = RB_TRY(load(pair.actual));
+  const ImageFile actual = RB_TRY(loadActual(pair));
   verdict.actualSize = actual.image.size;
   const Result<ImageFile> golden =
       pair.hasGolden ? load(pair.golden)
                      : fail(ErrorCode::NotFound,
                             "there is no golden image '{}'; create it with --update", pair.golden);
+  RB_TRY(stopIfWarned(strict_));
   if (golden) {
     verdict.goldenSize = golden->image.size;
     RB_TRY(judgeBoth(pair, actual, *golden, verdict));

@@ -30,12 +30,17 @@ struct ImageFile {
 /// Compares pair after pair, with the pictures and updates that the options ask for.
 class Checker {
  public:
-  explicit Checker(const CompareOptions& options) : options_(options) {}
+  Checker(const CompareOptions& options, bool strict) : options_(options), strict_(strict) {}
 
-  /// What goes wrong is a verdict too, so that it does not hide those of other pairs.
-  Verdict check(const Pair& pair);
+  /// What goes wrong is a verdict too, so that it does not hide those of other pairs. Only a
+  /// warning under --strict is an error.
+  Result<Verdict> check(const Pair& pair);
+  /// Gives only the warnings that `check` would, and writes nothing.
+  Result<> preview(const Pair& pair) const;
 
  private:
+  Result<ImageFile> load(const std::string& path) const;
+  Result<ImageFile> loadActual(const Pair& pair) const;
   Result<> judge(const Pair& pair, Verdict& verdict);
   Result<> judgeBoth(const Pair& pair, const ImageFile& actual, const ImageFile& golden,
                      Verdict& verdict);
@@ -44,8 +49,12 @@ class Checker {
   Result<> illustrate(const pixel::Image& image, std::string_view caption, Verdict& verdict);
 
   const CompareOptions& options_;
+  bool strict_;
   Illustrator illustrator_;
 };
+
+/// For a golden image that is stored with all its pixels alike.
+std::string blankGoldenWarning(const std::string& path);
 
 /// Whole or not at all. Creates the folders that lead to it.
 Result<> writeFile(const std::string& path, std::span<const std::byte> bytes);

@@ -52,7 +52,7 @@ bool isFolder(const std::string& path) {
 class CompareJob {
  public:
   /// `others` are the command's own outputs. No output may be an input or another output.
-  static Result<CompareJob> create(const CompareOptions& options,
+  static Result<CompareJob> create(const CompareOptions& options, bool strict,
                                    std::vector<NamedPath> others = {}) {
     std::vector<NamedPath> outputs = std::move(others);
     outputs.insert(outputs.end(), {{"--diff", options.diff},
@@ -77,13 +77,13 @@ class CompareJob {
       return fail(ErrorCode::BadInput, "cannot tell what to write to '{}'; end it in .png",
                   options.diff);
     }
-    return CompareJob(options, verdictStream);
+    return CompareJob(options, strict, verdictStream);
   }
 
   Result<> files(const std::string& actual) {
     const std::string& golden = options_.golden;
     const Verdict& verdict = verdicts_.emplace_back(
-        checker_.check({golden, actual, golden, options_.diff, isPresent(golden)}));
+        RB_TRY(checker_.check({golden, actual, golden, options_.diff, isPresent(golden)})));
     if (verdict.status != Status::Error) RB_TRY(say(verdict));
     return conclude(verdict.message);
   }
@@ -94,8 +94,13 @@ class CompareJob {
       return fail(ErrorCode::BadInput, "neither '{}' nor '{}' holds a .png, .jpg or .exr image",
                   options_.actual, options_.golden);
     }
+    const bool writesEarly = options_.update || !options_.diff.empty();
     for (const auto& [name, entry] : listing.entries) {
-      verdicts_.push_back(entry.problem.empty() ? checker_.check(pairOf(name, entry))
+      if (strict_ && writesEarly && entry.problem.empty())
+        RB_TRY(checker_.preview(pairOf(name, entry)));
+    }
+    for (const auto& [name, entry] : listing.entries) {
+      verdicts_.push_back(entry.problem.empty() ? RB_TRY(checker_.check(pairOf(name, entry)))
                                                 : Verdict{name, Status::Error, entry.problem});
       if (verdicts_.back().status != Status::Passed) RB_TRY(say(verdicts_.back()));
     }
@@ -109,8 +114,11 @@ class CompareJob {
   }
 
  private:
-  CompareJob(const CompareOptions& options, int verdictStream)
-      : options_(options), checker_(options), verdictStream_(verdictStream) {}
+  CompareJob(const CompareOptions& options, bool strict, int verdictStream)
+      : options_(options),
+        strict_(strict),
+        checker_(options, strict),
+        verdictStream_(verdictStream) {}
 
   Pair pairOf(const std::string& name, const Listing::Entry& entry) const {
     Pair pair{.name = name,
@@ -155,6 +163,7 @@ class CompareJob {
   }
 
   const CompareOptions& options_;
+  bool strict_;
   Checker checker_;
   int verdictStream_;
   std::vector<Verdict> verdicts_;
@@ -205,7 +214,7 @@ Result<> compare(const Options& options) {
     return fail(ErrorCode::BadInput, "'{}' is a folder and '{}' is not; give two of a kind",
                 folders ? actual : golden, folders ? golden : actual);
   }
-  CompareJob job = RB_TRY(CompareJob::create(given));
+  CompareJob job = RB_TRY(CompareJob::create(given, options.strict));
   if (folders) {
     RB_TRY(checkFolders(given));
     return job.folders();
@@ -242,8 +251,9 @@ Result<> grabAndExpect(const Options& options, const Grab& grab) {
         options.labels;  // A frame that is only compared leaves no table behind.
     if (targets.size() > 1) targets.back().statistics.clear();
   }
-  CompareJob job = RB_TRY(
-      CompareJob::create(given, {{"-o", options.output}, {"--stats", targets.front().statistics}}));
+  if (given.update) targets.back().golden = given.golden;
+  CompareJob job = RB_TRY(CompareJob::create(
+      given, options.strict, {{"-o", options.output}, {"--stats", targets.front().statistics}}));
   if (Result<> grabbed = grab(targets); !grabbed) {
     if (!isClosedPipe(grabbed.error())) return grabbed;
     return fail(ErrorCode::BadInput, "the output's reader left before the frame was compared");

@@ -1,0 +1,108 @@
+#include "readback/output/pixel_check.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "readback/pixel/formats.h"
+
+namespace readback::output {
+namespace {
+
+bool hasClippedColor(std::span<const std::byte> rgba) {
+  // Less than half a step of 8 bits does not show.
+  constexpr float kMargin = 0.5F / 255;
+  const std::span values(reinterpret_cast<const float*>(rgba.data()), rgba.size() / sizeof(float));
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (i % 4 != 3 && !(values[i] >= -kMargin && values[i] <= 1 + kMargin)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+PixelCheck::PixelCheck(const ReadLayout& layout, PixelWarnings sought)
+    : sought_(std::move(sought)) {
+  setLayout(layout);
+}
+
+void PixelCheck::setLayout(const ReadLayout& layout) {
+  layout_ = layout;
+  // Neither bits nor rows that overlap can be told apart.
+  if (layout.area.empty() || layout.footprint.rows == 0 ||
+      layout.encoding.type == pixel::Type::BITMAP ||
+      (layout.footprint.rows > 1 && layout.footprint.stride < layout.footprint.rowBytes)) {
+    layout_.area = {};
+    return;
+  }
+  pixelBytes_ = pixel::bytesPerPixel(layout.encoding);
+  const auto converterTo = [&](pixel::Format format, pixel::Type type) {
+    return codec::RowConverter::create(layout.encoding, {format, type}, layout.area.width).value();
+  };
+  if (!sought_.seeThrough.empty())
+    toAlpha_ = converterTo(pixel::Format::ALPHA, pixel::Type::UNSIGNED_BYTE);
+  if (!sought_.clipped.empty()) toFloats_ = converterTo(pixel::Format::RGBA, pixel::Type::FLOAT);
+}
+
+bool PixelCheck::seeksBlank() const {
+  // A single pixel is always of one colour.
+  return !found_.varied && (!sought_.blankFrame.empty() || !sought_.blankGolden.empty()) &&
+         (layout_.area.width > 1 || layout_.area.height > 1);
+}
+
+bool PixelCheck::undecided() const {
+  return rowsTaken_ < layout_.area.height &&
+         (seeksBlank() || (!sought_.seeThrough.empty() && !found_.seeThrough) ||
+          (!sought_.clipped.empty() && !found_.clipped));
+}
+
+void PixelCheck::take(std::span<const std::byte> piece) {
+  const auto& [encoding, footprint, area] = layout_;
+  const std::size_t rowBytes = pixelBytes_ * area.width;
+  while (!piece.empty() && undecided()) {
+    const std::uint64_t wanted = footprint.offset + (area.y + rowsTaken_) * footprint.stride +
+                                 area.x * pixelBytes_ + row_.size();
+    const std::size_t gap = std::min<std::uint64_t>(wanted - position_, piece.size());
+    const auto part = piece.subspan(gap, std::min(rowBytes - row_.size(), piece.size() - gap));
+    position_ += gap + part.size();
+    piece = piece.subspan(gap + part.size());
+    if (part.size() < rowBytes) row_.insert(row_.end(), part.begin(), part.end());
+    if (part.size() < rowBytes && row_.size() < rowBytes) return;
+    takeRow(row_.empty() ? part : row_);
+    row_.clear();
+  }
+}
+
+void PixelCheck::takeRow(std::span<const std::byte> row) {
+  if (rowsTaken_++ == 0) firstPixel_.assign(row.begin(), row.begin() + std::ptrdiff_t(pixelBytes_));
+  if (seeksBlank()) {
+    // A row is all alike if it equals itself one pixel on.
+    found_.varied =
+        std::memcmp(row.data(), firstPixel_.data(), pixelBytes_) != 0 ||
+        std::memcmp(row.data(), row.data() + pixelBytes_, row.size() - pixelBytes_) != 0;
+  }
+  if (!sought_.seeThrough.empty() && !found_.seeThrough) {
+    const auto alphas = toAlpha_->convert(row);
+    found_.seeThrough = alphas[0] != std::byte{255} ||
+                        std::memcmp(alphas.data(), alphas.data() + 1, alphas.size() - 1) != 0;
+  }
+  if (!sought_.clipped.empty() && !found_.clipped)
+    found_.clipped = hasClippedColor(toFloats_->convert(row));
+}
+
+std::vector<std::string> PixelCheck::verdict(std::int64_t frame) {
+  std::vector<std::string> warnings;
+  const auto give = [&](bool found, std::string& warning, const std::string& prefix = "") {
+    if (found && !warning.empty()) warnings.push_back(prefix + std::exchange(warning, {}));
+  };
+  const bool blank = rowsTaken_ > 0 && seeksBlank();
+  give(blank, sought_.blankFrame, fmt::format("frame {} ", frame));
+  give(blank, sought_.blankGolden);
+  give(found_.seeThrough, sought_.seeThrough);
+  give(found_.clipped, sought_.clipped);
+  found_ = {};
+  position_ = rowsTaken_ = 0;
+  row_.clear();
+  return warnings;
+}
+
+}  // namespace readback::output
