@@ -22,6 +22,12 @@ Piece pieceOf(Bytes bytes, bool last) {
   return {*owner, owner, last};
 }
 
+/// Of one of the reads alone.
+service::Chunker chunkerOf(const service::Delivery& delivery, std::size_t read) {
+  const service::Plans alone{{delivery.plans->reads[read]}};
+  return service::Chunker({delivery.frame, std::make_shared<const service::Plans>(alone)});
+}
+
 class ExactBody final : public Body {
  public:
   explicit ExactBody(const service::Delivery& delivery)
@@ -156,11 +162,9 @@ class PictureBody final : public Body {
   PictureBody(codec::Picture picture, std::optional<std::int32_t> maxSide,
               const service::Delivery& delivery, std::unique_ptr<Spool> spool)
       : picture_(std::move(picture)), maxSide_(maxSide), spool_(std::move(spool)) {
-    for (const pixel::ReadPlan& read : delivery.plans->reads) {
-      const auto alone = std::make_shared<const service::Plans>(service::Plans{{read}});
-      layers_.push_back(
-          {service::Chunker({delivery.frame, alone}), static_cast<double>(read.footprint().size)});
-    }
+    const std::vector<pixel::ReadPlan>& reads = delivery.plans->reads;
+    for (std::size_t i = 0; i < reads.size(); ++i)
+      layers_.push_back({chunkerOf(delivery, i), static_cast<double>(reads[i].footprint().size)});
   }
 
   Result<std::optional<Piece>> advance() override {
@@ -202,16 +206,53 @@ class PictureBody final : public Body {
   std::vector<Layer> layers_;
 };
 
-}  // namespace
+/// Looks through the pixels before the first piece, since their warnings go into the headers.
+class CheckedBody final : public Body {
+ public:
+  CheckedBody(std::unique_ptr<Body> body, const output::OutputPlan& plan,
+              const service::Delivery& delivery)
+      : body_(std::move(body)), frame_(delivery.frame->number), warnings_(plan.warnings) {
+    for (std::size_t i = 0; i < plan.reads.size(); ++i)
+      checks_.push_back({{plan.layouts[i], plan.pixelWarnings[i]}, chunkerOf(delivery, i)});
+  }
 
-std::unique_ptr<Body> Body::create(const Query& query, const output::OutputPlan& plan,
-                                   const service::Delivery& delivery, std::uint64_t spoolBytes) {
-  if (query.wanted.files == 0) return std::make_unique<StatisticsBody>(delivery);
+  Result<std::optional<Piece>> advance() override {
+    for (; !checks_.empty(); checks_.pop_back()) {
+      auto& [check, chunker] = checks_.back();
+      if (check.undecided() && !chunker.done()) {
+        check.take(chunker.next().bytes);
+        return std::nullopt;
+      }
+      std::ranges::move(check.verdict(frame_), std::back_inserter(warnings_));
+    }
+    return body_->advance();
+  }
+  std::optional<std::uint64_t> length() const override { return body_->length(); }
+  std::vector<std::string> warnings() const override { return warnings_; }
+
+ private:
+  std::unique_ptr<Body> body_;
+  std::int64_t frame_;
+  std::vector<std::pair<output::PixelCheck, service::Chunker>> checks_;
+  std::vector<std::string> warnings_;
+};
+
+std::unique_ptr<Body> pixelsBody(const Query& query, const output::OutputPlan& plan,
+                                 const service::Delivery& delivery, std::uint64_t spoolBytes) {
   if (!query.wanted.kind) return std::make_unique<ExactBody>(delivery);
   std::unique_ptr<Spool> spool = std::make_unique<MemorySpool>();
   if (codec::needsSeek(*query.wanted.kind)) spool = std::make_unique<FileSpool>(spoolBytes);
   return std::make_unique<PictureBody>(plan.pictures.front(), query.maxSide, delivery,
                                        std::move(spool));
+}
+
+}  // namespace
+
+std::unique_ptr<Body> Body::create(const Query& query, const output::OutputPlan& plan,
+                                   const service::Delivery& delivery, std::uint64_t spoolBytes) {
+  if (query.wanted.files == 0) return std::make_unique<StatisticsBody>(delivery);
+  return std::make_unique<CheckedBody>(pixelsBody(query, plan, delivery, spoolBytes), plan,
+                                       delivery);
 }
 
 }  // namespace readback::http

@@ -23,6 +23,8 @@ class Body {
 
   /// If it is known, once the first piece is there.
   virtual std::optional<std::uint64_t> length() const = 0;
+  /// Those of the read and its pixels, once there has been a piece.
+  virtual std::vector<std::string> warnings() const { return {}; }
 };
 
 }  // namespace readback::http

@@ -157,7 +157,7 @@ class BeastConnection final : public BeastSocket {
     auto& message = reply.message;
     message.result(static_cast<unsigned>(reply.response.status));
     for (const Headers& headers : {reply.response.headers, site_->gate.headersFor(request_)}) {
-      for (const auto& [name, value] : headers) message.set(name, value);
+      for (const auto& [name, value] : headers) message.insert(name, value);
     }
     http::Piece first = std::move(reply.response.first);
     const auto length = first.last ? first.bytes.size() : reply.response.length;

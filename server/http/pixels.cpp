@@ -39,6 +39,23 @@ Headers headersFor(const output::Wanted& wanted, const output::OutputPlan& plan,
   return headers;
 }
 
+/// A header for each, in ASCII, as far as proxies and clients have room for them.
+void addWarnings(const std::vector<std::string>& warnings, Headers& headers) {
+  constexpr std::size_t kMaxBytes = 2048;
+  constexpr const char* kName = "Readback-Warning";
+  std::size_t bytes = 0;
+  for (const std::string& warning : warnings) {
+    std::string text;
+    for (const unsigned char c : warning)
+      text += c < ' ' || c > '~' ? fmt::format("%{:02X}", c) : std::string(1, static_cast<char>(c));
+    if ((bytes += text.size()) > kMaxBytes) {
+      headers.emplace_back(kName, "there are more warnings; the surface's JSON has them");
+      return;
+    }
+    headers.emplace_back(kName, std::move(text));
+  }
+}
+
 /// Calls back on the loop. Each stretch of work queues anew, so that large reads take turns.
 void nextPiece(service::Service& service, const std::shared_ptr<Body>& body,
                const std::function<bool()>& abandoned, service::Callback<Piece> done) {
@@ -71,7 +88,9 @@ class Read : public std::enable_shared_from_this<Read> {
   }
 
   Result<> start(const std::string& name) {
-    subject_ = output::Subject::of(RB_TRY(service_.find(name))->info());
+    const frame::SurfaceInfo info = RB_TRY(service_.find(name))->info();
+    subject_ = output::Subject::of(info);
+    warnings_ = info.warnings;
     if (!subject_.needsLabels(query_.wanted.passes)) return order(name);
     RB_TRY(service_.findDrawable(name))
         ->labels([self = shared_from_this(), name](Result<std::vector<std::string>> labels) {
@@ -116,13 +135,17 @@ class Read : public std::enable_shared_from_this<Read> {
         .headers = headersFor(query_.wanted, plan_, delivery),
         .more = std::bind_front(nextPiece, std::ref(service_), body, std::function<bool()>())};
     // The status waits for the first piece, so that an early failure can still be told.
-    nextPiece(service_, body, abandoned_,
-              [response, body, respond = respond_](Result<Piece> first) mutable {
-                if (!first) return respond(errorResponse(first.error()));
-                response.first = std::move(*first);
-                response.length = body->length();
-                respond(std::move(response));
-              });
+    nextPiece(
+        service_, body, abandoned_,
+        [response, body, respond = respond_, ofSurface = warnings_](Result<Piece> first) mutable {
+          if (!first) return respond(errorResponse(first.error()));
+          std::vector<std::string> warnings = body->warnings();
+          warnings.insert(warnings.end(), ofSurface.begin(), ofSurface.end());
+          addWarnings(warnings, response.headers);
+          response.first = std::move(*first);
+          response.length = body->length();
+          respond(std::move(response));
+        });
     return {};
   }
 
@@ -134,6 +157,8 @@ class Read : public std::enable_shared_from_this<Read> {
   service::Timer deadline_;
   output::Subject subject_;
   output::OutputPlan plan_;
+  /// The surface's.
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace

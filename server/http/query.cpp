@@ -115,7 +115,9 @@ Result<> check(const Query& query) {
     return refused("pass", "only pixels.exr holds several passes; ask for one at a time");
   if (wanted.quality && wanted.kind != FileKind::Jpeg)
     return refused("quality", "quality is for pixels.jpg; the other kinds lose nothing");
-  if (query.maxSide && wanted.kind != FileKind::Jpeg && wanted.kind != FileKind::Png)
+  if (wanted.read.toSrgb && !output::isDisplayed(wanted.kind))
+    return refused("to-srgb", "to-srgb is for pixels.png and pixels.jpg; the others keep values");
+  if (query.maxSide && !output::isDisplayed(wanted.kind))
     return refused("max", "max is for pixels.png and pixels.jpg; the other kinds are exact");
   if (query.shown && query.time)
     return refused("frame", "shown and frame both choose the frame; give one");

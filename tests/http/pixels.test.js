@@ -33,6 +33,25 @@ test('the list is that of the command line', async () => {
   assert.deepEqual(response.json().find(({ name }) => name === 'six'), six);
 });
 
+test('warnings are in the JSON and in headers, where a name stays text', async () => {
+  const source = 'uniform float gain; void mainImage(out vec4 c, vec2 p) { c = vec4(gain + .2); }';
+  await site.open('warned', await site.file('é\r\nX-Evil: 1.frag', source), '--size', '2x1');
+  const { warnings } = JSON.parse(await site.read('warned'));
+  assert.equal(warnings.length, 1);
+  assert.match(warnings[0], /"gain"/);
+
+  const get = (file) => site.get(`/v1/surfaces/warned/${file}`);
+  const { headers } = await get('pixels.png');
+  assert.match(headers.get('readback-warning'), /see-through.*, %C3%A9.*"gain"/);
+  assert.equal(headers.get('x-evil'), null);
+  const opaque = await get('pixels.png?opaque&to-srgb');
+  assert.doesNotMatch(opaque.headers.get('readback-warning'), /see-through/);
+  // 0.2 is 124 in sRGB.
+  assert.deepEqual([...(await decoded('png', opaque.body))].slice(0, 4), [124, 124, 124, 255]);
+  assert.equal((await get('pixels.exr?to-srgb')).status, 400);
+  assert.equal((await site.get('/v1/surfaces/counter/pixels.png')).headers.get('readback-warning'), null);
+});
+
 test('exact bytes follow the pack rules', async () => {
   const [bottom, top] = [SIX.slice(0, 12), SIX.slice(12)];
   for (const [query, expected] of [

@@ -280,3 +280,18 @@ test('the view comes back by itself after the server does', async () => {
   await page.locator('#trouble').waitFor({ state: 'hidden' });
   assert.deepEqual([...(await settled(HOSTILE))], [1, 2, 3, 4, 5, 6]);
 });
+
+test('warnings show in the view and in the list, as text', async () => {
+  const path = join(folder, '<img src=x onerror=alert(1)>.frag');
+  writeFileSync(path, 'uniform vec4 tint; void main() { gl_FragColor = tint; }');
+  await server.readback('open', path, '--size', '8x8', '--name', 'warned');
+  await view('warned');
+  await shows('#warning-list li', /^<img src=x .*nothing sets the uniform "tint"/);
+  assert.ok(await page.locator('#warnings').isVisible());
+  await page.goto(`${server.http}/#`);
+  await shows('.warned:not(:empty)', ['1 warning']);
+
+  await openRaw('unwarned', '1x1:RED:UNSIGNED_BYTE', Uint8Array.of(1));
+  await view('unwarned');
+  assert.ok(await page.locator('#warnings').isHidden());
+});

@@ -197,6 +197,12 @@ ServerMessage histogramMessage(std::size_t buffer, const Measure& asked,
                    }));
 }
 
+ServerMessage warningsMessage(const std::vector<std::string>& warnings) {
+  ServerMessage message = messageOf("warnings", "");
+  for (const std::string& warning : warnings) message.push_back(pieceOf(warning + '\n'));
+  return message;
+}
+
 ServerMessage pongMessage() { return messageOf("pong", ""); }
 
 ServerMessage errorMessage(const Error& error) {

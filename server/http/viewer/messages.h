@@ -60,6 +60,7 @@ ServerMessage stateMessage(const service::ShowState& state);
 ServerMessage updateMessage(const Update& update, const std::vector<Patch>& patches);
 ServerMessage histogramMessage(std::size_t buffer, const Measure& asked,
                                const Histogram& histogram);
+ServerMessage warningsMessage(const std::vector<std::string>& warnings);
 ServerMessage pongMessage();
 ServerMessage errorMessage(const Error& error);
 

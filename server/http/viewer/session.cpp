@@ -88,6 +88,8 @@ class Session : public std::enable_shared_from_this<Session> {
   }
 
   void tellState() {
+    if (toldWarnings_ != surface_->warnings())
+      send(warningsMessage(toldWarnings_ = surface_->warnings()));
     const auto fields = [](service::ShowState s) {
       return std::tuple(s.animated, s.playing, s.controls);
     };
@@ -262,6 +264,7 @@ class Session : public std::enable_shared_from_this<Session> {
   service::InputDevice input_;
   Link link_;
   std::optional<service::ShowState> told_;
+  std::vector<std::string> toldWarnings_;
   bool ended_ = false;
 
   Look look_;

@@ -12,6 +12,7 @@ import { account, authorization, refusals, token } from './account.js';
  * @property {string | null} content
  * @property {string | null} program
  * @property {string | null} failure
+ * @property {string[]} warnings
  *
  * @typedef {{x: number, y: number, width: number, height: number}} Rect From the lower left corner.
  * @typedef {[name: string, value: string][]} Parameters
@@ -62,6 +63,11 @@ export function factsOf({ width, height, buffers, samples, content, program }) {
   const size = width > 0 ? `${width}×${height}` : '';
   const facts = [program ?? content, size, buffers[0], samples > 0 ? `${samples} samples` : ''];
   return facts.filter(Boolean).join(' · ');
+}
+
+/** Empty without any. @param {string[]} warnings */
+export function countOfWarnings({ length }) {
+  return length === 0 ? '' : `${length} warning${length === 1 ? '' : 's'}`;
 }
 
 /** Ends early if the signal aborts. @param {number} milliseconds @param {AbortSignal} signal */

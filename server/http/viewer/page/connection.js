@@ -26,7 +26,8 @@ import { contextOf } from './dom.js';
  *   leftOut: number, channels: {range: number[] | null, counts: number[]}[]}} Histogram
  * @typedef {{type: 'error', missing: boolean, reason: string}} Refusal
  * @typedef {{type: 'closed', refusal?: Refusal}} Closed
- * @typedef {Hello | State | Update | Histogram | Closed} Message
+ * @typedef {{type: 'warnings', lines: string[]}} Warnings
+ * @typedef {Hello | State | Update | Histogram | Warnings | Closed} Message
  */
 
 const FIRST_RETRY_MILLISECONDS = 250;
@@ -102,6 +103,7 @@ export class Connection {
       const decoder = new TextDecoder();
       const message = JSON.parse(decoder.decode(bytes.subarray(0, payload.byteOffset)));
       if (message.type === 'error') refusal = { ...message, reason: decoder.decode(payload) };
+      if (message.type === 'warnings') message.lines = decoder.decode(payload).match(/.+/g) ?? [];
       if (message.type === 'error' || message.type === 'pong') return;
       const take = () => this.#take(message, payload, arrival, over.signal);
       queue = queue.then(take).catch((error) => {

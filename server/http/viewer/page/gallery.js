@@ -1,6 +1,6 @@
 // The list of surfaces, kept up to date.
 
-import { coalesced, factsOf, get, pause, reasonOf, surfaceUrl } from './api.js';
+import { coalesced, countOfWarnings, factsOf, get, pause, reasonOf, surfaceUrl } from './api.js';
 import { commandLine } from './command.js';
 import { byId, make, setText } from './dom.js';
 
@@ -19,6 +19,7 @@ const FIRST_STEPS = [
 class Card {
   #thumbnail = make('div', 'thumbnail');
   #facts = make('span', 'quiet');
+  #warnings = make('span', 'warned');
   #tried = -Infinity;
   #readable = false;
 
@@ -26,6 +27,7 @@ class Card {
   constructor(name) {
     this.name = name;
     const link = make('a', 'card', this.#thumbnail, make('strong', '', name), this.#facts);
+    link.append(this.#warnings);
     link.href = `#${encodeURIComponent(name)}`;
     this.element = make('li', '', link);
   }
@@ -33,6 +35,8 @@ class Card {
   /** @param {Surface} surface */
   describe(surface) {
     this.#facts.textContent = factsOf(surface);
+    this.#warnings.textContent = countOfWarnings(surface.warnings);
+    this.#warnings.title = surface.warnings.join('\n');
     this.#readable = !surface.failure && surface.width > 0;
     this.#thumbnail.classList.toggle('error', Boolean(surface.failure));
     if (!this.#readable) this.#thumbnail.textContent = surface.failure ?? 'Opening…';

@@ -1,9 +1,9 @@
 // The live view of one surface, which joins its connection, stage, toolbar and panels.
 
 import { account } from './account.js';
-import { factsOf, get, surfaceUrl } from './api.js';
+import { countOfWarnings, factsOf, get, surfaceUrl } from './api.js';
 import { Connection } from './connection.js';
-import { byId, setText } from './dom.js';
+import { byId, make, setText } from './dom.js';
 import { Gestures } from './gestures.js';
 import { Inspector } from './inspector.js';
 import { ReadPanel } from './read.js';
@@ -119,11 +119,13 @@ export class View {
         this.#lastWords = '';
         byId('trouble').hidden = true;
         setText('quality', 'waiting for a frame');
+        this.#showWarnings([]);
         this.read.connected(message);
         return this.inspector.connected(message);
       case 'state': return this.#showState(message);
       case 'update': return this.#showUpdate(message);
       case 'histogram': return this.inspector.showHistogram(message);
+      case 'warnings': return this.#showWarnings(message.lines);
       case 'closed': return this.#showTrouble(message.refusal);
     }
   }
@@ -146,6 +148,13 @@ export class View {
     byId('reset').hidden = controls !== 'orbit' && controls !== 'mouse';
     setText('control-name', CONTROL_NAMES[controls]);
     this.#showTool();
+  }
+
+  /** @param {string[]} lines */
+  #showWarnings(lines) {
+    byId('warnings').hidden = lines.length === 0;
+    setText('warning-count', countOfWarnings(lines));
+    byId('warning-list').replaceChildren(...lines.map((line) => make('li', '', line)));
   }
 
   #showTool() {
