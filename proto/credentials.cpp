@@ -1,5 +1,6 @@
 #include "readback/proto/credentials.h"
 
+#include <boost/algorithm/string/case_conv.hpp>
 #include <openssl/err.h>
 #include <openssl/pem.h>
 
@@ -10,6 +11,8 @@
 #include <memory>
 #include <optional>
 #include <sstream>
+
+#include "readback/codec/text.h"
 
 namespace readback::proto {
 namespace {
@@ -57,8 +60,9 @@ Result<std::optional<Token>> parseTokenLine(const std::string& line) {
   std::istringstream stream(line);
   for (std::string word; stream >> word && !word.starts_with('#');) words.push_back(word);
   if (words.empty()) return std::nullopt;
-  if (roleNamed(words.front())) std::ranges::reverse(words);
-  const auto role = words.size() == 1 ? Role::Full : roleNamed(words.back());
+  const auto roleIn = [](const std::string& word) { return roleNamed(boost::to_lower_copy(word)); };
+  if (!roleNamed(words.back()) && roleIn(words.front())) std::ranges::reverse(words);
+  const auto role = words.size() == 1 ? Role::Full : roleIn(words.back());
   if (words.size() > 2 || !role || hasRoleAttached(words.front())) {
     return fail(ErrorCode::BadInput,
                 "write a token alone, or a token, a space, and read-only or full");
@@ -92,11 +96,10 @@ Result<> checkToken(std::string_view secret) {
 }
 
 Result<std::vector<Token>> parseTokens(std::string_view text) {
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-  if (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
   std::vector<Token> tokens;
   std::map<std::string, Role> roles;
-  std::istringstream lines{std::string(text)};
+  std::istringstream lines(
+      codec::withPlainSpaces(codec::decodeText(std::as_bytes(std::span(text)))));
   int number = 1;
   for (std::string line; std::getline(lines, line); ++number) {
     const auto refuse = [number](std::string_view why) {

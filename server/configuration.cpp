@@ -8,6 +8,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "readback/codec/text.h"
 #include "readback/pixel/text.h"
 
 namespace readback::server {
@@ -32,6 +33,31 @@ std::string variableOf(const std::string& flag) {
   std::string name(kPrefix);
   for (const char c : flag) name += c == '-' ? '_' : static_cast<char>(std::toupper(c));
   return name;
+}
+
+/// Spares what stands in quotes, where a no-break space may be part of a name.
+std::string withPlainSpacesBetweenValues(std::string_view toml) {
+  std::string text;
+  while (!toml.empty()) {
+    const std::size_t open = std::min(toml.find_first_of("\"'#"), toml.size());
+    text += codec::withPlainSpaces(std::string(toml.substr(0, open)));
+    toml.remove_prefix(open);
+    std::size_t close = 1;
+    while (close < toml.size() && toml[close] != '\n' && (toml[0] == '#' || toml[close] != toml[0]))
+      close += toml[0] == '"' && toml[close] == '\\' ? 2 : 1;
+    text += toml.substr(0, close + 1);
+    toml.remove_prefix(std::min(close + 1, toml.size()));
+  }
+  return text;
+}
+
+toml::table parseToml(std::string_view file) {
+  const std::string text = codec::decodeText(std::as_bytes(std::span(file)));
+  try {
+    return toml::parse(text);
+  } catch (const toml::parse_error&) {
+    return toml::parse(withPlainSpacesBetweenValues(text));
+  }
 }
 
 class FileReader {
@@ -88,7 +114,7 @@ class FileReader {
 Result<Configuration> parseConfiguration(std::string_view toml, const std::filesystem::path& file,
                                          std::span<const Flag> flags) try {
   FileReader reader(file, flags);
-  RB_TRY(reader.takeTable(toml::parse(toml), ""));
+  RB_TRY(reader.takeTable(parseToml(toml), ""));
   return std::move(reader.configuration);
 } catch (const toml::parse_error& error) {
   return fail(ErrorCode::BadInput, "{}:{}: {}; write TOML in UTF-8, with quotes around text",

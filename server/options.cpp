@@ -16,6 +16,8 @@ constexpr double kYear = 365 * 86400;
 /// The groups whose variables a private server ignores.
 constexpr const char* kNetwork = "Network";
 constexpr const char* kAccess = "Access";
+/// In the type of a setting with choices, as in "FORMAT:{text,json}".
+constexpr char kChoicesMark = '{';
 
 /// Unlike CLI::Range, this refuses NaN, and its message is short.
 CLI::Validator between(double least, double most) {
@@ -94,7 +96,7 @@ class Group {
     return app_.add_option_function<std::string>(name, set, help)
         ->group(title_)
         ->type_name(value)
-        ->check(CLI::IsMember(names));
+        ->transform(CLI::IsMember(names, CLI::ignore_case));
   }
 
  private:
@@ -200,8 +202,9 @@ std::vector<Flag> flagsOf(const CLI::App& app, bool withNetwork) {
     const std::string& group = option->get_group();
     if (!option->get_configurable() || (!withNetwork && (group == kNetwork || group == kAccess)))
       continue;
+    const std::string type = option->get_type_name();
     flags.push_back({option->get_single_name(), option->get_items_expected_max() > 1,
-                     option->get_type_name().starts_with("FILE")});
+                     type.starts_with("FILE"), type.find(kChoicesMark) != std::string::npos});
   }
   return flags;
 }
@@ -232,6 +235,17 @@ Result<Configuration> lowerLayers(const CLI::App& app, const std::vector<std::st
 
 Result<> parse(CLI::App& app, std::vector<std::string> words) {
   const Configuration layers = RB_TRY(lowerLayers(app, words));
+  for (const Flag& flag : flagsOf(app, true)) {
+    if (!flag.hasChoices) continue;
+    const auto layer = layers.find(flag.name);
+    const bool empty = layer == layers.end() ? typed(words, flag.name) == ""
+                                             : layer->second.values.front().empty();
+    if (!empty) continue;
+    const std::string type = app.get_option("--" + flag.name)->get_type_name();
+    return fail(ErrorCode::BadInput, "{}--{} is empty; choose from {}",
+                layer == layers.end() ? "" : layer->second.source + ": ", flag.name,
+                type.substr(type.find(kChoicesMark)));
+  }
   std::ranges::reverse(words);  // as CLI11 takes them
   for (const auto& [name, given] : layers) {
     for (const std::string& value : std::views::reverse(given.values)) {

@@ -215,6 +215,10 @@ TEST_CASE("token files are read as people write them") {
     CHECK_THAT(errorOf(proto::parseTokens("ok\n" + line)).message,
                Catch::StartsWith("2: ") && !Contains("SECRET"));
   }
+  const auto saved = must(proto::parseTokens("# farm\rx\u00A0Read-Only\ry\u202F\r"));
+  REQUIRE(saved.size() == 2);
+  CHECK((saved[0].secret == "x" && saved[0].role == Role::ReadOnly));
+  CHECK((saved[1].secret == "y" && saved[1].role == Role::Full));
   CHECK_THAT(errorOf(proto::parseTokens("# none\n")).message, Contains("no token"));
 }
 

@@ -68,6 +68,19 @@ TEST_CASE("a flag overrides its variable, and that overrides the file") {
   CHECK(depth({"--config", file, "--ring-depth=5"}, {"READBACK_RING_DEPTH=4"}) == 5);
 }
 
+TEST_CASE("a settings file is read as people save it") {
+  const TempDir dir;
+  dir.write("a\u00A0b", "0123456789abcdef");
+  const std::string file = dir.write(
+      "a.toml", "# Joe's\rlog-format\u00A0=\u00A0\"JSON\"\rtoken-file = 'a\u00A0b'\rworkers = 0\r");
+  Server server({"--config", file});
+  CHECK(eventually([&] { return server.process().err().starts_with('{'); }));
+
+  CHECK_THAT(refusal({"--config", dir.write("b.toml", "sandbox = ''")}, 2),
+             Contains("b.toml:1: --sandbox is empty") && Contains("off,on"));
+  CHECK_THAT(refusal({"--log-format", ""}, 2), Contains("--log-format is empty"));
+}
+
 TEST_CASE("a file has tables, lists and every kind of value") {
   const TempDir dir;
   const std::string file = dir.write("a.toml", R"(
