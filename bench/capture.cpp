@@ -94,7 +94,7 @@ class Contender {
 
 /// Takes every frame into memory, as RGBA bytes, until the program ends. Gives their number.
 std::int64_t readAll(client::Surface surface) {
-  std::vector<std::byte> pixels(std::size_t{1280} * 720 * 4);
+  std::vector<std::byte> pixels(rgbaBytes(size720p()));
   std::int64_t count = 0;
   Result<client::PixelStream> stream = surface.stream({{}}, {});
   while (stream && stream->next().value_or(std::nullopt) && stream->receive(pixels)) ++count;
@@ -117,9 +117,9 @@ void measureProgram(const std::string& label, const Command& program, std::vecto
   const std::int64_t before = read.frames();
   reader = std::async(std::launch::async, readAll, must(remote.client.openSurface("read")));
 
-  std::array<std::array<double, kRounds>, contenders.size()> times{};
-  for (std::size_t round = 0; round < kRounds; ++round) {
-    for (std::size_t i = 0; i < contenders.size(); ++i) times[i][round] = contenders[i]->turn();
+  std::array<std::vector<double>, contenders.size()> times;
+  for (std::size_t round = 0; round < unlessQuick(kRounds, 1); ++round) {
+    for (std::size_t i = 0; i < contenders.size(); ++i) times[i].push_back(contenders[i]->turn());
   }
   const std::int64_t drawn = read.frames() - before;
   read.end();
@@ -134,13 +134,16 @@ void measureProgram(const std::string& label, const Command& program, std::vecto
 
 }  // namespace
 
+std::vector<GlProgram> glPrograms() {
+  const std::string size = fmt::format("{}x{}", size720p().width, size720p().height);
+  return {{"glxgears", {"glxgears", "-geometry", size}},
+          {"glmark2 shading", {"glmark2", "-s", size, "-b", "shading:shading=phong:duration=1000"}},
+          {"glmark2 jellyfish", {"glmark2", "-s", size, "-b", "jellyfish:duration=1000"}}};
+}
+
 std::vector<Case> captureCases() {
   std::vector<Case> cases;
-  measureProgram("glxgears", {"glxgears", "-geometry", "1280x720"}, cases);
-  measureProgram("glmark2 shading",
-                 {"glmark2", "-s", "1280x720", "-b", "shading:shading=phong:duration=1000"}, cases);
-  measureProgram("glmark2 jellyfish",
-                 {"glmark2", "-s", "1280x720", "-b", "jellyfish:duration=1000"}, cases);
+  for (const auto& [label, command] : glPrograms()) measureProgram(label, command, cases);
   return cases;
 }
 

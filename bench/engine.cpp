@@ -63,7 +63,7 @@ std::vector<Case> engineSuite() {
   const auto context = must(gpu::Context::create());
   std::vector<Case> cases;
   for (const auto& [format, reads] : standardCases()) {
-    const pixel::Image image = pictureIn(format, k1080p);
+    const pixel::Image image = pictureIn(format, size1080p());
     const pixel::Image tall = tenTimes(image);
     InDriver driver(image);
     for (const Read& read : reads) {

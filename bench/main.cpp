@@ -19,7 +19,7 @@ const std::map<std::string, std::vector<Case> (*)()> kSuites{{"engine", engineSu
 int usage() {
   std::string names;
   for (const auto& [name, suite] : kSuites) names += (names.empty() ? "" : "|") + name;
-  fmt::print(stderr, "usage: readback-bench {} [--json] [--chart FILE.svg]\n", names);
+  fmt::print(stderr, "usage: readback-bench {} [--json] [--quick] [--chart FILE.svg]\n", names);
   return 2;
 }
 
@@ -30,6 +30,8 @@ int runSuite(const std::vector<std::string>& words) {
   for (std::size_t i = 1; i < words.size(); ++i) {
     if (words[i] == "--json") {
       json = true;
+    } else if (words[i] == "--quick") {
+      quick = true;
     } else if (words[i] == "--chart" && i + 1 < words.size()) {
       chart = words[++i];
     } else {
@@ -39,7 +41,7 @@ int runSuite(const std::vector<std::string>& words) {
   // The engine's peers, Mesa among them, allocate as they would anywhere else.
   if (words[0] != "engine" && words[0] != "sweep") tuneAllocator();
   const std::vector<Case> cases = kSuites.at(words[0])();
-  fmt::print("{}", json ? asJson(cases) : asTable(cases));
+  fmt::print("{}", json ? asJson(cases) : describeMachine() + asTable(cases));
   if (!chart.empty() && !(std::ofstream(chart) << asChart(cases) << std::flush))
     throw std::runtime_error("cannot write " + chart);
   return 0;

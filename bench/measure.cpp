@@ -28,8 +28,8 @@ Case measure(std::string name, const Work& ours, const std::vector<Peer>& peers,
   for (const Peer& peer : peers) contenders.push_back(&peer.work);
 
   std::vector<std::vector<double>> times(contenders.size());
-  const auto end = Clock::now() + std::chrono::duration<double>(seconds);
-  while (times[0].size() < rounds || Clock::now() < end) {
+  const auto end = Clock::now() + std::chrono::duration<double>(unlessQuick(seconds, 0));
+  while (times[0].size() < unlessQuick(rounds, 1) || Clock::now() < end) {
     for (std::size_t i = 0; i < contenders.size(); ++i) {
       // Each runs twice and the second counts, so that none pays for what the one before it did to
       // the caches.

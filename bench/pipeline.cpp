@@ -36,7 +36,7 @@ double framePeriod(client::Surface& surface, const pixel::ReadRequest& read,
 Case ringDepth(const pixel::ReadRequest& read, bool readAhead) {
   const client::Content shader =
       must(client::loadContent(testing::projectFile("examples/scenes/demo.frag")));
-  const frame::SurfaceSpec spec{.size = pixel::Size{3840, 2160}};
+  const frame::SurfaceSpec spec{.size = size4K()};
   const Remote two({"--workers", "0", "--ring-depth", "2"}, {.readAhead = readAhead});
   const Remote one({"--workers", "0", "--ring-depth", "1"}, {.readAhead = readAhead});
   client::Surface ours = must(two.client.createSurface(spec, &shader));
@@ -47,7 +47,8 @@ Case ringDepth(const pixel::ReadRequest& read, bool readAhead) {
   const Milliseconds render(measure("", renderAndTransfer, {}, 0.5).ms);
   std::vector<double> withTwo;
   std::vector<double> withOne;
-  for (const auto end = Clock::now() + std::chrono::seconds(4); Clock::now() < end;) {
+  const auto end = Clock::now() + std::chrono::seconds(unlessQuick(4, 0));
+  while (withTwo.empty() || Clock::now() < end) {
     withTwo.push_back(framePeriod(ours, read, render));
     withOne.push_back(framePeriod(peers, read, render));
   }
@@ -100,8 +101,8 @@ Case longStream() {
   Case result{.name = "10,000 frames of a model: server and worker"};
   const auto start = Clock::now();
   for (const auto& [first, end] : {std::pair{0, 1000}, {1000, 10'000}}) {
-    auto stream = must(
-        surface.stream({{.format = pixel::Format::BGR}}, {.first = first, .count = end - first}));
+    auto stream = must(surface.stream({{.format = pixel::Format::BGR}},
+                                      {.first = first, .count = unlessQuick(end - first, 10)}));
     while (must(stream.next())) continue;
     result.figures.emplace_back(fmt::format("mib_after_{}", end), resident());
   }
@@ -111,8 +112,8 @@ Case longStream() {
 
 /// From the upload to the first pixel, each time on a fresh server whose worker is ready.
 Case loading(int triangles) {
-  const client::Content model = sheet(triangles);
-  std::array<double, 3> times{};
+  const client::Content model = sheet(unlessQuick(triangles, 2));
+  std::vector<double> times(unlessQuick(3, 1));
   double peak = 0;
   for (double& time : times) {
     const Remote remote({"--workers", "0"});
@@ -135,13 +136,13 @@ Case warmOpening() {
   const Remote remote({"--workers", "1"});
   const auto open = [&] {
     const auto start = Clock::now();
-    client::Surface surface = must(remote.client.createSurface({.size = k1080p}));
+    client::Surface surface = must(remote.client.createSurface({.size = size1080p()}));
     std::array<std::byte, 4> pixel{};
     must(surface.readPixels({.rect = pixel::Rect{0, 0, 1, 1}}, pixel));
     return Milliseconds(Clock::now() - start).count();
   };
-  std::array<double, 7> warm{};
-  std::array<double, 7> cold{};
+  std::vector<double> warm(unlessQuick(7, 1));
+  std::vector<double> cold(warm.size());
   for (std::size_t round = 0; round < warm.size(); ++round) {
     warm[round] = open();
     // For that worker to end, and the next to start.

@@ -5,7 +5,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <fstream>
 #include <map>
+#include <thread>
+
+#include "readback/pixel/read.h"
 
 namespace readback::bench {
 namespace {
@@ -117,6 +121,18 @@ std::string asJson(const std::vector<Case>& cases) {
                                members(c.figures)));
   }
   return fmt::format("[\n{}\n]\n", fmt::join(rows, ",\n"));
+}
+
+std::string describeMachine() {
+  std::map<std::string, std::string> facts;
+  std::ifstream processors("/proc/cpuinfo");
+  for (std::string name, value; std::getline(processors >> std::ws, name, ':');) {
+    std::getline(processors, value);
+    facts.emplace(name.substr(0, name.find('\t')), value.erase(0, 1));
+  }
+  return fmt::format("{} (family {}, model {}), {} cores, {} kernels\n", facts["model name"],
+                     facts["cpu family"], facts["model"], std::thread::hardware_concurrency(),
+                     pixel::simdTarget());
 }
 
 std::string asTable(const std::vector<Case>& cases) {

@@ -9,6 +9,8 @@
 
 namespace readback::bench {
 
+/// One line. A virtual machine often hides the processor's name, but not its family and model.
+std::string describeMachine();
 std::string asJson(const std::vector<Case>& cases);
 std::string asTable(const std::vector<Case>& cases);
 /// An SVG with each case's time beside its peers', on a logarithmic scale.

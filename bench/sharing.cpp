@@ -20,14 +20,14 @@ Cost costOfViewers(const Remote& remote, int count, frame::Transport transport) 
     c = length(d) < 200. ? vec4(.5 + .5 * sin(d.xyx * vec3(.05, .07, .02)), 1)
                          : vec4(p / iResolution.xy, .3, 1);
   })");
-  client::Surface surface = must(remote.client.createSurface({.size = k720p}, &shader));
+  client::Surface surface = must(remote.client.createSurface({.size = size720p()}, &shader));
   std::vector<client::PixelStream> viewers;
   viewers.reserve(count);
   for (int n = 0; n < count; ++n) {
     viewers.push_back(must(surface.stream({{.format = pixel::Format::BGRA}}, {.fps = 1000},
                                           {.transport = transport, .viewing = true})));
   }
-  std::vector<std::byte> pixels(rgbaBytes(k720p));
+  std::vector<std::byte> pixels(rgbaBytes(size720p()));
   const auto allTake = [&](std::int64_t number) {
     must(surface.render({number}));
     for (client::PixelStream& viewer : viewers) {

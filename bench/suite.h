@@ -3,6 +3,7 @@
 #include <functional>
 #include <span>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -10,9 +11,25 @@
 
 namespace readback::bench {
 
-inline constexpr pixel::Size k720p{1280, 720};
-inline constexpr pixel::Size k1080p{1920, 1080};
-inline constexpr pixel::Size k4K{3840, 2160};
+/// With --quick, a suite does all that it does and checks its results, but so briefly and at so
+/// small a size that its times mean nothing.
+inline bool quick = false;
+
+template <class T>
+T unlessQuick(T full, std::type_identity_t<T> brief) {
+  return quick ? brief : full;
+}
+
+inline pixel::Size size720p() { return unlessQuick<pixel::Size>({1280, 720}, {192, 108}); }
+inline pixel::Size size1080p() { return unlessQuick<pixel::Size>({1920, 1080}, {240, 136}); }
+inline pixel::Size size4K() { return unlessQuick<pixel::Size>({3840, 2160}, {480, 272}); }
+
+/// Real programs, which draw at size720p().
+struct GlProgram {
+  std::string label;
+  std::vector<std::string> command;
+};
+std::vector<GlProgram> glPrograms();
 
 /// One result: our time beside the peers' from the same run.
 struct Case {

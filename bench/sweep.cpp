@@ -13,7 +13,6 @@ namespace {
 
 using testing::must;
 
-constexpr pixel::Size kSweepSize{512, 512};
 /// With a lead of this much in a single round, more rounds would change nothing.
 constexpr double kClearLead = 2;
 
@@ -22,15 +21,17 @@ bool mesaCanBeAsked(pixel::Encoding pair) {
   return pair.type != pixel::Type::BITMAP && pair.format != pixel::Format::COLOR_INDEX;
 }
 
+pixel::Size sweepSize() { return unlessQuick<pixel::Size>({512, 512}, {32, 8}); }
+
 void sweepSource(pixel::InternalFormat format, std::vector<Case>& cases) {
-  const pixel::Image image = pictureIn(format, kSweepSize);
+  const pixel::Image image = pictureIn(format, sweepSize());
   InDriver driver(image);
   Bytes ours;
   Bytes mesas;
   for (const pixel::Encoding pair : allowedPairs(pixel::Profile::Gl4, format)) {
     if (!mesaCanBeAsked(pair)) continue;
     const Read read{pair.format, pair.type};
-    ours.resize(bytesPerPixel(pair) * kSweepSize.width * kSweepSize.height);
+    ours.resize(bytesPerPixel(pair) * sweepSize().width * sweepSize().height);
     mesas.resize(ours.size());
     driver.prepare(read);
     const Peer mesa{"mesa", [&] { driver.readInto(mesas); }};
@@ -54,7 +55,7 @@ std::vector<Case> sweepSuite() {
   for (const auto& buffer : tableOf(pixel::InternalFormat{})) {
     // Some formats are stored as others, and those are there already.
     const pixel::InternalFormat format = buffer.value;
-    if (checkComplete(layoutOf(format, kSweepSize)) && !isIndexed(format) &&
+    if (checkComplete(layoutOf(format, sweepSize())) && !isIndexed(format) &&
         allocationOf(format) == format) {
       sweepSource(format, cases);
     }

@@ -82,9 +82,10 @@ int freePort() {
 
 struct Tiger {
   explicit Tiger(const Command& command)
-      : server({"Xtigervnc", "-displayfd", "1", "-geometry", "1280x720", "-depth", "24", "-noreset",
-                "-localhost", "-SecurityTypes", "None", "-rfbport", std::to_string(port),
-                "-FrameRate", kUnlimitedFps}),
+      : server({"Xtigervnc", "-displayfd", "1", "-geometry",
+                fmt::format("{}x{}", size720p().width, size720p().height), "-depth", "24",
+                "-noreset", "-localhost", "-SecurityTypes", "None", "-rfbport",
+                std::to_string(port), "-FrameRate", kUnlimitedFps}),
         program({}, command, testing::displayOf(server)) {}
 
   int port = freePort();
@@ -94,7 +95,7 @@ struct Tiger {
 
 void awaitFrames(VncClient& client, std::int64_t count) {
   const std::int64_t goal = client.frames() + count;
-  if (!client.until([&] { return client.frames() >= goal; }) || client.size() != k720p)
+  if (!client.until([&] { return client.frames() >= goal; }) || client.size() != size720p())
     throw std::runtime_error("a viewer does not see its program");
 }
 
@@ -113,7 +114,9 @@ class Tally {
     awaitFrames(client_, kVncWarmUp);
     const auto [start, first, before] =
         std::tuple(Clock::now(), client_.frames(), client_.bytesReceived());
-    while (Clock::now() < start + kVncTurn) awaitFrames(client_, 1);
+    do {
+      awaitFrames(client_, 1);
+    } while (!quick && Clock::now() < start + kVncTurn);
     const auto frames = static_cast<double>(client_.frames() - first);
     times_.push_back(Milliseconds(Clock::now() - start).count() / frames);
     kilobytes_.push_back(static_cast<double>(client_.bytesReceived() - before) / 1000 / frames);
@@ -136,7 +139,7 @@ void compare(const std::string& label, const Command& command, std::vector<Case>
   for (const auto quality : {std::optional(kQuality), std::optional<int>()}) {
     Tally own(ours.port, ours.program, quality);
     Tally peer(tiger.port, tiger.program, quality);
-    for (std::size_t round = 0; round < kVncRounds; ++round) {
+    for (std::size_t round = 0; round < unlessQuick(kVncRounds, 1); ++round) {
       own.turn();
       peer.turn();
     }
@@ -172,7 +175,8 @@ double cpuPerFrame(Ours& ours, std::size_t count) {
   testing::eventually([&] { return ready == count; });
   const auto mark = [&] { return std::pair(cpuTimeOf(ours.server.process().id()), frames.load()); };
   const auto [cpuBefore, framesBefore] = mark();
-  std::this_thread::sleep_for(kCrowdTurn);
+  std::this_thread::sleep_for(unlessQuick(kCrowdTurn, 0ms));
+  testing::eventually([&frames, least = framesBefore + 1] { return frames >= least; });
   const auto [cpuAfter, framesAfter] = mark();
   over = true;
   for (auto& viewer : viewers) viewer.get();
@@ -183,7 +187,7 @@ double cpuPerFrame(Ours& ours, std::size_t count) {
 Case crowd(const std::string& label, const Command& command) {
   Ours ours(command, kCrowdFps);
   const double one = cpuPerFrame(ours, 1);
-  const double all = cpuPerFrame(ours, kCrowd);
+  const double all = cpuPerFrame(ours, unlessQuick(kCrowd, 3));
   return {fmt::format("{}, the server's CPU a frame for {} viewers", label, kCrowd),
           all,
           {},
@@ -193,12 +197,7 @@ Case crowd(const std::string& label, const Command& command) {
 }  // namespace
 
 std::vector<Case> viewerSuite() {
-  const std::vector<std::pair<std::string, Command>> programs{
-      {"glxgears", {"glxgears", "-geometry", "1280x720"}},
-      {"glmark2 shading",
-       {"glmark2", "-s", "1280x720", "-b", "shading:shading=phong:duration=1000"}},
-      {"glmark2 jellyfish", {"glmark2", "-s", "1280x720", "-b", "jellyfish:duration=1000"}},
-  };
+  const std::vector<GlProgram> programs = glPrograms();
   std::vector<Case> cases;
   for (const auto& [label, command] : programs) compare(label, command, cases);
   for (const auto& [label, command] : std::span(programs).first(2))

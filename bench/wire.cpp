@@ -59,14 +59,15 @@ void standardReads(std::vector<Case>& cases, const Remote& remote) {
   ::mallopt(M_TRIM_THRESHOLD, 64 << 20);
   const auto context = must(gpu::Context::create());
   for (const auto& [format, reads] : standardCases()) {
-    const pixel::Image image = pictureIn(format, k1080p);
+    const pixel::Image image = pictureIn(format, size1080p());
     InDriver driver(image);
     client::Surface surface =
-        must(remote.client.createSurface(frame::specOf(layoutOf(format, k1080p))));
+        must(remote.client.createSurface(frame::specOf(layoutOf(format, size1080p()))));
     must(surface.upload({.encoding = storageOf(format)}, image.bytes));
     std::int64_t frame = 0;
     for (const Read& read : reads) {
-      Bytes ours(pixel::bytesPerPixel({read.format, read.type}) * k1080p.width * k1080p.height);
+      Bytes ours(pixel::bytesPerPixel({read.format, read.type}) * size1080p().width *
+                 size1080p().height);
       Bytes mesas(ours.size());
       driver.prepare(read);
       const auto fetch = [&] {
@@ -83,11 +84,11 @@ void standardReads(std::vector<Case>& cases, const Remote& remote) {
 Case sixteenReaders(const Remote& remote) {
   constexpr std::int64_t kReaders = 16;
   constexpr std::int64_t kFrames = 3;
-  const client::Surface shown = remote.noise(k1080p);
+  const client::Surface shown = remote.noise(size1080p());
   std::vector<std::pair<client::Surface, Bytes>> readers;
   for (int n = 0; n < kReaders; ++n) {
     const auto own = must(client::Client::connect(remote.server.address()));
-    readers.emplace_back(must(own.openSurface(shown.info().name)), rgbaBytes(k1080p));
+    readers.emplace_back(must(own.openSurface(shown.info().name)), rgbaBytes(size1080p()));
   }
   const auto take = [&readers](std::int64_t reader, std::int64_t count) {
     auto& [surface, pixels] = readers[reader];
@@ -107,9 +108,9 @@ Case sixteenReaders(const Remote& remote) {
 Case warmStream() {
   Remote remote({"--workers", "0"});
   constexpr int kBatch = 40;
-  client::Surface surface = remote.noise(k1080p);
+  client::Surface surface = remote.noise(size1080p());
   auto stream = must(surface.stream({{.format = pixel::Format::BGRA}}, {}));
-  Bytes pixels(rgbaBytes(k1080p));
+  Bytes pixels(rgbaBytes(size1080p()));
   const auto takeBatch = [&] {
     for (int n = 0; n < kBatch && must(stream.next()); ++n) must(stream.receive(pixels));
     return std::array{pageFaults(remote.server.workers().back()),
@@ -134,11 +135,11 @@ Case warmStream() {
 }
 
 Case onePixel(const Remote& remote) {
-  client::Surface surface = remote.noise(k4K);
+  client::Surface surface = remote.noise(size4K());
   std::array<std::byte, 4> pixel{};
   int x = 0;
   const auto read = [&] {
-    x = (x + 1) % k4K.width;
+    x = (x + 1) % size4K().width;
     must(surface.readPixels({.rect = pixel::Rect{x, 7, 1, 1}}, pixel));
   };
   return measure("1x1 of 4K", read, {{"empty_rpc", [&] { must(remote.client.info()); }}}, 1);
@@ -146,9 +147,9 @@ Case onePixel(const Remote& remote) {
 
 /// How far the server's peak memory rises above what it had, the 256 MiB frame aside.
 Case hugeRead() {
-  constexpr pixel::Size kHuge{8192, 8192};
+  const auto size = unlessQuick<pixel::Size>({8192, 8192}, {512, 512});
   Remote remote({"--workers", "0"});
-  client::Surface surface = remote.noise(kHuge);
+  client::Surface surface = remote.noise(size);
   const pid_t server = remote.server.process().id();
   resetPeakMemory(server);
   const double before = memoryFigure(server, "VmRSS");
@@ -162,23 +163,24 @@ Case hugeRead() {
     return Result<>();
   }));
   const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
-  if (received != std::uint64_t{1} << 30) throw std::runtime_error("the read is not 1 GiB");
+  if (received != sizeof(float) * rgbaBytes(size))
+    throw std::runtime_error("the read is cut short");
 
-  const double added = memoryFigure(server, "VmHWM") - before - (rgbaBytes(kHuge) >> 20);
+  const double added = memoryFigure(server, "VmHWM") - before - (rgbaBytes(size) >> 20);
   return {.name = "8192x8192 RGBA FLOAT", .ms = time.count(), .figures = {{"added_mib", added}}};
 }
 
 }  // namespace
 
 std::vector<Case> wireSuite() {
-  const TcpPeer tcp(rgbaBytes(k4K));
+  const TcpPeer tcp(rgbaBytes(size4K()));
   std::vector<Case> cases;
   {
     const Remote remote({"--workers", "0"});
-    wholeFrames(cases, remote, tcp, "1080p", k1080p);
-    wholeFrames(cases, remote, tcp, "4K", k4K);
-    wholeFrames(cases, remote, tcp, "1080p", k1080p, {.sharedMemory = true});
-    wholeFrames(cases, remote, tcp, "4K", k4K, {.sharedMemory = true});
+    wholeFrames(cases, remote, tcp, "1080p", size1080p());
+    wholeFrames(cases, remote, tcp, "4K", size4K());
+    wholeFrames(cases, remote, tcp, "1080p", size1080p(), {.sharedMemory = true});
+    wholeFrames(cases, remote, tcp, "4K", size4K(), {.sharedMemory = true});
     cases.push_back(onePixel(remote));
     standardReads(cases, remote);
     cases.push_back(sixteenReaders(remote));
