@@ -35,6 +35,7 @@ export const GL = Object.freeze({
  * @property {number} width
  * @property {number} height
  * @property {'window' | 'framebuffer'} kind
+ * @property {string[]} warnings
  *
  * @typedef {object} Options
  * @property {string | URL} [server] By default, the one that served this module.
@@ -121,6 +122,8 @@ class Context {
     /** The surface's size when it was opened. */
     this.drawingBufferWidth = surface.width;
     this.drawingBufferHeight = surface.height;
+    /** What was ignored, replaced or guessed in its content, by then. */
+    this.warnings = surface.warnings;
     /** These three options may be changed between reads. */
     this.profile = profile;
     this.frame = frame;

@@ -233,8 +233,7 @@ std::string_view blankWarningFor(Format format) {
   const pixel::FormatInfo& info = pixel::infoOf(format);
   if (info.has('D')) {
     return "has one depth everywhere, as when a program draws in framebuffers of its own, or has "
-           "not "
-           "drawn yet; try a later frame, or a program that draws into its window";
+           "not drawn yet; try a later frame, or a program that draws into its window";
   }
   if (!info.has('L') && !(info.has('R') && info.has('G') && info.has('B'))) return {};
   return "is all one colour, as when a program swaps before it draws; take a later one with "

@@ -107,6 +107,13 @@ test('the options choose the frame and the rules', async () => {
   assert.deepEqual([...clamped], SIX);
 });
 
+test("a context has its surface's warnings", async () => {
+  const source = 'uniform float gain; void main() { gl_FragColor = vec4(gain); }';
+  await site.open('unset', await site.file('unset.frag', source), '--size', '1x1');
+  assert.match((await open('unset')).warnings.join(), /"gain"/);
+  assert.deepEqual((await open('six')).warnings, []);
+});
+
 test('any other failure rejects', async () => {
   await assert.rejects(open('none'), { name: 'ReadbackError', code: 'NOT_FOUND' });
   const gl = await open('six');

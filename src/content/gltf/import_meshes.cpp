@@ -76,8 +76,7 @@ void warnOfAttributes(const Semantics& semantics, const Primitive& primitive,
     if (!material.textures[slot] || primitive.attributes[kFirstTexCoord + slot]) continue;
     warnings.add(
         "it lacks the TEXCOORD_{} that a texture uses, so all of it shows one texel; export it "
-        "with "
-        "texture coordinates",
+        "with texture coordinates",
         material.textures[slot]->texCoord);
   }
   const std::size_t sets = primitive.influences.size();

@@ -105,8 +105,7 @@ class SceneImporter {
       for (const std::string& name : names) {
         warnings_.add(
             "the extension {:?} is not supported, so the picture lacks its effect; export the "
-            "model "
-            "without it",
+            "model without it",
             name);
       }
     }
