@@ -16,7 +16,8 @@ readback_library(content
   gltf/resources.cpp gltf/shot.cpp)
 readback_embed(readback_content
   glsl/mesh_geometry.frag glsl/mesh_surface.glsl glsl/window_depth.frag glsl/window_depth.vert
-  glsl/mesh.frag glsl/mesh.vert glsl/mesh_uniforms.glsl glsl/picture.glsl glsl/shadertoy.glsl)
+  glsl/mesh.frag glsl/mesh.vert glsl/mesh_uniforms.glsl glsl/picture.glsl glsl/shadertoy.glsl
+  glsl/loop_probe.glsl)
 target_link_libraries(readback_content
   PUBLIC readback::gpu
   PRIVATE readback::codec glm::glm nlohmann_json::nlohmann_json PkgConfig::gltf)

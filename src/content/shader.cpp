@@ -9,6 +9,7 @@
 #include "readback/content/shader_source.h"
 #include "readback/content/within.h"
 #include "readback/gpu/context.h"
+#include "readback/pixel/formats.h"
 
 namespace readback::content {
 namespace {
@@ -101,7 +102,7 @@ class ShaderContent final : public Content {
           file, name);
     }
     for (const std::string& name : program_.unsetUniforms(inputs_)) {
-      if (name == "rb_origin" || !standardInput(name, {1, 1}, {}, textures_).empty() ||
+      if (name.starts_with("rb_") || !standardInput(name, {1, 1}, {}, textures_).empty() ||
           std::ranges::count(samplers, samplerMeasuredBy(name)) > 0) {
         continue;
       }
@@ -152,13 +153,31 @@ class ShaderContent final : public Content {
     for (std::size_t i = 0; i < layout.colors.size(); ++i) {
       RB_TRY(within(source_.name(), program_.checkOutput(i, layout.colors[i])));
     }
+    if (source_.probesLoops() && !layout.colors.empty() && RB_TRY(loopsAreCut(layout))) {
+      warnings_.add(
+          "{}: llvmpipe ends a pixel's loops after 65535 iterations in all, and this shader needs "
+          "more; take fewer steps or samples, or use a GPU",
+          source_.name());
+    }
     return {};
   }
 
   Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) override {
-    const pixel::FramebufferLayout& layout = target.layout();
     // A shader may discard pixels or leave attachments out.
     target.clear({.color = std::array<double, 4>{}, .depth = 1, .stencil = 0});
+    return shade(target, time, false);
+  }
+
+  bool animated() const override {
+    return std::ranges::any_of(program_.uniforms(), [this](const Variable& uniform) {
+      return standardInput(uniform.name, {1, 1}, {0}, textures_) !=
+             standardInput(uniform.name, {1, 1}, {1}, textures_);
+    });
+  }
+
+ private:
+  Result<> shade(gpu::Framebuffer& target, const frame::FrameTime& time, bool probing) const {
+    const pixel::FramebufferLayout& layout = target.layout();
     const ScopedCapability dither(GL_DITHER, false);
     const ScopedCapability depthTest(GL_DEPTH_TEST, source_.writesDepth());
     glDepthFunc(GL_ALWAYS);
@@ -166,7 +185,7 @@ class ShaderContent final : public Content {
       if (!program_.output(i)) glColorMaski(i, GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE);
     }
     glUseProgram(program_.name());
-    setStandardInputs(layout.size, time);
+    setStandardInputs(layout.size, time, probing);
     glBindVertexArray(triangle_.name());
     {
       const ScopedInputs inputs(inputs_);
@@ -185,14 +204,31 @@ class ShaderContent final : public Content {
     return gpu::checkGlError("drawing the shader");
   }
 
-  bool animated() const override {
-    return std::ranges::any_of(program_.uniforms(), [this](const Variable& uniform) {
-      return standardInput(uniform.name, {1, 1}, {0}, textures_) !=
-             standardInput(uniform.name, {1, 1}, {1}, textures_);
-    });
+  /// Tries a grid of places in frame 0. With the surface's own formats, the driver can keep the
+  /// code that it makes for this.
+  Result<bool> loopsAreCut(pixel::FramebufferLayout layout) const {
+    constexpr int kPlaces = 8;
+    const pixel::Size picture = std::exchange(layout.size, {1, 1});
+    gpu::Framebuffer probe = RB_TRY(gpu::Framebuffer::create(layout));
+    const auto pixelNow = [&] {
+      std::vector<std::byte> bytes(bytesPerPixel(layout.colors[0]));
+      probe.download(pixel::Attachment::Color0, pixel::Rect::of(layout.size), bytes);
+      return bytes;
+    };
+    probe.clear({.color = {{0.3, 0.7, 0.1, 0.6}}});
+    const std::vector<std::byte> untouched = pixelNow();
+    probe.bindForDrawing();
+    for (int i = 0; i < kPlaces * kPlaces; ++i) {
+      const auto middle = [](int side, int place) {
+        return side * (2 * place + 1) / (2 * kPlaces);
+      };
+      const frame::Tile tile{picture, middle(picture.width, i % kPlaces),
+                             middle(picture.height, i / kPlaces)};
+      RB_TRY(shade(probe, {.tile = tile}, true));
+    }
+    return pixelNow() != untouched;
   }
 
- private:
   Numbers originOf(const frame::Tile& tile, pixel::Size size) const {
     const double y = tile.y;
     return {static_cast<double>(tile.x),
@@ -200,12 +236,13 @@ class ShaderContent final : public Content {
   }
 
   /// Each is cut or padded to the type that the shader declared.
-  void setStandardInputs(pixel::Size size, const frame::FrameTime& time) const {
+  void setStandardInputs(pixel::Size size, const frame::FrameTime& time, bool probing) const {
     const frame::Tile tile = time.tile.value_or(frame::Tile{size});
     for (const Variable& uniform : program_.uniforms()) {
       Numbers numbers = uniform.name == "rb_origin"
                             ? originOf(tile, size)
                             : standardInput(uniform.name, tile.picture, time, textures_);
+      if (uniform.name == "rb_probe") numbers = {probing ? 2.0 : 0.0};
       if (numbers.empty() || uniform.type->isSampler()) continue;
       numbers.resize(uniform.elements * uniform.type->components());
       setUniform(uniform.location, *uniform.type, numbers);

@@ -15,6 +15,10 @@ constexpr char kShadertoyInputs[] =
 #include "glsl/shadertoy.glsl.inc"
     ;
 
+constexpr char kLoopProbe[] =
+#include "glsl/loop_probe.glsl.inc"
+    ;
+
 /// The triangle lies in the far plane, so depth stays 1 unless the shader writes it.
 constexpr char kVertexShader[] = R"(
   #if __VERSION__ < 130
@@ -49,6 +53,11 @@ bool readsAlpha(std::span<const std::string_view> tokens) {
   return false;
 }
 
+bool driverCutsLoops() {
+  const std::string_view renderer = reinterpret_cast<const char*>(glGetString(GL_RENDERER));
+  return renderer.find("llvmpipe") != std::string_view::npos;
+}
+
 }  // namespace
 
 ShaderSource::ShaderSource(GlslFile file) : file_(std::move(file)) {
@@ -57,7 +66,11 @@ ShaderSource::ShaderSource(GlslFile file) : file_(std::move(file)) {
   const auto find = [&](std::initializer_list<std::string_view> run) {
     return std::ranges::search(tokens, run);
   };
-  shadertoy_ = find({"main", "("}).empty() && text.find("mainImage") != std::string::npos;
+  const bool hasMain = !find({"main", "("}).empty();
+  shadertoy_ = !hasMain && text.find("mainImage") != std::string::npos;
+  const auto isLoop = [](std::string_view word) { return word == "for" || word == "while"; };
+  probesLoops_ =
+      (hasMain || shadertoy_) && driverCutsLoops() && std::ranges::any_of(wordsOf(text), isLoop);
   writesDepth_ = text.find("gl_FragDepth") != std::string::npos;
   upperLeft_ = !find({"origin_upper_left"}).empty();
   if (shadertoy_) passColorIn();
@@ -139,6 +152,7 @@ Result<UserProgram> ShaderSource::build(Warnings& warnings, Scalar output) const
 
 Result<UserProgram> ShaderSource::buildAs(std::string_view version, Warnings& warnings,
                                           Scalar output) const {
+  // __LINE__ counts these lines, and some shaders draw with it, so their number must stay.
   std::string declarations = kPicture;
   std::string ending;
   if (shadertoy_) {
@@ -147,14 +161,21 @@ Result<UserProgram> ShaderSource::buildAs(std::string_view version, Warnings& wa
   }
   const std::string_view value = upperLeft_ ? "abs(vec2(0.0, 1.0) - rb_FragCoord.xy / rb_picture)"
                                             : "rb_FragCoord.xy / rb_picture";
+  std::string before;
   if (!isEs(version)) {
     declarations += fmt::format("#define RB_INPUT(name) vec2 name = {};\n", value);
   } else if (!inputs_.empty()) {
     // GLSL ES initialises globals with constants only, so a main of ours sets them.
-    declarations += fmt::format("highp vec2 {};\n#define RB_INPUT(name)\n#define main rb_main\n",
-                                fmt::join(inputs_, ", "));
-    ending += fmt::format("\n#undef main\nvoid main() {{ {} = {}; rb_main(); }}",
-                          fmt::join(inputs_, " = "), value);
+    declarations +=
+        fmt::format("highp vec2 {};\n\n#define RB_INPUT(name)\n", fmt::join(inputs_, ", "));
+    before = fmt::format("{} = {};", fmt::join(inputs_, " = "), value);
+  }
+  const bool wrapsMain = probesLoops_ || !before.empty();
+  declarations += wrapsMain ? "#define main rb_main\n" : "\n";
+  if (probesLoops_) ending += kLoopProbe;
+  if (wrapsMain) {
+    ending += fmt::format("\n#undef main\nvoid main() {{ {} rb_main(); {} }}", before,
+                          probesLoops_ ? "rb_probeLoops();" : "");
   }
   const gpu::Shader fragment =
       RB_TRY(file_.compile(GL_FRAGMENT_SHADER, version, warnings, declarations, ending));

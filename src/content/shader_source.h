@@ -20,6 +20,8 @@ class ShaderSource {
   bool writesDepth() const { return writesDepth_; }
   /// Whether its gl_FragCoord counts from the top.
   bool isUpperLeft() const { return upperLeft_; }
+  /// Whether its program has loop_probe.glsl.
+  bool probesLoops() const { return probesLoops_; }
 
   /// Of inputs that the shader expects from a vertex shader of its own.
   void warnOfUnfedInputs(Warnings& warnings) const;
@@ -40,6 +42,7 @@ class ShaderSource {
   bool shadertoy_ = false;
   bool writesDepth_ = false;
   bool upperLeft_ = false;
+  bool probesLoops_ = false;
 };
 
 }  // namespace readback::content

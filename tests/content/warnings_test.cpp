@@ -50,6 +50,38 @@ TEST_CASE_METHOD(Shader, "a sampler that is used needs a texture") {
              Contains("sky"));
 }
 
+TEST_CASE("a shader whose loops the driver ends early") {
+  const std::string version = GENERATE("100", "120", "300 es", "450");
+  const int rounds = GENERATE(100, 300);
+  const bool modern = version > "120";
+  // The right half counts rounds x rounds.
+  const std::string source = fmt::format(R"(#version {}
+    #ifdef GL_ES
+    precision highp float;
+    #endif
+    uniform vec2 resolution;
+    {}
+    void main() {{
+      float count = 0., rounds = gl_FragCoord.x < resolution.x / 2. ? 1. : {}.;
+      for (float i = 0.; i < rounds; i++) for (float j = 0.; j < rounds; j++) count++;
+      {} = vec4(count);
+    }})",
+                                         version, modern ? "out vec4 color;" : "", rounds,
+                                         modern ? "color" : "gl_FragColor");
+  Canvas canvas =
+      must(Canvas::open("count.frag", bytesOf(source),
+                        {.size = {{32, 1}}, .colors = {pixel::InternalFormat::RGBA32F}}));
+  CAPTURE(version, rounds);
+  const std::vector<Rgba32f> counts = canvas.draw().floats();
+  CHECK(counts.front()[0] == 1);
+  if (counts.back()[0] == static_cast<float>(rounds * rounds)) {
+    CHECK(canvas.warnings().empty());
+  } else {
+    CHECK(rounds == 300);
+    CHECK_THAT(onlyOne(canvas.warnings()), Contains("count.frag: ") && Contains("65535"));
+  }
+}
+
 TEST_CASE_METHOD(Shader, "a uniform that is used needs a value") {
   CHECK_THAT(onlyOne(warnings("uniform float gain, unused;", "gain")), Contains("--uniform gain="));
   CHECK(warnings("uniform float gain;", "gain", {.uniforms = {{"gain", {0}}}}).empty());

@@ -1,5 +1,4 @@
-// Lets a shader see the whole picture while it draws one tile. Its gl_FragCoord is renamed to
-// rb_FragCoord. Adding the origin is exact, so a pixel has the same coordinates in any tile.
+// rb_FragCoord replaces gl_FragCoord. Adding the origin is exact, so it is the same in any tile.
 #ifdef GL_ES
 #define RB_HIGH highp
 #else
