@@ -85,9 +85,10 @@ Result<> Output::write(std::span<const std::byte> piece, std::size_t read) {
 
 Result<> Output::endFrame() {
   for (output::PixelCheck& check : checks_) {
-    const Result<> passed = warn(check.verdict(frame_), strict_);
-    // The frames before this one were right.
-    if (!passed) return closer_.drain().and_then([&] { return passed; });
+    Result<> passed = warn(check.verdict(frame_), strict_);
+    if (passed) continue;
+    RB_TRY(closer_.drain());  // The frames before this one were right.
+    return passed;
   }
   return target_.patterns.empty() ? Result<>() : close();
 }

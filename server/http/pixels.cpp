@@ -48,7 +48,8 @@ void addWarnings(const std::vector<std::string>& warnings, Headers& headers) {
     std::string text;
     for (const unsigned char c : warning)
       text += c < ' ' || c > '~' ? fmt::format("%{:02X}", c) : std::string(1, static_cast<char>(c));
-    if ((bytes += text.size()) > kMaxBytes) {
+    bytes += text.size();
+    if (bytes > kMaxBytes) {
       headers.emplace_back(kName, "there are more warnings; the surface's JSON has them");
       return;
     }

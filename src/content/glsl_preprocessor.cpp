@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <ranges>
 #include <span>
 #include <unordered_map>
 
@@ -174,7 +175,7 @@ class Preprocessor {
   }
 
   static void push(Stack& stack, std::span<const GlslToken> tokens) {
-    for (auto token = tokens.rbegin(); token != tokens.rend(); ++token) stack.push_back({*token});
+    for (const GlslToken& token : std::views::reverse(tokens)) stack.push_back({token});
   }
 
   /// Passes the ends of macros. Null at the end of the text.

@@ -4,6 +4,7 @@
 #include "readback/content/glsl_zeroing.h"
 
 #include <algorithm>
+#include <ranges>
 #include <set>
 
 namespace readback::content {
@@ -147,8 +148,8 @@ class Zeroing {
   }
 
   std::optional<Type> typeNamed(std::string_view name) const {
-    for (auto known = structs_.rbegin(); known != structs_.rend(); ++known) {
-      if (known->first == name) return known->second;
+    for (const auto& [known, type] : std::views::reverse(structs_)) {
+      if (known == name) return type;
     }
     if (name == "void") return Type{};
     if (!isBasicType(name)) return std::nullopt;

@@ -139,7 +139,7 @@ TEST_CASE_METHOD(Square, "an extension that changes nothing is not warned of") {
   set("/materials/1/extensions/ACME_never_drawn", "{}");
   texture(kPbr + "/baseColorTexture", {1, 1}, {{1, 2, 3, 4}});
   set("/textures/0/extensions/EXT_texture_webp", R"({"source": 0})");
-  CHECK(warnings() == Lines{});
+  CHECK_THAT(warnings(), Catch::Equals(Lines{}));
   set("/extensionsUsed/-", R"("ACME_anything")");
   CHECK_THAT(onlyOne(warnings()), Contains("ACME_anything"));
 }
@@ -217,7 +217,7 @@ TEST_CASE_METHOD(Square, "a model that needs more than glTF 2.0 is refused") {
 TEST_CASE("the examples give no warning") {
   const std::string name = GENERATE("demo.frag", "orrery.gltf");
   const auto file = testing::readBytes(testing::projectFile("examples/scenes/" + name));
-  CHECK(must(Canvas::open(name, file, {.size = {{8, 8}}})).warnings() == Lines{});
+  CHECK_THAT(must(Canvas::open(name, file, {.size = {{8, 8}}})).warnings(), Catch::Equals(Lines{}));
 }
 
 }  // namespace

@@ -49,7 +49,8 @@ test('warnings are in the JSON and in headers, where a name stays text', async (
   // 0.2 is 124 in sRGB.
   assert.deepEqual([...(await decoded('png', opaque.body))].slice(0, 4), [124, 124, 124, 255]);
   assert.equal((await get('pixels.exr?to-srgb')).status, 400);
-  assert.equal((await site.get('/v1/surfaces/counter/pixels.png')).headers.get('readback-warning'), null);
+  const ordinary = await site.get('/v1/surfaces/counter/pixels.png');
+  assert.equal(ordinary.headers.get('readback-warning'), null);
 });
 
 test('exact bytes follow the pack rules', async () => {

@@ -169,7 +169,7 @@ TEST_CASE("a read buffer that GL names and no surface has is INVALID_OPERATION")
 
 TEST_CASE("only a signed normalised buffer gives a negative normalised integer") {
   const auto asByte = [](InternalFormat buffer, auto stored, Profile profile,
-                         TransferState transfer = {}) {
+                         const TransferState& transfer = {}) {
     return readOne<std::int8_t>(buffer, stored,
                                 {.format = RED,
                                  .type = BYTE,

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <cstdio>
+#include <charconv>
 
 #include "readback/codec/glb.h"
 #include "readback/codec/text.h"
@@ -41,10 +41,9 @@ Result<> checkSupport(Json& root) {
   const std::string version = root["asset"].value("version", "");
   if (!version.starts_with("2.")) return broken("this is glTF {:?}; export it as 2.0", version);
   const std::string least = root["asset"].value("minVersion", "2.0");
-  int major = 0;
-  int minor = 0;
-  if (std::sscanf(least.c_str(), "%9d.%9d", &major, &minor) > 0 &&
-      std::pair(major, minor) > std::pair(2, 0)) {
+  double number = 0;
+  std::from_chars(least.data(), least.data() + least.size(), number);
+  if (number > 2) {
     return broken("its minVersion is {:?}, and only glTF 2.0 is supported; export it as 2.0",
                   least);
   }
