@@ -189,6 +189,7 @@ ReadRequest readState() {
                                .invert = integer(GL_PACK_INVERT_MESA) != 0,
                                .lsbFirst = integer(GL_PACK_LSB_FIRST) != 0},
                       .clamp = static_cast<ClampReadColor>(integer(GL_CLAMP_READ_COLOR))};
+  if (integer(GL_MAJOR_VERSION) < 4) request.profile = Profile::Gl3;
   if (!isCompatibilityProfile()) return request;
 
   TransferState& transfer = request.transfer;

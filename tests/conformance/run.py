@@ -29,6 +29,9 @@ REQUIRED = {
     "pbo-readpixels-small",
 }
 
+# It expects GL 3's error for integers that are read as floats, so it gets a GL 3 context.
+FOR_GL3 = "ext_texture_integer-api-readpixels"
+
 # The commands of piglit's own list that are about reading. None of them reads a BITMAP, from which
 # Mesa 22.3 does not return.
 ABOUT_READING = re.compile(
@@ -57,6 +60,8 @@ def run(command: str, shim: Path | None = None) -> Run:
     program, *arguments = command.split()
     line = ["timeout", "--signal=KILL", str(TIME_LIMIT_SECONDS), "env"]
     line += ["PIGLIT_PLATFORM=surfaceless_egl", f"LD_PRELOAD={shim or ''}"]
+    if program == FOR_GL3:
+        line += ["MESA_GL_VERSION_OVERRIDE=3.3COMPAT"]
     line += [str(PIGLIT / "bin" / program), *arguments, "-auto", "-fbo"]
     # A test that prints more meets a closed pipe.
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
