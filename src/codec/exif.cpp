@@ -5,6 +5,8 @@
 #include <string_view>
 #include <utility>
 
+#include "readback/codec/numbers.h"
+
 namespace readback::codec {
 namespace {
 
@@ -31,22 +33,18 @@ constexpr std::array<Lookup, 8> kLookups{{{false, false, false},
 
 std::optional<int> exifOrientation(std::span<const std::byte> segment) {
   constexpr std::string_view kPrefix = "Exif\0\0"sv;
+  const std::string_view bytes(reinterpret_cast<const char*>(segment.data()), segment.size());
+  if (!bytes.starts_with(kPrefix)) return std::nullopt;
+  return tiffOrientation(bytes.substr(kPrefix.size()));
+}
+
+std::optional<int> tiffOrientation(std::string_view tiff) {
   constexpr std::size_t kOrientationTag = 0x0112;
   constexpr std::size_t kEntryBytes = 12;
 
-  std::string_view tiff(reinterpret_cast<const char*>(segment.data()), segment.size());
-  if (!tiff.starts_with(kPrefix)) return std::nullopt;
-  tiff.remove_prefix(kPrefix.size());
-
-  const bool bigEndian = tiff.starts_with("MM");
+  const std::endian order = tiff.starts_with("MM") ? std::endian::big : std::endian::little;
   const auto number = [&](std::size_t offset, std::size_t bytes) {
-    std::size_t value = 0;
-    if (offset + bytes > tiff.size()) return value;
-    for (std::size_t i = 0; i < bytes; ++i) {
-      value =
-          value << 8 | static_cast<unsigned char>(tiff[offset + (bigEndian ? i : bytes - 1 - i)]);
-    }
-    return value;
+    return numberAt(tiff, offset, bytes, order);
   };
 
   const std::size_t directory = number(4, 4);

@@ -13,9 +13,9 @@
 
 namespace readback::codec {
 
-Result<pixel::Image> decodePng(std::span<const std::byte> file, DecodeOptions options = {});
+Result<pixel::Image> decodePng(std::span<const std::byte> file, DecodeOptions options);
 Result<pixel::Image> decodeJpeg(std::span<const std::byte> file, DecodeOptions options);
-Result<pixel::Image> decodeExr(std::span<const std::byte> file, DecodeOptions options = {});
+Result<pixel::Image> decodeExr(std::span<const std::byte> file, DecodeOptions options);
 
 Result<std::unique_ptr<Encoder>> createPngEncoder(const Raster& raster, Sink& sink);
 Result<std::unique_ptr<Encoder>> createJpegEncoder(const Raster& raster, Sink& sink);

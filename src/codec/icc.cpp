@@ -4,21 +4,13 @@
 #include <cmath>
 
 #include "readback/codec/formats.h"
+#include "readback/codec/numbers.h"
 
 namespace readback::codec {
 namespace {
 
-/// Big-endian, and 0 past the end.
-std::uint32_t wordAt(std::string_view bytes, std::size_t offset) {
-  std::uint32_t word = 0;
-  if (offset + sizeof word > bytes.size()) return word;
-  for (const char c : bytes.substr(offset, sizeof word))
-    word = word << 8 | static_cast<std::uint8_t>(c);
-  return word;
-}
-
 double fixedAt(std::string_view bytes, std::size_t offset) {
-  return static_cast<std::int32_t>(wordAt(bytes, offset)) / 65536.0;
+  return static_cast<std::int32_t>(numberAt(bytes, offset)) / 65536.0;
 }
 
 /// From the tag's start on. Empty if the profile lacks it.
@@ -26,10 +18,10 @@ std::string_view tagNamed(std::string_view profile, std::string_view name) {
   constexpr std::size_t kTable = 128;
   constexpr std::size_t kEntryBytes = 12;
   const std::size_t end =
-      std::min(kTable + 4 + kEntryBytes * wordAt(profile, kTable), profile.size());
+      std::min(kTable + 4 + kEntryBytes * numberAt(profile, kTable), profile.size());
   for (std::size_t entry = kTable + 4; entry < end; entry += kEntryBytes) {
     if (profile.substr(entry, name.size()) != name) continue;
-    return profile.substr(std::min<std::size_t>(wordAt(profile, entry + 4), profile.size()));
+    return profile.substr(std::min<std::size_t>(numberAt(profile, entry + 4), profile.size()));
   }
   return {};
 }
@@ -45,11 +37,11 @@ bool hasSrgbPrimaries(std::string_view profile) {
 /// A curve that is a table passes.
 bool hasSrgbGamma(std::string_view profile) {
   const std::string_view curve = tagNamed(profile, "rTRC");
-  const std::uint32_t entries = wordAt(curve, 8);
+  const std::uint32_t entries = numberAt(curve, 8);
   double gamma = 2.2;
   if (curve.starts_with("para")) gamma = fixedAt(curve, 12);
   if (curve.starts_with("curv") && entries < 2)
-    gamma = entries == 0 ? 1 : (wordAt(curve, 10) & 0xFFFF) / 256.0;
+    gamma = entries == 0 ? 1 : numberAt(curve, 12, 2) / 256.0;
   return gamma > 2 && gamma < 2.5;
 }
 

@@ -8,6 +8,7 @@
 
 #include "readback/codec/exif.h"
 #include "readback/codec/formats.h"
+#include "readback/codec/numbers.h"
 
 namespace readback::codec {
 namespace {
@@ -37,8 +38,7 @@ std::optional<std::string_view> chunkOf(std::span<const std::byte> file, std::st
   constexpr std::size_t kFramingBytes = 12;
   const std::string_view bytes(reinterpret_cast<const char*>(file.data()), file.size());
   for (std::size_t at = kSignatureBytes; at + kFramingBytes <= bytes.size();) {
-    std::size_t length = 0;
-    for (const char c : bytes.substr(at, 4)) length = length << 8 | static_cast<std::uint8_t>(c);
+    const std::size_t length = numberAt(bytes, at);
     if (bytes.substr(at + 4, 4) == "IDAT") break;
     if (bytes.substr(at + 4, 4) == type) return bytes.substr(at + 8, length);
     at += length + kFramingBytes;
@@ -50,8 +50,7 @@ void warnOfChunks(spng_ctx* png, std::span<const std::byte> file, const DecodeOp
   if (chunkOf(file, "acTL"))
     options.warn("it is animated, and only its still image is used; save each frame as a file");
   if (!options.shown) return;
-  const std::string exif = std::string("Exif\0\0", 6).append(chunkOf(file, "eXIf").value_or(""));
-  if (exifOrientation(std::as_bytes(std::span(exif))).value_or(1) != 1)
+  if (tiffOrientation(chunkOf(file, "eXIf").value_or("")).value_or(1) != 1)
     options.warn("its EXIF orientation is ignored; save it upright");
 
   // In the order in which PNG lets them override each other.

@@ -76,6 +76,18 @@ TEST_CASE("colours that other programs would show differently are warned of") {
   CHECK_THAT(warningsOf(withPngChunk(png, "cICP", bigEndian(0x09100001))), Contains("not sRGB"));
 }
 
+TEST_CASE("a PNG's EXIF orientation is warned of, unless it is upright") {
+  const auto oriented = [](std::uint32_t orientation) {
+    // A directory with one entry: tag 0x0112, of one short.
+    const std::string exif = bigEndian(0x4D4D002A) + bigEndian(8) + bigEndian(0x00010112) +
+                             bigEndian(0x00030000) + bigEndian(0x00010000 + orientation) +
+                             std::string(6, '\0');
+    return warningsOf(withPngChunk(writePng({{1, 1}, PngColor::Grey, 8, {1}}), "eXIf", exif));
+  };
+  CHECK(oriented(1).empty());
+  CHECK_THAT(oriented(6), Contains("EXIF orientation"));
+}
+
 TEST_CASE("frames and layers that an image leaves out are warned of") {
   const Bytes png = writePng({{1, 1}, PngColor::Grey, 8, {1}});
   CHECK_THAT(warningsOf(withPngChunk(png, "acTL", bigEndian(2) + bigEndian(0)), false),
