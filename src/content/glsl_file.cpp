@@ -40,8 +40,6 @@ void blankComments(std::string& text) {
   }
 }
 
-bool isWord(unsigned char c) { return std::isalnum(c) != 0 || c == '_'; }
-
 int countLines(std::string_view text) { return static_cast<int>(std::ranges::count(text, '\n')); }
 
 /// Where a declaration may first stand: after the last #extension and any #if around it.

@@ -14,7 +14,6 @@ namespace {
 
 using Tokens = std::vector<GlslToken>;
 
-bool continuesName(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
 bool isDigit(char c) { return c >= '0' && c <= '9'; }
 
 /// Of the token with which `text` begins.
@@ -23,7 +22,7 @@ std::size_t tokenLength(std::string_view text) {
       {"<<=", ">>=", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&",
        "||",  "^^",  "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "##"});
   const bool number = isDigit(text[0]) || (text[0] == '.' && text.size() > 1 && isDigit(text[1]));
-  if (!number && !continuesName(text[0])) {
+  if (!number && !isWord(text[0])) {
     const auto* found = std::ranges::find_if(
         kLongOperators, [&](std::string_view each) { return text.starts_with(each); });
     return found == kLongOperators.end() ? 1 : found->size();
@@ -33,7 +32,7 @@ std::size_t tokenLength(std::string_view text) {
   for (; length < text.size(); ++length) {
     const char c = text[length];
     const bool sign = (c == '+' || c == '-') && std::tolower(text[length - 1]) == 'e';
-    if (!continuesName(c) && !(decimal && (c == '.' || sign))) break;
+    if (!isWord(c) && !(decimal && (c == '.' || sign))) break;
   }
   return length;
 }
@@ -298,9 +297,7 @@ class Preprocessor {
 
 }  // namespace
 
-bool GlslToken::isName() const {
-  return !text.empty() && continuesName(text[0]) && !isDigit(text[0]);
-}
+bool GlslToken::isName() const { return !text.empty() && isWord(text[0]) && !isDigit(text[0]); }
 
 std::string PreprocessedGlsl::text(const std::map<std::size_t, std::string>& edits) const {
   std::string source;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cctype>
 #include <cstddef>
 #include <deque>
 #include <functional>
@@ -17,6 +18,9 @@ namespace readback::content {
 inline constexpr std::size_t kMaxGlslTokens = std::size_t{1} << 22;
 /// Of macro calls, parentheses in an #if, and statements.
 inline constexpr int kMaxGlslNesting = 512;
+
+/// Whether a character can be part of a name or a number.
+inline bool isWord(unsigned char c) { return std::isalnum(c) != 0 || c == '_'; }
 
 struct GlslToken {
   std::string_view text;

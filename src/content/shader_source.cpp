@@ -73,23 +73,22 @@ ShaderSource::ShaderSource(GlslFile file) : file_(std::move(file)) {
       (hasMain || shadertoy_) && driverCutsLoops() && std::ranges::any_of(wordsOf(text), isLoop);
   writesDepth_ = text.find("gl_FragDepth") != std::string::npos;
   upperLeft_ = !find({"origin_upper_left"}).empty();
-  if (shadertoy_) passColorIn();
+  if (shadertoy_) passColorIn(tokens);
   renameFragCoord();
   replaceInputs();
 }
 
 /// Lets mainImage start from opaque black, so that a shader which sets no alpha can be seen. One
 /// that reads its alpha counts on WebGL's 0, which it gets like any other `out` parameter.
-void ShaderSource::passColorIn() {
-  const std::string text = file_.text;
-  const std::vector<std::string_view> tokens = tokenize(text);
+void ShaderSource::passColorIn(std::span<const std::string_view> tokens) {
+  std::string& text = file_.text;
   std::vector<std::size_t> places;
   for (std::size_t i = 2; i < tokens.size(); ++i) {
     if (tokens[i - 2] != "mainImage" || tokens[i - 1] != "(" || tokens[i] != "out") continue;
-    if (readsAlpha(std::span(tokens).subspan(i))) return;
+    if (readsAlpha(tokens.subspan(i))) return;
     places.push_back(tokens[i].data() - text.data());
   }
-  for (; !places.empty(); places.pop_back()) file_.text.insert(places.back(), "in");
+  for (; !places.empty(); places.pop_back()) text.insert(places.back(), "in");
 }
 
 void ShaderSource::renameFragCoord() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -31,7 +32,8 @@ class ShaderSource {
   Result<UserProgram> build(Warnings& warnings, Scalar output = Scalar::Float) const;
 
  private:
-  void passColorIn();
+  /// `tokens` point into the text, and are of no use afterwards.
+  void passColorIn(std::span<const std::string_view> tokens);
   void renameFragCoord();
   void replaceInputs();
   Result<UserProgram> buildAs(std::string_view version, Warnings& warnings, Scalar output) const;
