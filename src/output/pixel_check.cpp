@@ -20,6 +20,11 @@ bool hasClippedColor(std::span<const std::byte> rgba) {
 
 }  // namespace
 
+// They are if they equal themselves one pixel on.
+bool allAlike(std::span<const std::byte> pixels, std::size_t pixelBytes) {
+  return std::memcmp(pixels.data(), pixels.data() + pixelBytes, pixels.size() - pixelBytes) == 0;
+}
+
 PixelCheck::PixelCheck(const ReadLayout& layout, PixelWarnings sought)
     : sought_(std::move(sought)) {
   setLayout(layout);
@@ -75,15 +80,12 @@ void PixelCheck::take(std::span<const std::byte> piece) {
 void PixelCheck::takeRow(std::span<const std::byte> row) {
   if (rowsTaken_++ == 0) firstPixel_.assign(row.begin(), row.begin() + std::ptrdiff_t(pixelBytes_));
   if (seeksBlank()) {
-    // A row is all alike if it equals itself one pixel on.
-    found_.varied =
-        std::memcmp(row.data(), firstPixel_.data(), pixelBytes_) != 0 ||
-        std::memcmp(row.data(), row.data() + pixelBytes_, row.size() - pixelBytes_) != 0;
+    found_.varied = std::memcmp(row.data(), firstPixel_.data(), pixelBytes_) != 0 ||
+                    !allAlike(row, pixelBytes_);
   }
   if (!sought_.seeThrough.empty() && !found_.seeThrough) {
     const auto alphas = toAlpha_->convert(row);
-    found_.seeThrough = alphas[0] != std::byte{255} ||
-                        std::memcmp(alphas.data(), alphas.data() + 1, alphas.size() - 1) != 0;
+    found_.seeThrough = alphas[0] != std::byte{255} || !allAlike(alphas, 1);
   }
   if (!sought_.clipped.empty() && !found_.clipped)
     found_.clipped = hasClippedColor(toFloats_->convert(row));

@@ -11,6 +11,9 @@
 
 namespace readback::output {
 
+/// Whether one or more tightly packed pixels are all the same.
+bool allAlike(std::span<const std::byte> pixels, std::size_t pixelBytes);
+
 /// Where a read's pixels lie in its bytes.
 struct ReadLayout {
   pixel::Encoding encoding;

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cstring>
 #include <filesystem>
 #include <set>
 
@@ -12,6 +11,7 @@
 #include "readback/codec/compare_channels.h"
 #include "readback/codec/compare_pictures.h"
 #include "readback/codec/decode.h"
+#include "readback/output/pixel_check.h"
 #include "readback/pixel/formats.h"
 
 namespace readback::cli {
@@ -21,8 +21,8 @@ namespace fs = std::filesystem;
 
 /// Whether it has several pixels, and each equals the next.
 bool isBlank(const pixel::Image& image) {
-  const std::span next = std::span(image.bytes).subspan(pixel::bytesPerPixel(image.format));
-  return !next.empty() && std::memcmp(next.data(), image.bytes.data(), next.size()) == 0;
+  const std::size_t pixelBytes = pixel::bytesPerPixel(image.format);
+  return image.bytes.size() > pixelBytes && output::allAlike(image.bytes, pixelBytes);
 }
 
 Result<std::unique_ptr<OutputFile>> create(const std::string& path, bool seekable) {
