@@ -18,8 +18,6 @@ struct Flag {
   bool repeats = false;
   /// A relative one, in a file, starts from that file's folder.
   bool isPath = false;
-  /// Whether its value is one of a few words, and so never empty.
-  bool hasChoices = false;
 };
 
 struct Given {

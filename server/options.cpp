@@ -16,8 +16,6 @@ constexpr double kYear = 365 * 86400;
 /// The groups whose variables a private server ignores.
 constexpr const char* kNetwork = "Network";
 constexpr const char* kAccess = "Access";
-/// In the type of a setting with choices, as in "FORMAT:{text,json}".
-constexpr char kChoicesMark = '{';
 
 /// Unlike CLI::Range, this refuses NaN, and its message is short.
 CLI::Validator between(double least, double most) {
@@ -202,9 +200,8 @@ std::vector<Flag> flagsOf(const CLI::App& app, bool withNetwork) {
     const std::string& group = option->get_group();
     if (!option->get_configurable() || (!withNetwork && (group == kNetwork || group == kAccess)))
       continue;
-    const std::string type = option->get_type_name();
     flags.push_back({option->get_single_name(), option->get_items_expected_max() > 1,
-                     type.starts_with("FILE"), type.find(kChoicesMark) != std::string::npos});
+                     option->get_type_name().starts_with("FILE")});
   }
   return flags;
 }
@@ -233,19 +230,27 @@ Result<Configuration> lowerLayers(const CLI::App& app, const std::vector<std::st
   return layers;
 }
 
+/// An empty value would otherwise leave a setting with choices at its default.
+Result<> checkChoices(const CLI::App& app, const std::vector<std::string>& words,
+                      const Configuration& layers) {
+  for (const CLI::Option* option : app.get_options()) {
+    // CLI11 lists them in the type, as in "FORMAT:{text,json}".
+    const std::string type = option->get_type_name();
+    const std::size_t choices = type.find('{');
+    if (choices == std::string::npos) continue;
+    const std::string name = option->get_single_name();
+    const auto layer = layers.find(name);
+    const bool layered = layer != layers.end();
+    if ((layered ? layer->second.values.front() : typed(words, name)) != "") continue;
+    return fail(ErrorCode::BadInput, "{}--{} is empty; choose from {}",
+                layered ? layer->second.source + ": " : "", name, type.substr(choices));
+  }
+  return {};
+}
+
 Result<> parse(CLI::App& app, std::vector<std::string> words) {
   const Configuration layers = RB_TRY(lowerLayers(app, words));
-  for (const Flag& flag : flagsOf(app, true)) {
-    if (!flag.hasChoices) continue;
-    const auto layer = layers.find(flag.name);
-    const bool empty = layer == layers.end() ? typed(words, flag.name) == ""
-                                             : layer->second.values.front().empty();
-    if (!empty) continue;
-    const std::string type = app.get_option("--" + flag.name)->get_type_name();
-    return fail(ErrorCode::BadInput, "{}--{} is empty; choose from {}",
-                layer == layers.end() ? "" : layer->second.source + ": ", flag.name,
-                type.substr(type.find(kChoicesMark)));
-  }
+  RB_TRY(checkChoices(app, words, layers));
   std::ranges::reverse(words);  // as CLI11 takes them
   for (const auto& [name, given] : layers) {
     for (const std::string& value : std::views::reverse(given.values)) {
