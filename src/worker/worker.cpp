@@ -77,7 +77,7 @@ Result<> Worker::finishTransfer() {
   if (auto result = ring_->finish(); !result) finished.error = std::move(result).error();
   if (complete) complete();
   *finished.transferSeconds += secondsSince(start);
-  return reply(finished);
+  return reply(std::move(finished));
 }
 
 void Worker::describeContent() {

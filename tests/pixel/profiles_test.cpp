@@ -175,7 +175,7 @@ TEST_CASE("only a signed normalised buffer gives a negative normalised integer")
                                  .type = BYTE,
                                  .clamp = ClampReadColor::Off,
                                  .profile = profile,
-                                 .transfer = std::move(transfer)});
+                                 .transfer = transfer});
   };
   CHECK(asByte(R32F, -0.5F, Gl4) == 0);
   CHECK(asByte(R32F, -0.5F, Gl3) == 0);
