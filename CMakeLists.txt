@@ -18,18 +18,28 @@ include(cmake/Targets.cmake)
 
 find_package(fmt REQUIRED)
 find_package(tl-expected REQUIRED)
-add_subdirectory(src/pixel)
-
 if(NOT READBACK_BUILD STREQUAL pixel)
   find_package(PkgConfig REQUIRED)
   find_package(Threads REQUIRED)
-  find_package(Boost 1.81 REQUIRED CONFIG)
-  add_subdirectory(src/codec)
-  add_subdirectory(src/frame)
-  add_subdirectory(proto)
-  add_subdirectory(client/library)
+  find_package(Boost 1.81 REQUIRED CONFIG COMPONENTS url)
+  find_package(nlohmann_json REQUIRED CONFIG)
 endif()
 
+# Each library depends only on those before it.
+add_subdirectory(src/base)
+add_subdirectory(src/pixel)
+if(NOT READBACK_BUILD STREQUAL pixel)
+  foreach(folder src/image src/frame src/encoding src/source src/net proto client/library)
+    add_subdirectory(${folder})
+  endforeach()
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  # GNUInstallDirs' choice depends on the prefix, which `cmake --install --prefix` may change.
+  set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "Where libraries go, relative to the prefix")
+  include(GNUInstallDirs)
+endif()
+add_subdirectory(compat)
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/InstallLibraries.cmake)
 endif()
@@ -41,28 +51,24 @@ add_custom_target(programs)  # what users run
 add_custom_target(generated) # sources that must exist before clang-tidy can run
 add_dependencies(generated readback_proto_sources)
 
-add_subdirectory(src/output)
-add_subdirectory(src/gpu)
-add_subdirectory(src/content)
-add_subdirectory(src/sandbox)
-add_subdirectory(src/worker)
-add_subdirectory(src/capture)
-add_subdirectory(src/service)
-add_subdirectory(server)
-add_subdirectory(client/cli)
-add_subdirectory(examples)
+foreach(folder src/output src/gpu src/scene src/content src/sandbox src/worker src/capture
+               src/service src/preview server client/cli examples)
+  add_subdirectory(${folder})
+endforeach()
 
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(packaging)
 endif()
 
 if(READBACK_SANITIZE) # The presets do not optimise, which would make loops over pixels crawl.
-  target_compile_options(readback_pixel PRIVATE -O1 -fno-omit-frame-pointer)
-  target_compile_options(readback_codec PRIVATE -O1 -fno-omit-frame-pointer)
+  foreach(name pixel image encoding)
+    target_compile_options(readback_${name} PRIVATE -O1 -fno-omit-frame-pointer)
+  endforeach()
 endif()
 
 if(READBACK_TESTS)
   enable_testing()
+  include_directories(.) # Tests and benchmarks name a private header by its whole path.
   add_subdirectory(tests)
   add_subdirectory(bench)
 endif()

@@ -9,7 +9,7 @@
 
 #include "frame_clock.h"
 #include "harness.h"
-#include "readback/frame/descriptor.h"
+#include "readback/base/descriptor.h"
 #include "suite.h"
 
 namespace readback::bench {
@@ -30,7 +30,7 @@ class Contender {
       : file_(folder_.write("clock", std::string(sizeof(FrameClock), '\0'))),
         clock_(static_cast<const FrameClock*>(
             ::mmap(nullptr, sizeof(FrameClock), PROT_READ, MAP_SHARED,
-                   frame::Descriptor(::open(file_.c_str(), O_RDONLY | O_CLOEXEC)).get(), 0))),
+                   Descriptor(::open(file_.c_str(), O_RDONLY | O_CLOEXEC)).get(), 0))),
         run_(commandFor(remote, name, program, captured),
              {.environment = {"DISPLAY=", "WAYLAND_DISPLAY=",
                               fmt::format("{}={}", kFrameClockVariable, file_.string())}}) {}

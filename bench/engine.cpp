@@ -3,9 +3,9 @@
 #include "readback/gpu/context.h"
 #include "readback/pixel/formats.h"
 #include "readback/pixel/read.h"
-#include "readback/testing/results.h"
 #include "scene.h"
 #include "suite.h"
+#include "tests/support/results.h"
 
 namespace readback::bench {
 namespace {

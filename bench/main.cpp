@@ -4,7 +4,7 @@
 #include <fstream>
 #include <map>
 
-#include "readback/proto/runtime.h"
+#include "readback/net/runtime.h"
 #include "report.h"
 
 namespace readback::bench {

@@ -9,9 +9,9 @@
 
 #include "readback/pixel/formats.h"
 #include "readback/pixel/names.h"
-#include "readback/pixel/reference.h"
 #include "readback/pixel/unpack.h"
-#include "readback/testing/results.h"
+#include "src/pixel/packing/reference.h"
+#include "tests/support/results.h"
 
 namespace readback::bench {
 namespace {

@@ -4,9 +4,9 @@
 #include "readback/pixel/formats.h"
 #include "readback/pixel/profiles.h"
 #include "readback/pixel/read.h"
-#include "readback/testing/results.h"
 #include "scene.h"
 #include "suite.h"
+#include "tests/support/results.h"
 
 namespace readback::bench {
 namespace {

@@ -17,7 +17,7 @@ void require(bool good) {
   if (!good) throw std::runtime_error("the raw TCP baseline failed");
 }
 
-void disableNagle(const frame::Descriptor& socket) {
+void disableNagle(const Descriptor& socket) {
   const int on = 1;
   require(::setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) == 0);
 }
@@ -34,14 +34,14 @@ void disableNagle(const frame::Descriptor& socket) {
 }  // namespace
 
 TcpPeer::TcpPeer(std::size_t maxBytes) : socket_(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
-  const frame::Descriptor listener(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  const Descriptor listener(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
   sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
   auto* generic = reinterpret_cast<sockaddr*>(&address);
   socklen_t size = sizeof address;
   require(::bind(listener.get(), generic, size) == 0 && ::listen(listener.get(), 1) == 0 &&
           ::getsockname(listener.get(), generic, &size) == 0 &&
           ::connect(socket_.get(), generic, size) == 0);
-  const frame::Descriptor accepted(::accept(listener.get(), nullptr, nullptr));
+  const Descriptor accepted(::accept(listener.get(), nullptr, nullptr));
   disableNagle(socket_);
   disableNagle(accepted);
 

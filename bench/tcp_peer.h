@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <span>
 
-#include "readback/frame/descriptor.h"
+#include "readback/base/descriptor.h"
 
 namespace readback::bench {
 
@@ -21,7 +21,7 @@ class TcpPeer {
   void fetch(std::span<std::byte> destination) const;
 
  private:
-  frame::Descriptor socket_;
+  Descriptor socket_;
   pid_t process_ = -1;
 };
 

@@ -9,9 +9,9 @@
 #include <thread>
 
 #include "harness.h"
-#include "readback/frame/descriptor.h"
-#include "readback/vnc_testing/vnc_client.h"
+#include "readback/base/descriptor.h"
 #include "suite.h"
+#include "tests/vnc/vnc_client.h"
 
 namespace readback::bench {
 namespace {
@@ -71,7 +71,7 @@ struct Ours {
 };
 
 int freePort() {
-  const frame::Descriptor socket(::socket(AF_INET, SOCK_STREAM, 0));
+  const Descriptor socket(::socket(AF_INET, SOCK_STREAM, 0));
   sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
   socklen_t size = sizeof address;
   auto* const generic = reinterpret_cast<sockaddr*>(&address);

@@ -1,8 +1,5 @@
 # The static libraries, their headers, and what find_package(readback) reads.
 
-# GNUInstallDirs' choice depends on the prefix, which `cmake --install --prefix` may change.
-set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "Where libraries go, relative to the prefix")
-include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/readback)
@@ -19,19 +16,19 @@ function(readback_export component)
     install(TARGETS ${target} EXPORT readback-${component} ARCHIVE COMPONENT development
             INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
     get_target_property(folder ${target} SOURCE_DIR)
-    install(DIRECTORY ${folder}/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/readback/${name}
-            COMPONENT development FILES_MATCHING PATTERN *.h PATTERN readback EXCLUDE)
+    if(EXISTS ${folder}/include)
+      install(DIRECTORY ${folder}/include/ TYPE INCLUDE COMPONENT development)
+    endif()
   endforeach()
   install(EXPORT readback-${component} NAMESPACE readback:: DESTINATION ${config_dir}
           COMPONENT development)
 endfunction()
 
-readback_export(pixel pixel)
+readback_export(pixel base pixel)
 if(TARGET readback_client)
-  readback_export(client codec frame proto client)
+  readback_export(client image frame encoding source net proto client codec)
   install(DIRECTORY ${PROJECT_BINARY_DIR}/proto/generated/readback proto/readback
-          DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} COMPONENT development
-          FILES_MATCHING PATTERN *.h PATTERN *.proto)
+          TYPE INCLUDE COMPONENT development FILES_MATCHING PATTERN *.h PATTERN *.proto)
 endif()
 
 write_basic_package_version_file(readback-config-version.cmake COMPATIBILITY SameMajorVersion)

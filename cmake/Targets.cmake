@@ -22,15 +22,14 @@ function(readback_compile_options target)
   endif()
 endfunction()
 
-# Declares the library readback::NAME, whose headers are included as "readback/NAME/file.h".
-# Each library has an include directory of its own, so code can include only what it links.
+# Declares the library readback::NAME from all sources in and below the current folder. Others can
+# include only what is in its include/ folder, and only if they link it.
 function(readback_library name)
-  add_library(readback_${name} STATIC ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_library(readback_${name} STATIC ${sources} ${ARGN})
   add_library(readback::${name} ALIAS readback_${name})
-  set(include_dir ${PROJECT_BINARY_DIR}/include/${name})
-  file(MAKE_DIRECTORY ${include_dir}/readback)
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_dir}/readback/${name} SYMBOLIC)
-  target_include_directories(readback_${name} PUBLIC $<BUILD_INTERFACE:${include_dir}>)
+  target_include_directories(readback_${name}
+                             PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
   readback_compile_options(readback_${name})
 endfunction()
 
@@ -50,13 +49,15 @@ function(readback_program name)
   endif()
 endfunction()
 
-# Compiles FILE into TARGET as a string literal: `constexpr char kText[] = \n#include "FILE.inc"\n;`.
+# Makes each file that matches a pattern a string literal, which TARGET includes as "NAME.inc".
 function(readback_embed target)
-  foreach(file IN LISTS ARGN)
+  file(GLOB files CONFIGURE_DEPENDS ${ARGN})
+  foreach(file IN LISTS files)
     file(READ ${file} text)
-    file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/embedded/${file}.inc
+    cmake_path(GET file FILENAME name)
+    file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/embedded/${name}.inc
          CONTENT "R\"embedded(${text})embedded\"\n")
-    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
   endforeach()
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded)
 endfunction()

@@ -1,5 +1,3 @@
-pkg_check_modules(grpc REQUIRED IMPORTED_TARGET GLOBAL grpc++ protobuf)
-pkg_check_modules(crypto REQUIRED IMPORTED_TARGET GLOBAL libcrypto)
 find_program(PROTOC protoc REQUIRED)
 find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
 
@@ -24,10 +22,7 @@ if(READBACK_SANITIZE)
   set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS -w)
 endif()
 
-readback_library(proto address.cpp chunk.cpp content_messages.cpp decoder.cpp draw_messages.cpp
-                 read_messages.cpp runtime.cpp sha256.cpp status.cpp
-                 surface_messages.cpp text.cpp transfer_messages.cpp credentials.cpp ${generated})
+readback_library(proto ${generated})
 add_dependencies(readback_proto readback_proto_sources)
 target_include_directories(readback_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
-target_link_libraries(readback_proto PUBLIC readback::frame PkgConfig::grpc
-                                     PRIVATE readback::codec PkgConfig::crypto)
+target_link_libraries(readback_proto PUBLIC readback::frame PkgConfig::grpc PRIVATE Boost::headers)

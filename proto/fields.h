@@ -1,104 +1,152 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <optional>
-#include <string_view>
+#include <ranges>
 
-#include "readback/pixel/image.h"
-#include "readback/pixel/result.h"
-#include "readback/v1/gl.pb.h"
+#include "readback/base/unicode.h"
+#include "readback/proto/enums.h"
+#include "readback/proto/messages.h"
 
-// Small pieces that several messages have.
+// Each message's fields are listed once, and the list is used in both directions:
+//
+//     FIELDS(frame::Patch, v1::Patch) {
+//       FIELD(offset, offset);
+//       FIELD(rowBytes, row_bytes);
+//     }
+//
+// An empty optional is not written. A field that a message leaves out keeps our default, and so
+// does an enum that is UNSPECIFIED. Text is made valid UTF-8.
+
+#define FIELDS(Value, Message) \
+  void copyFields(auto& copier, MaybeConst<Value> auto& value, MaybeConst<Message> auto& message)
+
+/// Each lambda can be called only if protobuf has generated that accessor for the field.
+#define FIELD(member, name)                                                             \
+  copier.field(                                                                         \
+      value.member, message, #name, [](auto& m) -> decltype(auto) { return m.name(); }, \
+      [](auto& m) -> decltype(m.has_##name()) { return m.has_##name(); },               \
+      [](auto& m) -> decltype(m.mutable_##name()) { return m.mutable_##name(); },       \
+      [](auto& m, auto number) -> decltype(m.set_##name(number)) { m.set_##name(number); })
 
 namespace readback::proto {
 
-/// Between a GL enum of ours and of the API; both have GL's values.
-template <class To, class From>
-To same(From value) {
-  return static_cast<To>(value);
-}
+template <class T, class Plain>
+concept MaybeConst = std::same_as<std::remove_const_t<T>, Plain>;
 
-/// For enums of ours that are not GL's. The API lists them in the same order, after UNSPECIFIED,
-/// which stands for the first.
-template <class To, class From>
-To listed(From value) {
-  return static_cast<To>(static_cast<int>(value) + 1);
-}
-
-template <class To, class From>
-To unlisted(From value) {
-  return static_cast<To>(value == 0 ? 0U : static_cast<unsigned>(value) - 1);
-}
+template <class T, class... Any>
+concept OneOf = (std::same_as<T, Any> || ...);
 
 template <class T>
-std::optional<T> when(bool present, T value) {
-  return present ? std::optional<T>(std::move(value)) : std::nullopt;
-}
+concept ListedEnum = OneOf<T, frame::Alpha, frame::ContentKind, frame::Delivery, frame::Pass,
+                           pixel::ArrayType, pixel::FramebufferKind, pixel::Profile>;
 
-template <class Repeated, class Values>
-void assign(Repeated* field, const Values& values) {
-  field->Assign(values.begin(), values.end());
-}
+template <class T>
+concept Optional = std::same_as<T, std::optional<typename T::value_type>>;
 
-/// Takes a fixed number of values. An empty field leaves the defaults.
-template <class T, std::size_t N, class Repeated>
-Result<> fill(std::array<T, N>& values, const Repeated& field, std::string_view what) {
-  if (!field.empty() && field.size() != N) {
-    return fail(ErrorCode::BadInput, "{} has {} numbers; give {}, or none", what, field.size(), N);
+template <class T>
+concept List = std::ranges::range<T> && !std::same_as<T, std::string>;
+
+/// Copies our values into a message.
+struct Writer {
+  template <class To, class From>
+  void copy(To& to, const From& from) {
+    if constexpr (std::same_as<From, std::string>)
+      to = asUtf8(from);
+    else if constexpr (std::is_class_v<From>)
+      copyFields(*this, from, to);
+    else if constexpr (ListedEnum<From>)
+      to = listed<To>(from);
+    else
+      to = same<To>(from);
   }
-  std::copy(field.begin(), field.end(), values.begin());
-  return {};
-}
 
-template <class T, std::size_t N, class Repeated>
-Result<> fill(std::optional<std::array<T, N>>& values, const Repeated& field,
-              std::string_view what) {
-  return field.empty() ? Result<>() : fill(values.emplace(), field, what);
-}
+  template <class T>
+  void field(const T& value, auto& message, const char* name, auto get, auto has, auto edit,
+             auto set) {
+    if constexpr (Optional<T>) {
+      if (value) field(*value, message, name, get, has, edit, set);
+    } else if constexpr (List<T>) {
+      for (const auto& each : value) copy(*edit(message)->Add(), each);
+    } else if constexpr (std::is_class_v<T>) {
+      copy(*edit(message), value);
+    } else {
+      decltype(get(message)) number{};
+      copy(number, value);
+      set(message, number);
+    }
+  }
+};
 
-/// Replaces a default with an optional field's value.
-template <class To, class From>
-void take(To& value, bool present, From field) {
-  if (present) value = static_cast<To>(field);
-}
+/// Copies a message's fields into our values, and keeps the first error.
+struct Reader {
+  template <class To, class From>
+  void copy(To& to, const From& from) {
+    if constexpr (Optional<To>) {
+      copy(to.emplace(), from);
+    } else if constexpr (List<To>) {
+      if constexpr (requires { to.resize(0); }) to.resize(from.size());
+      if (std::ssize(to) == from.size()) {
+        for (int i = 0; i < from.size(); ++i) copy(to[i], from[i]);
+      } else if (status) {
+        status = fail(ErrorCode::BadInput, "{} has {} numbers; give {}, or none", current,
+                      from.size(), to.size());
+      }
+    } else if constexpr (std::is_class_v<To> && !std::same_as<To, std::string>) {
+      copyFields(*this, to, from);
+    } else if constexpr (ListedEnum<To>) {
+      to = unlisted<To>(from);
+    } else {
+      to = static_cast<To>(from);
+    }
+  }
 
-inline v1::Size toProto(pixel::Size size) {
-  v1::Size message;
-  message.set_width(size.width);
-  message.set_height(size.height);
+  void field(auto& value, const auto& message, const char* name, auto get, auto has, auto /*edit*/,
+             auto /*set*/) {
+    using Field = std::remove_cvref_t<decltype(get(message))>;
+    bool present = true;
+    if constexpr (requires { has(message); })
+      present = has(message);
+    else if constexpr (List<Field>)
+      present = !get(message).empty();
+    else if constexpr (std::is_enum_v<Field>)
+      present = get(message) != 0;
+    current = name;
+    if (present) copy(value, get(message));
+  }
+
+  const char* current = "";
+  Result<> status;
+};
+
+template <class Message>
+Message write(const auto& value) {
+  Message message;
+  Writer().copy(message, value);
   return message;
 }
 
-inline pixel::Size fromProto(const v1::Size& message) {
-  return {message.width(), message.height()};
+template <class Value>
+Result<Value> read(const auto& message) {
+  Value value;
+  Reader reader;
+  reader.copy(value, message);
+  return reader.status.map([&] { return std::move(value); });
 }
 
-inline v1::Rect toProto(pixel::Rect rect) {
-  v1::Rect message;
-  message.set_x(rect.x);
-  message.set_y(rect.y);
-  message.set_width(rect.width);
-  message.set_height(rect.height);
-  return message;
+FIELDS(pixel::Size, v1::Size) {
+  FIELD(width, width);
+  FIELD(height, height);
 }
 
-inline pixel::Rect fromProto(const v1::Rect& message) {
-  return {message.x(), message.y(), message.width(), message.height()};
+FIELDS(pixel::Rect, v1::Rect) {
+  FIELD(x, x);
+  FIELD(y, y);
+  FIELD(width, width);
+  FIELD(height, height);
 }
 
-template <class Message>
-void setEncoding(Message& message, pixel::Encoding encoding) {
-  message.set_format(same<v1::Format>(encoding.format));
-  message.set_type(same<v1::Type>(encoding.type));
-}
-
-template <class Message>
-pixel::Encoding encodingOf(const Message& message) {
-  pixel::Encoding encoding;
-  if (message.has_format()) encoding.format = same<pixel::Format>(message.format());
-  if (message.has_type()) encoding.type = same<pixel::Type>(message.type());
-  return encoding;
+FIELDS(pixel::Encoding, v1::Encoding) {
+  FIELD(format, format);
+  FIELD(type, type);
 }
 
 }  // namespace readback::proto

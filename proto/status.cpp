@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "readback/proto/text.h"
+#include "readback/base/unicode.h"
 #include "readback/v1/error.pb.h"
 
 namespace readback::proto {

@@ -4,12 +4,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstring>
-#include <fstream>
 #include <sstream>
 
-#include "readback/codec/text.h"
-#include "readback/pixel/text.h"
+#include "readback/base/files.h"
+#include "readback/base/text.h"
+#include "readback/base/unicode.h"
 
 namespace readback::server {
 namespace {
@@ -35,12 +34,12 @@ std::string variableOf(const std::string& flag) {
   return name;
 }
 
-/// Spares what stands in quotes, where a no-break space may be part of a name.
+/// Replaces no-break spaces outside quotes. Within quotes, one may be part of a name.
 std::string withPlainSpacesBetweenValues(std::string_view toml) {
   std::string text;
   while (!toml.empty()) {
     const std::size_t open = std::min(toml.find_first_of("\"'#"), toml.size());
-    text += codec::withPlainSpaces(std::string(toml.substr(0, open)));
+    text += withPlainSpaces(std::string(toml.substr(0, open)));
     toml.remove_prefix(open);
     std::size_t close = 1;
     while (close < toml.size() && toml[close] != '\n' && (toml[0] == '#' || toml[close] != toml[0]))
@@ -52,7 +51,7 @@ std::string withPlainSpacesBetweenValues(std::string_view toml) {
 }
 
 toml::table parseToml(std::string_view file) {
-  const std::string text = codec::decodeText(std::as_bytes(std::span(file)));
+  const std::string text = decodeText(std::as_bytes(std::span(file)));
   try {
     return toml::parse(text);
   } catch (const toml::parse_error&) {
@@ -83,8 +82,8 @@ class FileReader {
 
  private:
   Result<> take(const std::string& name, const toml::node& node, const std::string& source) {
-    const Flag& flag = flags_[RB_TRY(pixel::findName("key", name, namesOf(flags_)))];
-    Given given{.source = source};
+    const Flag& flag = flags_[RB_TRY(findName("key", name, namesOf(flags_)))];
+    SettingValues given{.source = source};
     if (const toml::array* list = node.as_array()) {
       if (!flag.repeats) return fail(ErrorCode::BadInput, "{} takes one value, not a list", name);
       for (const toml::node& each : *list) given.values.push_back(RB_TRY(textOf(flag, each)));
@@ -123,19 +122,8 @@ Result<Configuration> parseConfiguration(std::string_view toml, const std::files
 
 Result<Configuration> readConfiguration(const std::filesystem::path& file,
                                         std::span<const Flag> flags) {
-  std::ifstream stream(file);
-  std::string text(kMaxFileBytes + 1, '\0');
-  stream.read(text.data(), std::ssize(text));
-  if (stream.good()) {
-    return fail(ErrorCode::BadInput, "{:?} is over {} MiB, so it is no configuration",
-                file.string(), kMaxFileBytes >> 20);
-  }
-  if (!stream.eof()) {
-    return fail(ErrorCode::BadInput, "cannot read {:?}: {}; check --config", file.string(),
-                std::strerror(errno));
-  }
-  text.resize(stream.gcount());
-  return parseConfiguration(text, file, flags);
+  const std::string name = fmt::format("{:?}", file.string());
+  return parseConfiguration(RB_TRY(readTextFile(file, kMaxFileBytes, name)), file, flags);
 }
 
 // The clients and Kubernetes have variables with this prefix too, so only a near miss is an error.
@@ -148,14 +136,14 @@ Result<Configuration> readVariables(std::span<const Flag> flags) {
     std::istringstream entry(*each);
     std::string name;
     std::getline(entry, name, '=');
-    const auto nearest = name.starts_with(kPrefix) ? pixel::findNear(name, names) : std::nullopt;
+    const auto nearest = name.starts_with(kPrefix) ? findNear(name, names) : std::nullopt;
     if (!nearest) continue;
     if (name != names[*nearest]) {
-      return fail(ErrorCode::BadInput, "unknown variable {}; did you mean {}?", pixel::quote(name),
+      return fail(ErrorCode::BadInput, "unknown variable {}; did you mean {}?", quote(name),
                   names[*nearest]);
     }
     const Flag& flag = flags[*nearest];
-    Given given{.source = name};
+    SettingValues given{.source = name};
     for (std::string value; std::getline(entry, value, flag.repeats ? ',' : '\0');)
       given.values.push_back(value);
     if (!given.values.empty()) configuration.emplace(flag.name, std::move(given));

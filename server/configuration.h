@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "readback/pixel/result.h"
+#include "readback/base/result.h"
 
 // The two ways to give a flag without typing it: a TOML file, and READBACK_* variables.
 
@@ -20,14 +20,14 @@ struct Flag {
   bool isPath = false;
 };
 
-struct Given {
+struct SettingValues {
   std::vector<std::string> values;
   /// For messages: the variable, or the file and line.
   std::string source;
 };
 
 /// By the flags' names.
-using Configuration = std::map<std::string, Given>;
+using Configuration = std::map<std::string, SettingValues>;
 
 /// A key is a flag's name, with dashes or underscores. A table's name begins those of its keys.
 Result<Configuration> parseConfiguration(std::string_view toml, const std::filesystem::path& file,

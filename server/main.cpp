@@ -8,10 +8,10 @@
 #include "options.h"
 #include "ports.h"
 #include "readback/http/listener.h"
-#include "readback/proto/runtime.h"
-#include "readback/rfb/listener.h"
+#include "readback/net/runtime.h"
 #include "readback/service/capture/listener.h"
 #include "readback/service/service.h"
+#include "readback/vnc/listener.h"
 #include "signals.h"
 
 namespace readback::server {
@@ -68,14 +68,14 @@ Result<> serve(Options options) {
   const auto listener = RB_TRY(GrpcListener::start(*service, policy, std::move(ports.grpc)));
   std::optional<http::Listener> web;
   if (ports.http) {
-    http::Gate gate = RB_TRY(http::Gate::create(options.http));
-    web.emplace(
-        http::Site{*service, policy, options.http.limits, std::move(gate), ports.grpcForViewers},
-        std::move(ports.http->socket));
+    http::OriginPolicy origins = RB_TRY(http::OriginPolicy::create(options.http));
+    web.emplace(http::ServerState{*service, policy, options.http.limits, std::move(origins),
+                                  ports.grpcForViewers},
+                std::move(ports.http->socket));
   }
-  std::unique_ptr<rfb::Listener> vnc;
+  std::unique_ptr<vnc::Listener> vnc;
   if (!options.vnc.address.empty())
-    vnc = RB_TRY(rfb::Listener::start(*service, options.vnc, options.access));
+    vnc = RB_TRY(vnc::Listener::start(*service, options.vnc, options.access));
 
   for (const frame::Driver& driver : service->drivers()) {
     log::info(driver.device.software ? "rendering in software" : "rendering on a GPU",

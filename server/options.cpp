@@ -7,7 +7,7 @@
 #include <ranges>
 
 #include "configuration.h"
-#include "readback/service/memory.h"
+#include "readback/service/limits/memory.h"
 
 namespace readback::server {
 namespace {
@@ -118,7 +118,7 @@ void addNetwork(Group add, Options& options) {
            "Answers to this name too, as behind a proxy")
       ->needs(web);
 
-  rfb::Settings& vnc = options.vnc;
+  vnc::Settings& vnc = options.vnc;
   CLI::Option* rfb =
       add.any("--vnc", "ADDR", vnc.address,
               "HOST:PORT or unix:PATH for VNC viewers; beyond loopback it needs a password");

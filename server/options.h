@@ -6,9 +6,9 @@
 
 #include "readback/access/settings.h"
 #include "readback/http/settings.h"
-#include "readback/rfb/settings.h"
 #include "readback/service/log.h"
 #include "readback/service/settings.h"
+#include "readback/vnc/settings.h"
 
 namespace readback::server {
 
@@ -25,7 +25,7 @@ struct Options {
   service::Settings service;
   access::Settings access;
   http::Settings http;
-  rfb::Settings vnc;
+  vnc::Settings vnc;
 };
 
 /// The options, or the exit code if help or an error has been printed instead. A flag overrides its

@@ -40,12 +40,13 @@ Result<Ports> Ports::open(const Options& options) {
   const auto narrowness = [](const access::Port& port) {
     return std::pair(port.local, !port.address.socketPath.empty());
   };
-  proto::Address widest = std::ranges::min_element(ports.grpc, {}, narrowness)->address;
+  net::Address widest = std::ranges::min_element(ports.grpc, {}, narrowness)->address;
   std::string& path = widest.socketPath;
   if (!path.empty()) path = std::filesystem::absolute(path);
   if (!path.empty() && options.isPrivate) {
-    // Its socket is about to lose its name. Only this user's processes can follow a link in /proc.
-    ports.privateSocket = frame::Descriptor(::open(path.c_str(), O_PATH | O_CLOEXEC));
+    // A private server's socket is unlinked once the client has connected, so it is reached through
+    // /proc. Only this user's processes can follow that link.
+    ports.privateSocket = Descriptor(::open(path.c_str(), O_PATH | O_CLOEXEC));
     path = fmt::format("/proc/{}/fd/{}", ::getpid(), ports.privateSocket.get());
   }
   ports.grpcForViewers = widest.text();

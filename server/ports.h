@@ -19,7 +19,7 @@ struct Ports {
   /// The one of gRPC's addresses that a user of the viewer is likeliest to reach.
   std::string grpcForViewers;
   /// Keeps that address valid, for a private server.
-  frame::Descriptor privateSocket;
+  Descriptor privateSocket;
 };
 
 }  // namespace readback::server

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "readback/cli/options.h"
-#include "readback/pixel/result.h"
+#include "options.h"
+#include "readback/base/result.h"
 
 namespace readback::cli {
 

@@ -1,8 +1,8 @@
 #include <csignal>
 
-#include "readback/cli/arguments.h"
-#include "readback/cli/terminal.h"
-#include "readback/proto/runtime.h"
+#include "arguments/arguments.h"
+#include "readback/net/runtime.h"
+#include "terminal.h"
 
 int main(int argc, char** argv) {
   using namespace readback;

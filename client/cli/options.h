@@ -5,14 +5,14 @@
 #include <string>
 #include <vector>
 
-#include "readback/cli/compare/flags.h"
+#include "compare/flags.h"
 #include "readback/client/credentials.h"
 #include "readback/frame/draw.h"
 #include "readback/frame/surface.h"
 #include "readback/frame/transport.h"
 #include "readback/output/parameters.h"
 
-// A command line, understood.
+// The parsed command line.
 
 namespace readback::cli {
 
@@ -21,7 +21,7 @@ using frame::RawLayout;
 using output::ReadOptions;
 
 /// An image file for one of a shader's samplers.
-struct Channel {
+struct TextureFile {
   std::string name;
   std::string path;
 };
@@ -42,7 +42,7 @@ struct SourceOptions {
   /// Its passes are also those that are read.
   frame::SceneOptions scene;
   std::vector<frame::Uniform> uniforms;
-  std::vector<Channel> channels;
+  std::vector<TextureFile> channels;
 };
 
 struct RunOptions {

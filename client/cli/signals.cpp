@@ -1,4 +1,4 @@
-#include "readback/cli/signals.h"
+#include "signals.h"
 
 #include <algorithm>
 

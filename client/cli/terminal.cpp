@@ -1,4 +1,4 @@
-#include "readback/cli/terminal.h"
+#include "terminal.h"
 
 #include <unistd.h>
 
@@ -6,8 +6,7 @@
 #include <cstdio>
 #include <set>
 
-#include "readback/cli/compare/command.h"
-#include "readback/cli/file.h"
+#include "readback/base/files.h"
 
 namespace readback::cli {
 namespace {
@@ -20,6 +19,17 @@ constexpr std::string_view kClearLine = "\r\x1b[K";
 
 /// A message that cannot be written has nowhere else to go.
 void writeError(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+
+/// The flags that mend an error of the libraries, whose messages name none.
+std::string_view flagsFor(const Error& error) {
+  if (error.code == ErrorCode::Unauthenticated)
+    return " (--token-file, or --tls-cert and --tls-key)";
+  if (error.field == "address") return " (--tls or --tls-ca)";
+  if (error.field == "tlsKey") return " (--tls-cert and --tls-key)";
+  if (error.field == "allowOutsideFiles") return " with --allow-outside-files";
+  if (error.field == "extension") return ", or --raw for pixels";
+  return error.field == "SAMPLE_BUFFERS" ? " (--resolve)" : "";
+}
 
 int exitCode(ErrorCode code) {
   switch (code) {
@@ -38,7 +48,7 @@ std::string escaped(std::string_view text) {
   for (std::size_t i = 0; i < text.size(); ++i) {
     const auto byte = static_cast<unsigned char>(text[i]);
     const auto next = static_cast<unsigned char>(i + 1 < text.size() ? text[i + 1] : '\0');
-    if (byte == 0xC2 && next >= 0x80 && next < 0xA0) {  // UTF-8 for the second block of controls.
+    if (byte == 0xC2 && next >= 0x80 && next < 0xA0) {  // U+0080 to U+009F are controls too.
       safe += fmt::format("\\u{:04x}", next);
       ++i;
     } else if (byte < 0x20 || byte == 0x7F) {
@@ -87,9 +97,9 @@ Result<> warnAbout(std::string_view file, const Warnings& warnings, bool strict)
 }
 
 int report(const Error& error) {
-  if (isClosedPipe(error)) return 0;
-  if (isMismatch(error)) return 1;
-  note(error.message);
+  if (error.code == ErrorCode::ClosedPipe) return 0;
+  if (error.code == ErrorCode::ImagesDiffer) return 1;  // The verdict has been printed.
+  note(error.message + std::string(flagsFor(error)));
   return exitCode(error.code);
 }
 

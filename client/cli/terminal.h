@@ -5,10 +5,10 @@
 #include <string_view>
 #include <vector>
 
-#include "readback/pixel/result.h"
-#include "readback/pixel/warnings.h"
+#include "readback/base/result.h"
+#include "readback/base/warnings.h"
 
-// What the program says to its user.
+// Messages, warnings and progress on the terminal.
 
 namespace readback::cli {
 
@@ -31,7 +31,7 @@ inline Result<> stopIfWarned(bool strict) { return warn({}, strict); }
 /// `warn`, with a file's name in front of each.
 Result<> warnAbout(std::string_view file, const Warnings& warnings, bool strict);
 
-/// Tells of the error, and gives the exit code for it.
+/// Prints the error, and returns the exit code for it.
 int report(const Error& error);
 
 /// A bar on standard error, if that is a terminal and the work takes long. It leaves no trace.

@@ -1,11 +1,11 @@
-#include "readback/client/call.h"
+#include "call.h"
 
 namespace readback::client {
 
 StreamingCall::StreamingCall(std::shared_ptr<const Connection> connection,
                              const std::shared_ptr<grpc::Channel>& channel, std::string_view method,
                              const google::protobuf::MessageLite& request)
-    : connection_(std::move(connection)) {
+    : connection_(std::move(connection)), requestBytes_(request.ByteSizeLong()) {
   connection_->addMetadata(context_);
   // Corked, the headers leave together with the request, and StartCall has nothing to wait for.
   context_.set_initial_metadata_corked(true);
@@ -47,7 +47,7 @@ Result<bool> StreamingCall::receive(grpc::ByteBuffer& message) {
     await();
   }
   if (timedOut_) return connection_->timedOut();
-  RB_TRY(connection_->check(*status_));
+  RB_TRY(connection_->check(*status_, requestBytes_));
   return false;
 }
 

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string_view>
 
-#include "readback/client/connection.h"
+#include "connection.h"
 
 // Internal to the library.
 
@@ -31,6 +31,7 @@ class StreamingCall {
   bool await();
 
   std::shared_ptr<const Connection> connection_;
+  std::size_t requestBytes_;
   grpc::CompletionQueue queue_;
   grpc::ClientContext context_;
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream_;

@@ -1,8 +1,8 @@
 #include "readback/client/client.h"
 
-#include "readback/client/call.h"
+#include "call.h"
+#include "readback/base/unicode.h"
 #include "readback/proto/messages.h"
-#include "readback/proto/text.h"
 
 namespace readback::client {
 namespace {
@@ -19,7 +19,7 @@ Result<Request> newSurfaceRequest(const Connection& connection, const frame::Sur
 template <class Request>
 Request requestAbout(const std::string& name) {
   Request request;
-  request.set_surface(proto::asUtf8(name));
+  request.set_surface(asUtf8(name));
   return request;
 }
 
@@ -43,7 +43,7 @@ Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Cont
   const auto routed = connection_->routedTo(name);
   if (!name.empty()) {
     auto request = RB_TRY(newSurfaceRequest<v1::CreateSurfaceRequest>(*routed, spec, content));
-    request.set_name(proto::asUtf8(name));
+    request.set_name(asUtf8(name));
     const auto response = RB_TRY(routed->call(&Stub::CreateSurface, request));
     frame::SurfaceInfo info = RB_TRY(proto::fromProto(response.surface()));
     return Surface(routed, std::move(info), nullptr);

@@ -1,13 +1,14 @@
-#include "readback/client/connection.h"
+#include "connection.h"
 
 #include <map>
-#include <random>
 
+#include "readback/base/text.h"
+#include "readback/base/unicode.h"
+#include "readback/base/url.h"
+#include "readback/net/runtime.h"
+#include "readback/net/sha256.h"
 #include "readback/proto/messages.h"
-#include "readback/proto/runtime.h"
-#include "readback/proto/sha256.h"
 #include "readback/proto/status.h"
-#include "readback/proto/text.h"
 
 namespace readback::client {
 namespace {
@@ -24,7 +25,7 @@ constexpr std::chrono::seconds kLinkRetry{60};
 
 enum class Buffering { Adaptive, Least };
 
-std::shared_ptr<grpc::Channel> makeChannel(const Dialer& dialer, const proto::Address& address,
+std::shared_ptr<grpc::Channel> makeChannel(const Dialer& dialer, const net::Address& address,
                                            Buffering buffering) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
@@ -47,24 +48,12 @@ std::shared_ptr<grpc::Channel> makeChannel(const Dialer& dialer, const proto::Ad
 /// cut, so that it is the server that refuses it.
 std::string routeOf(std::string_view surface) {
   constexpr std::size_t kMaxRoutedBytes = 256;
-  constexpr std::string_view kPlain =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~";
-  if (surface.empty()) {
-    std::random_device random;
-    return fmt::format("~{:08x}{:08x}", random(), random());
-  }
-  std::string route;
-  for (const char c : surface.substr(0, kMaxRoutedBytes)) {
-    route += kPlain.find(c) != std::string_view::npos
-                 ? std::string(1, c)
-                 : fmt::format("%{:02X}", static_cast<unsigned char>(c));
-  }
-  return route;
+  return surface.empty() ? "~" + randomName() : percentEncoded(surface.substr(0, kMaxRoutedBytes));
 }
 
 }  // namespace
 
-Connection::Connection(proto::Address address, ClientOptions options, const Dialer& dialer)
+Connection::Connection(net::Address address, ClientOptions options, const Dialer& dialer)
     : address_(std::move(address)),
       options_(std::move(options)),
       channel_(makeChannel(dialer, address_,
@@ -82,7 +71,7 @@ Connection::Connection(const Connection& unrouted, std::string route)
       route_(std::move(route)) {}
 
 std::shared_ptr<Connection> Connection::routedTo(std::string_view surface) const {
-  return std::make_shared<Connection>(*this, routeOf(proto::asUtf8(surface)));
+  return std::make_shared<Connection>(*this, routeOf(asUtf8(surface)));
 }
 
 void Connection::addMetadata(grpc::ClientContext& context) const {
@@ -91,9 +80,9 @@ void Connection::addMetadata(grpc::ClientContext& context) const {
 
 Result<std::shared_ptr<Connection>> Connection::open(const std::string& address,
                                                      ClientOptions options) {
-  proto::keepGrpcRunning();
+  net::keepGrpcRunning();
   const Dialer dialer = RB_TRY(Dialer::load(options.credentials));
-  auto connection = std::make_shared<Connection>(RB_TRY(proto::Address::parse(address)),
+  auto connection = std::make_shared<Connection>(RB_TRY(net::Address::parse(address)),
                                                  std::move(options), dialer);
   const ClientOptions& chosen = connection->options_;
   grpc::Channel& channel = *connection->channel_;
@@ -101,23 +90,24 @@ Result<std::shared_ptr<Connection>> Connection::open(const std::string& address,
   for (auto state = channel.GetState(true); state != GRPC_CHANNEL_READY;
        state = channel.GetState(true)) {
     if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || !channel.WaitForStateChange(state, deadline)) {
-      return fail(
-          ErrorCode::Unavailable,
-          "cannot reach a server at {}; check the address, and that readbackd is running there{}",
-          address,
-          chosen.credentials.usesTls() ? " with a certificate for that name, from an authority "
-                                         "that --tls-ca names, and that it trusts yours"
-                                       : "; if it uses TLS, give --tls or --tls-ca");
+      const char* const tls = chosen.credentials.usesTls()
+                                  ? " with a certificate for that name, from an authority that you "
+                                    "trust, and that it trusts yours"
+                                  : "; if it uses TLS, so must the client";
+      return withField("address", fail(ErrorCode::Unavailable,
+                                       "cannot reach a server at {}; check the address, and that "
+                                       "readbackd is running there{}",
+                                       address, tls));
     }
   }
   return connection;
 }
 
-std::shared_ptr<Link> Connection::takeLink() const {
-  std::unique_ptr<Link> link = idleOrNewLink();
+std::shared_ptr<SharedMemoryReceiver> Connection::takeLink() const {
+  std::unique_ptr<SharedMemoryReceiver> link = idleOrNewLink();
   if (!link) return nullptr;
-  return {link.release(), [self = shared_from_this()](Link* returned) {
-            std::unique_ptr<Link> owned(returned);
+  return {link.release(), [self = shared_from_this()](SharedMemoryReceiver* returned) {
+            std::unique_ptr<SharedMemoryReceiver> owned(returned);
             if (!owned->endTurn()) return;
             const std::lock_guard lock(self->linksMutex_);
             if (self->idleLinks_.size() < kMaxIdleLinks)
@@ -125,11 +115,11 @@ std::shared_ptr<Link> Connection::takeLink() const {
           }};
 }
 
-std::unique_ptr<Link> Connection::idleOrNewLink() const {
+std::unique_ptr<SharedMemoryReceiver> Connection::idleOrNewLink() const {
   std::unique_lock lock(linksMutex_);
   for (; !idleLinks_.empty(); idleLinks_.pop_back()) {
     if (!idleLinks_.back()->beginTurn()) continue;
-    std::unique_ptr<Link> link = std::move(idleLinks_.back());
+    std::unique_ptr<SharedMemoryReceiver> link = std::move(idleLinks_.back());
     idleLinks_.pop_back();
     return link;
   }
@@ -139,7 +129,7 @@ std::unique_ptr<Link> Connection::idleOrNewLink() const {
   // If the server cannot be asked, the read that follows says why.
   const auto info = call(&Stub::GetServerInfo, v1::GetServerInfoRequest());
   if (!info) return nullptr;
-  auto link = Link::open(info->link_socket());
+  auto link = SharedMemoryReceiver::open(info->link_socket());
   if (link && (*link)->beginTurn()) return std::move(*link);
   lock.lock();
   nextLinkAttempt_ = std::chrono::steady_clock::now() + kLinkRetry;
@@ -155,7 +145,7 @@ Failure Connection::timedOut() const {
               std::chrono::duration<double>(options_.answerTimeout).count());
 }
 
-Result<> Connection::check(const grpc::Status& status) const {
+Result<> Connection::check(const grpc::Status& status, std::size_t requestBytes) const {
   if (status.ok()) return {};
   if (auto error = proto::fromStatus(status)) return Failure(std::move(*error));
   switch (status.error_code()) {
@@ -163,12 +153,12 @@ Result<> Connection::check(const grpc::Status& status) const {
     case grpc::UNIMPLEMENTED:
       return fail(ErrorCode::Unavailable,
                   "the server at {} is too old for this, or is not readbackd", address_.text());
-    // What is refused before it is read has no details.
+    // A call that is refused before its request is read has no error details.
     case grpc::UNAUTHENTICATED:
       return fail(ErrorCode::Unauthenticated, "{}", status.error_message());
     case grpc::PERMISSION_DENIED: return fail(ErrorCode::Forbidden, "{}", status.error_message());
     case grpc::RESOURCE_EXHAUSTED:
-      if (status.error_message().find("--max-connections") != std::string::npos)
+      if (requestBytes <= proto::kMaxRequestBytes)  // The server has too many connections.
         return fail(ErrorCode::Busy, "{}", status.error_message());
       return fail(ErrorCode::OverLimit, "the request is too large: {}", status.error_message());
     default:
@@ -191,12 +181,12 @@ Result<> Connection::share(const std::vector<File>& files,
   std::size_t inlined = 0;
   for (const File& file : files) {
     v1::File& entry = *entries.Add();
-    entry.set_name(proto::asUtf8(file.name));
+    entry.set_name(asUtf8(file.name));
     if (file.bytes.size() <= std::min(kMaxInlineFileBytes, kMaxInlineBytes - inlined)) {
       entry.set_data(file.bytes.data(), file.bytes.size());
       inlined += file.bytes.size();
     } else {
-      entry.set_sha256(proto::Sha256().add(file.bytes).finish());
+      entry.set_sha256(net::Sha256().add(file.bytes).finish());
       if (byHash.emplace(entry.sha256(), &file).second) hashes.add_sha256(entry.sha256());
     }
   }

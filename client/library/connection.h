@@ -8,11 +8,11 @@
 #include <span>
 #include <string>
 
+#include "dialer.h"
 #include "readback/client/client.h"
-#include "readback/client/dialer.h"
-#include "readback/client/link.h"
-#include "readback/proto/address.h"
+#include "readback/net/address.h"
 #include "readback/v1/readback.grpc.pb.h"
+#include "shared_memory.h"
 
 // Internal to the library.
 
@@ -25,7 +25,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
  public:
   static Result<std::shared_ptr<Connection>> open(const std::string& address,
                                                   ClientOptions options);
-  Connection(proto::Address address, ClientOptions options, const Dialer& dialer);
+  Connection(net::Address address, ClientOptions options, const Dialer& dialer);
   Connection(const Connection& unrouted, std::string route);
 
   /// For the calls about one surface, which a proxy must send to one server. It shares the
@@ -36,19 +36,20 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   Stub& stub() const { return *stub_; }
   const std::shared_ptr<grpc::Channel>& channel() const { return channel_; }
-  /// Lets hardly anything queue up, for streams whose frames must be fresh. It connects when it is
-  /// first used.
+  /// A channel with minimal buffering, for streams that want the latest frame. It connects when it
+  /// is first used.
   const std::shared_ptr<grpc::Channel>& unbufferedChannel() const { return unbuffered_; }
 
   const ClientOptions& options() const { return options_; }
 
   /// A link whose turn has begun, and ends when the pointer goes. Null if the server's memory is
   /// out of reach.
-  std::shared_ptr<Link> takeLink() const;
+  std::shared_ptr<SharedMemoryReceiver> takeLink() const;
 
   std::chrono::system_clock::time_point deadline() const;
   Failure timedOut() const;
-  Result<> check(const grpc::Status& status) const;
+  /// `requestBytes` is the size of the call's largest message, if that may be over the limit.
+  Result<> check(const grpc::Status& status, std::size_t requestBytes = 0) const;
 
   template <class Request, class Response>
   Result<Response> call(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
@@ -58,7 +59,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
     context.set_deadline(deadline());
     addMetadata(context);
     Response response;
-    RB_TRY(check((stub().*method)(&context, request, &response)));
+    RB_TRY(check((stub().*method)(&context, request, &response), request.ByteSizeLong()));
     return response;
   }
 
@@ -91,9 +92,9 @@ class Connection : public std::enable_shared_from_this<Connection> {
  private:
   static constexpr std::size_t kUploadPieceBytes = std::size_t{512} << 10;
 
-  std::unique_ptr<Link> idleOrNewLink() const;
+  std::unique_ptr<SharedMemoryReceiver> idleOrNewLink() const;
 
-  proto::Address address_;
+  net::Address address_;
   ClientOptions options_;
   std::shared_ptr<grpc::Channel> channel_;
   std::shared_ptr<grpc::Channel> unbuffered_;
@@ -102,7 +103,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   std::string route_;
 
   mutable std::mutex linksMutex_;
-  mutable std::vector<std::unique_ptr<Link>> idleLinks_;
+  mutable std::vector<std::unique_ptr<SharedMemoryReceiver>> idleLinks_;
   /// After a failure to open a link, none is tried until then.
   mutable std::chrono::steady_clock::time_point nextLinkAttempt_;
 };

@@ -3,42 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <cctype>
-#include <cerrno>
-#include <fstream>
 
-#include "readback/client/model_files.h"
+#include "readback/base/files.h"
+#include "readback/source/formats.h"
 
 namespace readback::client {
 namespace {
 
 namespace fs = std::filesystem;
-using frame::ContentKind;
-
-constexpr std::array<std::pair<std::string_view, ContentKind>, 8> kExtensions{{
-    {".glb", ContentKind::Model},
-    {".gltf", ContentKind::Model},
-    {".frag", ContentKind::Shader},
-    {".glsl", ContentKind::Shader},
-    {".png", ContentKind::Image},
-    {".jpg", ContentKind::Image},
-    {".jpeg", ContentKind::Image},
-    {".exr", ContentKind::Image},
-}};
-
-Result<ContentKind> kindOf(const fs::path& path) {
-  std::string extension = path.extension();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  std::vector<std::string_view> known;
-  for (const auto& [name, kind] : kExtensions) {
-    if (name == extension) return kind;
-    known.push_back(name);
-  }
-  return fail(ErrorCode::BadInput,
-              "cannot tell what {:?} holds from its extension; use one of {}, or --raw for pixels",
-              path.string(), fmt::join(known, " "));
-}
 
 Failure unreadable(const fs::path& path, std::string_view why) {
   return fail(ErrorCode::BadInput, "cannot read {:?}: {}", path.string(), why);
@@ -52,20 +24,14 @@ Result<std::uint64_t> sizeOf(const fs::path& path) {
   return size;
 }
 
-Result<std::vector<std::byte>> readFile(const fs::path& path) {
+Result<std::vector<std::byte>> readSourceFile(const fs::path& path) {
   const std::uint64_t size = RB_TRY(sizeOf(path));
   if (size == 0) return unreadable(path, "it is empty");
   if (size > kMaxContentFileBytes) {
     return fail(ErrorCode::OverLimit, "{:?} has {} bytes; a file may have at most {} GiB",
                 path.string(), size, kMaxContentFileBytes >> 30);
   }
-  std::ifstream file(path, std::ios::binary);
-  if (!file) return unreadable(path, std::generic_category().message(errno));
-  std::vector<std::byte> bytes(size);
-  if (!file.read(reinterpret_cast<char*>(bytes.data()), std::ssize(bytes))) {
-    return unreadable(path, "it ended early");
-  }
-  return bytes;
+  return readFile(path, size, fmt::format("{:?}", path.string()));
 }
 
 /// Whether `file` lies in `folder` or below, once links and ".." are followed.
@@ -75,8 +41,9 @@ bool contains(const fs::path& folder, const fs::path& file) {
   return !error && !relative.empty() && *relative.begin() != "..";
 }
 
-Result<> gatherFiles(const fs::path& folder, LoadOptions options, std::vector<File>& files) {
-  std::set<std::string> names = RB_TRY(externalFilesOf(files.front().bytes));
+Result<> gatherFiles(const source::Format& format, const fs::path& folder, LoadOptions options,
+                     std::vector<File>& files) {
+  std::set<std::string> names = RB_TRY(format.references(files.front().bytes));
   names.erase(files.front().name);
   if (names.size() >= kMaxContentFiles) {
     return fail(ErrorCode::OverLimit, "has {} files, and the limit is {}; export it as a .glb",
@@ -89,11 +56,13 @@ Result<> gatherFiles(const fs::path& folder, LoadOptions options, std::vector<Fi
     const fs::path path = folder / portable;
     if (!options.allowOutsideFiles &&
         (fs::path(portable).is_absolute() || !contains(folder, path))) {
-      return fail(ErrorCode::BadInput,
-                  "refers to {:?}, outside its folder; move the file there, or allow outside files",
-                  name);
+      return withField(
+          "allowOutsideFiles",
+          fail(ErrorCode::BadInput,
+               "refers to {:?}, outside its folder; move the file there, or allow outside files",
+               name));
     }
-    files.push_back({name, RB_TRY(readFile(path))});
+    files.push_back({name, RB_TRY(readSourceFile(path))});
   }
   return {};
 }
@@ -103,19 +72,21 @@ Result<> gatherFiles(const fs::path& folder, LoadOptions options, std::vector<Fi
 Content shaderContent(std::string_view source) {
   const std::string name = "shader.frag";
   const auto bytes = std::as_bytes(std::span(source));
-  return {{ContentKind::Shader, name}, {{name, {bytes.begin(), bytes.end()}}}};
+  return {{frame::ContentKind::Shader, name}, {{name, {bytes.begin(), bytes.end()}}}};
 }
 
 Result<Content> loadContent(const fs::path& path, LoadOptions options) {
-  RB_TRY(sizeOf(path));  // That a file is missing says more than that its extension is unknown.
-  Content content{{RB_TRY(kindOf(path)), path.filename()}, {}};
-  content.files.push_back({content.spec.mainFile, RB_TRY(readFile(path))});
-  if (content.spec.kind != ContentKind::Model) return content;
-  const auto gathered =
-      gatherFiles(path.has_parent_path() ? path.parent_path() : ".", options, content.files);
-  if (!gathered) {
-    return fail(gathered.error().code, "{}: {}", path.string(), gathered.error().message);
+  RB_TRY(sizeOf(path));  // Reports a missing file before an unknown extension.
+  const source::Format* format = source::findFormat(path);
+  if (format == nullptr) {
+    return withField("extension", fail(ErrorCode::BadInput,
+                                       "cannot tell what {:?} holds from its extension; use {}",
+                                       path.string(), source::listExtensions()));
   }
+  Content content{{format->kind, path.filename()}, {}};
+  content.files.push_back({content.spec.mainFile, RB_TRY(readSourceFile(path))});
+  const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
+  RB_TRY(within(path.string(), gatherFiles(*format, folder, options, content.files)));
   return content;
 }
 

@@ -1,9 +1,9 @@
-#include "readback/client/dialer.h"
+#include "dialer.h"
 
 #include <grpcpp/create_channel.h>
 #include <grpcpp/support/client_interceptor.h>
 
-#include "readback/proto/credentials.h"
+#include "readback/net/credentials.h"
 
 namespace readback::client {
 namespace {
@@ -42,17 +42,17 @@ class BearerFactory final : public ClientInterceptorFactoryInterface {
 
 Result<Dialer> Dialer::load(const Credentials& credentials) {
   Dialer dialer;
-  RB_TRY(proto::checkToken(credentials.token));
+  RB_TRY(net::checkToken(credentials.token));
   dialer.token_ = credentials.token;
   if (credentials.token.empty() && !credentials.tokenFile.empty())
-    dialer.token_ = RB_TRY(proto::readTokens(credentials.tokenFile)).front().secret;
+    dialer.token_ = RB_TRY(net::readTokens(credentials.tokenFile)).front().secret;
   if (!credentials.usesTls()) return dialer;
 
   grpc::SslCredentialsOptions tls;
   if (!credentials.tlsCa.empty())
-    tls.pem_root_certs = RB_TRY(proto::readCertificates(credentials.tlsCa));
+    tls.pem_root_certs = RB_TRY(net::readCertificates(credentials.tlsCa));
   if (!credentials.tlsCert.empty() || !credentials.tlsKey.empty()) {
-    proto::Identity identity = RB_TRY(proto::readIdentity(credentials.tlsCert, credentials.tlsKey));
+    net::Identity identity = RB_TRY(net::readIdentity(credentials.tlsCert, credentials.tlsKey));
     tls.pem_cert_chain = std::move(identity.chain);
     tls.pem_private_key = std::move(identity.key);
   }

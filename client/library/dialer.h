@@ -7,8 +7,8 @@
 #include <memory>
 #include <string>
 
+#include "readback/base/result.h"
 #include "readback/client/credentials.h"
-#include "readback/pixel/result.h"
 
 // Internal to the library.
 

@@ -1,6 +1,6 @@
 #include "readback/client/pack_buffer.h"
 
-#include "readback/client/call.h"
+#include "call.h"
 #include "readback/proto/chunk.h"
 #include "readback/proto/messages.h"
 

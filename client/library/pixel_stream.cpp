@@ -1,17 +1,17 @@
 #include "readback/client/pixel_stream.h"
 
-#include "readback/client/call.h"
+#include "call.h"
+#include "readback/encoding/decoder.h"
 #include "readback/proto/chunk.h"
-#include "readback/proto/decoder.h"
 
 namespace readback::client {
 
-using proto::brokenStream;
+using encoding::brokenStream;
 
 class PixelStream::State {
  public:
   State(std::unique_ptr<StreamingCall> call, std::shared_ptr<const void> lease,
-        std::shared_ptr<Link> link)
+        std::shared_ptr<SharedMemoryReceiver> link)
       : lease_(std::move(lease)), link_(std::move(link)), call_(std::move(call)) {}
 
   /// Makes sure that there is a chunk at hand. False at the end of the stream.
@@ -33,7 +33,7 @@ class PixelStream::State {
   }
 
   Result<> receive(const Sink& sink) {
-    // What comes after a message that was taken in part could only be rebuilt wrongly.
+    // Set after an error within a message. Later messages build on it, so they cannot be decoded.
     while (intact_ && decoder_.reading()) {
       if (!RB_TRY(peek()) || chunk_->header) return brokenStream();
       intact_ = decode(*std::exchange(chunk_, std::nullopt), sink);
@@ -67,11 +67,11 @@ class PixelStream::State {
   }
 
   std::shared_ptr<const void> lease_;
-  std::shared_ptr<Link> link_;
+  std::shared_ptr<SharedMemoryReceiver> link_;
   std::unique_ptr<StreamingCall> call_;
   grpc::ByteBuffer message_;
   std::optional<proto::ChunkView> chunk_;
-  proto::Decoder decoder_;
+  encoding::Decoder decoder_;
   /// Of the current read.
   pixel::Footprint footprint_;
   Result<> intact_;
@@ -80,7 +80,7 @@ class PixelStream::State {
 
 Result<PixelStream> PixelStream::open(std::unique_ptr<StreamingCall> call,
                                       std::shared_ptr<const void> lease,
-                                      std::shared_ptr<Link> link) {
+                                      std::shared_ptr<SharedMemoryReceiver> link) {
   auto state = std::make_unique<State>(std::move(call), std::move(lease), std::move(link));
   if (!RB_TRY(state->peek())) return brokenStream();
   return PixelStream(std::move(state));

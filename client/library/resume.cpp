@@ -13,7 +13,7 @@ constexpr int kMaxLossesOfFrame = 3;
 constexpr std::chrono::duration<double> kFirstPause{0.05};
 constexpr std::chrono::duration<double> kLongestPause{1};
 
-/// A server that does not know a surface of our own is another one than that which made it.
+/// If our unnamed surface is not found, the server has been replaced.
 bool isLoss(const Error& error, const frame::SurfaceInfo& surface) {
   return error.code == ErrorCode::Unavailable ||
          (error.code == ErrorCode::NotFound && !surface.named);
@@ -128,7 +128,7 @@ Result<std::optional<ReadHeader>> ResumingStream::next() {
 
 Result<> ResumingStream::receive(const PixelStream::Sink& sink) {
   if (!reading_) return {};
-  Result<> sunk;  // The sink's own error is no loss, whatever its code.
+  Result<> sunk;  // An error from the caller's sink is passed on, and never causes a reconnection.
   RB_TRY(attempt([&](PixelStream& stream) {
     std::uint64_t repeated = bytesTaken_;
     const Result<> received = stream.receive([&](std::span<const std::byte> piece) {
@@ -162,7 +162,7 @@ Result<> ResumingStream::attempt(const std::function<Result<>(PixelStream&)>& wo
   });
 }
 
-/// Comes to just after the last header that the caller has had.
+/// Skips forward to just after the last header that the caller has received.
 Result<PixelStream> ResumingStream::restart(Surface& surface) const {
   frame::Playback rest = playback_;
   rest.first = place_.frame;

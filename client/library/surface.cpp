@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
-#include "readback/client/call.h"
-#include "readback/proto/fields.h"
+#include "call.h"
+#include "readback/encoding/codecs.h"
+#include "readback/proto/enums.h"
 #include "readback/proto/messages.h"
 
 namespace readback::client {
@@ -162,7 +163,7 @@ std::future<Result<>> Surface::readPixelsAsync(const pixel::ReadRequest& request
                     [twin = Surface(connection_, info_, lease_), read = boundedBy(request, pixels),
                      pixels, settled = std::move(settled)]() mutable {
                       Result<PixelStream> stream = twin.read({read});
-                      twin.lease_.reset();  // or the future would keep the surface alive
+                      twin.lease_.reset();  // Otherwise the future would keep the surface alive.
                       settled.set_value();
                       return receiveOnly(std::move(stream), pixels);
                     });
@@ -174,8 +175,8 @@ Result<PixelStream> Surface::open(std::string_view method, Request request,
   const frame::Transport transport = options.transport.value_or(connection_->options().transport);
   request.set_viewing(options.viewing);
   *request.mutable_transport() = proto::toProto(transport);
-  const bool lendable = transport.sharedMemory && transport.compression != frame::Compression::Jpeg;
-  std::shared_ptr<Link> link = lendable ? connection_->takeLink() : nullptr;
+  const bool lendable = transport.sharedMemory && !encoding::codecOf(transport.compression).lossy();
+  std::shared_ptr<SharedMemoryReceiver> link = lendable ? connection_->takeLink() : nullptr;
   if (link) {
     const frame::LinkPacket ticket = link->ticket();
     v1::SharedMemory& shared = *request.mutable_transport()->mutable_shared_memory();

@@ -1,7 +1,7 @@
 #include <cstdio>
 
 #include "example.h"
-#include "readback/proto/runtime.h"
+#include "readback/readback.h"
 
 int main(int argc, char** argv) try {
   readback::tuneAllocator();

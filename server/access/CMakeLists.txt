@@ -1,4 +1,4 @@
 find_package(OpenSSL REQUIRED)
 
-readback_library(access certificates.cpp policy.cpp port.cpp rate.cpp)
-target_link_libraries(readback_access PUBLIC readback::proto readback::service OpenSSL::SSL)
+readback_library(access)
+target_link_libraries(readback_access PUBLIC readback::net readback::service OpenSSL::SSL)

@@ -21,9 +21,9 @@ bool askClients(SSL_CTX* context, const char* authorities) {
 
 Result<Certificates> Certificates::load(const Settings& settings) {
   Certificates loaded;
-  loaded.identity = RB_TRY(proto::readIdentity(settings.tlsCert, settings.tlsKey));
+  loaded.identity = RB_TRY(net::readIdentity(settings.tlsCert, settings.tlsKey));
   const bool mutual = !settings.tlsClientCa.empty();
-  if (mutual) loaded.clientAuthorities = RB_TRY(proto::readCertificates(settings.tlsClientCa));
+  if (mutual) loaded.clientAuthorities = RB_TRY(net::readCertificates(settings.tlsClientCa));
 
   loaded.context.reset(::SSL_CTX_new(::TLS_server_method()), ::SSL_CTX_free);
   SSL_CTX* context = loaded.context.get();

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "readback/proto/sha256.h"
+#include "readback/net/sha256.h"
 #include "readback/service/log.h"
 #include "readback/service/metrics.h"
 
@@ -15,7 +15,7 @@ namespace {
 constexpr std::size_t kShortTokenBytes = 16;
 
 std::string digestOf(std::string_view token) {
-  return proto::Sha256().add(std::as_bytes(std::span(token))).finish();
+  return net::Sha256().add(std::as_bytes(std::span(token))).finish();
 }
 
 Failure unauthenticated(std::string message) {
@@ -53,10 +53,10 @@ void Policy::reload() {
 }
 
 Result<> Policy::loadTokens() {
-  const std::vector<proto::Token> tokens = RB_TRY(proto::readTokens(settings_.tokenFile));
+  const std::vector<net::Token> tokens = RB_TRY(net::readTokens(settings_.tokenFile));
   std::vector<Entry> entries;
   entries.reserve(tokens.size());
-  for (const proto::Token& token : tokens) entries.push_back({digestOf(token.secret), token.role});
+  for (const net::Token& token : tokens) entries.push_back({digestOf(token.secret), token.role});
   if (std::ranges::any_of(tokens, [](const auto& t) { return t.secret.size() < kShortTokenBytes; }))
     log::warn("a token is short enough to guess", {{"fix", "make one with openssl rand -hex 32"}});
 
@@ -67,7 +67,7 @@ Result<> Policy::loadTokens() {
     if (const Result<Role> role = check(watcher.needed); !role)
       ended.emplace_back(watcher.revoked, role.error());
   }
-  lock.unlock();  // A call that ends lets go of its watch.
+  lock.unlock();  // Callbacks run outside the lock, because a call that ends removes its watcher.
   for (const auto& [revoked, why] : ended) revoked(why);
   return {};
 }
@@ -92,7 +92,7 @@ Result<Role> Policy::check(const Entry& needed) const {
   }
   if (found == nullptr) {
     return unauthenticated(
-        "the server does not accept this token; use one that is in its --token-file");
+        "the server does not accept this token; use one that is in its token file");
   }
   if (found->role < needed.role) return Failure(readOnly());
   return found->role;
@@ -100,13 +100,11 @@ Result<Role> Policy::check(const Entry& needed) const {
 
 Result<Role> Policy::admit(const Caller& caller, Role needed) const {
   if (!settings_.tlsClientCa.empty() && !caller.certified) {
-    return unauthenticated(
-        "the server needs a client certificate; give one with --tls-cert and --tls-key");
+    return unauthenticated("the server needs a client certificate; give one with its key");
   }
   if (settings_.tokenFile.empty()) return Role::Full;
   if (caller.token.empty()) {
-    return unauthenticated(
-        "the server needs a token; give --token-file, or send 'Authorization: Bearer TOKEN'");
+    return unauthenticated("the server needs a token; send it as 'Authorization: Bearer TOKEN'");
   }
   const Entry wanted{digestOf(caller.token), needed};
   const std::lock_guard lock(mutex_);
@@ -117,7 +115,8 @@ std::shared_ptr<const void> Policy::watch(std::string_view token, Role needed, R
   if (settings_.tokenFile.empty()) return nullptr;
   const Entry wanted{digestOf(token), needed};
   std::unique_lock lock(mutex_);
-  if (const Result<Role> role = check(wanted); !role) {  // A reload has come since it was admitted.
+  // The token file may have been reloaded since the token was admitted.
+  if (const Result<Role> role = check(wanted); !role) {
     lock.unlock();
     revoked(role.error());
     return nullptr;
@@ -130,7 +129,7 @@ std::shared_ptr<const void> Policy::watch(std::string_view token, Role needed, R
           }};
 }
 
-Result<> Policy::pace(const std::string& host) {
+Result<> Policy::countRequest(const std::string& host) {
   if (rate_.take(host)) return {};
   metrics::refused(metrics::Refusal::Rate);
   return fail(ErrorCode::Busy,

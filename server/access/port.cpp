@@ -10,7 +10,7 @@
 #include <filesystem>
 #include <future>
 
-#include "readback/frame/packet.h"
+#include "readback/frame/packet_socket.h"
 
 namespace readback::access {
 namespace {
@@ -22,7 +22,7 @@ struct Endpoint {
   sockaddr* get() { return reinterpret_cast<sockaddr*>(&storage); }
 
   /// In numbers. A unix socket's is "localhost".
-  proto::Address address() {
+  net::Address address() {
     std::array<char, NI_MAXHOST> host{};
     std::array<char, NI_MAXSERV> port{};
     if (storage.ss_family == AF_UNIX) return {.host = "localhost"};
@@ -35,7 +35,7 @@ struct Endpoint {
   }
 };
 
-Result<Endpoint> resolve(const proto::Address& address) {
+Result<Endpoint> resolve(const net::Address& address) {
   Endpoint endpoint;
   if (!address.socketPath.empty()) {
     sockaddr_un local{.sun_family = AF_UNIX};
@@ -59,8 +59,8 @@ Result<Endpoint> resolve(const proto::Address& address) {
 }  // namespace
 
 Result<Port> Port::open(const std::string& address, std::string_view flag,
-                        std::string_view lacking) {
-  Port port{.address = RB_TRY(proto::Address::parse(address))};
+                        std::string_view missingGuard) {
+  Port port{.address = RB_TRY(net::Address::parse(address))};
   const auto refused = [&](std::string_view reason) {
     return fail(ErrorCode::Unavailable, "cannot listen on {}: {}; choose another with {}", address,
                 reason, flag);
@@ -68,17 +68,16 @@ Result<Port> Port::open(const std::string& address, std::string_view flag,
   Result<Endpoint> endpoint = resolve(port.address);
   if (!endpoint) return refused(endpoint.error().message);
   port.local = endpoint->address().isLocal();
-  if (!port.local && !lacking.empty()) {
+  if (!port.local && !missingGuard.empty()) {
     return fail(ErrorCode::BadInput,
                 "other machines can reach {}, so {} needs {} there; or listen on 127.0.0.1, or let "
                 "anyone in with --insecure",
-                address, flag, lacking);
+                address, flag, missingGuard);
   }
 
   const std::string& path = port.address.socketPath;
   if (!path.empty()) frame::removeIfAbandoned(path);
-  port.socket =
-      frame::Descriptor(::socket(endpoint->storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  port.socket = Descriptor(::socket(endpoint->storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
   if (!port.socket) return refused(std::strerror(errno));
   setOption(port.socket, SOL_SOCKET, SO_REUSEADDR);
   setOption(port.socket, IPPROTO_IPV6, IPV6_V6ONLY, 0);
@@ -98,7 +97,7 @@ Result<Port> Port::open(const std::string& address, std::string_view flag,
 void Port::addIpv6() {
   if (address.host != "0.0.0.0" && address.host != "localhost") return;
   Result<Endpoint> endpoint = resolve({local ? "[::1]" : "[::]", address.port});
-  frame::Descriptor twin(::socket(AF_INET6, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  Descriptor twin(::socket(AF_INET6, SOCK_STREAM | SOCK_CLOEXEC, 0));
   setOption(twin, SOL_SOCKET, SO_REUSEADDR);
   setOption(twin, IPPROTO_IPV6, IPV6_V6ONLY);
   if (endpoint && ::bind(twin.get(), endpoint->get(), endpoint->size) == 0 &&
@@ -107,13 +106,13 @@ void Port::addIpv6() {
   }
 }
 
-std::string peerOf(const frame::Descriptor& socket) {
+std::string peerOf(const Descriptor& socket) {
   Endpoint peer;
   ::getpeername(socket.get(), peer.get(), &peer.size);
   return peer.address().host;
 }
 
-void setOption(const frame::Descriptor& socket, int level, int name, int value) {
+void setOption(const Descriptor& socket, int level, int name, int value) {
   ::setsockopt(socket.get(), level, name, &value, sizeof value);
 }
 

@@ -3,11 +3,11 @@
 #include "calls.h"
 #include "content.h"
 #include "dispatcher.h"
-#include "orders.h"
-#include "readback/proto/fields.h"
-#include "readback/proto/text.h"
-#include "readback/service/pack_buffer.h"
+#include "readback/base/unicode.h"
+#include "readback/proto/enums.h"
+#include "readback/service/surfaces/pack_buffer.h"
 #include "readback/v1/readback.grpc.pb.h"
+#include "requests.h"
 
 namespace readback::server {
 namespace {
@@ -42,7 +42,7 @@ using Base =
 class Api final : public Base, Dispatcher {
  public:
   Api(service::Service& service, std::shared_ptr<access::Policy> policy)
-      : Dispatcher(service, std::move(policy)), wire_(Wire::open(service)) {}
+      : Dispatcher(service, std::move(policy)), sending_(SendingState::open(service)) {}
 
   Unary* GetServerInfo(Context* context, const v1::GetServerInfoRequest*,
                        v1::GetServerInfoResponse* response) override {
@@ -53,10 +53,10 @@ class Api final : public Base, Dispatcher {
     response->set_transfer(
         std::string(frame::kTransferModeNames.at(static_cast<std::size_t>(driver.transfer))));
     response->set_ring_depth(service_.settings().ringDepth);
-    response->set_capture_socket(proto::asUtf8(service_.settings().captureSocket));
-    response->set_http_address(proto::asUtf8(service_.settings().httpAddress));
-    response->set_link_socket(wire_->linkSocket);
-    response->set_encoding_seconds(wire_->commons.spent().count());
+    response->set_capture_socket(asUtf8(service_.settings().captureSocket));
+    response->set_http_address(asUtf8(service_.settings().httpAddress));
+    response->set_link_socket(sending_->linkSocket);
+    response->set_encoding_seconds(sending_->cache.spent().count());
     return finished(context);
   }
 
@@ -77,7 +77,7 @@ class Api final : public Base, Dispatcher {
 
   grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* LeaseSurface(
       Context* context, const v1::LeaseSurfaceRequest* request) override {
-    return paced(context, [&] { return startLease(service_, *request); });
+    return rateLimited(context, [&] { return startLease(service_, *request); });
   }
 
   Unary* DescribeSurface(Context* context, const v1::DescribeSurfaceRequest* request,
@@ -112,7 +112,7 @@ class Api final : public Base, Dispatcher {
 
   grpc::ServerReadReactor<v1::PutAssetRequest>* PutAsset(Context* context,
                                                          v1::PutAssetResponse* response) override {
-    return paced(context, [&] { return startPutAsset(service_, *response); });
+    return rateLimited(context, [&] { return startPutAsset(service_, *response); });
   }
 
   Unary* SetContent(Context* context, const v1::SetContentRequest* request,
@@ -123,7 +123,7 @@ class Api final : public Base, Dispatcher {
 
   grpc::ServerReadReactor<v1::UploadRequest>* Upload(Context* context,
                                                      v1::UploadResponse*) override {
-    return paced(context, [&] { return startUpload(service_); });
+    return rateLimited(context, [&] { return startUpload(service_); });
   }
 
   Unary* Clear(Context* context, const v1::ClearRequest* request, v1::ClearResponse*) override {
@@ -138,7 +138,7 @@ class Api final : public Base, Dispatcher {
 
   grpc::ServerWriteReactor<v1::ListLabelsResponse>* ListLabels(
       Context* context, const v1::ListLabelsRequest* request) override {
-    return paced(context, [&] { return startListLabels(service_, request->surface()); });
+    return rateLimited(context, [&] { return startListLabels(service_, request->surface()); });
   }
 
   Unary* UpdateResources(Context* context, const v1::UpdateResourcesRequest* request,
@@ -181,16 +181,17 @@ class Api final : public Base, Dispatcher {
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* ReadPixels(Context* context,
                                                          const grpc::ByteBuffer* request) override {
-    return paced(context, [&] {
-      return startRead(service_, wire_, *context, parseReadOrder<v1::ReadPixelsRequest>(*request));
+    return rateLimited(context, [&] {
+      return startRead(service_, sending_, *context,
+                       parseReadCall<v1::ReadPixelsRequest>(*request));
     });
   }
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* StreamFrames(
       Context* context, const grpc::ByteBuffer* request) override {
-    return paced(context, [&] {
-      return startRead(service_, wire_, *context,
-                       parseReadOrder<v1::StreamFramesRequest>(*request));
+    return rateLimited(context, [&] {
+      return startRead(service_, sending_, *context,
+                       parseReadCall<v1::StreamFramesRequest>(*request));
     });
   }
 
@@ -229,7 +230,7 @@ class Api final : public Base, Dispatcher {
 
   grpc::ServerWriteReactor<grpc::ByteBuffer>* MapPackBuffer(
       Context* context, const grpc::ByteBuffer* request) override {
-    return paced(context, [&] {
+    return rateLimited(context, [&] {
       return startMap(service_, *context, parse<v1::MapPackBufferRequest>(*request));
     });
   }
@@ -250,7 +251,7 @@ class Api final : public Base, Dispatcher {
   }
 
  private:
-  std::shared_ptr<Wire> wire_;
+  std::shared_ptr<SendingState> sending_;
 };
 
 }  // namespace

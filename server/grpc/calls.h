@@ -7,30 +7,30 @@
 #include <string>
 #include <vector>
 
+#include "readback/service/sending/chunk_cache.h"
+#include "readback/service/sending/shared_memory.h"
 #include "readback/service/service.h"
-#include "readback/service/wire/commons.h"
-#include "readback/service/wire/link.h"
 #include "readback/v1/readback.pb.h"
 
 // The streaming calls. Each reactor deletes itself when its call is over.
 
 namespace readback::server {
 
-/// What a server's reads have in common.
-struct Wire {
+/// The state that all of a server's read calls share.
+struct SendingState {
   /// It is destroyed on the loop, wherever its last owner lets go.
-  static std::shared_ptr<Wire> open(service::Service& service);
+  static std::shared_ptr<SendingState> open(service::Service& service);
 
-  service::Commons commons;
+  service::ChunkCache cache;
   /// Both are empty if the server cannot listen for links.
   std::string linkSocket;
-  std::optional<service::LinkListener> links;
+  std::optional<service::SharedMemoryListener> links;
 };
 
-/// An order, and how its bytes are to travel.
-struct WireOrder {
-  service::ReadOrder order;
-  /// For each read: the same for all who ask for that of this surface.
+/// What a call reads, and how the bytes are to travel.
+struct ReadCallSpec {
+  service::ReaderSpec order;
+  /// For each read, a key that is equal for all calls that make the same read of this surface.
   std::vector<std::string> keys;
   frame::Transport transport;
   std::optional<frame::LinkPacket> ticket;
@@ -38,9 +38,9 @@ struct WireOrder {
 };
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
-                                                      std::shared_ptr<Wire> wire,
+                                                      std::shared_ptr<SendingState> sending,
                                                       grpc::CallbackServerContext& context,
-                                                      Result<WireOrder> order);
+                                                      Result<ReadCallSpec> order);
 
 Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& service,
                                                             const v1::PackBufferName& name);

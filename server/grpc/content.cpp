@@ -14,9 +14,9 @@ Result<service::BlobPtr> blobOf(service::Service& service, const v1::File& file)
         "not fit in the cache together, raise the server's --max-memory",
         file.name());
   }
-  auto incoming = RB_TRY(service.expect(file.data().size(), "a file"));
-  RB_TRY(incoming.append(std::as_bytes(std::span(file.data()))));
-  return std::move(incoming).finish();
+  auto builder = RB_TRY(service.beginBlob(file.data().size(), "a file"));
+  RB_TRY(builder.append(std::as_bytes(std::span(file.data()))));
+  return std::move(builder).finish();
 }
 
 Result<std::vector<service::File>> gatherFiles(

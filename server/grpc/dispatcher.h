@@ -12,8 +12,7 @@
 
 namespace readback::server {
 
-/// The ways from gRPC's threads to the service. Each first counts the call against its client's
-/// rate.
+/// Passes calls from gRPC's threads to the service, after counting each against its client's rate.
 class Dispatcher {
  protected:
   using Context = grpc::CallbackServerContext;
@@ -25,8 +24,8 @@ class Dispatcher {
 
   /// For a streaming call, whose reactor `start` makes.
   template <class Start>
-  std::invoke_result_t<Start> paced(Context* context, const Start& start) {
-    const Result<> allowed = pace(*policy_, *context);
+  std::invoke_result_t<Start> rateLimited(Context* context, const Start& start) {
+    const Result<> allowed = countRequest(*policy_, *context);
     if (allowed) return start();
     return new Refused<std::remove_pointer_t<std::invoke_result_t<Start>>>(allowed.error());
   }
@@ -34,14 +33,14 @@ class Dispatcher {
   /// For a call that changes nothing, and has its answer without the loop.
   Unary* finished(Context* context) {
     Unary* reactor = context->DefaultReactor();
-    reactor->Finish(proto::toStatus(pace(*policy_, *context)));
+    reactor->Finish(proto::toStatus(countRequest(*policy_, *context)));
     return reactor;
   }
 
   /// `work` either fails at once or calls `done` in the end.
   Unary* onLoop(Context* context, std::function<Result<>(const Done&)> work) {
     Unary* reactor = context->DefaultReactor();
-    if (const Result<> allowed = pace(*policy_, *context); !allowed) {
+    if (const Result<> allowed = countRequest(*policy_, *context); !allowed) {
       reactor->Finish(proto::toStatus(allowed));
       return reactor;
     }

@@ -8,7 +8,7 @@
 #include <span>
 
 #include "api.h"
-#include "readback/codec/text.h"
+#include "readback/base/url.h"
 #include "readback/proto/status.h"
 
 namespace readback::server {
@@ -37,15 +37,15 @@ std::string_view viewOf(const grpc_slice& slice) {
 
 /// The state of one set of gRPC's C credentials, which own it. The C++ ones can neither check calls
 /// without TLS nor change their certificates on demand.
-class Checkpoint {
+class AccessCheck {
  public:
-  Checkpoint(std::shared_ptr<Policy> policy, Welcome welcome)
-      : policy_(std::move(policy)), welcome_(welcome) {}
+  AccessCheck(std::shared_ptr<Policy> policy, Admission admission)
+      : policy_(std::move(policy)), admission_(admission) {}
 
   static void process(void* self, grpc_auth_context* peer, const grpc_metadata* metadata,
                       std::size_t count, grpc_process_auth_metadata_done_cb done, void* call) {
     const grpc::Status status =
-        proto::toStatus(static_cast<Checkpoint*>(self)->admit(peer, {metadata, count}));
+        proto::toStatus(static_cast<AccessCheck*>(self)->admit(peer, {metadata, count}));
     done(call, nullptr, 0, nullptr, 0, static_cast<grpc_status_code>(status.error_code()),
          status.error_message().c_str());
   }
@@ -53,7 +53,7 @@ class Checkpoint {
   /// gRPC asks before each handshake.
   static grpc_ssl_certificate_config_reload_status fetch(
       void* state, grpc_ssl_server_certificate_config** config) {
-    Checkpoint& self = *static_cast<Checkpoint*>(state);
+    AccessCheck& self = *static_cast<AccessCheck*>(state);
     const std::lock_guard lock(self.mutex_);
     const auto now = self.policy_->certificates();
     if (std::exchange(self.fetched_, now) == now)
@@ -66,7 +66,7 @@ class Checkpoint {
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
   }
 
-  static void destroy(void* self) { delete static_cast<Checkpoint*>(self); }
+  static void destroy(void* self) { delete static_cast<AccessCheck*>(self); }
 
  private:
   Result<> admit(const grpc_auth_context* peer, std::span<const grpc_metadata> metadata) const {
@@ -77,7 +77,7 @@ class Checkpoint {
     };
     const std::optional<Role> needed = roleFor(valueOf(":path"));
     if (!needed) return {};
-    if (welcome_ == Welcome::TooManyConnections) return Failure(policy_->tooManyConnections());
+    if (admission_ == Admission::TooManyConnections) return Failure(policy_->tooManyConnections());
     auto certificates =
         ::grpc_auth_context_find_properties_by_name(peer, GRPC_X509_PEM_CERT_PROPERTY_NAME);
     RB_TRY(policy_->admit({access::bearerOf(valueOf("authorization")),
@@ -87,17 +87,17 @@ class Checkpoint {
   }
 
   std::shared_ptr<Policy> policy_;
-  Welcome welcome_;
+  Admission admission_;
   std::mutex mutex_;
   std::shared_ptr<const access::Certificates> fetched_;
 };
 
 class GuardedCredentials final : public grpc::ServerCredentials {
  public:
-  GuardedCredentials(std::shared_ptr<Policy> policy, Welcome welcome)
-      : policy_(std::move(policy)), welcome_(welcome) {}
+  GuardedCredentials(std::shared_ptr<Policy> policy, Admission admission)
+      : policy_(std::move(policy)), admission_(admission) {}
 
-  /// The checkpoint has that place.
+  /// gRPC takes only one metadata processor, and the access check is it.
   void SetAuthMetadataProcessor(const std::shared_ptr<grpc::AuthMetadataProcessor>&) override {
     std::abort();
   }
@@ -105,7 +105,7 @@ class GuardedCredentials final : public grpc::ServerCredentials {
  private:
   int AddPortToServer(const std::string& address, grpc_server* server) override {
     const access::Settings& settings = policy_->settings();
-    auto* checkpoint = new Checkpoint(policy_, welcome_);
+    auto* accessCheck = new AccessCheck(policy_, admission_);
     const auto request = settings.tlsClientCa.empty()
                              ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
                              : GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY;
@@ -114,16 +114,16 @@ class GuardedCredentials final : public grpc::ServerCredentials {
             ? ::grpc_insecure_server_credentials_create()
             : ::grpc_ssl_server_credentials_create_with_options(
                   ::grpc_ssl_server_credentials_create_options_using_config_fetcher(
-                      request, Checkpoint::fetch, checkpoint));
+                      request, AccessCheck::fetch, accessCheck));
     ::grpc_server_credentials_set_auth_metadata_processor(
-        credentials, {Checkpoint::process, Checkpoint::destroy, checkpoint});
+        credentials, {AccessCheck::process, AccessCheck::destroy, accessCheck});
     const int port = ::grpc_server_add_http2_port(server, address.c_str(), credentials);
     ::grpc_server_credentials_release(credentials);
     return port;
   }
 
   std::shared_ptr<Policy> policy_;
-  Welcome welcome_;
+  Admission admission_;
 };
 
 /// Lives as long as its call.
@@ -176,8 +176,8 @@ class Revocations final : public grpc::experimental::ServerInterceptorFactoryInt
 }  // namespace
 
 std::shared_ptr<grpc::ServerCredentials> credentialsFor(std::shared_ptr<Policy> policy,
-                                                        Welcome welcome) {
-  return std::make_shared<GuardedCredentials>(std::move(policy), welcome);
+                                                        Admission admission) {
+  return std::make_shared<GuardedCredentials>(std::move(policy), admission);
 }
 
 std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> revocationsOf(
@@ -185,11 +185,11 @@ std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> revocatio
   return std::make_unique<Revocations>(std::move(policy));
 }
 
-Result<> pace(Policy& policy, const grpc::ServerContextBase& context) {
-  const std::string peer = codec::percentDecoded(context.peer());  // ipv4:HOST:PORT, or unix:
-  if (!peer.starts_with("ipv")) return policy.pace("localhost");
+Result<> countRequest(Policy& policy, const grpc::ServerContextBase& context) {
+  const std::string peer = percentDecoded(context.peer());  // ipv4:HOST:PORT, or unix:
+  if (!peer.starts_with("ipv")) return policy.countRequest("localhost");
   const std::size_t start = peer.find(':') + 1;
-  return policy.pace(peer.substr(start, peer.rfind(':') - start));
+  return policy.countRequest(peer.substr(start, peer.rfind(':') - start));
 }
 
 }  // namespace readback::server

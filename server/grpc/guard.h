@@ -12,18 +12,18 @@
 
 namespace readback::server {
 
-enum class Welcome : std::uint8_t { Admit, TooManyConnections };
+enum class Admission : std::uint8_t { Admit, TooManyConnections };
 
 /// TLS with the policy's present certificates, and a check of every call of every service before
 /// its request is read. A method that is not listed as a read needs the full role.
 std::shared_ptr<grpc::ServerCredentials> credentialsFor(std::shared_ptr<access::Policy> policy,
-                                                        Welcome welcome);
+                                                        Admission admission);
 
 /// Ends the streams of tokens that are revoked.
 std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> revocationsOf(
     std::shared_ptr<access::Policy> policy);
 
 /// Counts the call against its address's rate. The check above is not told the address.
-Result<> pace(access::Policy& policy, const grpc::ServerContextBase& context);
+Result<> countRequest(access::Policy& policy, const grpc::ServerContextBase& context);
 
 }  // namespace readback::server

@@ -1,11 +1,12 @@
 #include "calls.h"
+#include "readback/base/unicode.h"
 #include "readback/proto/status.h"
-#include "readback/proto/text.h"
 
 namespace readback::server {
 namespace {
 
-/// A message is closed once it has passed the first, so with the second it stays under 4 MiB.
+/// A message is sent once it exceeds the first size. A label is cut to the second, so it stays
+/// under 4 MiB.
 constexpr std::size_t kMessageBytes = std::size_t{1} << 20;
 constexpr std::size_t kMaxLabelBytes = std::size_t{64} << 10;
 
@@ -28,7 +29,7 @@ class LabelsCall final : public grpc::ServerWriteReactor<v1::ListLabelsResponse>
       return Finish(ok ? grpc::Status::OK : grpc::Status::CANCELLED);
     message_.Clear();
     for (std::size_t bytes = 0; bytes < kMessageBytes && next_ < labels_.size(); ++next_) {
-      message_.add_names(proto::asUtf8(labels_[next_], kMaxLabelBytes));
+      message_.add_names(asUtf8(labels_[next_], kMaxLabelBytes));
       bytes += labels_[next_].size() + 2;
     }
     StartWrite(&message_);

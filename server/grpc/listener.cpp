@@ -7,10 +7,11 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
+#include "acceptor.h"
 #include "api.h"
-#include "doorway.h"
 #include "guard.h"
-#include "readback/proto/runtime.h"
+#include "readback/net/runtime.h"
+#include "readback/proto/status.h"
 #include "readback/service/log.h"
 
 namespace readback::server {
@@ -20,12 +21,11 @@ namespace {
 /// surfaces.
 constexpr int kKeepaliveMs = 30'000;
 constexpr int kLeastPingIntervalMs = 5'000;
-/// Room for a read with every map and table at its largest.
-constexpr int kMaxRequestBytes = 16 << 20;
 /// For calls to deliver their last status when the server stops.
 constexpr std::chrono::seconds kShutdownGrace{1};
 constexpr int kHandshakeMs = 15'000;
-/// On one connection, beyond the streams and surfaces: those limits come first, as they say why.
+/// Calls on one connection, on top of the limits on streams and surfaces. Those are reached first,
+/// and give a better error.
 constexpr int kSpareCalls = 1024;
 /// For the messages that gRPC is receiving: this, or an eighth of the machine's memory.
 constexpr std::uint64_t kLeastQuotaBytes = 256 << 20;
@@ -33,7 +33,7 @@ constexpr std::uint64_t kLeastQuotaBytes = 256 << 20;
 constexpr int kMaxThreads = 64;
 
 void configure(grpc::ServerBuilder& builder, const service::Settings& settings) {
-  builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
+  builder.SetMaxReceiveMessageSize(proto::kMaxRequestBytes);
   grpc::ResourceQuota quota;
   quota.Resize(std::max(kLeastQuotaBytes, settings.machineMemory / 8)).SetMaxThreads(kMaxThreads);
   builder.SetResourceQuota(quota);
@@ -58,7 +58,7 @@ Result<std::unique_ptr<GrpcListener>> GrpcListener::start(
   ::gpr_set_log_function([](gpr_log_func_args* entry) {
     log::debug("gRPC", {{"text", entry->message}});
   });
-  proto::keepGrpcRunning();
+  net::keepGrpcRunning();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
@@ -72,21 +72,21 @@ Result<std::unique_ptr<GrpcListener>> GrpcListener::start(
     creators.push_back(revocationsOf(policy));
     builder.experimental().SetInterceptorCreators(std::move(creators));
   }
-  listener->doorway_ = std::make_unique<Doorway>(service.loop(), policy, builder);
+  listener->acceptor_ = std::make_unique<GrpcAcceptor>(service.loop(), policy, builder);
   listener->server_ = builder.BuildAndStart();
   if (!listener->server_)
     return fail(ErrorCode::Unavailable, "gRPC did not start; --log-level debug shows why");
   listener->server_->GetHealthCheckService()->SetServingStatus(apiName(), true);
 
   for (const access::Port& port : ports) listener->addresses_.push_back(port.address.text());
-  listener->doorway_->open(std::move(ports));
+  listener->acceptor_->open(std::move(ports));
   return listener;
 }
 
 void GrpcListener::stopServing() { server_->GetHealthCheckService()->Shutdown(); }
 
 GrpcListener::~GrpcListener() {
-  doorway_.reset();
+  acceptor_.reset();
   if (server_) server_->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
 }
 

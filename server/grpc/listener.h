@@ -15,7 +15,7 @@ class Service;
 
 namespace readback::server {
 
-class Doorway;
+class GrpcAcceptor;
 
 /// Serves readback.v1, health and reflection for as long as it lives.
 class GrpcListener {
@@ -35,7 +35,7 @@ class GrpcListener {
 
   std::unique_ptr<grpc::Service> api_;
   std::unique_ptr<grpc::Server> server_;
-  std::unique_ptr<Doorway> doorway_;
+  std::unique_ptr<GrpcAcceptor> acceptor_;
   std::vector<std::string> addresses_;
 };
 

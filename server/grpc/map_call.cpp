@@ -1,5 +1,5 @@
 #include "calls.h"
-#include "readback/service/pack_buffer.h"
+#include "readback/service/surfaces/pack_buffer.h"
 #include "sending_call.h"
 
 namespace readback::server {
@@ -19,7 +19,7 @@ class MapCall final : public SendingCall {
 
  private:
   void sent() override { writeChunk(); }
-  /// The buffer is the client's own, so nothing is held up.
+  /// An idle client blocks only its own buffer, so there is nothing to release.
   void abandon(const Error&) override {}
 
   Result<> map(const v1::MapPackBufferRequest& request) {
@@ -40,8 +40,8 @@ class MapCall final : public SendingCall {
     send({.bytes = chunk, .owner = buffer_}, rest_.empty());
   }
 
-  service::Activity::Ticket place_;
-  service::Activity::Ticket work_ = service_.work().begin();
+  service::ActivityCounter::Ticket place_;
+  service::ActivityCounter::Ticket work_ = service_.work().begin();
   std::shared_ptr<service::PackBuffer> buffer_;
   std::span<const std::byte> rest_;
 };

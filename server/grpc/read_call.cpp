@@ -1,6 +1,8 @@
 #include "calls.h"
-#include "readback/frame/packet.h"
-#include "readback/service/wire/encoder.h"
+#include "readback/base/text.h"
+#include "readback/encoding/codecs.h"
+#include "readback/frame/packet_socket.h"
+#include "readback/service/sending/message_stream.h"
 #include "sending_call.h"
 
 namespace readback::server {
@@ -11,9 +13,9 @@ namespace {
 /// taken the last, so the client sets the pace.
 class ReadCall final : public SendingCall {
  public:
-  ReadCall(service::Service& service, std::shared_ptr<Wire> wire,
-           grpc::CallbackServerContext& context, Result<WireOrder> order)
-      : SendingCall(service, context), wire_(std::move(wire)) {
+  ReadCall(service::Service& service, std::shared_ptr<SendingState> sending,
+           grpc::CallbackServerContext& context, Result<ReadCallSpec> order)
+      : SendingCall(service, context), sending_(std::move(sending)) {
     service_.post([this, order = std::move(order)] {
       const Result<> opened = order.and_then([this](const auto& valid) { return open(valid); });
       if (!opened) return Finish(proto::toStatus(opened));
@@ -31,36 +33,38 @@ class ReadCall final : public SendingCall {
 
  private:
   void sent() override {
-    if (encoder_->done()) return whenAtMost(loansAhead_, [this] { awaitFrame(); });
-    if (link_) return whenAtMost(service::Link::kSlots - 1, [this] { offloadChunk(); });
-    encoder_->quick() ? writeChunk() : offloadChunk();
+    if (messages_->done()) return whenAtMost(loansAhead_, [this] { awaitFrame(); });
+    if (link_)
+      return whenAtMost(service::SharedMemorySender::kSlots - 1, [this] { offloadChunk(); });
+    messages_->quick() ? writeChunk() : offloadChunk();
   }
 
   void abandon(const Error& why) override { reader_->cancel(why); }
 
-  Result<> open(const WireOrder& wanted) {
-    const service::ReadOrder& order = wanted.order;
+  Result<> open(const ReadCallSpec& wanted) {
+    const service::ReaderSpec& order = wanted.order;
     frame::Transport transport = wanted.transport;
     RB_TRY(service::checkTransport(transport, order));
     reader_ = RB_TRY(service_.read(order));
     transport.changedTiles = transport.changedTiles && order.playback;
 
-    if (wanted.ticket && wire_->links && transport.compression != frame::Compression::Jpeg) {
+    if (wanted.ticket && sending_->links && !encoding::codecOf(transport.compression).lossy()) {
       turn_ = wanted.turn;
-      link_ = wire_->links->find(*wanted.ticket);
+      link_ = sending_->links->find(*wanted.ticket);
       fetching_ = std::make_shared<const std::string>(order.surface);
       if (link_ && !link_->beginTurn(turn_, fetching_)) link_.reset();
     }
-    // The next frame is announced while the client is busy with one, unless it has to be fresh.
+    // The next frame is lent while the client still reads this one, unless the client wants the
+    // latest.
     const bool every = order.playback && order.playback->delivery == frame::Delivery::EveryFrame;
     loansAhead_ = every && !order.viewing ? 1 : 0;
 
-    std::vector<service::Encoder::Read> reads;
+    std::vector<service::MessageStream::Read> reads;
     reads.reserve(order.reads.size());
     for (std::size_t i = 0; i < order.reads.size(); ++i) {
-      reads.push_back({order.reads[i], wire_->commons.join(wanted.keys[i])});
+      reads.push_back({order.reads[i], sending_->cache.join(wanted.keys[i])});
     }
-    encoder_.emplace(wire_->commons, std::move(reads), transport, link_, turn_);
+    messages_.emplace(sending_->cache, std::move(reads), transport, link_, turn_);
     return {};
   }
 
@@ -74,10 +78,10 @@ class ReadCall final : public SendingCall {
 
   void awaitFrame() {
     idle_.clientMoved();
-    reader_->next([this](Result<service::Delivery> delivery) {
-      if (!delivery || delivery->last) fetching_.reset();
-      if (!delivery) return Finish(proto::toStatus(delivery.error()));
-      encoder_->begin(std::move(*delivery));
+    reader_->next([this](Result<service::ReadyFrame> ready) {
+      if (!ready || ready->last) fetching_.reset();
+      if (!ready) return Finish(proto::toStatus(ready.error()));
+      messages_->begin(std::move(*ready));
       offloadChunk();
     });
   }
@@ -88,42 +92,45 @@ class ReadCall final : public SendingCall {
 
   void writeChunk() {
     idle_.clientMoved();
-    Result<service::Chunk> chunk = encoder_->next();
+    Result<service::Chunk> chunk = messages_->next();
     if (!chunk) return Finish(proto::toStatus(chunk.error()));
-    send(std::move(*chunk), encoder_->done() && encoder_->last());
+    send(std::move(*chunk), messages_->done() && messages_->last());
   }
 
-  std::shared_ptr<Wire> wire_;
+  std::shared_ptr<SendingState> sending_;
   std::shared_ptr<service::Reader> reader_;
-  std::shared_ptr<service::Link> link_;
+  std::shared_ptr<service::SharedMemorySender> link_;
   std::uint64_t turn_ = 0;
   /// The surface's name, until its last frame has come.
   std::shared_ptr<const std::string> fetching_;
   std::size_t loansAhead_ = 0;
   bool cancelled_ = false;
-  std::optional<service::Encoder> encoder_;
+  std::optional<service::MessageStream> messages_;
 };
 
 }  // namespace
 
-std::shared_ptr<Wire> Wire::open(service::Service& service) {
-  const auto onLoop = [&service](Wire* wire) { service.post([wire] { delete wire; }); };
-  std::shared_ptr<Wire> wire(new Wire{service::Commons(service.budget())}, onLoop);
-  const std::string name = std::string(frame::kLinkPrefix) + service::randomName();
+std::shared_ptr<SendingState> SendingState::open(service::Service& service) {
+  const auto onLoop = [&service](SendingState* sending) {
+    service.post([sending] { delete sending; });
+  };
+  std::shared_ptr<SendingState> sending(new SendingState{service::ChunkCache(service.budget())},
+                                        onLoop);
+  const std::string name = std::string(frame::kLinkPrefix) + randomName();
   if (auto socket = frame::listenPacketSocket('\0' + name)) {
-    wire->linkSocket = name;
-    service.post([&service, wire, descriptor = socket->release()] {
-      wire->links.emplace(service.loop(), frame::Descriptor(descriptor), service.budget());
+    sending->linkSocket = name;
+    service.post([&service, sending, descriptor = socket->release()] {
+      sending->links.emplace(service.loop(), Descriptor(descriptor), service.budget());
     });
   }
-  return wire;
+  return sending;
 }
 
 grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
-                                                      std::shared_ptr<Wire> wire,
+                                                      std::shared_ptr<SendingState> sending,
                                                       grpc::CallbackServerContext& context,
-                                                      Result<WireOrder> order) {
-  return new ReadCall(service, std::move(wire), context, std::move(order));
+                                                      Result<ReadCallSpec> order) {
+  return new ReadCall(service, std::move(sending), context, std::move(order));
 }
 
 }  // namespace readback::server

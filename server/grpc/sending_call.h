@@ -7,9 +7,9 @@
 
 #include "readback/proto/chunk.h"
 #include "readback/proto/status.h"
-#include "readback/service/chunker.h"
-#include "readback/service/idle_watch.h"
+#include "readback/service/limits/idle_timer.h"
 #include "readback/service/metrics.h"
+#include "readback/service/readers/chunker.h"
 #include "readback/service/service.h"
 
 namespace readback::server {
@@ -43,7 +43,8 @@ class SendingCall : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
 
   /// gRPC has taken the chunk, and it was not the last.
   virtual void sent() = 0;
-  /// On the loop: let go of what the client holds up, and finish with `why` when it next moves.
+  /// Called on the loop when the client is idle for too long. It releases the call's frames, and
+  /// makes the call finish with `why`.
   virtual void abandon(const Error& why) = 0;
 
   void send(service::Chunk chunk, bool last) {
@@ -56,7 +57,7 @@ class SendingCall : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
   }
 
   service::Service& service_;
-  service::IdleWatch idle_;
+  service::IdleTimer idle_;
 
  private:
   void countSend() {
@@ -64,8 +65,8 @@ class SendingCall : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
       metrics::spent(metrics::Stage::Send, std::chrono::steady_clock::now() - *start);
   }
 
-  /// The reason waits behind the data that the client has not taken. If it stays away, the call is
-  /// cut off without one.
+  /// The error queues behind the data that the client has not taken. If the client stays idle, the
+  /// call is cancelled without it.
   void giveUp(const Error& why) {
     if (!std::exchange(overdue_, true)) return abandon(why);
     const std::lock_guard lock(contextMutex_);

@@ -1,8 +1,8 @@
 #include "calls.h"
+#include "readback/net/sha256.h"
 #include "readback/proto/messages.h"
-#include "readback/proto/sha256.h"
 #include "readback/proto/status.h"
-#include "readback/service/idle_watch.h"
+#include "readback/service/limits/idle_timer.h"
 
 namespace readback::server {
 namespace {
@@ -13,11 +13,11 @@ template <class Request>
 class BlobCall : public grpc::ServerReadReactor<Request> {
  public:
   void OnReadDone(bool ok) final {
-    if (!reading_.exchange(false)) return;  // it came too late
+    if (!reading_.exchange(false)) return;  // The call has already finished.
     idle_.clientMoved();
-    if (ok) return incoming_ ? take() : begin(request_);
-    if (!incoming_) return finish(fail(ErrorCode::BadInput, "the call has no message"));
-    Result<service::BlobPtr> blob = std::move(*incoming_).finish();
+    if (ok) return builder_ ? take() : begin(request_);
+    if (!builder_) return finish(fail(ErrorCode::BadInput, "the call has no message"));
+    Result<service::BlobPtr> blob = std::move(*builder_).finish();
     blob ? end(*blob) : finish(Failure(blob.error()));
   }
 
@@ -40,16 +40,16 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
     read();
   }
 
-  /// Looks at the first message, and calls `expect` or `finish`.
+  /// Looks at the first message, and calls `beginBlob` or `finish`.
   virtual void begin(const Request& first) = 0;
   virtual void received(std::span<const std::byte> /*data*/) {}
   /// Uses the blob, and calls `finish`.
   virtual void end(const service::BlobPtr& blob) = 0;
 
-  void expect(std::uint64_t size, std::string what) {
-    auto incoming = service_.expect(size, std::move(what));
-    if (!incoming) return finish(Failure(incoming.error()));
-    incoming_.emplace(std::move(*incoming));
+  void beginBlob(std::uint64_t size, std::string what) {
+    auto builder = service_.beginBlob(size, std::move(what));
+    if (!builder) return finish(Failure(builder.error()));
+    builder_.emplace(std::move(*builder));
     take();
   }
 
@@ -60,7 +60,7 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
  private:
   void take() {
     const auto data = std::as_bytes(std::span(request_.data()));
-    if (const Result<> appended = incoming_->append(data); !appended) return finish(appended);
+    if (const Result<> appended = builder_->append(data); !appended) return finish(appended);
     received(data);
     read();
   }
@@ -74,12 +74,12 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
     });
   }
 
-  Result<service::Activity::Ticket> place_ = service_.admitStream();
-  service::Activity::Ticket work_ = service_.work().begin();
-  service::IdleWatch idle_;
+  Result<service::ActivityCounter::Ticket> place_ = service_.admitStream();
+  service::ActivityCounter::Ticket work_ = service_.work().begin();
+  service::IdleTimer idle_;
   std::atomic<bool> reading_ = false;
   Request request_;
-  std::optional<service::Incoming> incoming_;
+  std::optional<service::BlobBuilder> builder_;
 };
 
 class UploadCall final : public BlobCall<v1::UploadRequest> {
@@ -90,7 +90,7 @@ class UploadCall final : public BlobCall<v1::UploadRequest> {
   void begin(const v1::UploadRequest& first) override {
     service_.post([this, &target = first.target()] {
       if (const Result<> planned = plan(target); !planned) return finish(planned);
-      service_.offload([this] { expect(plan_.bytes, "the upload"); });
+      service_.offload([this] { beginBlob(plan_.bytes, "the upload"); });
     });
   }
 
@@ -116,7 +116,7 @@ class PutAssetCall final : public BlobCall<v1::PutAssetRequest> {
       : BlobCall(service), response_(response) {}
 
  private:
-  void begin(const v1::PutAssetRequest& first) override { expect(first.size(), "the file"); }
+  void begin(const v1::PutAssetRequest& first) override { beginBlob(first.size(), "the file"); }
   void received(std::span<const std::byte> data) override { hash_.add(data); }
 
   void end(const service::BlobPtr& blob) override {
@@ -126,7 +126,7 @@ class PutAssetCall final : public BlobCall<v1::PutAssetRequest> {
   }
 
   v1::PutAssetResponse& response_;
-  proto::Sha256 hash_;
+  net::Sha256 hash_;
 };
 
 }  // namespace

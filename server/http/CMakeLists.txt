@@ -1,12 +1,13 @@
-find_package(nlohmann_json REQUIRED CONFIG)
-
-readback_library(http admission.cpp body.cpp connection.cpp gate.cpp listener.cpp message.cpp
-                 pixels.cpp query.cpp routes.cpp)
-readback_embed(readback_http readback.js)
+readback_library(http)
+readback_embed(readback_http readback.js viewer/page/*)
 target_link_libraries(readback_http
-  PUBLIC readback::access readback::output readback::service
-  PRIVATE Boost::headers nlohmann_json::nlohmann_json)
+  PUBLIC readback::access readback::output readback::preview
+  PRIVATE readback::encoding Boost::url nlohmann_json::nlohmann_json)
 # It only hands buffers to the kernel, and optimising Beast takes longer than all the rest.
 set_source_files_properties(connection.cpp PROPERTIES COMPILE_OPTIONS "-O0;-g0")
 
-add_subdirectory(viewer)
+# Each file of viewer/page/ becomes an entry of page.cpp's table.
+file(GLOB files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/viewer/page viewer/page/*)
+list(TRANSFORM files REPLACE "^.+$" "Entry{\"/\\0\",\n#include \"\\0.inc\"\n},\n")
+string(JOIN "" table ${files})
+file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/embedded/page_files.inc CONTENT "${table}")

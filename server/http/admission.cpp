@@ -1,10 +1,10 @@
-#include "readback/http/admission.h"
+#include "admission.h"
 
 #include <algorithm>
 #include <sstream>
 
-#include "readback/codec/text.h"
-#include "readback/http/viewer/page.h"
+#include "readback/base/url.h"
+#include "viewer/page.h"
 
 namespace readback::http {
 namespace {
@@ -18,16 +18,15 @@ std::vector<std::string> subprotocolsOf(const Request& request) {
   return names;
 }
 
-/// What a browser needs before it can send a token. None of it tells of any surface.
+/// The paths that need no token, because a browser loads them first. None reveals anything about a
+/// surface.
 bool isPublic(const Request& request) {
   return isPreflight(request) || request.path == "/v1/readback.js" ||
          viewer::pageFile(request.path);
 }
 
-tl::unexpected<Response> turnAway(const Error& error, Status status, const Headers& advice = {}) {
-  Response response = errorResponse(error, status);
-  response.headers.insert(response.headers.end(), advice.begin(), advice.end());
-  return tl::unexpected<Response>(std::move(response));
+tl::unexpected<Response> refuse(const Error& error, Status status, const Headers& advice = {}) {
+  return tl::unexpected(errorResponse(error, status, advice));
 }
 
 }  // namespace
@@ -43,23 +42,24 @@ bool isHealthCheck(const Request& request) {
 std::string tokenOf(const Request& request) {
   constexpr std::string_view kPrefix = "bearer.";
   for (const std::string& name : subprotocolsOf(request)) {
-    if (name.starts_with(kPrefix)) return codec::percentDecoded(name.substr(kPrefix.size()));
+    if (name.starts_with(kPrefix)) return percentDecoded(name.substr(kPrefix.size()));
   }
   return access::bearerOf(request.header("authorization"));
 }
 
-tl::expected<std::optional<access::Role>, Response> admit(const Site& site, const Request& request,
+tl::expected<std::optional<access::Role>, Response> admit(const ServerState& server,
+                                                          const Request& request,
                                                           const std::string& host, bool certified) {
-  if (const Result<> passed = site.gate.admit(request); !passed)
-    return turnAway(passed.error(), Status::Forbidden);
+  if (const Result<> passed = server.origins.admit(request); !passed)
+    return refuse(passed.error(), Status::Forbidden);
   if (isHealthCheck(request)) return std::nullopt;
-  if (const Result<> paced = site.policy->pace(host); !paced)
-    return turnAway(paced.error(), Status::TooManyRequests, {{"Retry-After", "1"}});
+  if (const Result<> rateLimited = server.policy->countRequest(host); !rateLimited)
+    return refuse(rateLimited.error(), Status::TooManyRequests, {{"Retry-After", "1"}});
   if (isPublic(request)) return std::nullopt;
-  const auto role = site.policy->admit({tokenOf(request), certified}, access::Role::ReadOnly);
+  const auto role = server.policy->admit({tokenOf(request), certified}, access::Role::ReadOnly);
   if (role) return *role;
-  return turnAway(role.error(), Status::Unauthorized,
-                  {{"WWW-Authenticate", R"(Bearer realm="readback")"}});
+  return refuse(role.error(), Status::Unauthorized,
+                {{"WWW-Authenticate", R"(Bearer realm="readback")"}});
 }
 
 }  // namespace readback::http

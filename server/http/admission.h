@@ -5,7 +5,7 @@
 
 #include "readback/access/policy.h"
 #include "readback/http/message.h"
-#include "readback/http/site.h"
+#include "readback/http/server_state.h"
 
 // The policy, as HTTP applies it.
 
@@ -26,7 +26,8 @@ std::string tokenOf(const Request& request);
 
 /// Every request passes here before it is routed. Gives the sender's role, which is empty for what
 /// is open to all, or else the refusal.
-tl::expected<std::optional<access::Role>, Response> admit(const Site& site, const Request& request,
+tl::expected<std::optional<access::Role>, Response> admit(const ServerState& server,
+                                                          const Request& request,
                                                           const std::string& host, bool certified);
 
 }  // namespace readback::http

@@ -7,11 +7,11 @@
 #include <deque>
 #include <functional>
 
-#include "readback/http/admission.h"
+#include "admission.h"
 #include "readback/http/connection.h"
-#include "readback/http/stream.h"
 #include "readback/http/websocket.h"
 #include "readback/service/metrics.h"
+#include "stream.h"
 
 // For connection.cpp alone.
 
@@ -60,9 +60,9 @@ class BeastSocket : public Connection,
     void operator()(error_code error, std::size_t = 0) const { step(error); }
   };
 
-  BeastSocket(std::shared_ptr<const Site> site, Socket socket, SSL* session)
-      : site_(std::move(site)),
-        deadline_(site_->service.loop()),
+  BeastSocket(std::shared_ptr<const ServerState> server, Socket socket, SSL* session)
+      : server_(std::move(server)),
+        deadline_(server_->service.loop()),
         webSocket_(std::move(socket), session) {}
 
   template <class Self>
@@ -70,7 +70,7 @@ class BeastSocket : public Connection,
     return {std::bind_front(step, std::static_pointer_cast<Self>(shared_from_this()))};
   }
 
-  const Limits& limits() const { return site_->limits; }
+  const Limits& limits() const { return server_->limits; }
   Stream& stream() { return webSocket_.next_layer(); }
   Socket& socket() { return beast::get_lowest_layer(webSocket_); }
 
@@ -93,7 +93,7 @@ class BeastSocket : public Connection,
     webSocket_.async_accept(request, std::move(accepted));
   }
 
-  std::shared_ptr<const Site> site_;
+  std::shared_ptr<const ServerState> server_;
   service::Timer deadline_;
   beast::flat_buffer input_;
 

@@ -1,4 +1,4 @@
-#include "readback/http/body.h"
+#include "body.h"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -9,7 +9,7 @@
 #include <filesystem>
 
 #include "readback/output/json.h"
-#include "readback/service/chunker.h"
+#include "readback/service/readers/chunker.h"
 
 namespace readback::http {
 namespace {
@@ -22,16 +22,16 @@ Piece pieceOf(Bytes bytes, bool last) {
   return {*owner, owner, last};
 }
 
-/// Of one of the reads alone.
-service::Chunker chunkerOf(const service::Delivery& delivery, std::size_t read) {
-  const service::Plans alone{{delivery.plans->reads[read]}};
-  return service::Chunker({delivery.frame, std::make_shared<const service::Plans>(alone)});
+/// A frame with the plan of only one of its reads.
+service::Chunker chunkerOf(const service::ReadyFrame& ready, std::size_t read) {
+  const service::ReadPlans alone{{ready.plans->reads[read]}};
+  return service::Chunker({ready.frame, std::make_shared<const service::ReadPlans>(alone)});
 }
 
 class ExactBody final : public Body {
  public:
-  explicit ExactBody(const service::Delivery& delivery)
-      : chunker_(delivery), length_(delivery.plans->reads.front().footprint().size) {}
+  explicit ExactBody(const service::ReadyFrame& ready)
+      : chunker_(ready), length_(ready.plans->reads.front().footprint().size) {}
 
   Result<std::optional<Piece>> advance() override {
     service::Chunk chunk = chunker_.next();
@@ -46,20 +46,20 @@ class ExactBody final : public Body {
 
 class StatisticsBody final : public Body {
  public:
-  explicit StatisticsBody(service::Delivery delivery) : delivery_(std::move(delivery)) {}
+  explicit StatisticsBody(service::ReadyFrame ready) : readyFrame_(std::move(ready)) {}
 
   Result<std::optional<Piece>> advance() override {
-    const auto header = service::headerOf(delivery_.plans->reads.front(), *delivery_.frame);
+    const auto header = service::headerOf(readyFrame_.plans->reads.front(), *readyFrame_.frame);
     return textPiece(output::asJson(header));
   }
   std::optional<std::uint64_t> length() const override { return std::nullopt; }
 
  private:
-  service::Delivery delivery_;
+  service::ReadyFrame readyFrame_;
 };
 
 /// Holds what an encoder has written until it is sent.
-class Spool : public codec::Sink {
+class Spool : public image::Sink {
  public:
   /// The next piece, if one is ready. `complete` says that the encoder has finished.
   virtual Result<std::optional<Piece>> take(bool complete) = 0;
@@ -99,7 +99,7 @@ class FileSpool final : public Spool {
     while (!bytes.empty()) {
       const ssize_t count =
           ::pwrite(file_.get(), bytes.data(), bytes.size(), static_cast<off_t>(written_));
-      if (count < 0) return frame::systemFailure("write to the server's temporary folder");
+      if (count < 0) return systemFailure("write to the server's temporary folder");
       bytes = bytes.subspan(count);
       written_ += count;
     }
@@ -116,7 +116,7 @@ class FileSpool final : public Spool {
     Bytes bytes(std::min<std::uint64_t>(kChunkBytes, size_ - taken_));
     if (::pread(file_.get(), bytes.data(), bytes.size(), static_cast<off_t>(taken_)) !=
         std::ssize(bytes)) {
-      return frame::systemFailure("read from the server's temporary folder");
+      return systemFailure("read from the server's temporary folder");
     }
     taken_ += bytes.size();
     return pieceOf(std::move(bytes), taken_ == size_);
@@ -144,14 +144,14 @@ class FileSpool final : public Spool {
   Result<> open() {
     std::error_code missing;
     std::string path = std::filesystem::temp_directory_path(missing) / "readback-XXXXXX";
-    if (!missing) file_ = frame::Descriptor(::mkostemp(path.data(), O_CLOEXEC));
-    if (!file_) return frame::systemFailure("create a file in the server's $TMPDIR");
+    if (!missing) file_ = Descriptor(::mkostemp(path.data(), O_CLOEXEC));
+    if (!file_) return systemFailure("create a file in the server's $TMPDIR");
     ::unlink(path.c_str());
     return {};
   }
 
   std::uint64_t limit_;
-  frame::Descriptor file_;
+  Descriptor file_;
   std::uint64_t size_ = 0;
   std::uint64_t written_ = 0;
   std::uint64_t taken_ = 0;
@@ -159,12 +159,12 @@ class FileSpool final : public Spool {
 
 class PictureBody final : public Body {
  public:
-  PictureBody(codec::Picture picture, std::optional<std::int32_t> maxSide,
-              const service::Delivery& delivery, std::unique_ptr<Spool> spool)
+  PictureBody(image::Picture picture, std::optional<std::int32_t> maxSide,
+              const service::ReadyFrame& ready, std::unique_ptr<Spool> spool)
       : picture_(std::move(picture)), maxSide_(maxSide), spool_(std::move(spool)) {
-    const std::vector<pixel::ReadPlan>& reads = delivery.plans->reads;
+    const std::vector<pixel::ReadPlan>& reads = ready.plans->reads;
     for (std::size_t i = 0; i < reads.size(); ++i)
-      layers_.push_back({chunkerOf(delivery, i), static_cast<double>(reads[i].footprint().size)});
+      layers_.push_back({chunkerOf(ready, i), static_cast<double>(reads[i].footprint().size)});
   }
 
   Result<std::optional<Piece>> advance() override {
@@ -184,8 +184,8 @@ class PictureBody final : public Body {
 
   Result<> encodeChunk() {
     if (!writer_) {
-      writer_ = RB_TRY(maxSide_ ? codec::PictureWriter::thumbnail(picture_, *maxSide_, *spool_)
-                                : codec::PictureWriter::create(picture_, *spool_));
+      writer_ = RB_TRY(maxSide_ ? image::PictureWriter::thumbnail(picture_, *maxSide_, *spool_)
+                                : image::PictureWriter::create(picture_, *spool_));
     }
     // Rows wait in memory for the layer that is furthest behind.
     const auto layer = std::ranges::min_element(layers_, {}, &Layer::progress);
@@ -198,10 +198,10 @@ class PictureBody final : public Body {
     return writer_->write(chunk.bytes, layer - layers_.begin());
   }
 
-  codec::Picture picture_;
+  image::Picture picture_;
   std::optional<std::int32_t> maxSide_;
   std::unique_ptr<Spool> spool_;
-  std::optional<codec::PictureWriter> writer_;
+  std::optional<image::PictureWriter> writer_;
   /// Empty once the file is complete, which lets the frame go.
   std::vector<Layer> layers_;
 };
@@ -210,10 +210,10 @@ class PictureBody final : public Body {
 class CheckedBody final : public Body {
  public:
   CheckedBody(std::unique_ptr<Body> body, const output::OutputPlan& plan,
-              const service::Delivery& delivery)
-      : body_(std::move(body)), frame_(delivery.frame->number), warnings_(plan.warnings) {
+              const service::ReadyFrame& ready)
+      : body_(std::move(body)), frame_(ready.frame->number), warnings_(plan.warnings) {
     for (std::size_t i = 0; i < plan.reads.size(); ++i)
-      checks_.push_back({{plan.layouts[i], plan.pixelWarnings[i]}, chunkerOf(delivery, i)});
+      checks_.push_back({{plan.layouts[i], plan.pixelWarnings[i]}, chunkerOf(ready, i)});
   }
 
   Result<std::optional<Piece>> advance() override {
@@ -238,21 +238,20 @@ class CheckedBody final : public Body {
 };
 
 std::unique_ptr<Body> pixelsBody(const Query& query, const output::OutputPlan& plan,
-                                 const service::Delivery& delivery, std::uint64_t spoolBytes) {
-  if (!query.wanted.kind) return std::make_unique<ExactBody>(delivery);
+                                 const service::ReadyFrame& ready, std::uint64_t spoolBytes) {
+  if (!query.wanted.kind) return std::make_unique<ExactBody>(ready);
   std::unique_ptr<Spool> spool = std::make_unique<MemorySpool>();
-  if (codec::needsSeek(*query.wanted.kind)) spool = std::make_unique<FileSpool>(spoolBytes);
-  return std::make_unique<PictureBody>(plan.pictures.front(), query.maxSide, delivery,
+  if (query.wanted.format().seeks) spool = std::make_unique<FileSpool>(spoolBytes);
+  return std::make_unique<PictureBody>(plan.pictures.front(), query.maxSide, ready,
                                        std::move(spool));
 }
 
 }  // namespace
 
 std::unique_ptr<Body> Body::create(const Query& query, const output::OutputPlan& plan,
-                                   const service::Delivery& delivery, std::uint64_t spoolBytes) {
-  if (query.wanted.files == 0) return std::make_unique<StatisticsBody>(delivery);
-  return std::make_unique<CheckedBody>(pixelsBody(query, plan, delivery, spoolBytes), plan,
-                                       delivery);
+                                   const service::ReadyFrame& ready, std::uint64_t spoolBytes) {
+  if (query.wanted.files == 0) return std::make_unique<StatisticsBody>(ready);
+  return std::make_unique<CheckedBody>(pixelsBody(query, plan, ready, spoolBytes), plan, ready);
 }
 
 }  // namespace readback::http

@@ -3,9 +3,9 @@
 #include <memory>
 #include <optional>
 
+#include "query.h"
 #include "readback/http/message.h"
-#include "readback/http/query.h"
-#include "readback/service/reader.h"
+#include "readback/service/readers/reader.h"
 
 namespace readback::http {
 
@@ -13,9 +13,9 @@ namespace readback::http {
 /// the same small amount of memory. It runs off the loop, on one thread at a time.
 class Body {
  public:
-  /// `plan` is that of the query, for this delivery's layout.
+  /// `plan` is that of the query, for this ready's layout.
   static std::unique_ptr<Body> create(const Query& query, const output::OutputPlan& plan,
-                                      const service::Delivery& delivery, std::uint64_t spoolBytes);
+                                      const service::ReadyFrame& ready, std::uint64_t spoolBytes);
   virtual ~Body() = default;
 
   /// Does a short stretch of work, which may or may not complete a piece.

@@ -2,18 +2,18 @@
 
 #include "readback/http/connection.h"
 
-#include <boost/algorithm/string/case_conv.hpp>
 #include <boost/beast/http/buffer_body.hpp>
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
 #include <poll.h>
 
+#include "admission.h"
+#include "beast_socket.h"
 #include "readback/access/port.h"
-#include "readback/http/admission.h"
-#include "readback/http/beast_socket.h"
-#include "readback/http/routes.h"
+#include "readback/base/text.h"
 #include "readback/service/metrics.h"
+#include "routes.h"
 
 namespace readback::http {
 namespace {
@@ -40,8 +40,8 @@ Request requestOf(const beast::http::request<beast::http::string_body>& message)
                   .query = mark == std::string::npos ? "" : target.substr(mark + 1),
                   .upgrade = beast::websocket::is_upgrade(message)};
   for (const auto& field : message) {
-    const auto [entry, first] = request.headers.try_emplace(
-        boost::algorithm::to_lower_copy(std::string(field.name_string())));
+    const auto [entry, first] =
+        request.headers.try_emplace(lowerCase(std::string(field.name_string())));
     entry->second += (first ? "" : ",") + std::string(field.value());
   }
   return request;
@@ -50,9 +50,9 @@ Request requestOf(const beast::http::request<beast::http::string_body>& message)
 /// Takes requests and answers them, one at a time, until one of them asks for a WebSocket.
 class BeastConnection final : public BeastSocket {
  public:
-  BeastConnection(const std::shared_ptr<const Site>& site, Socket socket, std::string host,
+  BeastConnection(const std::shared_ptr<const ServerState>& server, Socket socket, std::string host,
                   bool surplus)
-      : BeastSocket(site, std::move(socket), newSession(*site->policy)),
+      : BeastSocket(server, std::move(socket), newSession(*server->policy)),
         host_(std::move(host)),
         surplus_(surplus) {}
 
@@ -106,13 +106,13 @@ class BeastConnection final : public BeastSocket {
 
   /// Cuts the response or the WebSocket when its token is revoked.
   void watchToken(access::Role role) {
-    const auto revoked = [&service = site_->service, weak = weak_from_this()](const Error&) {
+    const auto revoked = [&service = server_->service, weak = weak_from_this()](const Error&) {
       service.post([weak] {
         if (const auto self = weak.lock()) self->cut();
       });
     };
-    watch_ = site_->policy->watch(tokenOf(request_),
-                                  request_.upgrade ? role : access::Role::ReadOnly, revoked);
+    watch_ = server_->policy->watch(tokenOf(request_),
+                                    request_.upgrade ? role : access::Role::ReadOnly, revoked);
   }
 
   void onRequest(error_code error) {
@@ -124,12 +124,12 @@ class BeastConnection final : public BeastSocket {
       return !self || (std::chrono::steady_clock::now() - asked > kHalfOpenTime && self->hungUp());
     };
     if (surplus_ && !isHealthCheck(request_))
-      return respond(errorResponse(site_->policy->tooManyConnections()));
-    const auto admitted = admit(*site_, request_, host_, certified_);
+      return respond(errorResponse(server_->policy->tooManyConnections()));
+    const auto admitted = admit(*server_, request_, host_, certified_);
     if (!admitted) return respond(admitted.error());
     const std::optional<access::Role> role = *admitted;
     if (role) watchToken(*role);
-    route(*site_, request_, role.value_or(access::Role::ReadOnly),
+    route(*server_, request_, role.value_or(access::Role::ReadOnly),
           std::bind_front(&BeastConnection::respond, self()));
   }
 
@@ -156,7 +156,7 @@ class BeastConnection final : public BeastSocket {
 
     auto& message = reply.message;
     message.result(static_cast<unsigned>(reply.response.status));
-    for (const Headers& headers : {reply.response.headers, site_->gate.headersFor(request_)}) {
+    for (const Headers& headers : {reply.response.headers, server_->origins.headersFor(request_)}) {
       for (const auto& [name, value] : headers) message.insert(name, value);
     }
     http::Piece first = std::move(reply.response.first);
@@ -238,16 +238,16 @@ class BeastConnection final : public BeastSocket {
 
 }  // namespace
 
-std::weak_ptr<Connection> Connection::start(const std::shared_ptr<const Site>& site,
-                                            frame::Descriptor socket, bool surplus) {
+std::weak_ptr<Connection> Connection::start(const std::shared_ptr<const ServerState>& server,
+                                            Descriptor socket, bool surplus) {
   std::string host = access::peerOf(socket);
-  Socket adopted(site->service.loop().context());
+  Socket adopted(server->service.loop().context());
   // Nothing here asks the socket for its addresses, so the protocol's version does not matter.
   error_code error;
   if (adopted.assign(asio::ip::tcp::v4(), socket.get(), error)) return {};
   socket.release();
   const auto connection =
-      std::make_shared<BeastConnection>(site, std::move(adopted), std::move(host), surplus);
+      std::make_shared<BeastConnection>(server, std::move(adopted), std::move(host), surplus);
   connection->begin();
   return connection;
 }

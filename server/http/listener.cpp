@@ -13,16 +13,16 @@ constexpr int kUnsentBytes = 256 << 10;
 
 }  // namespace
 
-Listener::Listener(Site site, frame::Descriptor socket)
-    : site_(std::make_shared<const Site>(std::move(site))) {
-  service::Loop& loop = site_->service.loop();
+Listener::Listener(ServerState server, Descriptor socket)
+    : server_(std::make_shared<const ServerState>(std::move(server))) {
+  service::Loop& loop = server_->service.loop();
   access::runAndWait(loop, [&] {
     acceptor_.emplace(loop, std::move(socket), std::bind_front(&Listener::admit, this));
   });
 }
 
 Listener::~Listener() {
-  access::runAndWait(site_->service.loop(), [this] {
+  access::runAndWait(server_->service.loop(), [this] {
     acceptor_.reset();
     for (const auto& each : connections_) {
       if (const auto connection = each.lock()) connection->cut();
@@ -30,13 +30,14 @@ Listener::~Listener() {
   });
 }
 
-void Listener::admit(frame::Descriptor socket) {
+void Listener::admit(Descriptor socket) {
   std::erase_if(connections_, [](const auto& each) { return each.expired(); });
-  const std::size_t limit = site_->policy->settings().maxConnections;
+  const std::size_t limit = server_->policy->settings().maxConnections;
   if (connections_.size() >= limit + access::kMaxSurplus) return;
   access::setOption(socket, IPPROTO_TCP, TCP_NODELAY);
   access::setOption(socket, IPPROTO_TCP, TCP_NOTSENT_LOWAT, kUnsentBytes);
-  connections_.push_back(Connection::start(site_, std::move(socket), connections_.size() >= limit));
+  connections_.push_back(
+      Connection::start(server_, std::move(socket), connections_.size() >= limit));
 }
 
 }  // namespace readback::http

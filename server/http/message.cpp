@@ -14,7 +14,6 @@ std::pair<const char*, Status> describe(ErrorCode code) {
     case ErrorCode::Busy: return {"BUSY", Status::Unavailable};
     case ErrorCode::Timeout: return {"TIMEOUT", Status::Timeout};
     case ErrorCode::Cancelled: return {"CANCELLED", Status::Unavailable};
-    case ErrorCode::Unavailable: return {"UNAVAILABLE", Status::Unavailable};
     case ErrorCode::Unauthenticated: return {"UNAUTHENTICATED", Status::Unauthorized};
     case ErrorCode::Forbidden: return {"FORBIDDEN", Status::Forbidden};
     case ErrorCode::InvalidEnum: return {"INVALID_ENUM", Status::BadRequest};
@@ -22,8 +21,8 @@ std::pair<const char*, Status> describe(ErrorCode code) {
     case ErrorCode::InvalidOperation: return {"INVALID_OPERATION", Status::BadRequest};
     case ErrorCode::InvalidFramebufferOperation:
       return {"INVALID_FRAMEBUFFER_OPERATION", Status::BadRequest};
+    default: return {"UNAVAILABLE", Status::Unavailable};
   }
-  return {"UNAVAILABLE", Status::Unavailable};
 }
 
 }  // namespace
@@ -47,7 +46,7 @@ Response textResponse(std::string contentType, std::string body) {
           .first = textPiece(std::move(body))};
 }
 
-Response errorResponse(const Error& error, std::optional<Status> status) {
+Response errorResponse(const Error& error, std::optional<Status> status, const Headers& advice) {
   using Json = nlohmann::ordered_json;
   const auto [code, fitting] = describe(error.code);
   const Json json{{"code", code},
@@ -57,6 +56,7 @@ Response errorResponse(const Error& error, std::optional<Status> status) {
   Response response = textResponse(
       "application/json",
       json.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + '\n');
+  response.headers.insert(response.headers.end(), advice.begin(), advice.end());
   response.status = status.value_or(fitting);
   return response;
 }

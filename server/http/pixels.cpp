@@ -1,31 +1,24 @@
-#include "readback/http/pixels.h"
+#include "pixels.h"
 
-#include "readback/http/body.h"
+#include "body.h"
 #include "readback/pixel/names.h"
 
 namespace readback::http {
 namespace {
 
-const char* contentTypeOf(const output::Wanted& wanted) {
-  if (wanted.files == 0) return "application/json";
-  if (wanted.kind == codec::FileKind::Png) return "image/png";
-  if (wanted.kind == codec::FileKind::Jpeg) return "image/jpeg";
-  if (wanted.kind == codec::FileKind::Exr) return "image/x-exr";
-  return "application/octet-stream";
-}
-
-Headers headersFor(const output::Wanted& wanted, const output::OutputPlan& plan,
-                   const service::Delivery& delivery) {
-  Headers headers{{"Content-Type", contentTypeOf(wanted)}};
+Headers headersFor(const output::OutputRequest& wanted, const output::OutputPlan& plan,
+                   const service::ReadyFrame& ready) {
+  const std::string_view type = wanted.files == 0 ? "application/json" : wanted.format().mediaType;
+  Headers headers{{"Content-Type", std::string(type)}};
   const auto add = [&](std::string_view name, const auto& value) {
     headers.emplace_back(fmt::format("Readback-{}", name), fmt::format("{}", value));
   };
-  add("Frame", delivery.frame->number);
+  add("Frame", ready.frame->number);
   add("Width", plan.size.width);
   add("Height", plan.size.height);
   if (wanted.kind || wanted.files == 0) return headers;
 
-  const pixel::Footprint& footprint = delivery.plans->reads.front().footprint();
+  const pixel::Footprint& footprint = ready.plans->reads.front().footprint();
   add("Format", pixel::nameOf(plan.reads.front().format));
   add("Type", pixel::nameOf(plan.reads.front().type));
   add("Offset", footprint.offset);
@@ -90,13 +83,13 @@ class Read : public std::enable_shared_from_this<Read> {
 
   Result<> start(const std::string& name) {
     const frame::SurfaceInfo info = RB_TRY(service_.find(name))->info();
-    subject_ = output::Subject::of(info);
+    traits_ = output::SurfaceTraits::of(info);
     warnings_ = info.warnings;
-    if (!subject_.needsLabels(query_.wanted.passes)) return order(name);
+    if (!traits_.needsLabels(query_.wanted.passes)) return order(name);
     RB_TRY(service_.findDrawable(name))
         ->labels([self = shared_from_this(), name](Result<std::vector<std::string>> labels) {
           self->orRefuse(labels.and_then([&](std::vector<std::string>& names) {
-            self->subject_.labels = std::move(names);
+            self->traits_.labels = std::move(names);
             return self->order(name);
           }));
         });
@@ -105,7 +98,7 @@ class Read : public std::enable_shared_from_this<Read> {
 
  private:
   Result<> order(const std::string& name) {
-    plan_ = RB_TRY(output::OutputPlan::create(query_.wanted, subject_));
+    plan_ = RB_TRY(output::OutputPlan::create(query_.wanted, traits_));
     const auto reader = RB_TRY(service_.read(
         {.surface = name, .reads = plan_.reads, .time = query_.time, .viewing = query_.shown}));
     const auto patience = service_.settings().renderTimeout + limits_.frameTime;
@@ -116,24 +109,24 @@ class Read : public std::enable_shared_from_this<Read> {
       }
     });
     // A reader calls back once, whatever happens, and keeps itself alive until then.
-    reader->next([self = shared_from_this(), reader](Result<service::Delivery> delivery) {
+    reader->next([self = shared_from_this(), reader](Result<service::ReadyFrame> ready) {
       self->deadline_.cancel();
-      self->service_.post([reader] {});  // It must outlive this call of its own.
-      self->orRefuse(delivery.and_then(std::bind_front(&Read::send, self)));
+      self->service_.post([reader] {});  // Keeps the reader alive until its callback has returned.
+      self->orRefuse(ready.and_then(std::bind_front(&Read::send, self)));
     });
     return {};
   }
 
-  Result<> send(const service::Delivery& delivery) {
+  Result<> send(const service::ReadyFrame& ready) {
     // A captured window may have been resized meanwhile.
-    if (delivery.plans->reads.front().size() != plan_.size) {
-      subject_.layout.size = delivery.plans->layout.size;
-      plan_ = RB_TRY(output::OutputPlan::create(query_.wanted, subject_));
+    if (ready.plans->reads.front().size() != plan_.size) {
+      traits_.layout.size = ready.plans->layout.size;
+      plan_ = RB_TRY(output::OutputPlan::create(query_.wanted, traits_));
     }
-    const std::shared_ptr body = Body::create(query_, plan_, delivery, limits_.spoolBytes);
-    // Once pieces are sent, it is the sending that finds the client gone.
+    const std::shared_ptr body = Body::create(query_, plan_, ready, limits_.spoolBytes);
+    // After the first piece, a failed write shows that the client has gone, so no check is needed.
     Response response{
-        .headers = headersFor(query_.wanted, plan_, delivery),
+        .headers = headersFor(query_.wanted, plan_, ready),
         .more = std::bind_front(nextPiece, std::ref(service_), body, std::function<bool()>())};
     // The status waits for the first piece, so that an early failure can still be told.
     nextPiece(
@@ -156,9 +149,9 @@ class Read : public std::enable_shared_from_this<Read> {
   std::function<bool()> abandoned_;
   Respond respond_;
   service::Timer deadline_;
-  output::Subject subject_;
+  output::SurfaceTraits traits_;
   output::OutputPlan plan_;
-  /// The surface's.
+  /// The surface's warnings.
   std::vector<std::string> warnings_;
 };
 

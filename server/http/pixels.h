@@ -2,8 +2,8 @@
 
 #include <string>
 
+#include "query.h"
 #include "readback/http/message.h"
-#include "readback/http/query.h"
 #include "readback/http/settings.h"
 #include "readback/service/service.h"
 

@@ -1,17 +1,19 @@
-#include "readback/http/query.h"
+#include "query.h"
 
 #include <algorithm>
-#include <array>
 #include <functional>
 
-#include "readback/codec/text.h"
+#include "readback/base/text.h"
+#include "readback/base/url.h"
 #include "readback/pixel/settings.h"
-#include "readback/pixel/text.h"
 
 namespace readback::http {
 namespace {
 
-using codec::FileKind;
+using image::FileFormat;
+using output::into;
+
+constexpr std::string_view kStem = "pixels";
 
 /// The parameters of one query, which put their values into it.
 class Parameters {
@@ -40,7 +42,7 @@ class Parameters {
   }
 
   Result<> apply(std::string_view name, std::string_view value) const {
-    const std::size_t index = RB_TRY(pixel::findName("parameter", name, names_));
+    const std::size_t index = RB_TRY(findName("parameter", name, names_));
     return appliers_[index](value).map_error([&](Error error) {
       if (!error.field.empty()) return error;
       error.field = names_[index];
@@ -55,25 +57,17 @@ class Parameters {
   static Result<bool> parseSwitch(std::string_view text) {
     if (text.empty() || text == "1" || text == "true") return true;
     if (text == "0" || text == "false") return false;
-    return fail(ErrorCode::BadInput, "{} is neither 1 nor 0", pixel::quote(text));
+    return fail(ErrorCode::BadInput, "{} is neither 1 nor 0", quote(text));
   }
 
   static Result<std::int32_t> parseSide(std::string_view text) {
-    if (const auto side = output::numberIn<std::int32_t>(text); side > 0) return *side;
-    return fail(ErrorCode::BadInput, "{} is not a number of pixels, such as 256",
-                pixel::quote(text));
+    if (const auto side = numberIn<std::int32_t>(text); side > 0) return *side;
+    return fail(ErrorCode::BadInput, "{} is not a number of pixels, such as 256", quote(text));
   }
 
   static Apply whenOn(const Apply& apply) {
     return [apply](std::string_view text) -> Result<> {
       return RB_TRY(parseSwitch(text)) ? apply(text) : Result<>();
-    };
-  }
-
-  template <class Target, class Value>
-  static Apply into(Target& target, Result<Value> (*parse)(std::string_view)) {
-    return [&target, parse](std::string_view text) {
-      return parse(text).map([&](const Value& value) { target = value; });
     };
   }
 
@@ -86,22 +80,19 @@ class Parameters {
   std::vector<Apply> appliers_;
 };
 
-Result<output::Wanted> wantedIn(std::string_view file) {
-  constexpr std::string_view kStem = "pixels";
-  if (file == "statistics") return output::Wanted{.files = 0};
-  if (file == "pixels.raw") return output::Wanted{};
+Result<output::OutputRequest> wantedIn(std::string_view file) {
+  if (file == "statistics") return output::OutputRequest{.files = 0};
   if (file.starts_with(kStem)) {
-    if (const auto kind = codec::fileKindOf(file.substr(kStem.size())))
-      return output::Wanted{.kind = kind};
+    if (const FileFormat* format = image::findFormat(file.substr(kStem.size())))
+      return output::OutputRequest{.kind = format->kind};
   }
-  return fail(ErrorCode::NotFound,
-              "a surface has no {}; it has pixels.png, .jpg, .exr, .npy and .raw, and statistics",
-              pixel::quote(file));
+  return fail(ErrorCode::NotFound, "a surface has no {}; ask for statistics, {}", quote(file),
+              image::listExtensions({}, kStem));
 }
 
 /// Refuses parameters that make no sense together.
 Result<> check(const Query& query) {
-  const output::Wanted& wanted = query.wanted;
+  const output::OutputRequest& wanted = query.wanted;
   const auto& histogram = wanted.read.request.transfer.histogram;
   const auto& minmax = wanted.read.request.transfer.minmax;
   const auto refused = [](const char* field, const char* message) {
@@ -111,14 +102,20 @@ Result<> check(const Query& query) {
     return refused("set", "there is nothing to measure; add MINMAX=1 or HISTOGRAM=256");
   if (wanted.files > 0 && ((histogram && histogram->sink) || (minmax && minmax->sink)))
     return refused("set", "a sink leaves no pixels; ask for statistics, or leave out the sink");
-  if (wanted.passes.size() > 1 && wanted.kind != FileKind::Exr)
-    return refused("pass", "only pixels.exr holds several passes; ask for one at a time");
-  if (wanted.quality && wanted.kind != FileKind::Jpeg)
-    return refused("quality", "quality is for pixels.jpg; the other kinds lose nothing");
-  if (wanted.read.toSrgb && !output::isDisplayed(wanted.kind))
-    return refused("to-srgb", "to-srgb is for pixels.png and pixels.jpg; the others keep values");
-  if (query.maxSide && !output::isDisplayed(wanted.kind))
-    return refused("max", "max is for pixels.png and pixels.jpg; the other kinds are exact");
+  const auto onlyFor = [&](const char* name, bool given,
+                           const image::FormatFilter& takes) -> Result<> {
+    if (!given || takes(wanted.format())) return {};
+    return withField(name, fail(ErrorCode::BadInput, "{} is for {}; leave it out", name,
+                                listExtensions(takes, kStem)));
+  };
+  if (wanted.passes.size() > 1 && !wanted.format().linear()) {
+    return withField(
+        "pass", fail(ErrorCode::BadInput, "only {} holds several passes; ask for one at a time",
+                     listExtensions(&FileFormat::linear, kStem)));
+  }
+  RB_TRY(onlyFor("quality", wanted.quality.has_value(), &FileFormat::lossy));
+  RB_TRY(onlyFor("to-srgb", wanted.read.toSrgb, &FileFormat::displayed));
+  RB_TRY(onlyFor("max", query.maxSide.has_value(), &FileFormat::displayed));
   if (query.shown && query.time)
     return refused("frame", "shown and frame both choose the frame; give one");
   return {};
@@ -131,18 +128,11 @@ Result<Query> parseQuery(std::string_view file, std::string_view query) {
     return fail(ErrorCode::OverLimit, "a query has at most {} parameters", kMaxParameters);
 
   Query result{RB_TRY(wantedIn(file))};
+  result.wanted.syntax = output::Syntax::Query;
   std::optional<std::int64_t> frame;
   double fps = frame::FrameTime{}.fps;
   const Parameters parameters(result, frame, fps);
-  for (std::size_t start = 0; start < query.size();) {
-    const std::string_view pair = query.substr(start, query.find('&', start) - start);
-    start += pair.size() + 1;
-    if (pair.empty()) continue;
-    // No value has a space in it, so "+" stays a sign.
-    const std::size_t sign = pair.find('=');
-    RB_TRY(parameters.apply(codec::percentDecoded(pair.substr(0, sign)),
-                            sign == pair.npos ? "" : codec::percentDecoded(pair.substr(sign + 1))));
-  }
+  for (const auto& [name, value] : queryParameters(query)) RB_TRY(parameters.apply(name, value));
   if (frame) result.time = {*frame, fps};
   if (result.shown) result.wanted.read.request.resolve = true;
   RB_TRY(check(result));

@@ -12,7 +12,7 @@ inline constexpr std::size_t kMaxParameters = 256;
 
 /// What a URL asks of a surface.
 struct Query {
-  output::Wanted wanted;
+  output::OutputRequest wanted;
   /// The frame to draw first.
   std::optional<frame::FrameTime> time;
   /// What viewers see, read without disturbing them.

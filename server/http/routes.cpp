@@ -1,14 +1,14 @@
-#include "readback/http/routes.h"
+#include "routes.h"
 
 #include <nlohmann/json.hpp>
 
-#include "readback/codec/text.h"
-#include "readback/http/pixels.h"
-#include "readback/http/viewer/page.h"
-#include "readback/http/viewer/session.h"
+#include "pixels.h"
+#include "readback/base/text.h"
+#include "readback/base/unicode.h"
+#include "readback/base/url.h"
 #include "readback/output/json.h"
-#include "readback/pixel/text.h"
-#include "readback/proto/text.h"
+#include "viewer/page.h"
+#include "viewer/session.h"
 
 namespace readback::http {
 namespace {
@@ -22,15 +22,13 @@ constexpr char kModule[] =
     ;
 
 Response refusal(Status status, std::string message, const Headers& advice) {
-  Response response = errorResponse({ErrorCode::BadInput, std::move(message)}, status);
-  response.headers.insert(response.headers.end(), advice.begin(), advice.end());
-  return response;
+  return errorResponse({ErrorCode::BadInput, std::move(message)}, status, advice);
 }
 
 /// What the viewer's page needs to know of the server, and of its user.
-Response introduce(const Site& site, access::Role role) {
-  const nlohmann::ordered_json json{{"grpc", proto::asUtf8(site.grpcAddress)},
-                                    {"tls", !site.policy->settings().tlsCert.empty()},
+Response describeServer(const ServerState& server, access::Role role) {
+  const nlohmann::ordered_json json{{"grpc", asUtf8(server.grpcAddress)},
+                                    {"tls", !server.policy->settings().tlsCert.empty()},
                                     {"role", role == access::Role::Full ? "full" : "read-only"}};
   return textResponse(kJson, json.dump() + '\n');
 }
@@ -50,7 +48,7 @@ Response serveGeneral(const service::Service& service, const std::string& path) 
   return errorResponse(
       {ErrorCode::NotFound,
        fmt::format("there is nothing at {}; the viewer is at / and the list at /v1/surfaces",
-                   pixel::quote(path))});
+                   quote(path))});
 }
 
 Response describe(const service::Service& service, const std::string& name) {
@@ -58,8 +56,8 @@ Response describe(const service::Service& service, const std::string& name) {
   return info ? textResponse(kJson, output::asJson(*info)) : errorResponse(info.error());
 }
 
-Response goLive(service::Service& service, const std::string& name, const Request& request,
-                access::Role role) {
+Response openLiveView(service::Service& service, const std::string& name, const Request& request,
+                      access::Role role) {
   if (request.upgrade)
     return {.upgraded = std::bind_front(viewer::startSession, std::ref(service), name, role)};
   return refusal(Status::UpgradeRequired, "this is the viewer's WebSocket; ask for pixels.png",
@@ -68,30 +66,31 @@ Response goLive(service::Service& service, const std::string& name, const Reques
 
 }  // namespace
 
-void route(const Site& site, const Request& request, access::Role role, const Respond& respond) {
-  service::Service& service = site.service;
+void route(const ServerState& server, const Request& request, access::Role role,
+           const Respond& respond) {
+  service::Service& service = server.service;
   if (isPreflight(request)) {
     return respond({.headers = {{"Access-Control-Allow-Headers", "Authorization"},
                                 {"Access-Control-Max-Age", "600"}}});
   }
   if (request.method != "GET" && request.method != "HEAD") {
     return respond(refusal(Status::MethodNotAllowed,
-                           fmt::format("use GET or HEAD, not {}", pixel::quote(request.method)),
+                           fmt::format("use GET or HEAD, not {}", quote(request.method)),
                            {{"Allow", "GET, HEAD"}}));
   }
-  if (request.path == "/v1/server") return respond(introduce(site, role));
+  if (request.path == "/v1/server") return respond(describeServer(server, role));
   if (!request.path.starts_with(kSurfaces) || request.path == kSurfaces)
     return respond(serveGeneral(service, request.path));
 
   const std::string_view rest = std::string_view(request.path).substr(kSurfaces.size());
   const std::size_t slash = rest.find('/');
-  const std::string name = codec::percentDecoded(rest.substr(0, slash));
+  const std::string name = percentDecoded(rest.substr(0, slash));
   const std::string_view file = slash == rest.npos ? "" : rest.substr(slash + 1);
   if (file.empty()) return respond(describe(service, name));
-  if (file == "live") return respond(goLive(service, name, request, role));
+  if (file == "live") return respond(openLiveView(service, name, request, role));
   Result<Query> query = parseQuery(file, request.query);
   if (!query) return respond(errorResponse(query.error()));
-  servePixels(service, site.limits, name, std::move(*query), request.abandoned, respond);
+  servePixels(service, server.limits, name, std::move(*query), request.abandoned, respond);
 }
 
 }  // namespace readback::http

@@ -4,7 +4,8 @@ set(linked readback::gpu)
 if(READBACK_SANITIZE)
   set(READBACK_SANITIZE "")
   set(linked gpu_without_sanitizer)
-  file(GLOB sources ../frame/*.cpp ../gpu/*.cpp ../pixel/*.cpp)
+  file(GLOB_RECURSE sources ../base/*.cpp ../frame/*.cpp ../gpu/*.cpp ../pixel/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/kernels/[^/]*$")
   add_library(${linked} STATIC ${sources})
   readback_compile_options(${linked})
   readback_position_independent(${linked})
@@ -28,9 +29,9 @@ function(readback_preloaded name)
   add_dependencies(programs ${name})
 endfunction()
 
-readback_preloaded(readback-capture context.cpp gl.cpp hooks.cpp layout.cpp link.cpp program.cpp
-                   state.cpp system.cpp window.cpp)
-readback_position_independent(readback_pixel readback_frame readback_gpu)
+readback_preloaded(readback-capture context.cpp gl.cpp hooks.cpp layout.cpp program.cpp
+                   server_socket.cpp state.cpp system.cpp window.cpp)
+readback_position_independent(readback_base readback_pixel readback_frame readback_gpu)
 # It takes single objects of these, and so needs neither Highway nor libepoxy.
 set_target_properties(readback_pixel readback_gpu PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(readback-capture PRIVATE ${linked})

@@ -51,7 +51,7 @@ constexpr std::array kExempt{"_dri.so",   "libgallium",         "_mesa.so",   "l
                              "libxcb",    "libreadback-capture"};
 
 std::atomic<std::int64_t> swaps = 0;
-/// What swapping threads have waited beyond their frames.
+/// The time that threads which swap have slept beyond their frames.
 std::atomic<Nanoseconds> overrun = 0;
 
 /// 0 if the clocks are real.
@@ -121,7 +121,8 @@ timespec readClock(clockid_t clock) {
   return timespecOf(startOf(clock) + thread.now);
 }
 
-/// One sleep in a frame is pacing, and leaves the clock alone. A second is waiting for the clock.
+/// The first sleep in a frame is taken for frame pacing, and does not advance the clock. Later ones
+/// do.
 void slept(Nanoseconds length) {
   if (length <= 0) return;
   Thread& thread = thisThread();
@@ -241,7 +242,8 @@ int epoll_wait(int set, epoll_event* events, int count, int timeout) {
 }
 
 int pthread_cond_timedwait(pthread_cond_t* condition, pthread_mutex_t* mutex, const timespec* end) {
-  // A condition does not tell which clock it has, but the two are decades apart.
+  // A condition variable does not say which clock it uses, but their values are decades apart, so
+  // the deadline shows it.
   const clockid_t clock = lengthOf(*end) > kWallStart / 2 ? CLOCK_REALTIME : CLOCK_MONOTONIC;
   return waitUntil(RB_FIXED(), clock, end, [=](const timespec* real) {
     return RB_REAL(pthread_cond_timedwait)(condition, mutex, real);

@@ -12,7 +12,7 @@ constexpr std::size_t kRingDepth = 2;
 /// GL has a flag for each kind of error, and a lost context may report its own for ever.
 constexpr int kMaxErrorFlags = 8;
 
-/// Set, it makes a software renderer's transfers take the way of a GPU's.
+/// If this variable is set, a software renderer uses the same transfer path as a GPU. Tests use it.
 constexpr const char* kOverlapVariable = "READBACK_CAPTURE_OVERLAP";
 
 std::atomic<int> keptErrors = 0;
@@ -32,10 +32,10 @@ std::string stringOf(GLenum name) {
 
 }  // namespace
 
-void Delivery::answer(const Result<>& result) const {
+void PendingTransfer::answer(const Result<>& result) const {
   frame::Reply reply{.frame = frame, .buffer = buffer};
   if (!result) reply.error = result.error();
-  link->send(encode(reply));
+  server->send(encode(reply));
 }
 
 Context::~Context() {
@@ -50,9 +50,9 @@ GLenum Context::takeError() {
   return std::exchange(keptError_, GL_NO_ERROR);
 }
 
-void Context::visit(const std::function<void(BorrowedState&)>& work) {
+void Context::withBorrowedState(const std::function<void(BorrowedState&)>& work) {
   loadGl(api_);
-  // An error cannot be put back, so the glGetError hook hands it out.
+  // GL cannot restore a pending error, so it is kept here for the glGetError hook to return.
   if (const GLenum error = clearErrors(); error != GL_NO_ERROR && keptError_ == GL_NO_ERROR) {
     keptError_ = error;
     ++keptErrors;
@@ -84,12 +84,13 @@ void Context::createRing() {
 
 Result<Buffers> Context::buffers() {
   Result<Buffers> buffers;
-  visit([&](BorrowedState&) { buffers = Buffers::query(*features_); });
+  withBorrowedState([&](BorrowedState&) { buffers = Buffers::query(*features_); });
   return buffers;
 }
 
-void Context::start(const Buffers& buffers, const frame::Planes& planes, const Delivery& delivery) {
-  visit([&](BorrowedState& state) {
+void Context::start(const Buffers& buffers, const frame::Planes& planes,
+                    const PendingTransfer& pending) {
+  withBorrowedState([&](BorrowedState& state) {
     const auto select = [&](pixel::Attachment attachment) {
       if (attachment == pixel::Attachment::DepthStencil) return state.selectWindow();
       const GLenum buffer =
@@ -98,18 +99,18 @@ void Context::start(const Buffers& buffers, const frame::Planes& planes, const D
       state.selectResolved(buffer, static_cast<GLenum>(buffers.stored), buffers.layout.size);
     };
     state.neutralizeReads();
-    // Window systems keep blue first, though GL does not tell. A resolved copy has red first.
+    // Window systems store BGRA, though GL has no query for it. A resolved copy is RGBA.
     using enum gpu::PboRing::Order;
     const bool blueFirst = features_->readsBgra && buffers.stored == pixel::InternalFormat::RGBA8 &&
                            buffers.layout.samples == 0;
-    ring_->start(planes, select, delivery.memory->bytes(), blueFirst ? Bgra : Rgba);
+    ring_->start(planes, select, pending.memory->bytes(), blueFirst ? Bgra : Rgba);
     const Result<> started = state.check().and_then([] { return gpu::checkGlError("reading"); });
     if (!started) {
       while (!draining_.empty()) finishOldest();
       std::ignore = ring_->finish();
-      return delivery.answer(started);
+      return pending.answer(started);
     }
-    draining_.push_back(delivery);
+    draining_.push_back(pending);
     // The GPU works on this transfer while the one before it is copied out.
     if (!overlaps_ || draining_.size() > 1) finishOldest();
   });
@@ -122,7 +123,7 @@ void Context::finishOldest() {
 
 void Context::finish() {
   if (draining_.empty()) return;
-  visit([this](BorrowedState&) {
+  withBorrowedState([this](BorrowedState&) {
     while (!draining_.empty()) finishOldest();
   });
 }

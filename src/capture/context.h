@@ -7,16 +7,16 @@
 #include <optional>
 
 #include "layout.h"
-#include "link.h"
-#include "readback/frame/shared_memory.h"
+#include "readback/frame/memory_file.h"
 #include "readback/gpu/pbo_ring.h"
+#include "server_socket.h"
 #include "state.h"
 
 namespace readback::capture {
 
-/// A Transfer at the swap that fills it.
-struct Delivery {
-  std::shared_ptr<Link> link;
+/// A Transfer command that a swap has begun to fill, and where its reply goes.
+struct PendingTransfer {
+  std::shared_ptr<ServerSocket> server;
   std::shared_ptr<frame::Mapping> memory;
   std::uint64_t buffer = 0;
   std::int64_t frame = 0;
@@ -43,7 +43,7 @@ class Context {
   const frame::Driver& driver() const { return driver_; }
 
   /// Reads the current window. A GPU's transfer is left to drain, and `finish` answers it.
-  void start(const Buffers& buffers, const frame::Planes& planes, const Delivery& delivery);
+  void start(const Buffers& buffers, const frame::Planes& planes, const PendingTransfer& pending);
   void finish();
 
   /// Whether any context has an error for `takeError`.
@@ -57,8 +57,8 @@ class Context {
   std::atomic<bool> bound = false;
 
  private:
-  /// Runs `work` so that the program cannot tell.
-  void visit(const std::function<void(BorrowedState&)>& work);
+  /// Runs `work`, and then restores the program's GL state and pending error.
+  void withBorrowedState(const std::function<void(BorrowedState&)>& work);
   void createRing();
   void finishOldest();
 
@@ -69,7 +69,7 @@ class Context {
   frame::Driver driver_;
   bool overlaps_ = false;
   std::optional<gpu::PboRing> ring_;
-  std::deque<Delivery> draining_;
+  std::deque<PendingTransfer> draining_;
   GLenum keptError_ = GL_NO_ERROR;
 };
 

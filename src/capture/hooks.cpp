@@ -1,5 +1,5 @@
-// The functions that stand in for the system's. GLX's, EGL's and X's types are spelt as what they
-// are to the machine, so that one definition of a handle serves them all.
+// The hooks that replace the system's functions. GLX, EGL and X types are written as plain pointers
+// and integers, so that no header of theirs is needed.
 
 #include <dlfcn.h>
 

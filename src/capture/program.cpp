@@ -11,7 +11,7 @@
 #include <map>
 #include <string>
 
-#include "readback/frame/packet.h"
+#include "readback/frame/packet_socket.h"
 #include "window.h"
 
 namespace readback::capture {
@@ -39,9 +39,9 @@ const Settings& settings() {
   return *read;
 }
 
-/// Tells `readback run` what the server cannot know.
+/// Writes to the mark file, from which `readback run` learns why a window cannot be captured.
 void mark(std::string_view text, off_t limit) {
-  const frame::Descriptor file(::open(settings().mark.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+  const Descriptor file(::open(settings().mark.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
   struct stat status {};
   if (!file || ::fstat(file.get(), &status) != 0 || status.st_size >= limit) return;
   std::ignore = ::write(file.get(), text.data(), text.size());
@@ -49,7 +49,7 @@ void mark(std::string_view text, off_t limit) {
 
 void report(const Error& error) { mark(fmt::format("\n{}\n", error.message), kMaxMarkBytes); }
 
-struct Known {
+struct DrawableEntry {
   Handle nativeWindow = 0;
   /// The last one that was made current with it.
   std::weak_ptr<Context> context;
@@ -60,7 +60,7 @@ struct Known {
 struct Registry {
   /// Never held during a call to GL or X, or a wait.
   std::mutex mutex;
-  std::map<Drawable, Known> drawables;
+  std::map<Drawable, DrawableEntry> drawables;
   std::map<std::pair<Api, void*>, std::shared_ptr<Context>> contexts;
   /// A destroyed context lives on while it is current.
   std::map<pthread_t, std::shared_ptr<Context>> current;
@@ -71,9 +71,10 @@ Registry*& registry() {
     ::pthread_atfork([] { registry()->mutex.lock(); }, [] { registry()->mutex.unlock(); },
                      [] {
                        for (auto& [drawable, known] : registry()->drawables) {
-                         if (known.window) known.window->link().disown();
+                         if (known.window) known.window->server().detachInChild();
                        }
-                       // Threads that the child does not have may have been using the old one.
+                       // After a fork, the state is replaced, since threads of the parent may have
+                       // been changing it.
                        registry() = new Registry;
                      });
     return new Registry;
@@ -128,7 +129,7 @@ void setCurrent(const std::shared_ptr<Context>& context) {
   });
 }
 
-/// Answers the transfers that drain in this thread's context, while that is still possible.
+/// Finishes this thread's pending transfers while its context is still current.
 void finishTransfers() {
   const auto context = currentContext();
   if (context && currentBinding(context->api()).context == context->handle()) context->finish();
@@ -140,13 +141,14 @@ struct ThreadEnd {
 };
 
 Result<std::shared_ptr<Window>> publish(const Drawable& drawable, Handle nativeWindow) {
-  auto link = std::make_shared<Link>(RB_TRY(frame::connectPacketSocket(settings().socket)));
-  link->send(frame::encode(
+  auto server =
+      std::make_shared<ServerSocket>(RB_TRY(frame::connectPacketSocket(settings().socket)));
+  server->send(frame::encode(
       frame::CaptureRequest(frame::capture::Publish{settings().ticket, nativeWindow})));
-  return std::make_shared<Window>(drawable, nativeWindow, std::move(link));
+  return std::make_shared<Window>(drawable, nativeWindow, std::move(server));
 }
 
-Handle nativeWindowOf(const Drawable& drawable, const Known& known) {
+Handle nativeWindowOf(const Drawable& drawable, const DrawableEntry& known) {
   return known.nativeWindow == 0 && drawable.api == Api::Glx ? drawable.handle : known.nativeWindow;
 }
 
@@ -161,7 +163,7 @@ void capture(const Drawable& drawable) {
   }
   std::shared_ptr<Context> context;
   const auto window = locked([&](Registry& all) {
-    Known& known = all.drawables[drawable];
+    DrawableEntry& known = all.drawables[drawable];
     if (isCurrent) known.context = current;
     context = known.context.lock();
     if (context && !std::exchange(known.swapped, true)) {
@@ -177,13 +179,13 @@ void capture(const Drawable& drawable) {
     report(result.error());
 }
 
-void closeWindows(const std::function<bool(const Drawable&, const Known&)>& matches) {
+void closeWindows(const std::function<bool(const Drawable&, const DrawableEntry&)>& matches) {
   unnoticed([&] {
     finishTransfers();
     locked([&](Registry& all) {
       std::erase_if(all.drawables, [&](const auto& entry) {
         if (!matches(entry.first, entry.second)) return false;
-        if (entry.second.window) entry.second.window->link().close();
+        if (entry.second.window) entry.second.window->server().close();
         return true;
       });
     });
@@ -236,11 +238,11 @@ void created(const Drawable& drawable, Handle nativeWindow) {
 }
 
 void destroying(const Drawable& drawable) {
-  closeWindows([&](const Drawable& each, const Known&) { return each == drawable; });
+  closeWindows([&](const Drawable& each, const DrawableEntry&) { return each == drawable; });
 }
 
 void destroyingNativeWindow(Handle nativeWindow) {
-  closeWindows([&](const Drawable& each, const Known& known) {
+  closeWindows([&](const Drawable& each, const DrawableEntry& known) {
     return nativeWindowOf(each, known) == nativeWindow;
   });
 }
@@ -253,7 +255,7 @@ void destroyingContext(Api api, void* context) {
 }
 
 void closingDisplay(void* display) {
-  closeWindows([&](const Drawable& each, const Known&) { return each.display == display; });
+  closeWindows([&](const Drawable& each, const DrawableEntry&) { return each.display == display; });
   unnoticed([&] {
     locked([&](Registry& all) {
       std::erase_if(all.contexts,

@@ -150,7 +150,8 @@ void BorrowedState::selectResolved(GLenum buffer, GLenum format, pixel::Size siz
   if (!features_.blit || !mayExecute()) return;
   disable(GL_SCISSOR_TEST);
 
-  // The objects end with this swap, so their names cannot meet any that the program picks.
+  // These objects are deleted before the swap returns, so their names cannot clash with the
+  // program's.
   GLuint framebuffer = 0;
   GLuint copy = 0;
   glGenFramebuffers(1, &framebuffer);

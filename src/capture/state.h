@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "gl.h"
-#include "readback/pixel/result.h"
+#include "readback/base/result.h"
 
 namespace readback::capture {
 

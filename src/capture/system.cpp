@@ -80,7 +80,7 @@ void* systemFunction(const char* name) {
 void* nextFunction(const char* name) {
   void* system = systemFunction(name);
   void* next = realDlsym()(RTLD_NEXT, name);
-  ::dlerror();  // or the program would find our failure there
+  ::dlerror();  // Clears the error, which the program must not see.
   return next != nullptr ? next : system;
 }
 

@@ -17,9 +17,9 @@ constexpr std::chrono::seconds kStartTimeout = 5s;
 constexpr auto kMeasureInterval = 250ms;
 
 /// Makes a context read from a drawable for as long as it lives. Most often it does so already.
-class Reading {
+class ScopedReadBinding {
  public:
-  Reading(const Drawable& drawable, Context& context, Context* current)
+  ScopedReadBinding(const Drawable& drawable, Context& context, Context* current)
       : before_(currentBinding(drawable.api)), lock_(context.binding, std::defer_lock) {
     const Binding wanted{drawable.api, drawable.display, drawable.handle, drawable.handle,
                          context.handle()};
@@ -34,9 +34,9 @@ class Reading {
     if (before_.context == nullptr) before_.display = drawable.display;
     possible_ = rebound_ = makeCurrent(wanted);
   }
-  Reading(const Reading&) = delete;
-  Reading& operator=(const Reading&) = delete;
-  ~Reading() {
+  ScopedReadBinding(const ScopedReadBinding&) = delete;
+  ScopedReadBinding& operator=(const ScopedReadBinding&) = delete;
+  ~ScopedReadBinding() {
     if (!rebound_) return;
     if (borrowed_ != nullptr) borrowed_->finish();
     makeCurrent(before_);
@@ -56,7 +56,7 @@ bool isDue(const command::Transfer& transfer, std::int64_t frame) {
   return !transfer.time || transfer.time->number <= frame;
 }
 
-Result<frame::Mapping> map(frame::Descriptor descriptor) {
+Result<frame::Mapping> map(Descriptor descriptor) {
   return frame::Mapping::create(RB_TRY(frame::MemoryFile::adopt(std::move(descriptor))),
                                 frame::Mapping::Access::Write);
 }
@@ -77,13 +77,13 @@ bool Window::anyDue(std::int64_t frame) const {
 
 Result<> Window::onSwap(const std::shared_ptr<Context>& context, Context* current) {
   const std::lock_guard lock(swapping_);
-  if (!link_->open()) return {};
+  if (!server_->open()) return {};
   Result<> result = awaitStart().and_then([&] { return serve(context, current); });
   if (result) ++counter();
-  // A transfer drains during the next frame only if its reader has asked for that frame too.
+  // A transfer may finish during the next frame only if its reader has also asked for that frame.
   if (current != nullptr && !(result && anyDue(counter()))) current->finish();
-  if (!result) link_->close();
-  if (!link_->open()) memory_.clear();
+  if (!result) server_->close();
+  if (!server_->open()) memory_.clear();
   return result;
 }
 
@@ -91,20 +91,20 @@ Result<> Window::awaitStart() {
   if (hold_) return {};
   const Clock::time_point deadline = Clock::now() + kStartTimeout;
   while (!hold_ || !counterPage_) {
-    if (!link_->open()) return fail(ErrorCode::Unavailable, "the server refused its window");
+    if (!server_->open()) return fail(ErrorCode::Unavailable, "the server refused its window");
     const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now());
     if (left <= 0ms) {
       return fail(ErrorCode::Timeout, "the server did not take its window within {} s",
                   kStartTimeout.count());
     }
-    link_->wait(left);
+    server_->wait(left);
     RB_TRY(receive());
   }
   return {};
 }
 
 Result<> Window::receive() {
-  while (auto received = link_->receive()) {
+  while (auto received = server_->receive()) {
     auto& [message, attached] = *received;
     if (std::holds_alternative<command::Start>(message) && !counterPage_) {
       counterPage_ = RB_TRY(map(std::move(attached)));
@@ -132,7 +132,7 @@ Result<> Window::serve(const std::shared_ptr<Context>& context, Context* current
   bool noticed = false;
   while (true) {
     RB_TRY(receive());
-    if (!link_->open() || !context) return {};
+    if (!server_->open() || !context) return {};
 
     const bool stale = layouts_ == 0 || Clock::now() - measuredAt_ > kMeasureInterval;
     const bool measures = !measured && (stale || held());
@@ -140,7 +140,7 @@ Result<> Window::serve(const std::shared_ptr<Context>& context, Context* current
       measured = true;  // Only the size can have changed, and that needs no context.
       RB_TRY(measure(context, current));
     } else if (measures || anyDue(frame)) {
-      const Reading reading(drawable_, *context, current);
+      const ScopedReadBinding reading(drawable_, *context, current);
       if (!reading) return {};
       if (!std::exchange(measured, true)) RB_TRY(measure(context, current));
       for (const command::Transfer& transfer : transfers_) {
@@ -153,9 +153,9 @@ Result<> Window::serve(const std::shared_ptr<Context>& context, Context* current
     if (!held() && (layoutSeen || !hold_->frame)) return {};
     if (current != nullptr) current->finish();
     if (layoutSeen && !std::exchange(noticed, true)) {
-      link_->send(encode(frame::Reply{.frame = frame}));
+      server_->send(encode(frame::Reply{.frame = frame}));
     }
-    link_->wait();
+    server_->wait();
   }
 }
 
@@ -174,26 +174,26 @@ Result<> Window::measure(const std::shared_ptr<Context>& context, Context* curre
   transfers_.clear();
   if (layouts_++ == 0 && pixel::hasAlpha(buffers_.stored))
     alpha_ = isOpaque(drawable_, nativeWindow_) ? frame::Alpha::Ignored : frame::Alpha::Unknown;
-  link_->send(encode(frame::Reply{.frame = counter(),
-                                  .driver = context->driver(),
-                                  .layout = buffers_.layout,
-                                  .colorTraits = {alpha_}}));
+  server_->send(encode(frame::Reply{.frame = counter(),
+                                    .driver = context->driver(),
+                                    .layout = buffers_.layout,
+                                    .colorTraits = {alpha_}}));
   return {};
 }
 
 void Window::fill(Context& context, const command::Transfer& transfer) {
-  const Delivery delivery{link_, memory_[transfer.buffer], transfer.buffer, counter()};
-  const std::size_t room = delivery.memory ? delivery.memory->bytes().size() : 0;
+  const PendingTransfer pending{server_, memory_[transfer.buffer], transfer.buffer, counter()};
+  const std::size_t room = pending.memory ? pending.memory->bytes().size() : 0;
   const auto fits = [&](const frame::Plane& plane) {
     return formatOf(buffers_.layout, plane.attachment) == plane.format && !plane.area.empty() &&
            plane.offset <= room && plane.size() <= room - plane.offset;
   };
   const frame::Planes& planes = transfer.planes;
-  if (planes.list.empty()) return delivery.answer({});
+  if (planes.list.empty()) return pending.answer({});
   if (!std::ranges::all_of(planes.list, fits)) {
-    return delivery.answer(fail(ErrorCode::Unavailable, "the frame does not fit the window"));
+    return pending.answer(fail(ErrorCode::Unavailable, "the frame does not fit the window"));
   }
-  context.start(buffers_, planes, delivery);
+  context.start(buffers_, planes, pending);
 }
 
 }  // namespace readback::capture

@@ -8,18 +8,18 @@
 #include <vector>
 
 #include "context.h"
-#include "link.h"
+#include "server_socket.h"
 
 namespace readback::capture {
 
 /// One of the program's windows, as frame/capture.h describes it.
 class Window {
  public:
-  /// `link` has sent Publish.
-  Window(const Drawable& drawable, Handle nativeWindow, std::shared_ptr<Link> link)
-      : drawable_(drawable), nativeWindow_(nativeWindow), link_(std::move(link)) {}
+  /// `server` has sent Publish.
+  Window(const Drawable& drawable, Handle nativeWindow, std::shared_ptr<ServerSocket> server)
+      : drawable_(drawable), nativeWindow_(nativeWindow), server_(std::move(server)) {}
 
-  Link& link() const { return *link_; }
+  ServerSocket& server() const { return *server_; }
 
   /// Call this before the real swap. `context` is the one that drew the frame, and `current` this
   /// thread's; either may be null. After an error the window is captured no more.
@@ -39,7 +39,7 @@ class Window {
 
   Drawable drawable_;
   Handle nativeWindow_;
-  std::shared_ptr<Link> link_;
+  std::shared_ptr<ServerSocket> server_;
   std::mutex swapping_;
 
   std::optional<frame::Mapping> counterPage_;

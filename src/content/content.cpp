@@ -1,14 +1,11 @@
 #include "readback/content/content.h"
 
-#include "readback/content/gltf/model.h"
-#include "readback/content/image.h"
-#include "readback/content/shader.h"
-#include "readback/content/within.h"
+#include "loaders.h"
 
 namespace readback::content {
 namespace {
 
-/// An option that would do nothing is more likely a mistake than a wish.
+/// Refuses options that do not apply to this kind of content, since they are probably a mistake.
 Result<> checkOptionsApply(const frame::ContentSpec& spec) {
   frame::SceneOptions scene = spec.scene;
   std::erase(scene.passes, frame::Pass::Color);  // Everything has colour.
@@ -43,7 +40,7 @@ Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const File
   switch (spec.kind) {
     case frame::ContentKind::Image: return named(name, loadImage(bytes));
     case frame::ContentKind::Shader: return loadShader(name, bytes, spec, files);
-    case frame::ContentKind::Model: return named(name, gltf::loadModel(bytes, files, spec.scene));
+    case frame::ContentKind::Model: return named(name, loadModel(name, bytes, files, spec.scene));
   }
   return fail(ErrorCode::BadInput, "content of kind {} is not supported",
               static_cast<int>(spec.kind));

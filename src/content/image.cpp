@@ -1,13 +1,12 @@
-#include "readback/content/image.h"
-
 #include <algorithm>
 #include <optional>
 
-#include "readback/codec/decode.h"
-#include "readback/content/resample.h"
-#include "readback/content/texture.h"
+#include "loaders.h"
 #include "readback/gpu/context.h"
+#include "readback/image/decode.h"
+#include "readback/image/resample.h"
 #include "readback/pixel/formats.h"
+#include "texture.h"
 
 namespace readback::content {
 namespace {
@@ -34,7 +33,7 @@ class ImageContent final : public Content {
   ImageContent(pixel::Image image, Warnings warnings)
       : Content(std::move(warnings)), image_(std::move(image)) {}
 
-  frame::ColorTraits colorTraits() const override { return {.linear = codec::isLinear(image_)}; }
+  frame::ColorTraits colorTraits() const override { return {.linear = image::isLinear(image_)}; }
 
   void complete(frame::SurfaceSpec& spec) const override {
     if (!spec.size) spec.size = image_.size;
@@ -76,7 +75,7 @@ class ImageContent final : public Content {
     const pixel::Rect area = areaOf(tile, layout.size);
     const pixel::Image* source = &image_;
     if (tile.picture != image_.size) {
-      source = &(converted_[image_.format] = resample(image_, tile.picture, area));
+      source = &(converted_[image_.format] = image::resample(image_, tile.picture, area));
     } else if (area.size() != image_.size) {
       source = &(converted_[image_.format] = crop(image_, area));
     }
@@ -99,7 +98,7 @@ class ImageContent final : public Content {
 
 Result<std::unique_ptr<Content>> loadImage(std::span<const std::byte> file) {
   Warnings warnings;
-  pixel::Image image = RB_TRY(codec::decodeImage(file, {.warnings = &warnings, .shown = true}));
+  pixel::Image image = RB_TRY(image::decodeImage(file, {.warnings = &warnings, .shown = true}));
   return std::make_unique<ImageContent>(std::move(image), std::move(warnings));
 }
 

@@ -1,4 +1,4 @@
-#include "readback/content/refusals.h"
+#include "refusals.h"
 
 namespace readback::content {
 namespace {

@@ -1,13 +1,12 @@
-#include "readback/content/texture.h"
+#include "texture.h"
 
 #include <algorithm>
 #include <bit>
 
-#include "readback/codec/decode.h"
-#include "readback/content/refusals.h"
-#include "readback/content/within.h"
 #include "readback/gpu/context.h"
+#include "readback/image/decode.h"
 #include "readback/pixel/unpack.h"
+#include "refusals.h"
 
 namespace readback::content {
 namespace {
@@ -83,7 +82,7 @@ Result<Texture> Texture::load(const frame::TextureSpec& spec, const Files& files
     image = {RB_TRY(pixel::naturalFormat(spec.raw->encoding)), spec.raw->size};
   } else {
     Warnings own;
-    image = RB_TRY(within(spec.file, codec::decodeImage(file, {.warnings = &own})));
+    image = RB_TRY(within(spec.file, image::decodeImage(file, {.warnings = &own})));
     warnings.include(own, spec.file);
   }
   const InternalFormat format = spec.format.value_or(image.format);

@@ -1,2 +1,2 @@
-readback_library(frame content.cpp descriptor.cpp frame.cpp packet.cpp protocol.cpp shared_memory.cpp)
+readback_library(frame)
 target_link_libraries(readback_frame PUBLIC readback::pixel PRIVATE Boost::headers)

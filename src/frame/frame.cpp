@@ -57,7 +57,7 @@ std::uint64_t memoryOf(const pixel::FramebufferLayout& layout) {
     const auto format = formatOf(layout, static_cast<pixel::Attachment>(i));
     if (format) perPixel += pixel::bytesPerPixel(*format);
   }
-  // A double is exact up to any limit, and an absurd layout cannot wrap it around to below one.
+  // Uses a double, so that an absurd layout cannot overflow and pass the limit.
   const double bytes = (layout.samples + 1.0) * perPixel * layout.size.width * layout.size.height;
   return static_cast<std::uint64_t>(std::min(bytes, 0x1p62));
 }

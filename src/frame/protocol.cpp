@@ -63,7 +63,7 @@ class Reader {
     } else if constexpr (Scalar<T>) {
       value = take<T>();
     } else if constexpr (Sequence<T>) {
-      // Growing by one keeps a false count from taking memory.
+      // Grows one element at a time, so that a false count cannot allocate much memory.
       for (auto count = take<std::uint32_t>(); count > 0 && good_; --count) {
         value.push_back({});
         get(value.back());

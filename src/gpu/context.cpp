@@ -5,9 +5,8 @@
 
 #include <algorithm>
 #include <array>
-#include <vector>
 
-#include "readback/gpu/diagnosis.h"
+#include "diagnosis.h"
 
 namespace readback::gpu {
 namespace {

@@ -1,4 +1,4 @@
-#include "readback/gpu/diagnosis.h"
+#include "diagnosis.h"
 
 #include <dlfcn.h>
 #include <fmt/core.h>
@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <cstdlib>
-#include <string_view>
 
 namespace readback::gpu {
 namespace {

@@ -143,7 +143,7 @@ Result<Framebuffer> Framebuffer::create(const pixel::FramebufferLayout& layout) 
   RB_TRY(checkLayout(layout));
   Framebuffer framebuffer(layout);
   RB_TRY(framebuffer.allocateTextures());
-  if (!checkComplete(layout)) return framebuffer;  // it exists, as in GL, but is of no use
+  if (!checkComplete(layout)) return framebuffer;  // As in GL, it exists but is incomplete.
   RB_TRY(checkStatus(framebuffer.resolved_, layout));
   if (layout.samples > 0) RB_TRY(framebuffer.allocateSamples());
   framebuffer.narrowsDepth_ = layout.depthStencil == InternalFormat::DEPTH_COMPONENT32 &&

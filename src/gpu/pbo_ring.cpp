@@ -5,8 +5,7 @@
 #include <cstring>
 #include <tuple>
 
-#include "readback/frame/device.h"
-#include "readback/frame/shared_memory.h"
+#include "readback/frame/memory_file.h"
 #include "readback/gpu/context.h"
 #include "readback/pixel/formats.h"
 

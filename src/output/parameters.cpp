@@ -6,7 +6,6 @@
 
 #include "readback/pixel/names.h"
 #include "readback/pixel/settings.h"
-#include "readback/pixel/text.h"
 
 namespace readback::output {
 namespace {
@@ -16,8 +15,7 @@ using pixel::ReadRequest;
 
 Result<std::int64_t> parseInteger(std::string_view text) {
   if (const auto value = numberIn<std::int64_t>(text)) return *value;
-  return fail(ErrorCode::BadInput, "{} is not a whole number of at most 18 digits",
-              pixel::quote(text));
+  return fail(ErrorCode::BadInput, "{} is not a whole number of at most 18 digits", quote(text));
 }
 
 /// `Member` belongs to the options, or to their request.
@@ -60,23 +58,27 @@ constexpr std::array<Parameter, 11> kParameters{{
 
 std::span<const Parameter> readParameters() { return kParameters; }
 
+std::string spell(Syntax syntax, std::string_view name, std::string_view value) {
+  if (syntax == Syntax::Flags)
+    return fmt::format("--{}{}{}", name, value.empty() ? "" : " ", value);
+  return fmt::format("{}{}{}", name, value.empty() ? "" : "=", value);
+}
+
 Result<std::int64_t> parseFrame(std::string_view text) {
   const auto value = numberIn<std::int64_t>(text);
   if (value && *value >= 0 && *value <= kMaxFrame) return *value;
-  return fail(ErrorCode::BadInput, "{} is not a frame number from 0 to {}", pixel::quote(text),
-              kMaxFrame);
+  return fail(ErrorCode::BadInput, "{} is not a frame number from 0 to {}", quote(text), kMaxFrame);
 }
 
 Result<int> parseQuality(std::string_view text) {
   if (const auto value = numberIn<int>(text); value && *value >= 1 && *value <= 100) return *value;
-  return fail(ErrorCode::BadInput, "{} is not a quality from 1 to 100", pixel::quote(text));
+  return fail(ErrorCode::BadInput, "{} is not a quality from 1 to 100", quote(text));
 }
 
 Result<double> parseFps(std::string_view text) {
   const auto value = numberIn<double>(text);
   if (value && std::isfinite(*value) && *value > 0) return *value;
-  return fail(ErrorCode::BadInput, "{} is not a rate above 0, such as 24 or 29.97",
-              pixel::quote(text));
+  return fail(ErrorCode::BadInput, "{} is not a rate above 0, such as 24 or 29.97", quote(text));
 }
 
 Result<> addPasses(std::vector<frame::Pass>& passes, std::string_view text) {
@@ -84,10 +86,9 @@ Result<> addPasses(std::vector<frame::Pass>& passes, std::string_view text) {
   for (std::size_t start = 0; start <= text.size();) {
     const std::string_view name = text.substr(start, text.find(',', start) - start);
     start += name.size() + 1;
-    const bool british =
-        pixel::findName("pass", name, std::array{std::string("colour")}).has_value();
+    const bool british = findName("pass", name, std::array{std::string("colour")}).has_value();
     const auto pass =
-        static_cast<frame::Pass>(RB_TRY(pixel::findName("pass", british ? "color" : name, names)));
+        static_cast<frame::Pass>(RB_TRY(findName("pass", british ? "color" : name, names)));
     if (std::ranges::count(passes, pass) == 0) passes.push_back(pass);
   }
   return {};

@@ -20,7 +20,7 @@ bool hasClippedColor(std::span<const std::byte> rgba) {
 
 }  // namespace
 
-// They are if they equal themselves one pixel on.
+// All pixels are alike if the bytes equal themselves shifted by one pixel.
 bool allAlike(std::span<const std::byte> pixels, std::size_t pixelBytes) {
   return std::memcmp(pixels.data(), pixels.data() + pixelBytes, pixels.size() - pixelBytes) == 0;
 }
@@ -32,7 +32,7 @@ PixelCheck::PixelCheck(const ReadLayout& layout, PixelWarnings sought)
 
 void PixelCheck::setLayout(const ReadLayout& layout) {
   layout_ = layout;
-  // Neither bits nor rows that overlap can be told apart.
+  // Bitmaps and overlapping rows are not checked, since their pixels cannot be separated.
   if (layout.area.empty() || layout.footprint.rows == 0 ||
       layout.encoding.type == pixel::Type::BITMAP ||
       (layout.footprint.rows > 1 && layout.footprint.stride < layout.footprint.rowBytes)) {
@@ -41,7 +41,7 @@ void PixelCheck::setLayout(const ReadLayout& layout) {
   }
   pixelBytes_ = pixel::bytesPerPixel(layout.encoding);
   const auto converterTo = [&](pixel::Format format, pixel::Type type) {
-    return codec::RowConverter::create(layout.encoding, {format, type}, layout.area.width).value();
+    return image::RowConverter::create(layout.encoding, {format, type}, layout.area.width).value();
   };
   if (!sought_.seeThrough.empty())
     toAlpha_ = converterTo(pixel::Format::ALPHA, pixel::Type::UNSIGNED_BYTE);

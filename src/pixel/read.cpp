@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "readback/pixel/destination.h"
-#include "readback/pixel/packer.h"
+#include "packing/packer.h"
 #include "readback/pixel/profiles.h"
+#include "rules/destination.h"
 
 namespace readback::pixel {
 

@@ -6,9 +6,9 @@
 #include <span>
 #include <utility>
 
+#include "readback/base/text.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/tables.h"
-#include "readback/pixel/text.h"
 
 namespace readback::pixel {
 namespace {

@@ -1,4 +1,4 @@
 pkg_check_modules(seccomp REQUIRED IMPORTED_TARGET libseccomp)
 
-readback_library(sandbox calls.cpp files.cpp privileges.cpp)
-target_link_libraries(readback_sandbox PUBLIC readback::frame PRIVATE PkgConfig::seccomp)
+readback_library(sandbox)
+target_link_libraries(readback_sandbox PUBLIC readback::base PRIVATE PkgConfig::seccomp)

@@ -7,7 +7,7 @@
 #include <cerrno>
 #include <memory>
 
-#include "readback/frame/descriptor.h"
+#include "readback/base/descriptor.h"
 #include "readback/sandbox/sandbox.h"
 
 namespace readback::sandbox {
@@ -50,7 +50,7 @@ class Filter {
     if (error_ == 0) error_ = ::seccomp_load(context_.get());
     if (error_ == 0) return {};
     errno = -error_;
-    return frame::systemFailure("filter the worker's system calls");
+    return systemFailure("filter the worker's system calls");
   }
 
  private:

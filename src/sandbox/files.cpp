@@ -11,7 +11,7 @@
 #include <optional>
 #include <sstream>
 
-#include "readback/frame/descriptor.h"
+#include "readback/base/descriptor.h"
 #include "readback/sandbox/sandbox.h"
 
 namespace readback::sandbox {
@@ -50,13 +50,13 @@ class Rules {
  public:
   explicit Rules(Access handled) : handled_(handled) {
     const landlock_ruleset_attr attributes{.handled_access_fs = handled};
-    set_ = frame::Descriptor(static_cast<int>(
+    set_ = Descriptor(static_cast<int>(
         ::syscall(SYS_landlock_create_ruleset, &attributes, sizeof attributes, 0)));
   }
 
   /// A path that does not exist needs no rule.
   void allow(const char* path, Access access) {
-    const frame::Descriptor place(::open(path, O_PATH | O_CLOEXEC));
+    const Descriptor place(::open(path, O_PATH | O_CLOEXEC));
     struct stat status {};
     if (::fstat(place.get(), &status) != 0) return;
     const landlock_path_beneath_attr rule{
@@ -76,7 +76,7 @@ class Rules {
 
  private:
   Access handled_;
-  frame::Descriptor set_;
+  Descriptor set_;
 };
 
 std::optional<fs::path> usersCache() {
@@ -90,7 +90,7 @@ std::optional<fs::path> usersCache() {
 /// from.
 void allowShaderCache(Rules& rules) {
   const auto own = [&rules](const fs::path& folder) {
-    std::error_code unwritable;  // the driver then does without
+    std::error_code unwritable;  // The driver then works without a cache.
     fs::create_directories(folder, unwritable);
     rules.allow(folder.c_str(), kOwn);
   };
@@ -119,7 +119,7 @@ Result<bool> confineFiles() {
     for (std::string path; std::getline(paths, path, ':');) rules.allow(path.c_str(), kRead);
   }
   allowShaderCache(rules);
-  if (!rules.enforce()) return frame::systemFailure("confine the worker to the drivers' files");
+  if (!rules.enforce()) return systemFailure("confine the worker to the drivers' files");
   return true;
 }
 

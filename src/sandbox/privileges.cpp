@@ -8,7 +8,7 @@
 #include <array>
 #include <fstream>
 
-#include "readback/frame/descriptor.h"
+#include "readback/base/descriptor.h"
 #include "readback/sandbox/sandbox.h"
 
 namespace readback::sandbox {
@@ -37,7 +37,7 @@ Result<> dropPrivileges() {
       ::syscall(SYS_capset, &header, none.data()) == 0) {
     return {};
   }
-  return frame::systemFailure("drop the worker's privileges");
+  return systemFailure("drop the worker's privileges");
 }
 
 }  // namespace readback::sandbox

@@ -30,7 +30,7 @@ class ByLabel {
   std::vector<Series*> series_;
 };
 
-struct All {
+struct Metrics {
   prometheus::Registry registry;
 
   prometheus::Family<Counter>& counters(const char* name, const char* help) {
@@ -67,8 +67,8 @@ struct All {
 };
 
 /// Never destroyed, since gRPC's threads may count while the program exits.
-All& all() {
-  static All& metrics = *new All;
+Metrics& all() {
+  static Metrics& metrics = *new Metrics;
   return metrics;
 }
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <future>
-#include <random>
 
+#include "capture/program_surface.h"
+#include "readback/base/text.h"
 #include "readback/service/capture/listener.h"
-#include "readback/service/capture/program_surface.h"
 #include "readback/service/log.h"
 
 namespace readback::service {
@@ -42,11 +42,6 @@ std::shared_ptr<const void> together(Owners... owners) {
 
 }  // namespace
 
-std::string randomName() {
-  std::random_device random;
-  return fmt::format("{:08x}{:08x}", random(), random());
-}
-
 Service::Service(Settings settings)
     : settings_(std::move(settings)),
       budget_(settings_.maxMemory, settings_.machineMemory),
@@ -65,7 +60,7 @@ Result<std::unique_ptr<Service>> Service::start(Settings settings) {
     service->post([self = service.get()] { self->closeIdleSurfaces(); });
 
   if (const std::string& path = service->settings_.captureSocket; !path.empty()) {
-    auto socket = std::make_shared<frame::Descriptor>(RB_TRY(frame::listenPacketSocket(path)));
+    auto socket = std::make_shared<Descriptor>(RB_TRY(frame::listenPacketSocket(path)));
     service->post([self = service.get(), path, socket] {
       self->captures_ =
           std::make_unique<CaptureListener>(*self, *self->loop_, path, std::move(*socket));
@@ -94,8 +89,8 @@ void Service::shutDown() {
   });
 }
 
-Result<Activity::Ticket> Service::admitStream() const {
-  Activity::Ticket place = streams_.begin();
+Result<ActivityCounter::Ticket> Service::admitStream() const {
+  ActivityCounter::Ticket place = streams_.begin();
   if (streams_.count() > settings_.maxStreams) {
     metrics::refused(metrics::Refusal::Streams);
     return fail(ErrorCode::Busy,
@@ -106,8 +101,8 @@ Result<Activity::Ticket> Service::admitStream() const {
   return together(std::move(place), RB_TRY(budget_.reserveOverhead(kStreamOverhead, "a stream")));
 }
 
-Result<Incoming> Service::expect(std::uint64_t size, std::string what) const {
-  if (size <= settings_.maxUpload) return Incoming::expect(size, std::move(what), budget_);
+Result<BlobBuilder> Service::beginBlob(std::uint64_t size, std::string what) const {
+  if (size <= settings_.maxUpload) return BlobBuilder::create(size, std::move(what), budget_);
   metrics::refused(metrics::Refusal::Upload);
   return fail(
       ErrorCode::OverLimit,
@@ -125,7 +120,7 @@ Result<std::string> Service::claimName(const std::optional<std::string>& name) {
                   "there is a surface named {:?} already; close it or choose another name", *name);
     }
     surfaces_.erase(*name);
-    std::erase_if(lastWords_, [&](const auto& entry) { return entry.first == *name; });
+    std::erase_if(recentFailures_, [&](const auto& entry) { return entry.first == *name; });
   }
   if (surfaces_.size() >= settings_.maxSurfaces) {
     std::erase_if(surfaces_, [](const auto& entry) { return entry.second->endReason(); });
@@ -149,7 +144,7 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
   std::string key = RB_TRY(claimName(name));
   const auto worker = RB_TRY(workers_.take());
   const auto surface =
-      std::make_shared<WorkerSurface>(frame::SurfaceInfo{key, name.has_value()}, host(), worker);
+      std::make_shared<WorkerSurface>(frame::SurfaceInfo{key, name.has_value()}, context(), worker);
   surfaces_[key] = surface;
 
   surface->open(spec, content, [=, this](Result<> result) {
@@ -175,8 +170,8 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
 Result<std::shared_ptr<ProgramSurface>> Service::capture(const std::optional<std::string>& name,
                                                          const std::string& program) {
   const std::string key = RB_TRY(claimName(name));
-  auto surface = RB_TRY(
-      ProgramSurface::create({.name = key, .named = name.has_value(), .program = program}, host()));
+  auto surface = RB_TRY(ProgramSurface::create(
+      {.name = key, .named = name.has_value(), .program = program}, context()));
   surfaces_[key] = surface;
   log::info("surface opened", {{"surface", key}, {"program", program}});
   surface->whenEnded([this, &gone = *surface](const Error& reason) { onEnded(gone, reason); });
@@ -194,8 +189,8 @@ void Service::onEnded(const Surface& surface, const Error& reason) {
   } else {
     log::info("surface ended", {{"surface", name}, {"reason", reason.message}});
   }
-  if (lastWords_.size() == kRememberedFailures) lastWords_.pop_front();
-  lastWords_.emplace_back(name, reason);
+  if (recentFailures_.size() == kRememberedFailures) recentFailures_.pop_front();
+  recentFailures_.emplace_back(name, reason);
   forget(surface);
 }
 
@@ -223,7 +218,7 @@ void Service::closeIdleSurfaces() {
 Result<std::shared_ptr<Surface>> Service::lookUp(const std::string& name) const {
   if (shuttingDown_) return Failure(kShuttingDown);
   if (const auto found = surfaces_.find(name); found != surfaces_.end()) return found->second;
-  for (const auto& [gone, reason] : lastWords_) {
+  for (const auto& [gone, reason] : recentFailures_) {
     if (gone == name) return Failure(reason);
   }
   return fail(ErrorCode::NotFound,
@@ -276,11 +271,11 @@ Result<> Service::remove(const std::string& name) {
   return {};
 }
 
-Result<std::shared_ptr<Reader>> Service::read(const ReadOrder& order) {
-  const auto surface = RB_TRY(find(order.surface));
-  Activity::Ticket place = RB_TRY(admitStream());
-  const auto reader = RB_TRY(surface->read(order));
-  const bool ends = !order.playback || order.playback->count;
+Result<std::shared_ptr<Reader>> Service::read(const ReaderSpec& spec) {
+  const auto surface = RB_TRY(find(spec.surface));
+  ActivityCounter::Ticket place = RB_TRY(admitStream());
+  const auto reader = RB_TRY(surface->read(spec));
+  const bool ends = !spec.playback || spec.playback->count;
   return std::shared_ptr<Reader>(
       together(reader, std::move(place), surface->use().begin(), ends ? work_.begin() : nullptr),
       reader.get());

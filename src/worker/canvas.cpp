@@ -100,7 +100,7 @@ Result<> Canvas::clear(const frame::Clear& clear) {
 
 Result<> Canvas::draw(const frame::DrawList& list) {
   RB_TRY(beginEdit());
-  RB_TRY(renderer_.draw(framebuffer_, list));
+  RB_TRY(draws_.draw(framebuffer_, list));
   drawnTo_ = true;
   return gpu::checkGlError("drawing");
 }
@@ -111,7 +111,7 @@ std::vector<std::string> Canvas::labels() const {
 
 std::vector<std::string> Canvas::warnings() const {
   Warnings all = content_ ? content_->warnings() : Warnings();
-  all.include(renderer_.warnings());
+  all.include(draws_.warnings());
   if (framebuffer_.narrowsDepth() && (content_ || drawnTo_)) {
     all.add(
         "this driver has no DEPTH_COMPONENT32, so the depth that is drawn has fewer bits; use "

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "readback/content/content.h"
-#include "readback/content/renderer.h"
+#include "readback/content/draw_runner.h"
 #include "readback/frame/protocol.h"
 #include "readback/gpu/framebuffer.h"
 
@@ -22,7 +22,7 @@ class Canvas {
   Result<> clear(const frame::Clear& clear);
   Result<> swap();
   Result<> updateResources(const frame::ResourceUpdate& update, const content::Files& files) {
-    return renderer_.update(update, files);
+    return draws_.update(update, files);
   }
   Result<> draw(const frame::DrawList& list);
   std::vector<std::string> labels() const;
@@ -46,7 +46,7 @@ class Canvas {
 
   gpu::Framebuffer framebuffer_;
   std::unique_ptr<content::Content> content_;
-  content::Renderer renderer_;
+  content::DrawRunner draws_;
   frame::FrameTime time_;
   State state_ = State::Undrawn;
   /// Whether it has had a list of draws.

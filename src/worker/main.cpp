@@ -21,9 +21,9 @@ int main(int argc, char** argv) try {
   ::prctl(PR_SET_PDEATHSIG, SIGKILL);
 
   const bool sandboxed = argc < 2 || argv[1] != frame::kNoSandboxFlag;
-  worker::Worker worker{frame::Descriptor(frame::kWorkerDescriptor), sandboxed};
+  worker::Worker worker{Descriptor(frame::kWorkerDescriptor), sandboxed};
   static_cast<void>(worker.serve());
-  // Nobody is left to tell, and the kernel frees a context faster than the driver does.
+  // Exits without destructors, since the kernel frees a context faster than the driver does.
   std::_Exit(0);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "readback-worker: %s\n", error.what());

@@ -1,11 +1,9 @@
 #include "worker.h"
 
-#include <poll.h>
-
 #include <chrono>
 #include <new>
 
-#include "readback/frame/packet.h"
+#include "readback/frame/packet_socket.h"
 #include "readback/sandbox/sandbox.h"
 
 namespace readback::worker {
@@ -42,10 +40,7 @@ Result<> Worker::serve() {
   }
 }
 
-bool Worker::commandWaiting() const {
-  pollfd socket{.fd = socket_.get(), .events = POLLIN};
-  return ::poll(&socket, 1, 0) > 0;
-}
+bool Worker::commandWaiting() const { return socket_.awaitReadable(0); }
 
 Result<> Worker::handle(const frame::Command& command) {
   reply_ = {};
@@ -64,7 +59,7 @@ Result<> Worker::handle(const frame::Command& command) {
 }
 
 Result<> Worker::reply(frame::Reply reply) const {
-  // After a reset, neither a success nor an error is what it seems.
+  // After a GPU reset the command's outcome is meaningless, so the loss is reported instead.
   if (auto alive = context_ ? gpu::checkReset() : Result<>(); !alive) reply.error = alive.error();
   RB_TRY(frame::sendPacket(socket_.get(), encode(reply)));
   return {};

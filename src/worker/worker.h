@@ -8,8 +8,8 @@
 #include <string>
 
 #include "canvas.h"
+#include "readback/frame/memory_file.h"
 #include "readback/frame/protocol.h"
-#include "readback/frame/shared_memory.h"
 #include "readback/gpu/context.h"
 #include "readback/gpu/pbo_ring.h"
 
@@ -18,8 +18,7 @@ namespace readback::worker {
 /// Carries out the server's commands for one surface. The server has validated them.
 class Worker {
  public:
-  Worker(frame::Descriptor socket, bool sandboxed)
-      : socket_(std::move(socket)), sandboxed_(sandboxed) {}
+  Worker(Descriptor socket, bool sandboxed) : socket_(std::move(socket)), sandboxed_(sandboxed) {}
 
   /// Returns only when the socket fails or the server closes it.
   Result<> serve();
@@ -57,7 +56,7 @@ class Worker {
   Result<> show(std::optional<frame::FrameTime> time);
   Result<> drain();
 
-  frame::Descriptor socket_;
+  Descriptor socket_;
   bool sandboxed_;
   // In this order, so that GL objects go before the memory that they pin and before their context.
   std::unique_ptr<gpu::Context> context_;
@@ -68,7 +67,7 @@ class Worker {
   std::deque<Transfer> transferring_;
   std::map<std::string, frame::Mapping> files_;
   // Of the command that is running.
-  frame::Descriptor attached_;
+  Descriptor attached_;
   frame::Reply reply_;
 };
 

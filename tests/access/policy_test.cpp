@@ -7,17 +7,17 @@
 
 #include "readback/access/rate.h"
 #include "readback/client/client.h"
-#include "readback/proto/credentials.h"
-#include "readback/testing/results.h"
+#include "readback/net/credentials.h"
 #include "readback/v1/readback.pb.h"
-#include "readback/vnc_testing/vnc_client.h"
+#include "tests/support/results.h"
+#include "tests/vnc/vnc_client.h"
 
 namespace readback::testing {
 namespace {
 
 using namespace std::chrono_literals;
 using Catch::Contains;
-using proto::Role;
+using net::Role;
 
 constexpr const char* kFull = "full-0123456789abcdef";
 constexpr const char* kReader = "reader-0123456789abcdef";
@@ -197,7 +197,7 @@ TEST_CASE("under access control, VNC viewers steer only if --vnc-role says so") 
 }
 
 TEST_CASE("token files are read as people write them") {
-  const auto tokens = must(proto::parseTokens(
+  const auto tokens = must(net::parseTokens(
       "\xEF\xBB\xBF# farm\r\n\r\n  a#1 \r\nb\tread-only # wall\nread-only c==\nfull d\ne full"));
   std::vector<std::pair<std::string, Role>> found(tokens.size());
   std::ranges::transform(tokens, found.begin(),
@@ -212,14 +212,14 @@ TEST_CASE("token files are read as people write them") {
            "SECRET readonly", "SECRET full more", "read-only:SECRET", "SECRET,read-only", "full",
            "full read-only", "SECRET\xC3\xA9", "ok read-only", "SECRET" + std::string(4091, 'x')}) {
     INFO(line);
-    CHECK_THAT(errorOf(proto::parseTokens("ok\n" + line)).message,
+    CHECK_THAT(errorOf(net::parseTokens("ok\n" + line)).message,
                Catch::StartsWith("2: ") && !Contains("SECRET"));
   }
-  const auto saved = must(proto::parseTokens("# farm\rx\u00A0Read-Only\ry\u202F\r"));
+  const auto saved = must(net::parseTokens("# farm\rx\u00A0Read-Only\ry\u202F\r"));
   REQUIRE(saved.size() == 2);
   CHECK((saved[0].secret == "x" && saved[0].role == Role::ReadOnly));
   CHECK((saved[1].secret == "y" && saved[1].role == Role::Full));
-  CHECK_THAT(errorOf(proto::parseTokens("# none\n")).message, Contains("no token"));
+  CHECK_THAT(errorOf(net::parseTokens("# none\n")).message, Contains("no token"));
 }
 
 TEST_CASE("a bucket holds a second's requests, and the table has a size") {

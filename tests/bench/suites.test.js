@@ -33,7 +33,7 @@ test('the table names the processor, and the mean that the README quotes', async
 });
 
 test('LibVNCClient, which has functions of the same names, is kept from TurboJPEG', async () => {
-  for (const program of [BENCH, join(binDir, '../tests/bin/rfb_tests')]) {
+  for (const program of [BENCH, join(binDir, '../tests/bin/vnc_tests')]) {
     const libraries = String(await run('ldd', [program]));
     assert.match(libraries, /libvncclient/);
     assert.doesNotMatch(libraries, /libturbojpeg/);

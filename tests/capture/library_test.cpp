@@ -6,8 +6,8 @@
 #include <sstream>
 
 #include "readback/client/client.h"
-#include "readback/testing/process.h"
-#include "readback/testing/results.h"
+#include "tests/support/process.h"
+#include "tests/support/results.h"
 
 using namespace readback;
 using testing::eventually;

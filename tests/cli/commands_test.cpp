@@ -129,6 +129,7 @@ TEST_CASE("bad input gets one line and its exit code") {
                "DEPTH24_STENCIL8");
   user.refused(grab + "typo.frag", 2, "typo.frag:3");
   user.refused(grab + "-", 2, "--raw");
+  user.refused(grab + "/etc/passwd", 2, "--raw");
   user.refused(grab + "@nobody", 2, "nobody");
   user.refused(grab + "@nobody --size 4x4", 2, "--size");
   user.refused("readback grab count.frag", 2, "--output");

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "oracles.h"
-#include "readback/testing/process.h"
+#include "tests/support/process.h"
 
 namespace readback::cli {
 

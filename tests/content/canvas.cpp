@@ -3,7 +3,7 @@
 #include <png.h>
 
 #include "readback/gpu/context.h"
-#include "readback/testing/results.h"
+#include "tests/support/results.h"
 
 namespace readback::content::test {
 

@@ -1,9 +1,9 @@
-#include "readback/testing/files.h"
+#include "tests/support/files.h"
 
 #include <catch2/catch.hpp>
 
 #include "readback/client/content.h"
-#include "readback/testing/results.h"
+#include "tests/support/results.h"
 
 namespace readback::client {
 namespace {
@@ -38,7 +38,7 @@ TEST_CASE_METHOD(TempDir, "a file that cannot be loaded says why") {
   CHECK_THAT(errorOf(loadContent(path() / "no.png")).message, Contains("No such file"));
   CHECK_THAT(errorOf(loadContent(path())).message, Contains("directory"));
   CHECK_THAT(errorOf(loadContent(write("a.png", ""))).message, Contains("empty"));
-  CHECK_THAT(errorOf(loadContent(write("a.bin", "x"))).message, Contains("--raw"));
+  CHECK_THAT(errorOf(loadContent(write("a.bin", "x"))).field, Contains("extension"));
   CHECK_THAT(errorOf(loadContent(write("a.gltf", referringTo("gone.bin")))).message,
              Contains("a.gltf") && Contains("gone.bin"));
   fs::resize_file(write("huge.exr", "x"), kMaxContentFileBytes + 1);

@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "canvas.h"
-#include "readback/testing/results.h"
+#include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {

@@ -1,7 +1,6 @@
 #include <catch2/catch.hpp>
 
-#include "readback/content/image.h"
-#include "readback/content/shader.h"
+#include "src/content/loaders.h"
 #include "target.h"
 
 namespace readback::content::test {

@@ -1,8 +1,7 @@
-#include "readback/content/renderer.h"
-
 #include <catch2/catch.hpp>
 
-#include "readback/content/resources.h"
+#include "readback/content/draw_runner.h"
+#include "src/content/draws/resources.h"
 #include "target.h"
 
 namespace readback::content::test {
@@ -95,7 +94,7 @@ struct Scene {
                   pixel::FramebufferKind::Object,
                   {InternalFormat::RGBA32F, InternalFormat::R32I, InternalFormat::RGBA32F},
                   InternalFormat::DEPTH24_STENCIL8});
-  Renderer renderer;
+  DrawRunner renderer;
 };
 
 Draw with(Draw draw, const std::function<void(Draw&)>& change) {

@@ -5,9 +5,9 @@
 #include <numbers>
 
 #include "model_file.h"
-#include "readback/testing/files.h"
-#include "readback/testing/results.h"
 #include "target.h"
+#include "tests/support/files.h"
+#include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {

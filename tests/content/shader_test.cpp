@@ -1,8 +1,8 @@
 #include <catch2/catch.hpp>
 
 #include "canvas.h"
-#include "readback/testing/files.h"
-#include "readback/testing/results.h"
+#include "tests/support/files.h"
+#include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "canvas.h"
 #include "readback/gpu/context.h"
-#include "readback/testing/results.h"
+#include "tests/support/results.h"
 
 namespace readback::content::test {
 

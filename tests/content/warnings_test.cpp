@@ -6,10 +6,10 @@
 #include <cmath>
 
 #include "model_file.h"
-#include "readback/content/shader.h"
-#include "readback/testing/files.h"
-#include "readback/testing/results.h"
+#include "src/content/loaders.h"
 #include "target.h"
+#include "tests/support/files.h"
+#include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {

@@ -4,8 +4,8 @@
 #include <catch2/catch.hpp>
 
 #include "canvas.h"
-#include "readback/content/glsl_preprocessor.h"
-#include "readback/testing/results.h"
+#include "src/content/glsl/preprocessor.h"
+#include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {

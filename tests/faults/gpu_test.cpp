@@ -1,8 +1,8 @@
 #include <catch2/catch.hpp>
 
 #include "readback/client/client.h"
-#include "readback/testing/process.h"
-#include "readback/testing/results.h"
+#include "tests/support/process.h"
+#include "tests/support/results.h"
 
 namespace readback::testing {
 namespace {

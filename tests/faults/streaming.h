@@ -6,7 +6,7 @@
 #include <csignal>
 #include <fstream>
 
-#include "../server/fixture.h"
+#include "tests/server/fixture.h"
 
 namespace readback::testing {
 

@@ -4,10 +4,10 @@
 
 #include <random>
 
-#include "readback/frame/packet.h"
+#include "readback/frame/memory_file.h"
+#include "readback/frame/packet_socket.h"
 #include "readback/frame/protocol.h"
-#include "readback/frame/shared_memory.h"
-#include "readback/testing/results.h"
+#include "tests/support/results.h"
 
 using namespace readback;
 using namespace readback::frame;

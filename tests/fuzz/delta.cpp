@@ -2,11 +2,12 @@
 // stream's messages follow, each after its length. If not, a picture and changes to it do.
 
 #include "fuzzer.h"
+#include "readback/encoding/blocks.h"
+#include "readback/encoding/decoder.h"
 #include "readback/proto/chunk.h"
-#include "readback/proto/decoder.h"
 #include "readback/proto/messages.h"
-#include "readback/service/wire/blocks.h"
-#include "readback/testing/results.h"
+#include "readback/service/readers/chunker.h"
+#include "tests/support/results.h"
 
 namespace readback::fuzz {
 namespace {
@@ -81,17 +82,16 @@ class Receiver {
 
  private:
   std::size_t sliceBytes_;
-  proto::Decoder decoder_;
+  encoding::Decoder decoder_;
   std::uint64_t size_ = 0;
   std::size_t total_ = 0;
   std::string bytes_;
 };
 
 /// The only message of a read that is to be kept.
-std::string keptRead(service::Chunk chunk, const pixel::Footprint& footprint) {
-  chunk.header = {.footprint = footprint};
-  chunk.coding->keep = true;
-  return wireOf(chunk);
+std::string keptRead(encoding::Block block, const pixel::Footprint& footprint) {
+  block.coding.keep = true;
+  return wireOf({frame::ReadHeader{.footprint = footprint}, block.bytes, nullptr, block.coding});
 }
 
 /// A size, a stride and a compression, and then for each frame where to write which bytes.
@@ -100,7 +100,7 @@ void checkRoundTrip(Receiver& receiver, Input input) {
   Bytes after(1 + input.twoBytes() / 2);
   const pixel::Footprint footprint{.size = after.size(), .stride = input.twoBytes()};
   const auto compression = static_cast<Compression>(input.byte() % 3);
-  service::Chunk chunk = service::encodeWhole(after, compression);
+  encoding::Block chunk = encoding::encodeWhole(after, compression);
   for (int frame = 0; frame < kMaxFrames; ++frame) {
     expect(receiver.take(keptRead(chunk, footprint)) && receiver.bytes() == textOf(after),
            "the client rebuilds what the server had");
@@ -111,7 +111,7 @@ void checkRoundTrip(Receiver& receiver, Input input) {
       const std::size_t count = std::min<std::size_t>(input.byte(), place.size());
       std::ranges::copy(input.take(count), place.begin());
     }
-    chunk = service::encodeChanges(before, after, service::pitchOf(footprint), compression);
+    chunk = encoding::encodeChanges(before, after, encoding::pitchOf(footprint), compression);
   }
 }
 
@@ -141,11 +141,12 @@ Strings deltaSeeds() {
 
   Strings seeds{
       stream({wireOf({frame::ReadHeader{.footprint = footprint}, half}), wireOf({.bytes = half})}),
-      stream({keptRead(testing::must(service::encodeJpeg(before, {}, footprint, 80)), footprint)})};
+      stream({keptRead(testing::must(encoding::kJpegCodec.encodePicture(before, {}, footprint, 80)),
+                       footprint)})};
   for (const Compression each : {Compression::None, Compression::Lz4, Compression::Zstd}) {
-    seeds.push_back(stream({keptRead(service::encodeWhole(before, each), footprint),
-                            keptRead(service::encodeChanges(before, after, 3, each), footprint),
-                            keptRead(service::encodeChanges(after, after, 3, each), footprint)}));
+    seeds.push_back(stream({keptRead(encoding::encodeWhole(before, each), footprint),
+                            keptRead(encoding::encodeChanges(before, after, 3, each), footprint),
+                            keptRead(encoding::encodeChanges(after, after, 3, each), footprint)}));
     seeds.push_back(
         octets({255, 1, 0, 40, 100, 1, static_cast<std::size_t>(each), 1, 9, 9, 2, 5, 6, 0}));
   }

@@ -3,7 +3,7 @@
 #include "fuzzer.h"
 #include "readback/frame/capture.h"
 #include "readback/pixel/read.h"
-#include "readback/service/replies.h"
+#include "src/service/workers/replies.h"
 
 namespace readback::fuzz {
 namespace {
@@ -25,9 +25,9 @@ bool decodes(Result<Message> (*decode)(std::span<const std::byte>),
   return true;
 }
 
-void checkBelieved(const frame::Reply& reply) {
+void checkValidated(const frame::Reply& reply) {
   const Bytes written = encode(reply);
-  const auto again = service::believe(written);
+  const auto again = service::validateReply(written);
   expect(again && encode(*again) == written, "what was believed stays as it is");
   expect(reply.frame >= 0 && reply.renderSeconds.value_or(0) >= 0, "time runs forwards");
 
@@ -37,7 +37,7 @@ void checkBelieved(const frame::Reply& reply) {
   for (const std::string& text : texts)
     expect(text.find_first_of(octets({0, '\r', '\b', 0x1B})) == text.npos, "texts are tame");
 
-  if (service::answers(reply, command::Open{.maxPixels = 1 << 20}) && !reply.error) {
+  if (service::isReplyTo(reply, command::Open{.maxPixels = 1 << 20}) && !reply.error) {
     expect(reply.layout && frame::memoryOf(*reply.layout) > 0, "an open surface takes memory");
   }
   if (!reply.layout) return;
@@ -49,9 +49,9 @@ void checkBelieved(const frame::Reply& reply) {
 bool runFrame(Input input) {
   const auto packet = input.rest();
   const bool reply = decodes(frame::decodeReply, packet);
-  if (const auto believed = service::believe(packet)) {
+  if (const auto validated = service::validateReply(packet)) {
     expect(reply, "only a reply is believed");
-    checkBelieved(*believed);
+    checkValidated(*validated);
   }
   const bool order = decodes(frame::decodeCommand, packet);
   const bool request = decodes(frame::decodeCaptureRequest, packet);

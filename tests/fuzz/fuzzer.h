@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include "readback/pixel/result.h"
+#include "readback/base/result.h"
 
 namespace readback::fuzz {
 

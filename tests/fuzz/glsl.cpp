@@ -1,7 +1,7 @@
 // Any text as a shader: through the preprocessor, and the parser that gives variables their zeros.
 
 #include "fuzzer.h"
-#include "readback/content/glsl_zeroing.h"
+#include "src/content/glsl/zeroing.h"
 
 namespace readback::fuzz {
 namespace {

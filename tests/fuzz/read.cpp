@@ -8,10 +8,10 @@
 
 #include "fuzzer.h"
 #include "readback/pixel/formats.h"
-#include "readback/pixel/packer.h"
 #include "readback/pixel/settings.h"
 #include "readback/proto/messages.h"
-#include "readback/testing/results.h"
+#include "src/pixel/packing/packer.h"
+#include "tests/support/results.h"
 
 namespace readback::fuzz {
 namespace {

@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "fuzzer.h"
-#include "readback/testing/files.h"
+#include "tests/support/files.h"
 
 namespace readback::fuzz {
 namespace {

@@ -4,38 +4,38 @@
 #include <fmt/ranges.h>
 
 #include "fuzzer.h"
-#include "readback/rfb/handshake.h"
-#include "readback/rfb/parser.h"
+#include "server/vnc/handshake.h"
+#include "server/vnc/parser.h"
 
 namespace readback::fuzz {
 namespace {
 
 /// Writes down a message, and uses it as a connection would.
 struct Scribe {
-  std::string operator()(const rfb::PixelFormat& format) const {
+  std::string operator()(const vnc::PixelFormat& format) const {
     Bytes out = format.mapped ? colorMap(format) : Bytes();
     putCursor(out, format);
-    for (const auto encoding : {rfb::Encoding::Raw, rfb::Encoding::Tight, rfb::Encoding::Zrle}) {
+    for (const auto encoding : {vnc::Encoding::Raw, vnc::Encoding::Tight, vnc::Encoding::Zrle}) {
       const std::size_t before = out.size();
-      rfb::PixelWriter(format, encoding).put(out, rfb::Color{0xFF8001});
+      vnc::PixelWriter(format, encoding).put(out, vnc::Color{0xFF8001});
       const std::size_t bits = 8 * (out.size() - before);
-      expect(bits == format.bits || (encoding != rfb::Encoding::Raw && bits == 24),
+      expect(bits == format.bits || (encoding != vnc::Encoding::Raw && bits == 24),
              "a pixel has the size that was asked for");
     }
     return textOf(out);
   }
-  std::string operator()(const rfb::Abilities& can) const {
+  std::string operator()(const vnc::Capabilities& can) const {
     const int quality = can.quality.value_or(0);
     expect(std::min(quality, can.compression) >= 0 && std::max(quality, can.compression) <= 9,
            "levels go from 0 to 9");
     return fmt::format("can {} {} {}", static_cast<int>(can.encoding), quality, can.compression);
   }
-  std::string operator()(const rfb::UpdateRequest& request) const {
+  std::string operator()(const vnc::UpdateRequest& request) const {
     const auto [x, y, width, height] = request.area;
     expect(std::min({x, y, width, height}) >= 0, "a rectangle is not negative");
     return fmt::format("update {} {} {} {} {}", x, y, width, height, request.incremental);
   }
-  std::string operator()(rfb::ResizeRequest) const { return "resize"; }
+  std::string operator()(vnc::ResizeRequest) const { return "resize"; }
   std::string operator()(frame::Key key) const {
     return fmt::format("key {} {}", key.keysym, key.down);
   }
@@ -60,7 +60,7 @@ class Conversation {
 
  private:
   Result<> digest() {
-    using enum rfb::Handshake::Step;
+    using enum vnc::Handshake::Step;
     while (handshake_.step() != Done) {
       const std::optional<Bytes> bytes = parser_.take(handshake_.needs());
       if (!bytes) return {};
@@ -71,15 +71,15 @@ class Conversation {
       transcript_.push_back(fmt::format("reply {}", reply.size()));
     }
     while (true) {
-      const std::optional<rfb::Message> message = RB_TRY(parser_.next());
+      const std::optional<vnc::Message> message = RB_TRY(parser_.next());
       if (!message) return {};
       transcript_.push_back(std::visit(Scribe(), *message));
     }
   }
 
   bool guarded_;
-  rfb::Handshake handshake_;
-  rfb::Parser parser_;
+  vnc::Handshake handshake_;
+  vnc::Parser parser_;
   Strings transcript_;
 };
 

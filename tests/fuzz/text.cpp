@@ -1,15 +1,15 @@
 // The first byte chooses a parser, and the rest is its text.
 
-#include "readback/pixel/text.h"
+#include "readback/base/text.h"
 
 #include "fuzzer.h"
-#include "readback/http/query.h"
-#include "readback/http/viewer/messages.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/read.h"
 #include "readback/pixel/settings.h"
 #include "readback/pixel/tables.h"
 #include "readback/proto/messages.h"
+#include "server/http/query.h"
+#include "server/http/viewer/messages.h"
 
 namespace readback::fuzz {
 namespace {
@@ -82,12 +82,12 @@ bool parseUrl(std::string_view text) {
 
   using enum pixel::InternalFormat;
   using enum frame::Pass;
-  const output::Subject subjects[] = {
+  const output::SurfaceTraits subjects[] = {
       {{{8, 4}, pixel::FramebufferKind::Object, {RGBA8, R32F, RGBA32F, R32UI}, DEPTH24_STENCIL8},
        {Color, Depth, Normal, Label},
        {"node"}},
       {layoutOf(RGBA16F, {8, 4})}};
-  for (const output::Subject& subject : subjects) {
+  for (const output::SurfaceTraits& subject : subjects) {
     const auto plan = output::OutputPlan::create(query->wanted, subject);
     expect(!accepted(plan) || !plan->reads.empty(), "a plan reads something");
   }
@@ -104,7 +104,7 @@ bool parseViewerMessage(std::string_view text) {
     expect(measure->rowStep > 0 && measure->rect.width >= 0 && measure->rect.height >= 0,
            "a measurement has an end");
   }
-  const auto* look = std::get_if<viewer::Look>(&*message);
+  const auto* look = std::get_if<viewer::DisplayOptions>(&*message);
   expect(look == nullptr || (look->channel >= -1 && look->channel < 4), "a pixel has the channel");
   return true;
 }

@@ -2,11 +2,11 @@
 
 #include <cstring>
 
-#include "readback/frame/shared_memory.h"
+#include "readback/frame/memory_file.h"
 #include "readback/gpu/context.h"
 #include "readback/gpu/framebuffer.h"
 #include "readback/gpu/pbo_ring.h"
-#include "readback/testing/results.h"
+#include "tests/support/results.h"
 
 using namespace readback;
 using frame::TransferMode;

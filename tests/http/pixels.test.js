@@ -164,6 +164,30 @@ test('an error is JSON that names its cause', async () => {
   }
 });
 
+test('errors and warnings name parameters as a query has them, and no flags', async () => {
+  await site.open('samples', await site.file('c.frag', COUNTER), '--size', '4x4', '--samples', '4',
+    '--kind', 'framebuffer');
+  await site.openRaw('bright', '1x1:RGBA:FLOAT', Float32Array.of(2, 0, 0, 1));
+  await site.openRaw('ids', '1x1:RGBA_INTEGER:UNSIGNED_BYTE', Uint8Array.of(1, 2, 3, 4));
+  for (const [path, words, ...flags] of [
+    ['six/pixels.png?pass=color&read-buffer=BACK', /^pass and read-buffer/],
+    ['six/pixels.npy?pass=depth', /no depth pass/],
+    ['six/pixels.bmp', /pixels\.png, pixels\.jpg, pixels\.exr, pixels\.npy or pixels\.raw$/],
+    ['ids/pixels.png?opaque', /^opaque cannot/],
+    ['ids/pixels.png?to-srgb', /^to-srgb is for colours/],
+    ['samples/pixels.raw', /`resolve`/],
+    ['six/pixels.raw', /allowed origins/, '--header', 'Origin: https://example.com'],
+    ['six/pixels.raw', /allowed hosts/, '--header', 'Host: example.com'],
+  ]) {
+    const { message } = (await site.get(`/v1/surfaces/${path}`, ...flags)).json();
+    assert.match(message, words);
+    assert.doesNotMatch(message, /--/);
+  }
+  const { headers } = await site.get('/v1/surfaces/bright/pixels.png');
+  assert.match(headers.get('readback-warning'), /add set=CLAMP_READ_COLOR=TRUE if/);
+  for (const name of ['samples', 'bright', 'ids']) await site.server.readback('close', name);
+});
+
 test('odd names stay text', async () => {
   const name = `<img src=x onerror=alert(1)> "'\\ %41+?#&é{}`;
   await site.openRaw(name, '1x1:RGBA:UNSIGNED_BYTE', Uint8Array.of(9, 8, 7, 6));

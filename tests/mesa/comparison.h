@@ -4,9 +4,10 @@
 
 #include <string>
 
-#include "../pixel/pixels.h"
+#include "tests/pixel/pixels.h"
 
-// The engine against the driver's own glReadPixels. docs/reads.md explains the differences.
+// The engine against the driver's own glReadPixels. docs/reference/reads.md explains the
+// differences.
 
 namespace readback::testing {
 

@@ -12,7 +12,8 @@ import * as support from './support.js';
 const repository = support.scratchFolder('repository');
 const folder = support.scratchFolder('fetching');
 const settings = { REPOSITORY: pathToFileURL(repository) };
-const configured = () => readdirSync(join(folder, '_deps/readback-build/include')).sort();
+const configured = () => readdirSync(join(folder, '_deps/readback-build'), { recursive: true })
+  .flatMap((path) => /libreadback_(\w+)\.a$/.exec(path)?.[1] ?? []).sort();
 
 // A repository of the files as they are now, whether or not the checkout is one itself.
 before(async () => {
@@ -20,18 +21,19 @@ before(async () => {
   await support.text('git', ['init', '--initial-branch=main', repository], { env });
   const own = [`--git-dir=${repository}/.git`, '-c', 'user.name=test', '-c', 'user.email=test@'];
   const git = (...args) => support.text('git', [...own, ...args], { cwd: projectFile(''), env });
-  await git('add', 'CMakeLists.txt', 'client', 'cmake', 'proto', 'src');
+  await git('add', 'CMakeLists.txt', 'client', 'cmake', 'compat', 'proto', 'src');
   await git('commit', '--message=Snapshot');
 });
 
 test('the engine alone builds without gRPC, EGL and Boost', async () => {
   await support.checkPixelConsumer(folder, settings);
-  assert.deepEqual(configured(), ['pixel']);
+  assert.deepEqual(configured(), ['base', 'pixel']);
 });
 
 test('the client builds without the server, and reads from one', async () => {
   await support.checkClientConsumer(folder, settings);
-  assert.deepEqual(configured(), ['client', 'codec', 'frame', 'pixel', 'proto']);
+  assert.deepEqual(configured(),
+    ['base', 'client', 'encoding', 'frame', 'image', 'net', 'pixel', 'proto', 'source']);
 });
 
 test('an unknown part is refused', async () => {

@@ -54,7 +54,9 @@ const SOURCES = { pixel: ['convert_pixels.cpp'], client: ['main.cpp', 'read_pixe
 
 /** Configures consumer/ to use one component. */
 export function configureConsumer(folder, component, settings) {
-  const sources = (SOURCES[component] ?? []).map((name) => projectFile(`examples/cpp/${name}`));
+  // A fetched readback is given the examples of release 0.1, which need its forwarding headers.
+  const examples = `${settings.REPOSITORY ? 'tests/package/released/' : ''}examples/cpp`;
+  const sources = (SOURCES[component] ?? []).map((name) => projectFile(`${examples}/${name}`));
   const all = {
     COMPONENT: component,
     SOURCES: sources.join(';'),

@@ -3,9 +3,9 @@
 #include <set>
 
 #include "pixels.h"
-#include "readback/pixel/converter.h"
-#include "readback/pixel/copy.h"
-#include "readback/pixel/reference.h"
+#include "src/pixel/packing/converter.h"
+#include "src/pixel/packing/copy.h"
+#include "src/pixel/packing/reference.h"
 
 namespace readback::testing {
 namespace {

@@ -9,10 +9,10 @@
 #include <string>
 #include <vector>
 
-#include "readback/pixel/conversion.h"
 #include "readback/pixel/read.h"
 #include "readback/pixel/validate.h"
-#include "readback/testing/results.h"
+#include "src/pixel/packing/conversion.h"
+#include "tests/support/results.h"
 
 // Pixels and lists of reads for the engine's tests.
 

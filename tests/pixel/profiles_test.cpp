@@ -7,7 +7,7 @@
 #include "readback/pixel/names.h"
 #include "readback/pixel/read.h"
 #include "readback/pixel/tables.h"
-#include "readback/testing/results.h"
+#include "tests/support/results.h"
 
 using namespace readback;
 using namespace readback::pixel;

@@ -2,8 +2,8 @@
 #include <rapidcheck.h>
 
 #include "examples.h"
-#include "readback/pixel/packer.h"
-#include "readback/pixel/reference.h"
+#include "src/pixel/packing/packer.h"
+#include "src/pixel/packing/reference.h"
 
 namespace readback::testing {
 namespace {

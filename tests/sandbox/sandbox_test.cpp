@@ -14,7 +14,7 @@
 #include <set>
 #include <thread>
 
-#include "readback/testing/process.h"
+#include "tests/support/process.h"
 
 namespace readback::testing {
 namespace {

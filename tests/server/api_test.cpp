@@ -2,8 +2,8 @@
 
 #include <grpcpp/create_channel.h>
 
+#include "client/library/call.h"
 #include "fixture.h"
-#include "readback/client/call.h"
 #include "readback/pixel/names.h"
 #include "readback/v1/error.pb.h"
 

@@ -11,8 +11,8 @@
 #include <map>
 
 #include "fixture.h"
-#include "readback/frame/packet.h"
-#include "readback/frame/shared_memory.h"
+#include "readback/frame/memory_file.h"
+#include "readback/frame/packet_socket.h"
 
 namespace readback::testing {
 namespace {
@@ -39,7 +39,7 @@ class Peer {
   void close() { socket_ = {}; }
 
  private:
-  frame::Descriptor socket_;
+  Descriptor socket_;
 };
 
 struct Launcher : Peer {
@@ -90,7 +90,7 @@ struct Window : Peer {
   }
 
  private:
-  static frame::Mapping map(frame::Descriptor file) {
+  static frame::Mapping map(Descriptor file) {
     return must(frame::Mapping::create(must(frame::MemoryFile::adopt(std::move(file))),
                                        frame::Mapping::Access::Write));
   }

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "readback/client/client.h"
-#include "readback/testing/process.h"
-#include "readback/testing/results.h"
+#include "tests/support/process.h"
+#include "tests/support/results.h"
 
 namespace readback::testing {
 

@@ -77,7 +77,7 @@ TEST_CASE_METHOD(Connected,
       {.size = kOne, .kind = kObject, .colors = {InternalFormat::RGBA32F}, .samples = 4}, &shader));
   const Error error = errorOf(object.read({kFloats}));
   CHECK(error.code == ErrorCode::InvalidOperation);
-  CHECK_THAT(error.message, Contains("Resolve") && Contains("--resolve"));
+  CHECK_THAT(error.message, Contains("Resolve") && Contains("`resolve`"));
 
   must(object.resolve());
   CHECK(readAll<float>(object, kFloats)[0] ==

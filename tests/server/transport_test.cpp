@@ -10,10 +10,10 @@
 #include <sstream>
 
 #include "fixture.h"
-#include "readback/frame/packet.h"
-#include "readback/proto/decoder.h"
-#include "readback/service/wire/blocks.h"
-#include "readback/service/wire/encoder.h"
+#include "readback/encoding/blocks.h"
+#include "readback/encoding/decoder.h"
+#include "readback/frame/packet_socket.h"
+#include "readback/service/sending/message_stream.h"
 
 namespace readback::testing {
 namespace {
@@ -184,17 +184,17 @@ TEST_CASE("readers of the same thing get one conversion and one encoding, within
   frame::Planes planes;
   planes.include(pixel::Attachment::Color0, layout.colors[0], Rect::of(kSize));
   const std::vector<std::byte> memory(planes.size());
-  service::Commons commons(service::Budget(std::uint64_t{4} << 30));
+  service::ChunkCache cache(service::MemoryBudget(std::uint64_t{4} << 30));
 
   // How many of the second reader's messages lie in the very memory of the first one's.
   const auto sharedPart = [&](const pixel::ReadRequest& request, Transport transport) {
-    const service::Delivery delivery{
+    const service::ReadyFrame delivery{
         std::make_shared<const frame::Frame>(
             frame::Frame{0, planes, memory, nullptr, 1, std::make_shared<frame::Memo>()}),
-        std::make_shared<const service::Plans>(
-            service::Plans{{must(pixel::ReadPlan::create(layout, request))}, planes, layout})};
-    service::Encoder first(commons, {{request, commons.join("key")}}, transport, nullptr, 0);
-    service::Encoder second(commons, {{request, commons.join("key")}}, transport, nullptr, 0);
+        std::make_shared<const service::ReadPlans>(
+            service::ReadPlans{{must(pixel::ReadPlan::create(layout, request))}, planes, layout})};
+    service::MessageStream first(cache, {{request, cache.join("key")}}, transport, nullptr, 0);
+    service::MessageStream second(cache, {{request, cache.join("key")}}, transport, nullptr, 0);
     first.begin(delivery);
     second.begin(delivery);
     std::array<double, 2> counts{};
@@ -286,8 +286,8 @@ TEST_CASE_METHOD(Connected, "a link alone brings no memory, and without one the 
   limit.rlim_cur = limit.rlim_max;
   ::setrlimit(RLIMIT_NOFILE, &limit);
   const std::string address = '\0' + must(client.info()).linkSocket;
-  std::vector<frame::Descriptor> links;
-  while (links.size() < service::LinkListener::kMaxLinks) {
+  std::vector<Descriptor> links;
+  while (links.size() < service::SharedMemoryListener::kMaxLinks) {
     links.push_back(must(frame::connectPacketSocket(address)));
     pollfd readable{.fd = links.back().get(), .events = POLLIN};
     if (::poll(&readable, 1, 30'000) != 1 || must(frame::receivePacket(readable.fd))->attached)
@@ -314,10 +314,11 @@ TEST_CASE("the decoder refuses or survives damaged messages, and never overruns 
   int refused = 0;
   for (int round = 0; round < 3000; ++round) {
     const auto method = static_cast<Compression>(round % 4);
-    service::Chunk second = method == Compression::Jpeg
-                                ? must(service::encodeJpeg(after, {}, header.footprint, 80))
-                                : service::encodeChanges(before, after, kPitch, method);
-    frame::Coding& coding = *second.coding;
+    encoding::Block second =
+        method == Compression::Jpeg
+            ? must(encoding::kJpegCodec.encodePicture(after, {}, header.footprint, 80))
+            : encoding::encodeChanges(before, after, kPitch, method);
+    frame::Coding& coding = second.coding;
     coding.keep = true;
     std::vector data(second.bytes.begin(), second.bytes.end());
     const auto number = static_cast<std::uint32_t>(random() >> random() % 32);
@@ -332,7 +333,7 @@ TEST_CASE("the decoder refuses or survives damaged messages, and never overruns 
     if (damage == 7) data[number % data.size()] ^= std::byte{0x11};
     if (damage == 8) data.resize(number % data.size());
 
-    proto::Decoder decoder;
+    encoding::Decoder decoder;
     std::size_t received = 0;
     const auto decode = [&](const frame::Coding& how, std::span<const std::byte> bytes) {
       received = 0;

@@ -1,11 +1,11 @@
-#include "readback/service/frame_pool.h"
+#include "readback/service/surfaces/frame_pool.h"
 
 #include <catch2/catch.hpp>
 
 #include <future>
 #include <set>
 
-#include "readback/testing/results.h"
+#include "tests/support/results.h"
 
 namespace readback::testing {
 namespace {
@@ -36,7 +36,7 @@ struct PoolOnLoop {
   }
 
   std::shared_ptr<service::Loop> loop = std::make_shared<service::Loop>();
-  service::Budget budget{std::uint64_t{1} << 30, std::uint64_t{4} << 30};
+  service::MemoryBudget budget{std::uint64_t{1} << 30, std::uint64_t{4} << 30};
   std::shared_ptr<service::FramePool> pool =
       std::make_shared<service::FramePool>(loop, budget, [](std::uint64_t) {});
 };

@@ -4,11 +4,11 @@
 
 #include <cmath>
 
-#include "readback/service/budget.h"
-#include "readback/service/memory.h"
-#include "readback/service/replies.h"
-#include "readback/testing/files.h"
-#include "readback/testing/results.h"
+#include "readback/service/limits/budget.h"
+#include "readback/service/limits/memory.h"
+#include "src/service/workers/replies.h"
+#include "tests/support/files.h"
+#include "tests/support/results.h"
 
 namespace readback::testing {
 namespace {
@@ -19,27 +19,28 @@ namespace command = frame::command;
 
 constexpr std::uint64_t kMiB = 1 << 20;
 
-std::optional<Reply> believed(const Reply& reply) { return service::believe(encode(reply)); }
+std::optional<Reply> validated(const Reply& reply) { return service::validateReply(encode(reply)); }
 
-TEST_CASE("a reply with an impossible value is not believed") {
+TEST_CASE("a reply with an impossible value is refused") {
   const auto good = layoutOf(pixel::InternalFormat::RGBA8, {4, 4});
-  CHECK(believed({.frame = 7, .layout = good, .renderSeconds = 0.5}));
+  CHECK(validated({.frame = 7, .layout = good, .renderSeconds = 0.5}));
 
-  CHECK_FALSE(believed({.frame = -1}));
-  CHECK_FALSE(believed({.frame = INT64_MAX}));
-  CHECK_FALSE(believed({.renderSeconds = std::nan("")}));
-  CHECK_FALSE(believed({.transferSeconds = -1}));
-  CHECK_FALSE(believed({.error = Error{ErrorCode::Unauthenticated, "send me your token"}}));
-  CHECK_FALSE(believed({.error = Error{static_cast<ErrorCode>(77), ""}}));
-  CHECK_FALSE(believed({.driver = frame::Driver{.transfer = static_cast<frame::TransferMode>(3)}}));
-  CHECK_FALSE(believed({.layout = pixel::FramebufferLayout{.size = {-4, 4}}}));
-  CHECK_FALSE(believed({.layout = pixel::FramebufferLayout{
-                            .size = {4, 4}, .colors = {static_cast<pixel::InternalFormat>(1)}}}));
+  CHECK_FALSE(validated({.frame = -1}));
+  CHECK_FALSE(validated({.frame = INT64_MAX}));
+  CHECK_FALSE(validated({.renderSeconds = std::nan("")}));
+  CHECK_FALSE(validated({.transferSeconds = -1}));
+  CHECK_FALSE(validated({.error = Error{ErrorCode::Unauthenticated, "send me your token"}}));
+  CHECK_FALSE(validated({.error = Error{static_cast<ErrorCode>(77), ""}}));
+  CHECK_FALSE(
+      validated({.driver = frame::Driver{.transfer = static_cast<frame::TransferMode>(3)}}));
+  CHECK_FALSE(validated({.layout = pixel::FramebufferLayout{.size = {-4, 4}}}));
+  CHECK_FALSE(validated({.layout = pixel::FramebufferLayout{
+                             .size = {4, 4}, .colors = {static_cast<pixel::InternalFormat>(1)}}}));
 }
 
 TEST_CASE("a reply's texts lose their escapes and excess") {
-  const auto reply = believed({.error = Error{ErrorCode::BadInput, "a\x1b[2J\nb"},
-                               .driver = frame::Driver{{.renderer = std::string(9999, 'x')}}});
+  const auto reply = validated({.error = Error{ErrorCode::BadInput, "a\x1b[2J\nb"},
+                                .driver = frame::Driver{{.renderer = std::string(9999, 'x')}}});
   CHECK(reply->error->message == "a [2J\nb");
   CHECK(reply->driver->device.renderer.size() == 256);
 }
@@ -49,13 +50,13 @@ TEST_CASE("a reply must fit its command") {
   const auto opened = [](pixel::Size size) {
     return Reply{.driver = frame::Driver{}, .layout = layoutOf(pixel::InternalFormat::RGBA8, size)};
   };
-  CHECK(service::answers(opened({4, 4}), open));
-  CHECK_FALSE(service::answers(opened({4, 5}), open));
-  CHECK_FALSE(service::answers(opened({11, 10}), command::Open{.maxPixels = 100}));
-  CHECK_FALSE(service::answers({}, open));
-  CHECK_FALSE(service::answers({}, command::Start{}));
-  CHECK(service::answers({.frame = 3}, command::Transfer{frame::FrameTime{3}}));
-  CHECK_FALSE(service::answers({.frame = 4}, command::Transfer{frame::FrameTime{3}}));
+  CHECK(service::isReplyTo(opened({4, 4}), open));
+  CHECK_FALSE(service::isReplyTo(opened({4, 5}), open));
+  CHECK_FALSE(service::isReplyTo(opened({11, 10}), command::Open{.maxPixels = 100}));
+  CHECK_FALSE(service::isReplyTo({}, open));
+  CHECK_FALSE(service::isReplyTo({}, command::Start{}));
+  CHECK(service::isReplyTo({.frame = 3}, command::Transfer{frame::FrameTime{3}}));
+  CHECK_FALSE(service::isReplyTo({.frame = 4}, command::Transfer{frame::FrameTime{3}}));
 }
 
 TEST_CASE("the memory at hand is the least limit of the control groups above") {
@@ -81,7 +82,7 @@ TEST_CASE("the memory at hand is the least limit of the control groups above") {
 }
 
 TEST_CASE("data and overhead together stay within the machine") {
-  const service::Budget budget(768 * kMiB, 1024 * kMiB);
+  const service::MemoryBudget budget(768 * kMiB, 1024 * kMiB);
   const auto data = must(budget.reserve(300 * kMiB, "a"));
   auto drivers = must(budget.reserveOverhead(500 * kMiB, "b"));
   CHECK(budget.used() == 300 * kMiB);

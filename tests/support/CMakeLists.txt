@@ -1,6 +1,8 @@
 # The benchmarks use this too.
-readback_library(testing files.cpp process.cpp)
-target_link_libraries(readback_testing PUBLIC readback::pixel PRIVATE readback::frame)
+add_library(readback_testing STATIC files.cpp process.cpp)
+add_library(readback::testing ALIAS readback_testing)
+readback_compile_options(readback_testing)
+target_link_libraries(readback_testing PUBLIC readback::pixel)
 target_compile_definitions(readback_testing PRIVATE
   READBACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}" READBACK_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 

@@ -1,4 +1,4 @@
-#include "readback/testing/files.h"
+#include "files.h"
 
 #include <cstdlib>
 #include <fstream>

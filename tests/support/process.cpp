@@ -1,4 +1,4 @@
-#include "readback/testing/process.h"
+#include "process.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>
@@ -12,7 +12,7 @@
 #include <stdexcept>
 #include <thread>
 
-#include "readback/frame/argv.h"
+#include "readback/base/argv.h"
 
 namespace readback::testing {
 namespace {
@@ -47,8 +47,8 @@ Process::Process(const std::vector<std::string>& command, const ProcessOptions& 
   const std::filesystem::path out = output_.write("out", "");
   const std::filesystem::path err = output_.write("err", "");
   const std::vector<std::string> environment = environmentWith(options.environment);
-  const std::vector<char*> argv = frame::pointersTo(command);
-  const std::vector<char*> envp = frame::pointersTo(environment);
+  const std::vector<char*> argv = pointersTo(command);
+  const std::vector<char*> envp = pointersTo(environment);
 
   id_ = ::fork();
   if (id_ < 0) throw std::runtime_error("cannot start " + command[0]);

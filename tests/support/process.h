@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "readback/testing/files.h"
+#include "files.h"
 
 namespace readback::testing {
 

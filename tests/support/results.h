@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "readback/pixel/result.h"
+#include "readback/base/result.h"
 
 namespace readback::testing {
 

@@ -1,16 +1,17 @@
-#include "readback/cli/compare/checker.h"
+#include "checker.h"
 
 #include <fmt/format.h>
 
 #include <filesystem>
 #include <set>
 
-#include "readback/cli/file.h"
-#include "readback/cli/output_file.h"
-#include "readback/cli/terminal.h"
-#include "readback/codec/compare_channels.h"
-#include "readback/codec/compare_pictures.h"
-#include "readback/codec/decode.h"
+#include "../output/output_file.h"
+#include "../terminal.h"
+#include "readback/base/bytes.h"
+#include "readback/base/files.h"
+#include "readback/image/compare/channels.h"
+#include "readback/image/compare/pictures.h"
+#include "readback/image/decode.h"
 #include "readback/output/pixel_check.h"
 #include "readback/pixel/formats.h"
 
@@ -33,13 +34,14 @@ Result<std::unique_ptr<OutputFile>> create(const std::string& path, bool seekabl
   return OutputFile::open(path, seekable);
 }
 
-Result<> writeDiff(const std::string& path, const codec::Comparison& comparison,
+Result<> writeDiff(const std::string& path, const image::Comparison& comparison,
                    const pixel::Image& golden) {
-  const codec::FileKind kind =
-      codec::fileKindOf(fs::path(path).extension().string()).value_or(codec::FileKind::Png);
-  const auto file = RB_TRY(create(path, codec::needsSeek(kind)));
-  RB_TRY(codec::writePicture(
-      codec::drawDifference(comparison, golden, pixel::Rect::of(comparison.size)), kind, *file));
+  const image::FileFormat* format = image::findFormat(fs::path(path).extension().string());
+  if (format == nullptr || !format->kind) format = &image::kPngFormat;
+  const auto file = RB_TRY(create(path, format->seeks));
+  RB_TRY(image::writePicture(
+      image::drawDifference(comparison, golden, pixel::Rect::of(comparison.size)), *format->kind,
+      *file));
   return file->commit();
 }
 
@@ -58,33 +60,33 @@ std::string blankGoldenWarning(const std::string& path) {
       path);
 }
 
-Result<ImageFile> Checker::load(const std::string& path) const {
-  std::vector<std::byte> bytes = RB_TRY(readInput(path, codec::kMaxImageBytes));
-  const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+Result<ImageFile> PairChecker::load(const std::string& path) const {
+  std::vector<std::byte> bytes = RB_TRY(readInput(path, image::kMaxImageBytes));
+  const std::string_view text = asText(bytes);
   if (text.starts_with("version https://git-lfs")) {
     return fail(ErrorCode::BadInput, "'{}' is only a Git LFS pointer; run 'git lfs pull'", path);
   }
   Warnings warnings;
-  Result<pixel::Image> image = codec::decodeImage(bytes, {.warnings = &warnings});
+  Result<pixel::Image> image = image::decodeImage(bytes, {.warnings = &warnings});
   if (!image) return fail(image.error().code, "'{}': {}", path, image.error().message);
   RB_TRY(warnAbout(path, warnings, strict_));
   return ImageFile{std::move(bytes), std::move(*image)};
 }
 
-Result<ImageFile> Checker::loadActual(const Pair& pair) const {
+Result<ImageFile> PairChecker::loadActual(const Pair& pair) const {
   ImageFile actual = RB_TRY(load(pair.actual));
   if (options_.update && isBlank(actual.image))
     RB_TRY(warn({blankGoldenWarning(pair.golden)}, strict_));
   return actual;
 }
 
-Result<> Checker::preview(const Pair& pair) const {
+Result<> PairChecker::preview(const Pair& pair) const {
   if (!pair.actual.empty()) std::ignore = loadActual(pair);
   if (pair.hasGolden) std::ignore = load(pair.golden);
   return stopIfWarned(strict_);
 }
 
-Result<Verdict> Checker::check(const Pair& pair) {
+Result<Verdict> PairChecker::check(const Pair& pair) {
   Verdict verdict{.name = pair.name};
   if (const Result<> judged = judge(pair, verdict); !judged) {
     verdict.status = Status::Error;
@@ -94,7 +96,7 @@ Result<Verdict> Checker::check(const Pair& pair) {
   return verdict;
 }
 
-Result<> Checker::judge(const Pair& pair, Verdict& verdict) {
+Result<> PairChecker::judge(const Pair& pair, Verdict& verdict) {
   if (pair.actual.empty()) {
     verdict.status = Status::Missing;
     verdict.message = "only the golden image exists; render it, or delete the golden one";
@@ -124,9 +126,9 @@ Result<> Checker::judge(const Pair& pair, Verdict& verdict) {
   return {};
 }
 
-Result<> Checker::judgeBoth(const Pair& pair, const ImageFile& actual, const ImageFile& golden,
-                            Verdict& verdict) {
-  codec::Comparison colors = codec::compareImages(actual.image, golden.image, options_.rules);
+Result<> PairChecker::judgeBoth(const Pair& pair, const ImageFile& actual, const ImageFile& golden,
+                                Verdict& verdict) {
+  image::Comparison colors = image::compareImages(actual.image, golden.image, options_.rules);
   if (colors.sameSize && colors.compared == 0) {
     return fail(ErrorCode::BadInput, "--ignore covers all of '{}'; leave something to compare",
                 pair.golden);
@@ -134,8 +136,8 @@ Result<> Checker::judgeBoth(const Pair& pair, const ImageFile& actual, const Ima
   std::set<std::string> names;
   std::set<std::string> goldenNames;
   if (colors.passed && actual.bytes != golden.bytes) {
-    names = RB_TRY(codec::furtherChannels(actual.bytes));
-    goldenNames = RB_TRY(codec::furtherChannels(golden.bytes));
+    names = RB_TRY(image::furtherChannels(actual.bytes));
+    goldenNames = RB_TRY(image::furtherChannels(golden.bytes));
   }
   if (names != goldenNames) {
     verdict.status = Status::Different;
@@ -145,9 +147,9 @@ Result<> Checker::judgeBoth(const Pair& pair, const ImageFile& actual, const Ima
     return illustrate(actual.image, "Actual", verdict);
   }
   for (const std::string& name : names) {
-    const pixel::Image a = RB_TRY(codec::decodeChannel(actual.bytes, name));
-    const pixel::Image b = RB_TRY(codec::decodeChannel(golden.bytes, name));
-    codec::Comparison channel = codec::compareImages(a, b, options_.rules);
+    const pixel::Image a = RB_TRY(image::decodeChannel(actual.bytes, name));
+    const pixel::Image b = RB_TRY(image::decodeChannel(golden.bytes, name));
+    image::Comparison channel = image::compareImages(a, b, options_.rules);
     if (channel.passed) continue;
     RB_TRY(record(pair, a, b, std::move(channel), verdict));
     verdict.message = fmt::format("in the channel {}, shown as grey, {}", name, verdict.message);
@@ -156,8 +158,9 @@ Result<> Checker::judgeBoth(const Pair& pair, const ImageFile& actual, const Ima
   return record(pair, actual.image, golden.image, std::move(colors), verdict);
 }
 
-Result<> Checker::record(const Pair& pair, const pixel::Image& actual, const pixel::Image& golden,
-                         codec::Comparison comparison, Verdict& verdict) {
+Result<> PairChecker::record(const Pair& pair, const pixel::Image& actual,
+                             const pixel::Image& golden, image::Comparison comparison,
+                             Verdict& verdict) {
   verdict.status = comparison.passed ? Status::Passed : Status::Different;
   verdict.message = describe(comparison, actual, golden);
 
@@ -167,16 +170,16 @@ Result<> Checker::record(const Pair& pair, const pixel::Image& actual, const pix
     verdict.diff = pair.diff;
   }
   if (worthSeeing && !options_.report.empty()) {
-    verdict.figures = RB_TRY(illustrator_.pair(actual, golden, comparison));
+    verdict.figures = RB_TRY(figures_.pair(actual, golden, comparison));
   }
-  comparison.marks = std::vector<codec::Mark>();
+  comparison.marks = std::vector<image::Mark>();
   verdict.comparison = std::move(comparison);
   return {};
 }
 
-Result<> Checker::illustrate(const pixel::Image& image, std::string_view caption,
-                             Verdict& verdict) {
-  if (!options_.report.empty()) verdict.figures = RB_TRY(illustrator_.single(image, caption));
+Result<> PairChecker::illustrate(const pixel::Image& image, std::string_view caption,
+                                 Verdict& verdict) {
+  if (!options_.report.empty()) verdict.figures = RB_TRY(figures_.single(image, caption));
   return {};
 }
 

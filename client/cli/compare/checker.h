@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "readback/cli/compare/flags.h"
-#include "readback/cli/compare/report.h"
-#include "readback/cli/compare/verdict.h"
+#include "flags.h"
+#include "report.h"
+#include "verdict.h"
 
 namespace readback::cli {
 
@@ -28,9 +28,9 @@ struct ImageFile {
 };
 
 /// Compares pair after pair, with the pictures and updates that the options ask for.
-class Checker {
+class PairChecker {
  public:
-  Checker(const CompareOptions& options, bool strict) : options_(options), strict_(strict) {}
+  PairChecker(const CompareOptions& options, bool strict) : options_(options), strict_(strict) {}
 
   /// What goes wrong is a verdict too, so that it does not hide those of other pairs. Only a
   /// warning under --strict is an error.
@@ -45,12 +45,12 @@ class Checker {
   Result<> judgeBoth(const Pair& pair, const ImageFile& actual, const ImageFile& golden,
                      Verdict& verdict);
   Result<> record(const Pair& pair, const pixel::Image& actual, const pixel::Image& golden,
-                  codec::Comparison comparison, Verdict& verdict);
+                  image::Comparison comparison, Verdict& verdict);
   Result<> illustrate(const pixel::Image& image, std::string_view caption, Verdict& verdict);
 
   const CompareOptions& options_;
   bool strict_;
-  Illustrator illustrator_;
+  FigureRenderer figures_;
 };
 
 /// For a golden image that is stored with all its pixels alike.

@@ -1,26 +1,24 @@
 // compare and grab --expect: from the command line to pairs, and from verdicts to outputs.
 
-#include "readback/cli/compare/command.h"
+#include "command.h"
 
 #include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
-#include <random>
 
-#include "readback/cli/compare/checker.h"
-#include "readback/cli/compare/folders.h"
-#include "readback/cli/compare/results.h"
-#include "readback/cli/file.h"
-#include "readback/cli/output.h"
-#include "readback/cli/terminal.h"
+#include "../output/output_file.h"
+#include "../output/target.h"
+#include "../terminal.h"
+#include "checker.h"
+#include "folders.h"
+#include "readback/base/files.h"
+#include "report.h"
 
 namespace readback::cli {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view kMismatch = "the images differ";
 
 struct NamedPath {
   std::string_view role;
@@ -33,11 +31,7 @@ fs::path resolved(const std::string& path) {
   return (fs::weakly_canonical(fs::path(".") / path, unreachable) / "").parent_path();
 }
 
-std::optional<codec::FileKind> kindOf(const std::string& path) {
-  return codec::fileKindOf(fs::path(path).extension().string());
-}
-
-/// What is there but out of reach counts, so that reading it gives the cause.
+/// A file that exists but cannot be reached counts as present, so that reading it reports why.
 bool isPresent(const std::string& path) {
   std::error_code error;
   return path == "-" || fs::status(path, error).type() != fs::file_type::not_found;
@@ -73,7 +67,7 @@ class CompareJob {
       if (isStandardOutput(output.path)) verdictStream = STDERR_FILENO;
     }
     if (!options.diff.empty() && !isFolder(options.actual) && !isStream(options.diff) &&
-        !isImageName(options.diff)) {
+        imageFormatOf(options.diff) == nullptr) {
       return fail(ErrorCode::BadInput, "cannot tell what to write to '{}'; end it in .png",
                   options.diff);
     }
@@ -91,8 +85,8 @@ class CompareJob {
   Result<> folders() {
     const Listing listing = RB_TRY(Listing::of(options_.actual, options_.golden));
     if (listing.entries.empty()) {
-      return fail(ErrorCode::BadInput, "neither '{}' nor '{}' holds a .png, .jpg or .exr image",
-                  options_.actual, options_.golden);
+      return fail(ErrorCode::BadInput, "neither '{}' nor '{}' holds a {} image", options_.actual,
+                  options_.golden, listExtensions(&image::FileFormat::decode));
     }
     const bool writesEarly = options_.update || !options_.diff.empty();
     for (const auto& [name, entry] : listing.entries) {
@@ -128,14 +122,14 @@ class CompareJob {
     if (entry.inActual) pair.actual = fs::path(options_.actual) / name;
     if (!options_.diff.empty()) {
       pair.diff = fs::path(options_.diff) / name;
-      if (kindOf(name) != codec::FileKind::Png) pair.diff += ".png";
+      if (imageFormatOf(name) != &image::kPngFormat) pair.diff += ".png";
     }
     return pair;
   }
 
-  /// A reader that leaves early must not turn a failure into a pass.
+  /// A closed pipe is ignored here, so that the exit code still reports the verdict.
   static Result<> unlessClosed(Result<> written) {
-    return written || isClosedPipe(written.error()) ? Result<>() : written;
+    return written || written.error().code == ErrorCode::ClosedPipe ? Result<>() : written;
   }
 
   Result<> say(std::string_view text) const {
@@ -159,23 +153,20 @@ class CompareJob {
     }
     if (countOf(Status::Error, verdicts_) > 0) return fail(ErrorCode::BadInput, "{}", firstError);
     if (std::ranges::none_of(verdicts_, isFailure, &Verdict::status)) return {};
-    return fail(ErrorCode::BadInput, "{}", kMismatch);
+    return fail(ErrorCode::ImagesDiffer, "the images differ");
   }
 
   const CompareOptions& options_;
   bool strict_;
-  Checker checker_;
+  PairChecker checker_;
   int verdictStream_;
   std::vector<Verdict> verdicts_;
 };
 
-/// An unused name among the temporary files. What comes to have it is removed with this object.
+/// A free path in the temporary folder. A file that is created there is removed with this object.
 struct Scratch {
-  explicit Scratch(const fs::path& extension) {
-    std::random_device random;
-    path = temporaryFolder() /
-           fmt::format("readback-{:08x}{:08x}{}", random(), random(), extension.string());
-  }
+  explicit Scratch(const std::string& extension)
+      : path(temporaryFolder() / ("readback-" + randomName() + extension)) {}
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;
   ~Scratch() { ::unlink(path.c_str()); }
@@ -219,7 +210,9 @@ Result<> compare(const Options& options) {
     RB_TRY(checkFolders(given));
     return job.folders();
   }
-  if (given.update && (isStream(golden) || (kindOf(actual) && kindOf(actual) != kindOf(golden)))) {
+  const image::FileFormat* format = imageFormatOf(actual);
+  if (given.update &&
+      (isStream(golden) || (format != nullptr && format != imageFormatOf(golden)))) {
     return fail(ErrorCode::BadInput, "--update copies '{}', so '{}' must be a file of its kind",
                 actual, golden);
   }
@@ -233,17 +226,17 @@ Result<> grabAndExpect(const Options& options, const Grab& grab) {
     return fail(ErrorCode::BadInput, "{} needs a golden image; add --expect FILE",
                 given.update ? "--update" : given.lastFlag);
   }
-  if (!isImageName(given.golden)) {
-    return fail(ErrorCode::BadInput, "--expect takes a .png, .jpg or .exr file, not '{}'",
-                given.golden);
+  if (imageFormatOf(given.golden) == nullptr) {
+    return fail(ErrorCode::BadInput, "--expect takes a {} file, not '{}'",
+                listExtensions(&image::FileFormat::decode), given.golden);
   }
   given.actual = options.source.text;
 
-  // What is compared is what -o would write to the golden file. Where -o is such a file, it serves.
+  // The frame is compared in the golden file's format. If -o has that format, its file is used.
   const Scratch scratch(fs::path(given.golden).extension());
   std::vector<Target> targets;
   if (!options.output.empty()) targets.push_back(RB_TRY(Target::file(options)));
-  if (kindOf(options.output) != kindOf(given.golden) || isStream(options.output)) {
+  if (imageFormatOf(options.output) != imageFormatOf(given.golden) || isStream(options.output)) {
     Options hidden = options;
     hidden.output = scratch.path;
     targets.push_back(RB_TRY(Target::file(hidden)));
@@ -255,12 +248,10 @@ Result<> grabAndExpect(const Options& options, const Grab& grab) {
   CompareJob job = RB_TRY(CompareJob::create(
       given, options.strict, {{"-o", options.output}, {"--stats", targets.front().statistics}}));
   if (Result<> grabbed = grab(targets); !grabbed) {
-    if (!isClosedPipe(grabbed.error())) return grabbed;
+    if (grabbed.error().code != ErrorCode::ClosedPipe) return grabbed;
     return fail(ErrorCode::BadInput, "the output's reader left before the frame was compared");
   }
   return job.files(targets.back().path);
 }
-
-bool isMismatch(const Error& error) { return error.message == kMismatch; }
 
 }  // namespace readback::cli

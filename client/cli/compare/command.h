@@ -3,8 +3,8 @@
 #include <functional>
 #include <span>
 
-#include "readback/cli/options.h"
-#include "readback/pixel/result.h"
+#include "../options.h"
+#include "readback/base/result.h"
 
 namespace readback::cli {
 
@@ -17,8 +17,5 @@ using Grab = std::function<Result<>(std::span<const Target>)>;
 
 /// Grabs to what -o names and, with --expect, compares the frame with the golden file.
 Result<> grabAndExpect(const Options& options, const Grab& grab);
-
-/// Whether a command failed only because images differ, which its verdict has already said.
-bool isMismatch(const Error& error);
 
 }  // namespace readback::cli

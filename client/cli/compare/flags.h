@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "readback/codec/compare.h"
-#include "readback/pixel/result.h"
+#include "readback/base/result.h"
+#include "readback/image/compare.h"
 
 // The flags that `compare` and `grab --expect` share.
 
@@ -16,7 +16,7 @@ struct CompareOptions {
   /// Files or folders. `grab` has only a golden file, and only with --expect.
   std::string actual;
   std::string golden;
-  codec::CompareRules rules;
+  image::CompareRules rules;
   bool update = false;
 
   /// Outputs; empty if they are not wanted.

@@ -1,10 +1,9 @@
-#include "readback/cli/compare/folders.h"
+#include "folders.h"
 
 #include <algorithm>
 #include <vector>
 
-#include "readback/cli/file.h"
-#include "readback/codec/encode.h"
+#include "readback/base/files.h"
 
 namespace readback::cli {
 namespace {
@@ -44,9 +43,9 @@ class Walk {
 
  private:
   Result<> add(const fs::directory_entry& file, const fs::path& relative) {
-    std::error_code dangling;  // Reading it will tell.
+    std::error_code dangling;  // Reading the file reports the error.
     if (file.is_directory(dangling)) return visit(relative);
-    if (!isImageName(relative)) {
+    if (imageFormatOf(relative) == nullptr) {
       ++listing_.otherFiles;
       return {};
     }
@@ -67,10 +66,9 @@ class Walk {
 
 }  // namespace
 
-bool isImageName(const fs::path& path) {
-  using enum codec::FileKind;
-  const auto kind = codec::fileKindOf(path.extension().string());
-  return kind == Png || kind == Jpeg || kind == Exr;
+const image::FileFormat* imageFormatOf(const fs::path& path) {
+  const image::FileFormat* format = image::findFormat(path.extension().string());
+  return format != nullptr && format->decode != nullptr ? format : nullptr;
 }
 
 Result<Listing> Listing::of(const fs::path& actual, const fs::path& golden) {

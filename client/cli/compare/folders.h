@@ -5,14 +5,15 @@
 #include <map>
 #include <string>
 
-#include "readback/pixel/result.h"
+#include "readback/base/result.h"
+#include "readback/image/file_formats.h"
 
 namespace readback::cli {
 
-/// Whether the name ends as a PNG, JPEG or EXR does.
-bool isImageName(const std::filesystem::path& path);
+/// By its extension. Null unless files of that format can be read.
+const image::FileFormat* imageFormatOf(const std::filesystem::path& path);
 
-/// What lies in two folders and in those below them, through symbolic links too.
+/// The images in two folder trees, through symbolic links too.
 struct Listing {
   struct Entry {
     bool inActual = false;

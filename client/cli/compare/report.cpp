@@ -1,10 +1,12 @@
-#include "readback/cli/compare/report.h"
+#include "report.h"
+
+#include <openssl/evp.h>
 
 #include <algorithm>
 #include <vector>
 
-#include "readback/codec/compare_pictures.h"
-#include "readback/codec/memory_sink.h"
+#include "readback/image/compare/pictures.h"
+#include "readback/image/memory_sink.h"
 
 namespace readback::cli {
 namespace {
@@ -17,28 +19,20 @@ constexpr std::int32_t kMaxShownSide = 2048;
 constexpr pixel::Size kCloseUp{31, 15};
 
 constexpr std::string_view kStyle =
-#include "compare/report.css.inc"
+#include "report.css.inc"
     ;
 
 std::string base64(std::span<const std::byte> bytes) {
-  constexpr std::string_view kDigits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text;
-  for (std::size_t i = 0; i < bytes.size(); i += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - i);
-    unsigned group = 0;
-    for (std::size_t k = 0; k < count; ++k) {
-      group |= std::to_integer<unsigned>(bytes[i + k]) << (16 - 8 * k);
-    }
-    for (std::size_t k = 0; k < 4; ++k)
-      text += k <= count ? kDigits[group >> (18 - 6 * k) & 63] : '=';
-  }
+  std::string text((bytes.size() + 2) / 3 * 4, '\0');
+  ::EVP_EncodeBlock(reinterpret_cast<unsigned char*>(text.data()),
+                    reinterpret_cast<const unsigned char*>(bytes.data()),
+                    static_cast<int>(bytes.size()));
   return text;
 }
 
 Result<std::string> imageElement(const pixel::Image& picture, std::string_view alt) {
-  codec::MemorySink png;
-  RB_TRY(codec::writePicture(picture, codec::FileKind::Png, png));
+  image::MemorySink png;
+  RB_TRY(image::writePicture(picture, image::FileKind::Png, png));
   return fmt::format(R"(<img alt="{}" src="data:image/png;base64,{}">)", alt, base64(png.bytes));
 }
 
@@ -48,13 +42,13 @@ std::int32_t stepFor(pixel::Size size) {
 
 /// The actual image, the golden one and their differences.
 Result<std::array<std::string, 3>> drawAll(const pixel::Image& actual, const pixel::Image& golden,
-                                           const codec::Comparison& comparison, pixel::Rect area) {
+                                           const image::Comparison& comparison, pixel::Rect area) {
   const std::int32_t step = stepFor(area.size());
   std::array<std::string, 3> all;
-  all[0] = RB_TRY(imageElement(codec::drawPreview(actual, area, step), "Actual"));
-  all[1] = RB_TRY(imageElement(codec::drawPreview(golden, area, step), "Golden"));
+  all[0] = RB_TRY(imageElement(image::drawPreview(actual, area, step), "Actual"));
+  all[1] = RB_TRY(imageElement(image::drawPreview(golden, area, step), "Golden"));
   all[2] =
-      RB_TRY(imageElement(codec::drawDifference(comparison, golden, area, step), "Differences"));
+      RB_TRY(imageElement(image::drawDifference(comparison, golden, area, step), "Differences"));
   return all;
 }
 
@@ -66,7 +60,7 @@ std::string pane(pixel::Size size, std::string_view caption, std::string_view la
 }
 
 /// A frame around the differing pixels, which may be too few to see.
-std::string outline(const codec::Comparison& comparison) {
+std::string outline(const image::Comparison& comparison) {
   const pixel::Rect box = comparison.bounds;
   if (box.empty()) return "";
   const double across = 100.0 / comparison.size.width;
@@ -76,9 +70,9 @@ std::string outline(const codec::Comparison& comparison) {
 }
 
 Result<std::string> closeUp(const pixel::Image& actual, const pixel::Image& golden,
-                            const codec::Comparison& comparison) {
+                            const image::Comparison& comparison) {
   if (!comparison.largest || !comparison.sameSize) return "";
-  const codec::Deviation& at = *comparison.largest;
+  const image::Deviation& at = *comparison.largest;
   const std::int32_t width = std::min(kCloseUp.width, comparison.size.width);
   const std::int32_t height = std::min(kCloseUp.height, comparison.size.height);
   const pixel::Rect area{std::clamp(at.x - width / 2, 0, comparison.size.width - width),
@@ -114,8 +108,8 @@ std::string entryOf(const Verdict& verdict) {
 
 }  // namespace
 
-Result<std::string> Illustrator::pair(const pixel::Image& actual, const pixel::Image& golden,
-                                      const codec::Comparison& comparison) {
+Result<std::string> FigureRenderer::pair(const pixel::Image& actual, const pixel::Image& golden,
+                                         const image::Comparison& comparison) {
   if (full()) return "";
   const pixel::Size size = comparison.size;
   const auto all = RB_TRY(drawAll(actual, golden, comparison, pixel::Rect::of(size)));
@@ -132,18 +126,18 @@ Result<std::string> Illustrator::pair(const pixel::Image& actual, const pixel::I
       near));
 }
 
-Result<std::string> Illustrator::single(const pixel::Image& image, std::string_view caption) {
+Result<std::string> FigureRenderer::single(const pixel::Image& image, std::string_view caption) {
   if (full()) return "";
   const std::string element = RB_TRY(imageElement(
-      codec::drawPreview(image, pixel::Rect::of(image.size), stepFor(image.size)), caption));
+      image::drawPreview(image, pixel::Rect::of(image.size), stepFor(image.size)), caption));
   return admit(fmt::format(R"(<div class="figures">{}{}</div>)", zoomButtons(count_),
                            pane(image.size, caption, element)));
 }
 
-bool Illustrator::full() const { return count_ >= kMaxIllustrated || bytes_ > kMaxFigureBytes; }
+bool FigureRenderer::full() const { return count_ >= kMaxIllustrated || bytes_ > kMaxFigureBytes; }
 
-/// The first is let in whatever its size.
-std::string Illustrator::admit(std::string figures) {
+/// The first figure is always accepted, however large.
+std::string FigureRenderer::admit(std::string figures) {
   bytes_ += figures.size();
   return ++count_ > 1 && bytes_ > kMaxFigureBytes ? "" : std::move(figures);
 }

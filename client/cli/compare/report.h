@@ -4,19 +4,19 @@
 #include <span>
 #include <string>
 
-#include "readback/cli/compare/flags.h"
-#include "readback/cli/compare/verdict.h"
+#include "flags.h"
+#include "verdict.h"
 
-// The verdicts as one HTML page that needs no other file.
+// The files that sum up a comparison.
 
 namespace readback::cli {
 
 /// Draws the pictures of a report, until it has as many as a page should hold.
-class Illustrator {
+class FigureRenderer {
  public:
   /// These give HTML for `Verdict::figures`, or nothing once the page is full.
   Result<std::string> pair(const pixel::Image& actual, const pixel::Image& golden,
-                           const codec::Comparison& comparison);
+                           const image::Comparison& comparison);
   Result<std::string> single(const pixel::Image& image, std::string_view caption);
 
  private:
@@ -27,6 +27,11 @@ class Illustrator {
   std::size_t bytes_ = 0;
 };
 
+/// The verdicts as one HTML page that needs no other file.
 std::string reportOf(const CompareOptions& options, std::span<const Verdict> verdicts);
+
+/// The same for programs.
+std::string junitOf(const CompareOptions& options, std::span<const Verdict> verdicts);
+std::string jsonOf(const CompareOptions& options, std::span<const Verdict> verdicts);
 
 }  // namespace readback::cli

@@ -1,8 +1,9 @@
-#include "readback/cli/compare/results.h"
 
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+
+#include "report.h"
 
 namespace readback::cli {
 namespace {
@@ -21,7 +22,7 @@ Json jsonOf(const Verdict& verdict) {
   if (!verdict.diff.empty()) json["diff"] = verdict.diff;
   if (!verdict.comparison || !verdict.comparison->sameSize) return json;
 
-  const codec::Comparison& comparison = *verdict.comparison;
+  const image::Comparison& comparison = *verdict.comparison;
   json["compared"] = comparison.compared;
   json["differing"] = comparison.differing;
   json["forgiven"] = comparison.forgiven;
@@ -35,7 +36,7 @@ Json jsonOf(const Verdict& verdict) {
                        {"x", largest->x},
                        {"y", largest->y}};
   }
-  const codec::Mixup mixup = comparison.mixup.value_or(codec::Mixup{});
+  const image::Mixup mixup = comparison.mixup.value_or(image::Mixup{});
   json["upsideDown"] = mixup.upsideDown;
   json["mirrored"] = mixup.mirrored;
   json["redBlueSwapped"] = mixup.redBlueSwapped;

@@ -1,25 +1,25 @@
-#include "readback/cli/compare/verdict.h"
+#include "verdict.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <vector>
 
-#include "readback/cli/terminal.h"
+#include "../terminal.h"
+#include "readback/base/unicode.h"
 
 namespace readback::cli {
 namespace {
 
-/// As the image's file has it.
+/// Formats a value in the units of the image's file.
 std::string stored(float value, pixel::InternalFormat format) {
   if (format == pixel::InternalFormat::RGBA8) return fmt::format("{:.0f}", value * 255);
   if (format == pixel::InternalFormat::RGBA16) return fmt::format("{:.0f}/65535", value * 65535);
   return fmt::format("{}", value);
 }
 
-std::string describe(codec::Mixup mixup) {
+std::string describe(image::Mixup mixup) {
   std::vector<std::string_view> parts;
   if (mixup.upsideDown) parts.emplace_back("is flipped upside down");
   if (mixup.mirrored) parts.emplace_back("is flipped left to right");
@@ -27,25 +27,9 @@ std::string describe(codec::Mixup mixup) {
   return fmt::format("the image {}, and matches otherwise", fmt::join(parts, " and "));
 }
 
-/// The length of the character at the start of `text`, or 0 if that is not one that XML allows.
-std::size_t characterLength(std::string_view text) {
-  constexpr std::array<char32_t, 5> kLeast{0, 0, 0x80, 0x800, 0x10000};
-  const auto lead = static_cast<unsigned char>(text.front());
-  const std::size_t length = std::countl_one(lead);
-  if (length == 0) return 1;
-  if (length == 1 || length >= kLeast.size() || length > text.size()) return 0;
-  char32_t code = lead & (0x7F >> length);
-  for (const char next : text.substr(1, length - 1)) {
-    if ((next & 0xC0) != 0x80) return 0;
-    code = code << 6 | (next & 0x3F);
-  }
-  const bool excluded = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
-  return code < kLeast.at(length) || code > 0x10FFFF || excluded ? 0 : length;
-}
-
 }  // namespace
 
-std::string describe(const codec::Comparison& comparison, const pixel::Image& actual,
+std::string describe(const image::Comparison& comparison, const pixel::Image& actual,
                      const pixel::Image& golden) {
   if (!comparison.sameSize) {
     return fmt::format("the sizes differ: the image is {}x{}, the golden one {}x{}",
@@ -58,7 +42,7 @@ std::string describe(const codec::Comparison& comparison, const pixel::Image& ac
   text += fmt::format("{} of {} pixels differ ({:.3g}%)", comparison.differing, comparison.compared,
                       100 * comparison.share());
   if (comparison.forgiven > 0) text += fmt::format(", {} forgiven", comparison.forgiven);
-  const codec::Deviation& largest = *comparison.largest;
+  const image::Deviation& largest = *comparison.largest;
   return fmt::format(
       "{}; the largest difference is {} in {} at {},{} ({}, golden {})", text,
       std::isinf(largest.steps) ? "infinite" : fmt::format("{:.4g}/255", largest.steps),
@@ -66,7 +50,7 @@ std::string describe(const codec::Comparison& comparison, const pixel::Image& ac
       stored(largest.actual, actual.format), stored(largest.golden, golden.format));
 }
 
-std::string describe(const codec::CompareRules& rules) {
+std::string describe(const image::CompareRules& rules) {
   std::vector<std::string> parts;
   if (std::ranges::max(rules.tolerance) > 0) {
     parts.push_back(fmt::format("tolerance {:g}", fmt::join(rules.tolerance, ",")));
@@ -101,7 +85,8 @@ std::string markup(std::string_view text) {
   const std::string printable = escaped(text);
   std::string safe;
   for (std::string_view rest = printable; !rest.empty();) {
-    const std::size_t length = characterLength(rest);
+    const bool notXml = rest.starts_with("\uFFFE") || rest.starts_with("\uFFFF");
+    const std::size_t length = notXml ? 0 : characterLength(rest);
     const auto first = static_cast<unsigned char>(rest.front());
     if (length == 0) {
       safe += fmt::format("\\x{:02x}", first);

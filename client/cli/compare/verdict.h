@@ -7,13 +7,13 @@
 #include <string>
 #include <string_view>
 
-#include "readback/codec/compare.h"
+#include "readback/image/compare.h"
 
-// What became of each pair of images, and how that is put in words.
+// The result for each pair of images, and its description.
 
 namespace readback::cli {
 
-/// The gravest first.
+/// From the most serious to the least.
 enum class Status : std::uint8_t { Error, Different, Missing, Extra, Updated, Passed };
 
 inline constexpr std::array<std::string_view, 6> kStatusNames{"error", "different", "missing",
@@ -34,17 +34,17 @@ struct Verdict {
   std::optional<pixel::Size> actualSize;
   std::optional<pixel::Size> goldenSize;
   /// Without its marks.
-  std::optional<codec::Comparison> comparison;
+  std::optional<image::Comparison> comparison;
   /// Where the picture of the differences went, if anywhere.
   std::string diff;
   /// Its pictures in the report, as HTML.
   std::string figures;
 };
 
-std::string describe(const codec::Comparison& comparison, const pixel::Image& actual,
+std::string describe(const image::Comparison& comparison, const pixel::Image& actual,
                      const pixel::Image& golden);
 
-std::string describe(const codec::CompareRules& rules);
+std::string describe(const image::CompareRules& rules);
 
 std::size_t countOf(Status status, std::span<const Verdict> verdicts);
 

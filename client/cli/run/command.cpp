@@ -1,6 +1,6 @@
 // run: from the command line to a program with a server, a display and the capture library.
 
-#include "readback/cli/compare/command.h"
+#include "../compare/command.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>
@@ -11,13 +11,13 @@
 #include <algorithm>
 #include <array>
 
-#include "readback/cli/commands.h"
-#include "readback/cli/grab.h"
-#include "readback/cli/output_file.h"
-#include "readback/cli/run/display.h"
-#include "readback/cli/run/supervisor.h"
-#include "readback/cli/signals.h"
-#include "readback/cli/terminal.h"
+#include "../commands.h"
+#include "../grab/grab.h"
+#include "../output/output_file.h"
+#include "../signals.h"
+#include "../terminal.h"
+#include "display.h"
+#include "supervisor.h"
 
 namespace readback::cli {
 namespace {
@@ -27,9 +27,9 @@ constexpr std::array kForwardedSignals{SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,
 
 /// A process that removes a folder when we end, even if by SIGKILL. It must start before any
 /// thread.
-class Sweeper {
+class FolderCleaner {
  public:
-  explicit Sweeper(const PrivateFolder& folder) {
+  explicit FolderCleaner(const PrivateFolder& folder) {
     std::array<int, 2> ends{};
     if (::pipe2(ends.data(), O_CLOEXEC) != 0) return;
     const Descriptor readEnd(ends[0]);
@@ -44,9 +44,9 @@ class Sweeper {
     folder.remove();
     ::_exit(0);
   }
-  Sweeper(const Sweeper&) = delete;
-  Sweeper& operator=(const Sweeper&) = delete;
-  ~Sweeper() {
+  FolderCleaner(const FolderCleaner&) = delete;
+  FolderCleaner& operator=(const FolderCleaner&) = delete;
+  ~FolderCleaner() {
     lifeline_ = Descriptor();
     if (process_ > 0) ::waitpid(process_, nullptr, 0);
   }
@@ -85,20 +85,20 @@ Result<> checkUsage(const Options& options) {
   return {};
 }
 
-/// Without targets, the program runs to its own end. Gives the way in which we are to end, unless
-/// that is ours to choose.
+/// Runs the program: to its end if there are no targets, else until the frames are taken. Returns
+/// how we must exit, if the program or a signal decides that.
 Result<std::optional<Exit>> capture(Options options, std::span<const Target> targets) {
   const RunOptions& run = options.run;
   const DeferredSignals deferred(kForwardedSignals);
-  Launch launch{.path = RB_TRY(findProgram(run.command.front())),
-                .command = run.command,
-                .blockedSignals = deferred.maskBefore(),
-                .outputTaken = usesStandardOutput(options, targets)};
+  ProgramSpec launch{.path = RB_TRY(findProgram(run.command.front())),
+                     .command = run.command,
+                     .blockedSignals = deferred.maskBefore(),
+                     .outputTaken = usesStandardOutput(options, targets)};
   const std::string name = std::filesystem::path(launch.path).filename();
   const Descriptor signals(::signalfd(-1, &deferred.deferred(), SFD_CLOEXEC | SFD_NONBLOCK));
-  if (!signals) return frame::systemFailure("watch for signals");
+  if (!signals) return systemFailure("watch for signals");
   const PrivateFolder folder = RB_TRY(PrivateFolder::create());
-  const Sweeper sweeper(folder);
+  const FolderCleaner cleaner(folder);
   const Preload preload = RB_TRY(Preload::prepare(run, folder, launch));
   const Session session = RB_TRY(Session::start(options, folder / "capture"));
 
@@ -107,28 +107,28 @@ Result<std::optional<Exit>> capture(Options options, std::span<const Target> tar
       .program = name, .window = run.window, .allowInput = run.allowInput};
   if (!options.name.empty()) request.name = bareName(options);
   if (!targets.empty()) request.hold = first;
-  Publication publication =
-      RB_TRY(Publication::announce(session.client, request, launch.environment));
-  options.source.text = '@' + publication.name();
+  CaptureConnection capture =
+      RB_TRY(CaptureConnection::announce(session.client, request, launch.environment));
+  options.source.text = '@' + capture.name();
   const Source source = RB_TRY(Source::load(options));
   if (targets.empty() && !request.name) note(fmt::format("{} is {}", name, options.source.text));
 
   PrivateDisplay display;
   RB_TRY(display.provide(folder, launch.environment));
   if (run.allowInput)
-    publication.passInputTo(
-        RB_TRY(Injector::connect(launch.environment.get("DISPLAY"), display.secret())));
+    capture.passInputTo(
+        RB_TRY(InputInjector::connect(launch.environment.get("DISPLAY"), display.secret())));
   if (DeferredSignals::endPending()) return fail(ErrorCode::Cancelled, "interrupted");
   Program program;
   RB_TRY(program.start(launch));
-  Supervisor supervisor(run, name, program, publication, preload, signals.get());
-  if (targets.empty()) return RB_TRY(supervisor.accompany());
+  Supervisor supervisor(run, name, program, capture, preload, signals.get());
+  if (targets.empty()) return RB_TRY(supervisor.runToEnd());
 
-  // Held at the last frame, the program cannot end before all have arrived.
+  // The program is held at the last frame, so it cannot exit before all frames have arrived.
   const std::int64_t last = first + options.playback.count.value_or(1) - 1;
   return supervisor.take({last, [&] {
                             return takeFrames(session, source, options, targets,
-                                              [&] { publication.moveHold(last); });
+                                              [&] { capture.moveHold(last); });
                           }});
 }
 
@@ -147,7 +147,7 @@ Result<> run(const Options& options) {
   Result<> outcome = !options.run.takesFrames ? grab({})
                      : options.playback.count ? grab({{RB_TRY(Target::sequence(options))}})
                                               : grabAndExpect(named, grab);
-  if (exit) exit->imitate();
+  if (exit) exit->exitLikewise();
   return outcome;
 }
 

@@ -1,10 +1,10 @@
-#include "readback/cli/run/display.h"
+#include "display.h"
 
 #include <unistd.h>
 
 #include <array>
 
-#include "readback/cli/compare/checker.h"
+#include "../compare/checker.h"
 
 namespace readback::cli {
 namespace {
@@ -17,7 +17,7 @@ constexpr const char* kScreen = "4352x2432x24";
 Result<std::string> writeCookie(const std::string& path) {
   using namespace std::string_literals;
   std::array<char, 16> secret{};
-  if (::getentropy(secret.data(), secret.size()) != 0) return frame::systemFailure("make a cookie");
+  if (::getentropy(secret.data(), secret.size()) != 0) return systemFailure("make a cookie");
   std::string entry = "\xFF\xFF\0\0\0\0\0\x12MIT-MAGIC-COOKIE-1\0\x10"s;
   entry.append(secret.data(), secret.size());
   RB_TRY(writeFile(path, std::as_bytes(std::span(entry))));
@@ -39,8 +39,7 @@ Result<> PrivateDisplay::provide(const PrivateFolder& folder, Environment& envir
         ErrorCode::Unavailable,
         "there is no display, and no Xvfb to make one; install the package xvfb, or set DISPLAY");
   }
-  if (!number)
-    return fail(ErrorCode::Unavailable, "Xvfb ended as it started: {}", xvfb_.lastWords());
+  if (!number) return fail(ErrorCode::Unavailable, "Xvfb ended as it started: {}", xvfb_.logTail());
   environment.set("DISPLAY", ":" + number->substr(0, number->find('\n')));
   environment.set("XAUTHORITY", cookie);
   return {};

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "readback/cli/daemon.h"
-#include "readback/cli/run/program.h"
+#include "../server/daemon.h"
+#include "program.h"
 
 namespace readback::cli {
 

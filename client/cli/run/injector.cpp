@@ -1,4 +1,4 @@
-#include "readback/cli/run/injector.h"
+#include "injector.h"
 
 #include <xcb/xcb.h>
 #include <xcb/xtest.h>
@@ -49,15 +49,15 @@ std::optional<KeyPlace> placeOf(xcb_connection_t* x, std::uint32_t keysym) {
 
 }  // namespace
 
-void Injector::Disconnect::operator()(xcb_connection_t* connection) const {
+void InputInjector::Disconnect::operator()(xcb_connection_t* connection) const {
   xcb_disconnect(connection);
 }
 
-Result<Injector> Injector::connect(const std::string& display, std::string cookie) {
+Result<InputInjector> InputInjector::connect(const std::string& display, std::string cookie) {
   std::string protocol = "MIT-MAGIC-COOKIE-1";
   xcb_auth_info_t authority{static_cast<int>(protocol.size()), protocol.data(),
                             static_cast<int>(cookie.size()), cookie.data()};
-  Injector injector;
+  InputInjector injector;
   injector.connection_.reset(xcb_connect_to_display_with_auth_info(
       display.c_str(), cookie.empty() ? nullptr : &authority, nullptr));
   xcb_connection_t* x = injector.connection_.get();
@@ -69,20 +69,20 @@ Result<Injector> Injector::connect(const std::string& display, std::string cooki
               display);
 }
 
-void Injector::send(const frame::Input& input, std::uint32_t window) {
+void InputInjector::send(const frame::Input& input, std::uint32_t window) {
   if (xcb_connection_has_error(connection_.get()) != 0) return;
   std::visit([&](auto event) { send(event, window); }, input);
   xcb_flush(connection_.get());
-  // They are errors about windows that have gone.
+  // Discards pending events, which can only be errors about closed windows.
   while (owned(xcb_poll_for_event(connection_.get()))) continue;
 }
 
-void Injector::fake(std::uint8_t type, std::uint8_t detail) {
+void InputInjector::fake(std::uint8_t type, std::uint8_t detail) {
   xcb_test_fake_input(connection_.get(), type, detail, XCB_CURRENT_TIME, XCB_NONE, 0, 0, 0);
 }
 
 /// XTest has no target: a press goes to whatever window is in front and has the focus.
-bool Injector::focus(std::uint32_t window) {
+bool InputInjector::focus(std::uint32_t window) {
   xcb_connection_t* x = connection_.get();
   const std::uint32_t above = XCB_STACK_MODE_ABOVE;
   xcb_configure_window(x, window, XCB_CONFIG_WINDOW_STACK_MODE, &above);
@@ -90,7 +90,7 @@ bool Injector::focus(std::uint32_t window) {
       x, xcb_set_input_focus_checked(x, XCB_INPUT_FOCUS_POINTER_ROOT, window, XCB_CURRENT_TIME)));
 }
 
-void Injector::send(frame::Pointer pointer, std::uint32_t window) {
+void InputInjector::send(frame::Pointer pointer, std::uint32_t window) {
   xcb_connection_t* x = connection_.get();
   const auto size = owned(xcb_get_geometry_reply(x, xcb_get_geometry(x, window), nullptr));
   const auto within = [](int value, int side) {
@@ -117,8 +117,8 @@ void Injector::send(frame::Pointer pointer, std::uint32_t window) {
   buttons_ = pointer.buttons;
 }
 
-void Injector::send(frame::Key key, std::uint32_t window) {
-  // A viewer's keysyms have their case already, which a lock here would reverse.
+void InputInjector::send(frame::Key key, std::uint32_t window) {
+  // Caps Lock is not passed on, because a viewer's keysyms already have their case.
   if (key.keysym == kCapsLock) return;
   const std::optional<KeyPlace> place = placeOf(connection_.get(), key.keysym);
   if (!place || (key.down && !focus(window))) return;

@@ -5,18 +5,18 @@
 #include <set>
 #include <string>
 
+#include "readback/base/result.h"
 #include "readback/frame/input.h"
-#include "readback/pixel/result.h"
 
 struct xcb_connection_t;
 
 namespace readback::cli {
 
 /// Passes viewers' mice and keys to the program's windows, through XTest.
-class Injector {
+class InputInjector {
  public:
   /// `cookie` is an MIT-MAGIC-COOKIE-1, or empty for the user's own authority.
-  static Result<Injector> connect(const std::string& display, std::string cookie);
+  static Result<InputInjector> connect(const std::string& display, std::string cookie);
 
   void send(const frame::Input& input, std::uint32_t window);
 
@@ -25,7 +25,7 @@ class Injector {
     void operator()(xcb_connection_t* connection) const;
   };
 
-  Injector() = default;
+  InputInjector() = default;
   void send(frame::Pointer pointer, std::uint32_t window);
   void send(frame::Key key, std::uint32_t window);
   void fake(std::uint8_t type, std::uint8_t detail);

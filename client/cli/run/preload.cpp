@@ -1,4 +1,4 @@
-#include "readback/cli/run/preload.h"
+#include "preload.h"
 
 #include <link.h>
 #include <sys/stat.h>
@@ -8,7 +8,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "readback/cli/compare/checker.h"
+#include "../compare/checker.h"
 #include "readback/frame/capture.h"
 
 namespace readback::cli {
@@ -24,8 +24,7 @@ Result<> addLibrary(const std::filesystem::path& library, const PrivateFolder& f
   std::string path = library;
   if (path.find_first_of(" :$") != std::string::npos) {
     path = folder / library.filename().string();
-    if (::symlink(library.c_str(), path.c_str()) != 0)
-      return frame::systemFailure("create " + path);
+    if (::symlink(library.c_str(), path.c_str()) != 0) return systemFailure("create " + path);
   }
   environment.prepend("LD_PRELOAD", path);
   return {};
@@ -65,13 +64,13 @@ std::string_view flawOf(const std::string& path) {
 }  // namespace
 
 Result<Preload> Preload::prepare(const RunOptions& options, const PrivateFolder& folder,
-                                 Launch& launch) {
+                                 ProgramSpec& launch) {
   Environment& environment = launch.environment;
-  const auto library = companion(kCaptureLibrary);
+  const auto library = installedFile(kCaptureLibrary);
   if (!library) {
     return fail(ErrorCode::Unavailable, "cannot find {}; put it beside readback", kCaptureLibrary);
   }
-  if (const auto clock = companion(kClockLibrary); clock && options.fixedClock)
+  if (const auto clock = installedFile(kClockLibrary); clock && options.fixedClock)
     RB_TRY(addLibrary(*clock, folder, environment));
   RB_TRY(addLibrary(*library, folder, environment));
   environment.set(frame::kCaptureFpsVariable,
@@ -94,7 +93,7 @@ std::string Preload::marks() const {
 
 bool Preload::loaded() const { return !marks().empty(); }
 
-std::optional<std::string> Preload::obstacle() const {
+std::optional<std::string> Preload::captureProblem() const {
   const std::string text = marks();
   if (text.empty()) {
     const std::string_view flaw = flawOf(program_);

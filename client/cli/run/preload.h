@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "readback/cli/options.h"
-#include "readback/cli/run/program.h"
+#include "../options.h"
+#include "program.h"
 
 namespace readback::cli {
 
@@ -12,10 +12,11 @@ namespace readback::cli {
 class Preload {
  public:
   static Result<Preload> prepare(const RunOptions& options, const PrivateFolder& folder,
-                                 Launch& launch);
+                                 ProgramSpec& launch);
 
-  /// Why the program cannot be captured, if something shows that: a sentence, less its subject.
-  std::optional<std::string> obstacle() const;
+  /// Why the program cannot be captured, if that is known. It completes a sentence that begins with
+  /// the program's name.
+  std::optional<std::string> captureProblem() const;
   /// Whether the library has been loaded into any process.
   bool loaded() const;
 

@@ -1,20 +1,18 @@
-#include "readback/cli/run/program.h"
+#include "program.h"
 
 #include <fcntl.h>
-#include <poll.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <array>
 #include <cstring>
 #include <fstream>
 #include <map>
 #include <sstream>
 
-#include "readback/cli/daemon.h"
-#include "readback/frame/argv.h"
+#include "../server/daemon.h"
+#include "readback/base/argv.h"
 
 namespace readback::cli {
 namespace {
@@ -54,8 +52,9 @@ void dieWith(pid_t parent) {
   if (::getppid() != parent) ::_exit(kCannotExecute);
 }
 
-/// The keeper's life. It is forked from a process with threads, so it only makes system calls.
-[[noreturn]] void keep(const Launch& launch, char* const* arguments, char* const* variables,
+/// The keeper process's main loop. It is forked from a process with threads, so it only makes
+/// system calls.
+[[noreturn]] void keep(const ProgramSpec& launch, char* const* arguments, char* const* variables,
                        int news) {
   sigset_t all;
   sigfillset(&all);
@@ -119,34 +118,36 @@ std::string Exit::text() const {
   return fmt::format("was killed by signal {} ({})", signal, ::strsignal(signal));
 }
 
-void Exit::imitate() const {
+void Exit::exitLikewise() const {
   constexpr int kShellSignalBase = 128;
   if (signal == 0) ::_exit(code);
-  ::prctl(PR_SET_DUMPABLE, 0);  // Our core would replace the program's.
+  ::prctl(PR_SET_DUMPABLE, 0);  // Dumps no core, which would overwrite the program's.
   std::signal(signal, SIG_DFL);
   sigset_t only;
   sigemptyset(&only);
   sigaddset(&only, signal);
   ::pthread_sigmask(SIG_UNBLOCK, &only, nullptr);
   std::raise(signal);
-  ::_exit(kShellSignalBase + signal);  // A container's first process outlives its own signals.
+  // Reached only as PID 1, which the kernel does not kill with its own signals.
+  ::_exit(kShellSignalBase + signal);
 }
 
 Result<std::string> findProgram(const std::string& name) {
-  const auto obstacle = [](const std::string& path) {
+  const auto captureProblem = [](const std::string& path) {
     std::error_code absent;
     if (fs::is_directory(path, absent)) return EISDIR;
     return ::access(path.c_str(), X_OK) == 0 ? 0 : errno;
   };
   if (name.find('/') != std::string::npos) {
-    if (const int cause = obstacle(name)) return fileError("run", fmt::format("'{}'", name), cause);
+    if (const int cause = captureProblem(name))
+      return fileError("run", fmt::format("'{}'", name), cause);
     return name;
   }
   const char* variable = std::getenv("PATH");
   std::istringstream folders(fmt::format("{}:", variable != nullptr ? variable : "/bin:/usr/bin"));
   for (std::string folder; std::getline(folders, folder, ':');) {
     std::string path = fs::path(folder.empty() ? "." : folder) / name;
-    if (obstacle(path) == 0) return path;
+    if (captureProblem(path) == 0) return path;
   }
   return fail(ErrorCode::NotFound,
               "cannot run '{0}': it is not on PATH; give its path, as in ./{0}", name);
@@ -168,18 +169,18 @@ Program::~Program() {
   ::waitpid(keeper_, nullptr, 0);
 }
 
-Result<> Program::start(const Launch& launch) {
+Result<> Program::start(const ProgramSpec& launch) {
   const std::string name = fmt::format("'{}'", launch.command.front());
   std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) return frame::systemFailure("run " + name);
+  if (::pipe2(ends.data(), O_CLOEXEC) != 0) return systemFailure("run " + name);
   news_ = Descriptor(ends[0]);
   {
     const Descriptor writeEnd(ends[1]);
-    const std::vector<char*> arguments = frame::pointersTo(launch.command);
-    const std::vector<char*> variables = frame::pointersTo(launch.environment.entries());
+    const std::vector<char*> arguments = pointersTo(launch.command);
+    const std::vector<char*> variables = pointersTo(launch.environment.entries());
     const pid_t parent = ::getpid();
     keeper_ = ::fork();
-    if (keeper_ < 0) return frame::systemFailure("run " + name);
+    if (keeper_ < 0) return systemFailure("run " + name);
     if (keeper_ == 0) {
       dieWith(parent);
       keep(launch, arguments.data(), variables.data(), writeEnd.get());
@@ -191,8 +192,7 @@ Result<> Program::start(const Launch& launch) {
 }
 
 std::optional<int> Program::receive(int waitMs) {
-  pollfd readable{.fd = news_.get(), .events = POLLIN};
-  if (TEMP_FAILURE_RETRY(::poll(&readable, 1, waitMs)) <= 0) return std::nullopt;
+  if (!news_.awaitReadable(waitMs)) return std::nullopt;
   int number = 0;
   keeperGone_ = ::read(news_.get(), &number, sizeof number) != sizeof number;
   return keeperGone_ ? std::nullopt : std::optional(number);

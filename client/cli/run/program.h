@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "readback/cli/file.h"
+#include "readback/base/files.h"
 
 namespace readback::cli {
 
@@ -38,16 +38,17 @@ struct Exit {
   /// "exited with code 1"
   std::string text() const;
   /// Ends this process in the same way.
-  [[noreturn]] void imitate() const;
+  [[noreturn]] void exitLikewise() const;
 };
 
 /// The file that a shell would run for this name.
 Result<std::string> findProgram(const std::string& name);
 
-/// For a forked child that stays one of us: it must not keep our pipes and sockets open.
+/// Closes all other descriptors. A forked child that does not exec must not keep our pipes and
+/// sockets open.
 void closeAllBut(int descriptor);
 
-struct Launch {
+struct ProgramSpec {
   std::string path;
   std::vector<std::string> command;
   Environment environment;
@@ -67,7 +68,7 @@ class Program {
   /// Kills the program if it still runs, as our death does.
   ~Program();
 
-  Result<> start(const Launch& launch);
+  Result<> start(const ProgramSpec& launch);
 
   /// Readable when the program has ended.
   int descriptor() const { return news_.get(); }

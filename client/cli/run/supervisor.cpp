@@ -1,4 +1,4 @@
-#include "readback/cli/run/supervisor.h"
+#include "supervisor.h"
 
 #include <poll.h>
 #include <sys/eventfd.h>
@@ -7,8 +7,8 @@
 
 #include <array>
 
-#include "readback/cli/signals.h"
-#include "readback/cli/terminal.h"
+#include "../signals.h"
+#include "../terminal.h"
 
 namespace readback::cli {
 namespace {
@@ -17,70 +17,70 @@ using namespace std::chrono_literals;
 
 /// Without --timeout, how long frames are awaited from a program that has shown none.
 constexpr int kFirstSwapSeconds = 60;
-/// An obstacle may be a wrapper's or a splash window's, so the real window gets this long to
-/// appear.
+/// How long to wait after a capture problem is found. It may concern only a wrapper or a splash
+/// window.
 constexpr int kObstacleSeconds = 5;
-/// The server can notice a program's death before we do.
+/// How long to wait for the program's exit status, since the server may notice its end first.
 constexpr int kExitNewsMs = 500;
-/// For writing the frames at hand, after the program has ended.
+/// How long the frames that have arrived may take to write, once the program has ended.
 constexpr auto kFinishTimeout = 5s;
 constexpr int kTickMs = 100;
 
 }  // namespace
 
 Supervisor::Supervisor(const RunOptions& options, std::string name, Program& program,
-                       Publication& publication, const Preload& preload, int signals)
+                       CaptureConnection& capture, const Preload& preload, int signals)
     : options_(options),
       name_(std::move(name)),
       program_(program),
-      publication_(publication),
+      capture_(capture),
       preload_(preload),
       signals_(signals) {}
 
-Result<Exit> Supervisor::accompany() {
+Result<Exit> Supervisor::runToEnd() {
   bool explained = false;
   while (!program_.exit()) {
     if (timedOut()) {
       const std::string how = fmt::format("was ended by --timeout {}", *options_.timeout);
       stop(how);
-      return shortfall(ErrorCode::Timeout, how, {});
+      return tooFewFrames(ErrorCode::Timeout, how, {});
     }
     wait();
     forwardSignals();
     if (!published_) continue;
-    if (const auto news = publication_.receive(); !news) {
+    if (const auto news = capture_.receive(); !news) {
       note(fmt::format("{}; {} carries on without capture", news.error().message, name_));
       published_ = false;
       explained = true;
-    } else if (const auto cause = explained ? std::nullopt : obstacle()) {
+    } else if (const auto cause = explained ? std::nullopt : captureProblem()) {
       note(*cause);
       explained = true;
     }
   }
   const Exit exit = *program_.exit();
-  publication_.end(exit.text());
-  if (!publication_.opened() && !explained)
-    note(shortfall(ErrorCode::Unavailable, exit.text(), {}).value().message);
+  capture_.end(exit.text());
+  if (!capture_.opened() && !explained)
+    note(tooFewFrames(ErrorCode::Unavailable, exit.text(), {}).value().message);
   return exit;
 }
 
-Result<std::optional<Exit>> Supervisor::take(const Wanted& wanted) {
+Result<std::optional<Exit>> Supervisor::take(const GrabJob& job) {
   taken_ = Descriptor(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
-  if (!taken_) return frame::systemFailure("create an event");
-  Result<std::optional<Exit>> outcome = awaitFrames(wanted);
+  if (!taken_) return systemFailure("create an event");
+  Result<std::optional<Exit>> outcome = awaitFrames(job);
   stop("was ended by readback run");
   if (taking_.valid() && taking_.wait_for(kFinishTimeout) != std::future_status::ready) {
-    // The output's reader or the server has stalled, and nothing interrupts that thread. All that
-    // we have started cleans up after our death.
-    (outcome ? outcome->value_or(Exit{}) : Exit{report(outcome.error())}).imitate();
+    // The thread is blocked on a stalled pipe or server and cannot be interrupted, so exit at once.
+    // Our child processes end by themselves.
+    (outcome ? outcome->value_or(Exit{}) : Exit{report(outcome.error())}).exitLikewise();
   }
   return outcome;
 }
 
-Result<std::optional<Exit>> Supervisor::awaitFrames(const Wanted& wanted) {
+Result<std::optional<Exit>> Supervisor::awaitFrames(const GrabJob& job) {
   const auto giveUp = [&](ErrorCode code, const std::string& how) {
     stop(how);
-    return shortfall(code, how, wanted.last);
+    return tooFewFrames(code, how, job.last);
   };
   while (true) {
     wait();
@@ -94,20 +94,20 @@ Result<std::optional<Exit>> Supervisor::awaitFrames(const Wanted& wanted) {
     if (const std::optional<Exit> exit = program_.exit())
       return giveUp(ErrorCode::Unavailable, exit->text());
 
-    const std::optional<frame::RunStatus> status = RB_TRY(publication_.receive());
+    const std::optional<frame::RunStatus> status = RB_TRY(capture_.receive());
     if (status && status->event == frame::RunStatus::Event::Held && !taking_.valid()) {
-      taking_ = std::async(std::launch::async, [this, &wanted] {
-        // Also if it throws.
+      taking_ = std::async(std::launch::async, [this, &job] {
+        // Signals completion even if the job throws.
         const std::unique_ptr<Descriptor, void (*)(Descriptor*)> tell(
             &taken_, [](Descriptor* event) { ::eventfd_write(event->get(), 1); });
-        return wanted.take();
+        return job.take();
       });
     }
     if (timedOut())
       return giveUp(ErrorCode::Timeout,
                     fmt::format("was ended by --timeout {}", *options_.timeout));
-    if (const auto cause = obstacle()) return fail(ErrorCode::Unavailable, "{}", *cause);
-    if (!options_.timeout && !publication_.opened() && elapsed() >= kFirstSwapSeconds) {
+    if (const auto cause = captureProblem()) return fail(ErrorCode::Unavailable, "{}", *cause);
+    if (!options_.timeout && !capture_.opened() && elapsed() >= kFirstSwapSeconds) {
       return giveUp(
           ErrorCode::Timeout,
           fmt::format("was ended after {} s (--timeout allows longer)", kFirstSwapSeconds));
@@ -118,16 +118,16 @@ Result<std::optional<Exit>> Supervisor::awaitFrames(const Wanted& wanted) {
 void Supervisor::stop(const std::string& how) {
   if (std::exchange(stopped_, true)) return;
   program_.terminate();
-  publication_.end(how);  // A program that waits in a swap could not act on the signal.
+  capture_.end(how);  // A program that waits in a swap could not act on the signal.
   program_.awaitTermination();
 }
 
 void Supervisor::wait() const {
   std::array<pollfd, 4> sources{{{signals_, POLLIN},
                                  {program_.descriptor(), POLLIN},
-                                 {published_ ? publication_.descriptor() : -1, POLLIN},
+                                 {published_ ? capture_.descriptor() : -1, POLLIN},
                                  {taken_.get(), POLLIN}}};
-  const bool watchesClock = options_.timeout || !publication_.opened();
+  const bool watchesClock = options_.timeout || !capture_.opened();
   ::poll(sources.data(), sources.size(), watchesClock ? kTickMs : -1);
 }
 
@@ -146,24 +146,23 @@ double Supervisor::elapsed() const {
   return std::chrono::duration<double>(Clock::now() - start_).count();
 }
 
-std::optional<std::string> Supervisor::obstacle() const {
-  if (publication_.opened() || elapsed() < kObstacleSeconds) return std::nullopt;
-  const std::optional<std::string> cause = preload_.obstacle();
+std::optional<std::string> Supervisor::captureProblem() const {
+  if (capture_.opened() || elapsed() < kObstacleSeconds) return std::nullopt;
+  const std::optional<std::string> cause = preload_.captureProblem();
   return cause ? std::optional(name_ + ' ' + *cause) : std::nullopt;
 }
 
-Failure Supervisor::shortfall(ErrorCode code, const std::string& how,
-                              std::optional<std::int64_t> last) const {
-  if (publication_.opened()) {
-    const std::int64_t frames = publication_.frames();
-    const std::string wanted = !last ? ""
-                               : frames < *last || !taking_.valid()
-                                   ? fmt::format(", before frame {}", *last)
-                                   : fmt::format(", before frame {} was written", *last);
-    return fail(code, "{} {} after {} frame{}{}", name_, how, frames, frames == 1 ? "" : "s",
-                wanted);
+Failure Supervisor::tooFewFrames(ErrorCode code, const std::string& how,
+                                 std::optional<std::int64_t> last) const {
+  if (capture_.opened()) {
+    const std::int64_t frames = capture_.frames();
+    const std::string job = !last ? ""
+                            : frames < *last || !taking_.valid()
+                                ? fmt::format(", before frame {}", *last)
+                                : fmt::format(", before frame {} was written", *last);
+    return fail(code, "{} {} after {} frame{}{}", name_, how, frames, frames == 1 ? "" : "s", job);
   }
-  if (const auto cause = preload_.obstacle()) return fail(code, "{} {}", name_, *cause);
+  if (const auto cause = preload_.captureProblem()) return fail(code, "{} {}", name_, *cause);
   if (!preload_.loaded()) {
     return fail(code, "{} cannot be preloaded: it {} without having loaded the capture library",
                 name_, how);

@@ -6,14 +6,14 @@
 #include <optional>
 #include <string>
 
-#include "readback/cli/run/preload.h"
-#include "readback/cli/run/program.h"
-#include "readback/cli/run/publication.h"
+#include "capture_connection.h"
+#include "preload.h"
+#include "program.h"
 
 namespace readback::cli {
 
 /// The frames that `run` is to take for itself.
-struct Wanted {
+struct GrabJob {
   std::int64_t last = 0;
   /// Runs on a thread of its own, once the program waits at the first of them.
   std::function<Result<>()> take;
@@ -24,13 +24,14 @@ class Supervisor {
  public:
   /// `name` is what messages call the program. `signals` is a signalfd.
   Supervisor(const RunOptions& options, std::string name, Program& program,
-             Publication& publication, const Preload& preload, int signals);
+             CaptureConnection& capture, const Preload& preload, int signals);
 
-  /// Lets the program run to its end. Gives the way in which we are to end.
-  Result<Exit> accompany();
+  /// Lets the program run to its end. Returns how we must exit.
+  Result<Exit> runToEnd();
 
-  /// Ends the program once the frames are taken. Gives a way to end only if a signal asks for it.
-  Result<std::optional<Exit>> take(const Wanted& wanted);
+  /// Ends the program once the frames are taken. Returns how to exit only if a signal interrupted
+  /// it.
+  Result<std::optional<Exit>> take(const GrabJob& job);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -42,17 +43,18 @@ class Supervisor {
   double elapsed() const;
   bool timedOut() const { return options_.timeout && elapsed() >= *options_.timeout; }
   /// Why no frame has come, if it is time to say so.
-  std::optional<std::string> obstacle() const;
-  /// `how` the program has ended, and what it had done by then.
-  Failure shortfall(ErrorCode code, const std::string& how, std::optional<std::int64_t> last) const;
+  std::optional<std::string> captureProblem() const;
+  /// The error for a program that ended, as `how` says, before the wanted frames were drawn.
+  Failure tooFewFrames(ErrorCode code, const std::string& how,
+                       std::optional<std::int64_t> last) const;
 
-  Result<std::optional<Exit>> awaitFrames(const Wanted& wanted);
+  Result<std::optional<Exit>> awaitFrames(const GrabJob& job);
   void stop(const std::string& how);
 
   const RunOptions& options_;
   std::string name_;
   Program& program_;
-  Publication& publication_;
+  CaptureConnection& capture_;
   const Preload& preload_;
   int signals_;
   Clock::time_point start_ = Clock::now();

@@ -1,4 +1,4 @@
-#include "readback/http/viewer/messages.h"
+#include "messages.h"
 
 #include <fmt/format.h>
 
@@ -6,10 +6,9 @@
 #include <array>
 #include <limits>
 
-#include "readback/output/parameters.h"
+#include "readback/base/text.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/tables.h"
-#include "readback/pixel/text.h"
 
 namespace readback::http::viewer {
 namespace {
@@ -24,7 +23,7 @@ struct Bounds {
 constexpr std::size_t kMaxNumbers = 5;
 using Numbers = std::array<std::int32_t, kMaxNumbers>;
 
-struct Form {
+struct MessageSyntax {
   std::string_view word;
   std::size_t count;
   std::array<Bounds, kMaxNumbers> bounds;
@@ -35,39 +34,39 @@ constexpr Bounds kAny{};
 constexpr Bounds kNatural{.least = 0};
 
 constexpr std::array kForms{
-    Form{"ack",
-         1,
-         {kNatural},
-         [](Numbers n) -> ClientMessage { return Ack{std::chrono::milliseconds(n[0])}; }},
-    Form{"ping", 0, {}, [](Numbers) -> ClientMessage { return Ping{}; }},
-    Form{"look",
-         3,
-         {kNatural, Bounds{-1, 3}, Bounds{-320, 320}},
-         [](Numbers n) -> ClientMessage {
-           return Look{static_cast<std::size_t>(n[0]), n[1], n[2]};
-         }},
-    Form{"measure",
-         5,
-         {kAny, kAny, kNatural, kNatural, Bounds{1, 1 << 16}},
-         [](Numbers n) -> ClientMessage {
-           return Measure{{n[0], n[1], n[2], n[3]}, n[4]};
-         }},
-    Form{"pointer",
-         3,
-         {kAny, kAny, Bounds{0, 255}},
-         [](Numbers n) -> ClientMessage {
-           return frame::Pointer{n[0], n[1], static_cast<std::uint8_t>(n[2])};
-         }},
-    Form{"key",
-         2,
-         {kNatural, Bounds{0, 1}},
-         [](Numbers n) -> ClientMessage {
-           return frame::Key{static_cast<std::uint32_t>(n[0]), n[1] == 1};
-         }},
-    Form{"play", 0, {}, [](Numbers) -> ClientMessage { return Play{true}; }},
-    Form{"pause", 0, {}, [](Numbers) -> ClientMessage { return Play{false}; }},
-    Form{"step", 1, {kAny}, [](Numbers n) -> ClientMessage { return Step{n[0]}; }},
-    Form{"reset", 0, {}, [](Numbers) -> ClientMessage { return Reset{}; }},
+    MessageSyntax{"ack",
+                  1,
+                  {kNatural},
+                  [](Numbers n) -> ClientMessage { return Ack{std::chrono::milliseconds(n[0])}; }},
+    MessageSyntax{"ping", 0, {}, [](Numbers) -> ClientMessage { return Ping{}; }},
+    MessageSyntax{"look",
+                  3,
+                  {kNatural, Bounds{-1, 3}, Bounds{-320, 320}},
+                  [](Numbers n) -> ClientMessage {
+                    return DisplayOptions{static_cast<std::size_t>(n[0]), n[1], n[2]};
+                  }},
+    MessageSyntax{"measure",
+                  5,
+                  {kAny, kAny, kNatural, kNatural, Bounds{1, 1 << 16}},
+                  [](Numbers n) -> ClientMessage {
+                    return Measure{{n[0], n[1], n[2], n[3]}, n[4]};
+                  }},
+    MessageSyntax{"pointer",
+                  3,
+                  {kAny, kAny, Bounds{0, 255}},
+                  [](Numbers n) -> ClientMessage {
+                    return frame::Pointer{n[0], n[1], static_cast<std::uint8_t>(n[2])};
+                  }},
+    MessageSyntax{"key",
+                  2,
+                  {kNatural, Bounds{0, 1}},
+                  [](Numbers n) -> ClientMessage {
+                    return frame::Key{static_cast<std::uint32_t>(n[0]), n[1] == 1};
+                  }},
+    MessageSyntax{"play", 0, {}, [](Numbers) -> ClientMessage { return Play{true}; }},
+    MessageSyntax{"pause", 0, {}, [](Numbers) -> ClientMessage { return Play{false}; }},
+    MessageSyntax{"step", 1, {kAny}, [](Numbers n) -> ClientMessage { return Step{n[0]}; }},
+    MessageSyntax{"reset", 0, {}, [](Numbers) -> ClientMessage { return Reset{}; }},
 };
 
 std::string_view takeWord(std::string_view& text) {
@@ -101,7 +100,7 @@ std::string namesOf() {
                 [](const auto& info) { return fmt::format("\"{}\"", info.name); });
 }
 
-std::string describe(Range range) {
+std::string describe(preview::Range range) {
   return range.empty() ? "null" : fmt::format("[{},{}]", range.least, range.most);
 }
 
@@ -134,28 +133,28 @@ std::string describe(const Buffer& buffer) {
       buffer.label, nameOf(buffer.format), request.readBuffer ? nameOf(*request.readBuffer) : "",
       nameOf(request.format), nameOf(own.type), buffer.channels(),
       kNumerics.at(static_cast<std::size_t>(numeric)), fmt::join(bitsOf(buffer), ","),
-      buffer.style == Style::Ids);
+      buffer.style == preview::Style::Ids);
 }
 
 }  // namespace
 
 Result<ClientMessage> parseMessage(std::string_view text) {
   std::string_view rest = text;
-  const auto* form = std::ranges::find(kForms, takeWord(rest), &Form::word);
+  const auto* form = std::ranges::find(kForms, takeWord(rest), &MessageSyntax::word);
   if (form == kForms.end())
-    return fail(ErrorCode::BadInput, "{} is not a viewer's message", pixel::quote(text));
+    return fail(ErrorCode::BadInput, "{} is not a viewer's message", quote(text));
   Numbers numbers{};
   for (std::size_t i = 0; i < form->count; ++i) {
     const auto [least, most] = form->bounds.at(i);
-    const auto number = output::numberIn<std::int32_t>(takeWord(rest));
+    const auto number = numberIn<std::int32_t>(takeWord(rest));
     if (!number || *number < least || *number > most) {
       return fail(ErrorCode::BadInput, "number {} of {} must be an integer from {} to {}", i + 1,
-                  pixel::quote(text), least, most);
+                  quote(text), least, most);
     }
     numbers.at(i) = *number;
   }
   if (rest.empty()) return form->make(numbers);
-  return fail(ErrorCode::BadInput, "{} has more than {} numbers", pixel::quote(text), form->count);
+  return fail(ErrorCode::BadInput, "{} has more than {} numbers", quote(text), form->count);
 }
 
 ServerMessage helloMessage(const frame::SurfaceInfo& surface, const std::vector<Buffer>& buffers) {
@@ -167,7 +166,7 @@ ServerMessage helloMessage(const frame::SurfaceInfo& surface, const std::vector<
                    namesOf<pixel::Format>(), namesOf<pixel::Type>());
 }
 
-ServerMessage stateMessage(const service::ShowState& state) {
+ServerMessage stateMessage(const service::PlayerState& state) {
   constexpr std::array kControls{"none", "orbit", "mouse", "program"};
   return messageOf("state", R"(,"animated":{},"playing":{},"controls":"{}")", state.animated,
                    state.playing, kControls.at(static_cast<std::size_t>(state.controls)));
@@ -191,7 +190,7 @@ ServerMessage histogramMessage(std::size_t buffer, const Measure& asked,
                                const Histogram& histogram) {
   return messageOf("histogram", R"(,"buffer":{},"rowStep":{},"axis":{},"leftOut":{},"channels":{})",
                    buffer, asked.rowStep, describe(histogram.axis), histogram.leftOut,
-                   listOf(histogram.channels, [](const Histogram::Channel& channel) {
+                   listOf(histogram.channels, [](const Histogram::Component& channel) {
                      return fmt::format(R"({{"range":{},"counts":[{}]}})", describe(channel.range),
                                         fmt::join(channel.counts, ","));
                    }));

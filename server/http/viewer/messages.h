@@ -6,15 +6,19 @@
 #include <variant>
 #include <vector>
 
+#include "flow_control.h"
+#include "patches.h"
 #include "readback/frame/input.h"
-#include "readback/http/viewer/link.h"
-#include "readback/http/viewer/patches.h"
-#include "readback/service/view/show.h"
+#include "readback/preview/histogram.h"
+#include "readback/service/viewers/player.h"
 
-// What the page and its session say to each other; docs/viewer.md has the table. The page sends a
-// word and some integers. The server sends a line of JSON, and then any bytes that it announces.
+// What the page and its session say to each other; docs/internals/viewer-protocols.md has the
+// table. The page sends a word and some integers. The server sends a line of JSON, and then any
+// bytes that it announces.
 
 namespace readback::http::viewer {
+
+using preview::Buffer, preview::DisplayOptions, preview::Histogram;
 
 struct Ack {
   std::chrono::milliseconds busy;
@@ -33,11 +37,11 @@ struct Step {
 };
 struct Reset {};
 /// All that changes a surface, and so what its other viewers see.
-using Steering = std::variant<frame::Pointer, frame::Key, Play, Step, Reset>;
+using Control = std::variant<frame::Pointer, frame::Key, Play, Step, Reset>;
 
-using ClientMessage = std::variant<Ack, Ping, Look, Measure, Steering>;
+using ClientMessage = std::variant<Ack, Ping, DisplayOptions, Measure, Control>;
 
-/// Takes any bytes.
+/// Safe on any bytes.
 Result<ClientMessage> parseMessage(std::string_view text);
 
 using ServerMessage = std::vector<WebSocket::Piece>;
@@ -52,11 +56,11 @@ struct Update {
   int quality = 0;
   /// Whether the viewer has the exact picture after this.
   bool exact = false;
-  Link::Seconds latency{};
+  FlowControl::Seconds latency{};
 };
 
 ServerMessage helloMessage(const frame::SurfaceInfo& surface, const std::vector<Buffer>& buffers);
-ServerMessage stateMessage(const service::ShowState& state);
+ServerMessage stateMessage(const service::PlayerState& state);
 ServerMessage updateMessage(const Update& update, const std::vector<Patch>& patches);
 ServerMessage histogramMessage(std::size_t buffer, const Measure& asked,
                                const Histogram& histogram);

@@ -1,4 +1,4 @@
-#include "readback/http/viewer/page.h"
+#include "page.h"
 
 #include <algorithm>
 #include <array>

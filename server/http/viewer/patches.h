@@ -2,14 +2,16 @@
 
 #include <vector>
 
-#include "readback/http/viewer/paint.h"
 #include "readback/http/websocket.h"
+#include "readback/preview/picture.h"
 
-// The parts of a picture that a viewer lacks, as files that a browser decodes. None crosses from
-// one band of rows into the next, so viewers who have missed different frames still want mostly
-// the same ones, and share them. Any thread may call these.
+// The parts of a picture that a viewer lacks, as files that a browser decodes. Patches stay within
+// fixed bands of rows, so viewers who have missed different frames can still share most of them.
+// Any thread may call these.
 
 namespace readback::http::viewer {
+
+using preview::Picture;
 
 struct Patch {
   /// From the picture's upper left corner.
@@ -22,11 +24,12 @@ struct Patch {
 Result<std::vector<Patch>> changesSince(const Picture* before, const Picture& picture, int quality);
 
 /// Where a viewer's copy of a picture is not exact.
-class Blur {
+class LossyRegions {
  public:
   bool empty() const { return bands_.empty(); }
   void add(const std::vector<Patch>& jpegs);
-  /// PNGs of a part that a slow link soon delivers, which is then no longer blurred.
+  /// Returns PNGs of some of the regions, few enough for a slow connection, and marks those as
+  /// exact.
   Result<std::vector<Patch>> sharpen(const Picture& picture);
 
  private:

@@ -1,13 +1,15 @@
-#include "readback/http/viewer/session.h"
+#include "session.h"
 
 #include <tuple>
 
-#include "readback/http/viewer/messages.h"
-#include "readback/service/view/input_device.h"
+#include "messages.h"
+#include "readback/service/viewers/input_device.h"
 
 namespace readback::http::viewer {
 namespace {
 
+/// A larger surface is shown thinned out.
+constexpr std::int64_t kMaxPicturePixels = 1 << 25;
 using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
@@ -39,7 +41,7 @@ class Session : public std::enable_shared_from_this<Session> {
         surface_(surface),
         role_(role),
         socket_(std::move(socket)),
-        buffers_(buffersOf(surface->info())),
+        buffers_(preview::buffersOf(surface->info())),
         input_(surface),
         restTimer_(service.loop()),
         stallTimer_(service.loop()) {}
@@ -48,40 +50,40 @@ class Session : public std::enable_shared_from_this<Session> {
     socket_->listen(std::bind_front(&Session::receive, shared_from_this()), {});
     if (buffers_.empty()) return end({ErrorCode::BadInput, "the surface has no buffers to show"});
     send(helloMessage(surface_->info(), buffers_));
-    link_.sent(Clock::now());
+    flow_.sent(Clock::now());
     tellState();
   }
 
  private:
   enum class Motion : std::uint8_t { Changed, Settling, Resting };
 
-  /// The result of a turn off the loop.
+  /// What one job on another thread produces.
   struct Work {
     std::shared_ptr<const Picture> picture;
     std::vector<Patch> patches;
-    Blur blur;
+    LossyRegions lossy;
   };
 
   void receive(std::string_view text) {
     if (ended_) return;
     const Result<ClientMessage> message = parseMessage(text);
     if (!message) return end(message.error());
-    std::visit(
-        Overloaded{[this](Ack ack) { link_.acknowledged(Clock::now(), ack.busy); },
-                   [this](Ping) { send(pongMessage()); }, [this](Look look) { lookAt(look); },
-                   [this](Measure asked) { startMeasuring(asked); },
-                   [this](const Steering& steering) { steer(steering); }},
-        *message);
+    std::visit(Overloaded{[this](Ack ack) { flow_.acknowledged(Clock::now(), ack.busy); },
+                          [this](Ping) { send(pongMessage()); },
+                          [this](DisplayOptions display) { setDisplay(display); },
+                          [this](Measure asked) { startMeasuring(asked); },
+                          [this](const Control& steering) { steer(steering); }},
+               *message);
     advance();
   }
 
   /// The only way from a viewer to a change of its surface.
-  void steer(const Steering& steering) {
+  void steer(const Control& steering) {
     if (role_ != access::Role::Full) return end(access::Policy::readOnly());
-    service::Show& show = surface_->show();
+    service::Player& player = surface_->player();
     std::visit(
-        Overloaded{[&](Play play) { show.setPlaying(play.playing); },
-                   [&](Step step) { show.step(step.frames); }, [&](Reset) { show.resetView(); },
+        Overloaded{[&](Play play) { player.setPlaying(play.playing); },
+                   [&](Step step) { player.step(step.frames); }, [&](Reset) { player.resetView(); },
                    [&](auto input) { input_.send(input); }},
         steering);
     tellState();
@@ -90,10 +92,10 @@ class Session : public std::enable_shared_from_this<Session> {
   void tellState() {
     if (toldWarnings_ != surface_->warnings())
       send(warningsMessage(toldWarnings_ = surface_->warnings()));
-    const auto fields = [](service::ShowState s) {
+    const auto fields = [](service::PlayerState s) {
       return std::tuple(s.animated, s.playing, s.controls);
     };
-    const service::ShowState state = surface_->show().state();
+    const service::PlayerState state = surface_->player().state();
     if (told_ && fields(*told_) == fields(state)) return;
     told_ = state;
     send(stateMessage(state));
@@ -101,19 +103,20 @@ class Session : public std::enable_shared_from_this<Session> {
 
   /// Its first frame is the one that is being shown.
   std::shared_ptr<service::Reader> watch() {
-    auto reader = surface_->read({.reads = {buffers_[look_.buffer].request},
+    auto reader = surface_->read({.reads = {buffers_[display_.buffer].request},
                                   .playback = frame::Playback{.fps = kMaxFps},
                                   .viewing = true});
     if (!reader) end(reader.error());
     return reader.value_or(nullptr);
   }
 
-  void lookAt(Look look) {
-    if (look.buffer >= buffers_.size()) {
-      return end({ErrorCode::BadInput, fmt::format("the surface has no buffer {}", look.buffer)});
+  void setDisplay(DisplayOptions display) {
+    if (display.buffer >= buffers_.size()) {
+      return end(
+          {ErrorCode::BadInput, fmt::format("the surface has no buffer {}", display.buffer)});
     }
-    look_ = look;
-    // The old reader goes last, or the show would think itself deserted.
+    display_ = display;
+    // The old reader is dropped last, or the player would see no viewers and reset itself.
     reader_ = watch();
     asked_ = false;
     due_.reset();
@@ -121,18 +124,18 @@ class Session : public std::enable_shared_from_this<Session> {
 
   /// Does whatever is next, if the link has room for it.
   void advance() {
-    if (!reader_ || working_ || !link_.hasRoom()) return;
+    if (!reader_ || working_ || !flow_.hasRoom()) return;
     // Frames and sharpening take turns: a program may draw the same picture again and again.
-    const bool blurred = motion_ == Motion::Resting && !blur_.empty();
+    const bool blurred = motion_ == Motion::Resting && !lossy_.empty();
     if (!blurred || last_.quality == 0) {
       if (due_) return sendFrame();
       if (!std::exchange(asked_, true)) askForFrame();
     }
-    if (blurred && link_.idle()) sharpen();
+    if (blurred && flow_.idle()) sharpen();
   }
 
   void askForFrame() {
-    // Only now, or waiting for a slow link would pass for rest.
+    // The rest timer starts only now, so that waiting for a slow connection does not count as rest.
     if (motion_ == Motion::Changed) {
       motion_ = Motion::Settling;
       restTimer_.after(kRestTime, [this] {
@@ -140,31 +143,31 @@ class Session : public std::enable_shared_from_this<Session> {
         advance();
       });
     }
-    reader_->next(later<service::Delivery>([this, reader = std::weak_ptr(reader_)](auto delivery) {
+    reader_->next(later<service::ReadyFrame>([this, reader = std::weak_ptr(reader_)](auto ready) {
       if (reader.expired()) return;
       asked_ = false;
-      due_ = std::move(delivery);
+      due_ = std::move(ready);
       dueSince_ = Clock::now();
       stallTimer_.after(kStallTime, [this] {
-        if (due_) lookAt(look_);
+        if (due_) setDisplay(display_);
       });
       tellState();
     }));
   }
 
   void sendFrame() {
-    const service::Delivery delivery = *std::exchange(due_, std::nullopt);
-    const Update update{.frame = delivery.frame->number,
-                        .buffer = look_.buffer,
-                        .surface = delivery.plans->layout.size,
-                        .quality = link_.quality()};
+    const service::ReadyFrame ready = *std::exchange(due_, std::nullopt);
+    const Update update{.frame = ready.frame->number,
+                        .buffer = display_.buffer,
+                        .surface = ready.plans->layout.size,
+                        .quality = flow_.quality()};
     work(update, dueSince_,
-         [delivery, update, buffer = buffers_[look_.buffer], look = look_,
+         [ready, update, buffer = buffers_[display_.buffer], display = display_,
           budget = service_.budget()](Work& job) -> Result<> {
            const auto before = std::move(job.picture);
-           job.picture = RB_TRY(paint(delivery, buffer, look, budget));
+           job.picture = RB_TRY(paint(ready, buffer, display, budget, kMaxPicturePixels));
            job.patches = RB_TRY(changesSince(before.get(), *job.picture, update.quality));
-           job.blur.add(job.patches);
+           job.lossy.add(job.patches);
            return {};
          });
   }
@@ -173,35 +176,35 @@ class Session : public std::enable_shared_from_this<Session> {
     Update update = last_;
     update.quality = 0;
     work(update, std::nullopt, [](Work& job) -> Result<> {
-      job.patches = RB_TRY(job.blur.sharpen(*job.picture));
+      job.patches = RB_TRY(job.lossy.sharpen(*job.picture));
       return {};
     });
   }
 
   /// Runs `make` off the loop, on what the viewer has, and sends the patches that it leaves.
-  void work(const Update& update, std::optional<Link::Time> frameTime,
+  void work(const Update& update, std::optional<FlowControl::Time> frameTime,
             std::function<Result<>(Work&)> make) {
     working_ = true;
     offload<Work>(
-        [make = std::move(make), job = Work{picture_, {}, blur_}]() mutable {
+        [make = std::move(make), job = Work{picture_, {}, lossy_}]() mutable {
           return make(job).map([&] { return std::move(job); });
         },
         [=, this](Work job) {
           working_ = false;
           picture_ = std::move(job.picture);
-          blur_ = std::move(job.blur);
+          lossy_ = std::move(job.lossy);
           sendUpdate(update, job.patches, job.patches.empty() ? std::nullopt : frameTime);
         });
   }
 
   void sendUpdate(const Update& update, const std::vector<Patch>& patches,
-                  std::optional<Link::Time> changedAt) {
+                  std::optional<FlowControl::Time> changedAt) {
     last_ = update;
-    last_.picture = picture_->size;
-    last_.exact = blur_.empty();
-    last_.latency = link_.latency();
+    last_.picture = picture_->grid.size;
+    last_.exact = lossy_.empty();
+    last_.latency = flow_.latency();
     send(updateMessage(last_, patches));
-    link_.sent(Clock::now(), changedAt);
+    flow_.sent(Clock::now(), changedAt);
     if (!changedAt) return;
     motion_ = Motion::Changed;
     restTimer_.cancel();
@@ -213,10 +216,10 @@ class Session : public std::enable_shared_from_this<Session> {
     measuring_ = watch();
     if (!measuring_) return;
     measuring_->next(
-        later<service::Delivery>([this, asked, index = look_.buffer](const auto& delivery) {
+        later<service::ReadyFrame>([this, asked, index = display_.buffer](const auto& ready) {
           offload<Histogram>(
               [=, buffer = buffers_[index]] {
-                return measure(delivery, buffer, asked.rect, asked.rowStep);
+                return measure(ready, buffer, asked.rect, asked.rowStep);
               },
               [=, this](const Histogram& histogram) {
                 measuring_.reset();
@@ -225,8 +228,9 @@ class Session : public std::enable_shared_from_this<Session> {
         }));
   }
 
-  /// A callback that ends the session at an error, and does nothing after its end. It takes a turn
-  /// of its own on the loop, so any thread may call it, and `use` may drop the reader that does.
+  /// Wraps `use` in a callback that runs on the loop, ends the session at an error, and does
+  /// nothing once the session has ended. Any thread may call it, and `use` may drop the reader that
+  /// does.
   template <class T>
   service::Callback<T> later(std::function<void(T)> use) {
     return [&service = service_, weak = weak_from_this(), use = std::move(use)](Result<T> result) {
@@ -262,24 +266,24 @@ class Session : public std::enable_shared_from_this<Session> {
   std::shared_ptr<WebSocket> socket_;
   std::vector<Buffer> buffers_;
   service::InputDevice input_;
-  Link link_;
-  std::optional<service::ShowState> told_;
+  FlowControl flow_;
+  std::optional<service::PlayerState> told_;
   std::vector<std::string> toldWarnings_;
   bool ended_ = false;
 
-  Look look_;
+  DisplayOptions display_;
   std::shared_ptr<service::Reader> reader_;
   std::shared_ptr<service::Reader> measuring_;
-  /// Whether `reader_` owes a frame.
+  /// Whether a frame has been requested from `reader_` and has not come.
   bool asked_ = false;
   /// A frame that has come, and is not being painted yet.
-  std::optional<service::Delivery> due_;
-  Link::Time dueSince_;
+  std::optional<service::ReadyFrame> due_;
+  FlowControl::Time dueSince_;
   bool working_ = false;
 
   /// What the viewer has, once all that was sent has arrived.
   std::shared_ptr<const Picture> picture_;
-  Blur blur_;
+  LossyRegions lossy_;
   Update last_;
   Motion motion_ = Motion::Resting;
   service::Timer restTimer_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "readback/pixel/kernels/chains.h"
+#include "chains.h"
 
 namespace readback::pixel::kernels {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "readback/pixel/kernels/stage.h"
+#include "stage.h"
 
 // What the builders of chains share.
 

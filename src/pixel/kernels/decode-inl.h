@@ -8,7 +8,7 @@
 #define READBACK_PIXEL_DECODE_INL_H
 #endif
 
-#include "readback/pixel/kernels/vector-inl.h"
+#include "vector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {

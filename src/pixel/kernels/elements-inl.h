@@ -7,7 +7,7 @@
 #define READBACK_PIXEL_ELEMENTS_INL_H
 #endif
 
-#include "readback/pixel/kernels/encode-inl.h"
+#include "encode-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {

@@ -9,7 +9,7 @@
 
 #include <limits>
 
-#include "readback/pixel/kernels/decode-inl.h"
+#include "decode-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {

@@ -12,19 +12,19 @@
 #include <cstdlib>
 #include <type_traits>
 
-#include "readback/pixel/kernels/stage.h"
+#include "stage.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "readback/pixel/kernels/kernels.cpp"
+#define HWY_TARGET_INCLUDE "kernels.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
 // Without vectors, the reference does the work.
 #if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
-#include "readback/pixel/kernels/lookup-inl.h"
-#include "readback/pixel/kernels/pack-inl.h"
-#include "readback/pixel/kernels/shuffle-inl.h"
-#include "readback/pixel/kernels/transfer-inl.h"
+#include "lookup-inl.h"
+#include "pack-inl.h"
+#include "shuffle-inl.h"
+#include "transfer-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {

@@ -9,7 +9,7 @@
 
 #include <bit>
 
-#include "readback/pixel/kernels/transfer-inl.h"
+#include "transfer-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {

@@ -9,7 +9,7 @@
 
 #include <algorithm>
 
-#include "readback/pixel/kernels/elements-inl.h"
+#include "elements-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {

@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "readback/pixel/kernels/vector-inl.h"
+#include "vector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {

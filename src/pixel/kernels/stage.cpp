@@ -1,11 +1,11 @@
-#include "readback/pixel/kernels/stage.h"
+#include "stage.h"
 
 #include <algorithm>
 #include <bit>
 #include <utility>
 
-#include "readback/pixel/kernels/chains.h"
-#include "readback/pixel/reference.h"
+#include "../packing/reference.h"
+#include "chains.h"
 
 namespace readback::pixel::kernels {
 namespace {

@@ -8,8 +8,8 @@
 #include <variant>
 #include <vector>
 
-#include "readback/pixel/conversion.h"
-#include "readback/pixel/reference.h"
+#include "../packing/conversion.h"
+#include "../packing/reference.h"
 
 // A conversion as a chain of stages, each a loop over pixels that tables steer:
 //

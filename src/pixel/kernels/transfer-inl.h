@@ -8,8 +8,8 @@
 #define READBACK_PIXEL_TRANSFER_INL_H
 #endif
 
-#include "readback/pixel/kernels/encode-inl.h"
-#include "readback/pixel/reference.h"
+#include "../packing/reference.h"
+#include "encode-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {

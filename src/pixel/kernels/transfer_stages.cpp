@@ -8,8 +8,8 @@
 #include <cstring>
 #include <numeric>
 
-#include "readback/pixel/kernels/chains.h"
-#include "readback/pixel/reference.h"
+#include "../packing/reference.h"
+#include "chains.h"
 
 namespace readback::pixel::kernels {
 namespace {

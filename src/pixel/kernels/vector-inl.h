@@ -9,7 +9,7 @@
 
 #include <hwy/highway.h>
 
-#include "readback/pixel/kernels/stage.h"
+#include "stage.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {

@@ -7,13 +7,14 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "readback/service/capture/launch.h"
+#include "readback/base/text.h"
 #include "readback/service/service.h"
+#include "session.h"
 
 namespace readback::service {
 namespace {
 
-/// Of connections that have not yet said what they are.
+/// Limits on connections that have not yet sent their first message.
 constexpr std::size_t kMaxStrangers = 256;
 constexpr std::chrono::seconds kGreetingTimeout{10};
 
@@ -25,24 +26,24 @@ Result<std::string> privateSocketPath() {
   const std::string folder = fmt::format("{}/readback-{}", usable ? runtime : "/tmp", ::geteuid());
   ::mkdir(folder.c_str(), S_IRWXU);
   struct stat status {};
-  if (::lstat(folder.c_str(), &status) != 0) return frame::systemFailure("create " + folder);
+  if (::lstat(folder.c_str(), &status) != 0) return systemFailure("create " + folder);
   if (!S_ISDIR(status.st_mode) || status.st_uid != ::geteuid() ||
       (status.st_mode & (S_IRWXG | S_IRWXO)) != 0) {
     return fail(ErrorCode::Unavailable, "{} is not a folder of this user's alone", folder);
   }
   std::error_code ignored;
   for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
-    // A socket that is seconds old may be one whose server is about to listen.
+    // A new socket is left alone, because its server may be about to listen on it.
     using namespace std::chrono_literals;
     const auto age = std::filesystem::file_time_type::clock::now() - entry.last_write_time(ignored);
     if (!ignored && age > 10s) frame::removeIfAbandoned(entry.path());
   }
-  // Random, so that a path that another machine's server tells of names nothing here.
+  // The name is random, so that a path reported by a server on another machine matches nothing
+  // here.
   return fmt::format("{}/{}.socket", folder, randomName());
 }
 
-CaptureListener::CaptureListener(Service& service, Loop& loop, std::string path,
-                                 frame::Descriptor socket)
+CaptureListener::CaptureListener(Service& service, Loop& loop, std::string path, Descriptor socket)
     : service_(service),
       loop_(loop),
       path_(std::move(path)),
@@ -50,37 +51,37 @@ CaptureListener::CaptureListener(Service& service, Loop& loop, std::string path,
 
 CaptureListener::~CaptureListener() {
   ::unlink(path_.c_str());
-  for (const Stranger& stranger : strangers_) stranger.channel->close();
+  for (const PendingConnection& pending : pending_) pending.channel->close();
 }
 
-void CaptureListener::admit(frame::Descriptor socket) {
-  if (!frame::peerIsOwner(socket.get()) || strangers_.size() == kMaxStrangers) return;
-  const auto stranger = strangers_.emplace(strangers_.end(), loop_);
-  stranger->channel = Channel::open(loop_, std::move(socket));
-  const Task dismiss = [this, stranger] {
-    stranger->channel->close();
-    strangers_.erase(stranger);
+void CaptureListener::admit(Descriptor socket) {
+  if (!frame::peerIsOwner(socket.get()) || pending_.size() == kMaxStrangers) return;
+  const auto pending = pending_.emplace(pending_.end(), loop_);
+  pending->channel = PacketSocket::open(loop_, std::move(socket));
+  const Task dismiss = [this, pending] {
+    pending->channel->close();
+    pending_.erase(pending);
   };
-  stranger->timeout.after(kGreetingTimeout, dismiss);
-  stranger->channel->listen(
-      [this, stranger](const frame::Packet& first) {
-        const auto channel = stranger->channel;
-        strangers_.erase(stranger);
+  pending->timeout.after(kGreetingTimeout, dismiss);
+  pending->channel->listen(
+      [this, pending](const frame::Packet& first) {
+        const auto channel = pending->channel;
+        pending_.erase(pending);
         if (!greet(channel, first)) channel->close();
       },
       dismiss);
 }
 
-Result<> CaptureListener::greet(const std::shared_ptr<Channel>& channel,
+Result<> CaptureListener::greet(const std::shared_ptr<PacketSocket>& channel,
                                 const frame::Packet& first) {
   const frame::CaptureRequest request = RB_TRY(frame::decodeCaptureRequest(first.bytes));
-  std::erase_if(launches_, [](const auto& launch) { return launch.expired(); });
+  std::erase_if(sessions_, [](const auto& launch) { return launch.expired(); });
   if (const auto* announce = std::get_if<frame::capture::Announce>(&request)) {
-    launches_.emplace_back(Launch::start(service_, channel, *announce));
+    sessions_.emplace_back(CaptureSession::start(service_, channel, *announce));
     return {};
   }
   if (const auto* publish = std::get_if<frame::capture::Publish>(&request)) {
-    for (const auto& weak : launches_) {
+    for (const auto& weak : sessions_) {
       const auto launch = weak.lock();
       if (launch && launch->ticket() == publish->ticket)
         return launch->publish(channel, publish->nativeWindow);

@@ -1,16 +1,16 @@
-#include "readback/service/capture/program_surface.h"
+#include "program_surface.h"
 
 #include <algorithm>
 
-#include "readback/service/capture/live_reader.h"
-#include "readback/service/replies.h"
+#include "../readers/live_reader.h"
+#include "../workers/replies.h"
 
 namespace readback::service {
 namespace {
 
 namespace command = frame::command;
 
-/// Of commands that a stopped program has not taken.
+/// The most commands that may queue for a program that is not reading them.
 constexpr std::size_t kMaxBacklog = 256;
 constexpr std::chrono::milliseconds kSweepInterval{250};
 
@@ -48,19 +48,20 @@ void ProgramSurface::Hold::move(std::int64_t frame) {
   surface_->updateHold();
 }
 
-Result<std::shared_ptr<ProgramSurface>> ProgramSurface::create(frame::SurfaceInfo info, Host host) {
+Result<std::shared_ptr<ProgramSurface>> ProgramSurface::create(frame::SurfaceInfo info,
+                                                               SurfaceContext context) {
   auto file = RB_TRY(frame::MemoryFile::create(frame::roundUpToPages(sizeof(frame::SwapCounter))));
   auto counter = RB_TRY(frame::Mapping::create(file, frame::Mapping::Access::Read));
   return std::shared_ptr<ProgramSurface>(
-      new ProgramSurface(std::move(info), std::move(host), std::move(file), std::move(counter)));
+      new ProgramSurface(std::move(info), std::move(context), std::move(file), std::move(counter)));
 }
 
-ProgramSurface::ProgramSurface(frame::SurfaceInfo info, Host host, frame::MemoryFile counterFile,
-                               frame::Mapping counter)
-    : Surface(std::move(info), std::move(host)),
+ProgramSurface::ProgramSurface(frame::SurfaceInfo info, SurfaceContext context,
+                               frame::MemoryFile counterFile, frame::Mapping counter)
+    : Surface(std::move(info), std::move(context)),
       counterFile_(std::make_shared<const frame::MemoryFile>(std::move(counterFile))),
       counter_(std::move(counter)),
-      sweeper_(*this->host().loop) {}
+      sweeper_(*this->context().loop) {}
 
 std::int64_t ProgramSurface::frameNumber() const {
   const auto* swaps = reinterpret_cast<const frame::SwapCounter*>(counter_.bytes().data());
@@ -73,10 +74,10 @@ frame::SurfaceInfo ProgramSurface::info() const {
   return info;
 }
 
-void ProgramSurface::attach(std::shared_ptr<Channel> window, Observer observer) {
+void ProgramSurface::attach(std::shared_ptr<PacketSocket> window, Observer observer) {
   window_ = std::move(window);
   observer_ = std::move(observer);
-  frames_ = std::make_shared<FramePool>(host().loop, host().budget, [this](std::uint64_t id) {
+  frames_ = std::make_shared<FramePool>(context().loop, context().budget, [this](std::uint64_t id) {
     window_->send(frame::encode(command::DropBuffer{id}));
   });
   window_->listen(
@@ -84,10 +85,10 @@ void ProgramSurface::attach(std::shared_ptr<Channel> window, Observer observer) 
         if (const Result<> taken = self->take(packet); !taken) self->end(taken.error());
       },
       [self = share(this)] { self->detach(); });
-  const Settings& settings = host().settings;
+  const Settings& settings = context().settings;
   window_->send(frame::encode(command::Start{{}, settings.ringDepth, settings.transfer}),
                 counterFile_);
-  // Whoever waits for a frame is to get this window's first.
+  // Readers that are already waiting get the new window's first frame.
   sendHold(holds_.empty() && unplaced_.empty() ? std::nullopt : std::optional<std::int64_t>(0));
 }
 
@@ -114,11 +115,11 @@ void ProgramSurface::end(const Error& reason) {
   for (const auto& request : std::exchange(unplaced_, {})) answer(request, Failure(reason));
 }
 
-Result<std::shared_ptr<Reader>> ProgramSurface::makeReader(const ReadOrder& order) {
-  if ((order.time && order.time->tile) || (order.playback && order.playback->tile)) {
+Result<std::shared_ptr<Reader>> ProgramSurface::makeReader(const ReaderSpec& spec) {
+  if ((spec.time && spec.time->tile) || (spec.playback && spec.playback->tile)) {
     return fail(ErrorCode::BadInput, "a captured program cannot draw tiles; read it whole");
   }
-  return LiveReader::open(share(this), order);
+  return LiveReader::open(share(this), spec);
 }
 
 void ProgramSurface::fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
@@ -176,7 +177,7 @@ Result<> ProgramSurface::place(const std::shared_ptr<Request>& request) {
 }
 
 Result<> ProgramSurface::take(const frame::Packet& packet) {
-  const std::optional<frame::Reply> reply = believe(packet.bytes);
+  const std::optional<frame::Reply> reply = validateReply(packet.bytes);
   if (!reply) return nonsense();
   if (reply->error && frame::isContextLoss(*reply->error)) return Failure(*reply->error);
   if (reply->buffer) return finish(*reply);
@@ -195,10 +196,10 @@ Result<> ProgramSurface::adopt(const pixel::FramebufferLayout& layout,
       std::max(layout.size.width, layout.size.height) > kMaxWindowSide) {
     return nonsense();
   }
-  if (std::int64_t{layout.size.width} * layout.size.height > host().settings.maxPixels) {
+  if (std::int64_t{layout.size.width} * layout.size.height > context().settings.maxPixels) {
     return fail(ErrorCode::OverLimit,
                 "the window is over the limit of {} pixels; raise the server's --max-pixels",
-                host().settings.maxPixels);
+                context().settings.maxPixels);
   }
   const bool first = opening();
   info_.layout = layout;
@@ -206,7 +207,8 @@ Result<> ProgramSurface::adopt(const pixel::FramebufferLayout& layout,
   ++layoutVersion_;
   ++layouts_;
 
-  // The window has discarded the transfers. It waits, if it is held, until it has their successors.
+  // After a layout change the window has discarded its transfers, so they are planned and sent
+  // again. A held window waits for them.
   recall();
   sendHold(sentHold_ ? std::optional<std::int64_t>(0) : std::nullopt);
   replanning_ = true;
@@ -263,7 +265,7 @@ void ProgramSurface::sweep() {
   const auto self = share(this);
   const std::int64_t number = frameNumber();
   if (std::exchange(lastSeen_, number) != number) lastProgress_ = Clock::now();
-  const auto limit = host().settings.renderTimeout;
+  const auto limit = context().settings.renderTimeout;
   const bool stalled = Clock::now() - lastProgress_ > limit;
 
   Requests overdue;
@@ -277,9 +279,9 @@ void ProgramSurface::sweep() {
   std::erase_if(unplaced_, gone);
   for (auto& [buffer, transfer] : transfers_) {
     std::erase_if(transfer.requests, gone);
-    transfer.memory->spoiled = transfer.requests.empty();
+    transfer.memory->discard = transfer.requests.empty();
   }
-  std::erase_if(transfers_, [](const auto& entry) { return entry.second.memory->spoiled; });
+  std::erase_if(transfers_, [](const auto& entry) { return entry.second.memory->discard; });
 
   sweeping_ = !transfers_.empty() || !unplaced_.empty();
   if (sweeping_) sweeper_.after(kSweepInterval, [this] { sweep(); });

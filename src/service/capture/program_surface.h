@@ -7,11 +7,11 @@
 #include <optional>
 #include <vector>
 
+#include "../viewers/program_player.h"
 #include "readback/frame/capture.h"
-#include "readback/service/channel.h"
-#include "readback/service/frame_pool.h"
-#include "readback/service/surface.h"
-#include "readback/service/view/program_show.h"
+#include "readback/service/loop/packet_socket.h"
+#include "readback/service/surfaces/frame_pool.h"
+#include "readback/service/surfaces/surface.h"
 
 namespace readback::service {
 
@@ -19,12 +19,12 @@ namespace readback::service {
 /// before it is drawn, and is certain to be caught only if the program is held.
 class ProgramSurface final : public Surface {
  public:
-  /// Of one frame. It stands for as long as its maker keeps it.
+  /// A request for one frame. It is withdrawn when its owner drops it.
   struct Request {
     /// Unless it is `exact`, any later frame will do.
     std::int64_t frame = 0;
     bool exact = false;
-    /// Whether it outwaits a program that draws nothing for the render timeout.
+    /// If so, it does not time out while the program draws nothing.
     bool patient = false;
     /// Asked again whenever the layout changes.
     std::function<Result<frame::Planes>()> planes;
@@ -54,21 +54,22 @@ class ProgramSurface final : public Surface {
     Task closed;
   };
 
-  static Result<std::shared_ptr<ProgramSurface>> create(frame::SurfaceInfo info, Host host);
+  static Result<std::shared_ptr<ProgramSurface>> create(frame::SurfaceInfo info,
+                                                        SurfaceContext context);
 
   /// Takes a window. When it has closed another can take its place, and the frames count on.
-  void attach(std::shared_ptr<Channel> window, Observer observer);
+  void attach(std::shared_ptr<PacketSocket> window, Observer observer);
   bool attached() const { return window_ != nullptr; }
   /// Takes what the window has sent by now, its closing too.
   void catchUp();
 
   /// The number of the swap that is under way, or else of the next.
   std::int64_t frameNumber() const;
-  ProgramShow& show() override { return show_; }
+  ProgramPlayer& player() override { return player_; }
   frame::SurfaceInfo info() const override;
 
   void submit(const std::shared_ptr<Request>& request);
-  /// One that stands until it is answered.
+  /// Submits a request that the surface owns until it is answered.
   void submit(Request request);
   void fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
              Callback<frame::FramePtr> done) override;
@@ -86,9 +87,9 @@ class ProgramSurface final : public Surface {
     Requests requests;
   };
 
-  ProgramSurface(frame::SurfaceInfo info, Host host, frame::MemoryFile counterFile,
+  ProgramSurface(frame::SurfaceInfo info, SurfaceContext context, frame::MemoryFile counterFile,
                  frame::Mapping counter);
-  Result<std::shared_ptr<Reader>> makeReader(const ReadOrder& order) override;
+  Result<std::shared_ptr<Reader>> makeReader(const ReaderSpec& spec) override;
   Result<> place(const std::shared_ptr<Request>& request);
   Result<> take(const frame::Packet& packet);
   Result<> adopt(const pixel::FramebufferLayout& layout, const frame::Driver& driver);
@@ -101,9 +102,9 @@ class ProgramSurface final : public Surface {
 
   std::shared_ptr<const frame::MemoryFile> counterFile_;
   frame::Mapping counter_;
-  ProgramShow show_{*this};
+  ProgramPlayer player_{*this};
 
-  std::shared_ptr<Channel> window_;
+  std::shared_ptr<PacketSocket> window_;
   Observer observer_;
   std::shared_ptr<FramePool> frames_;
   /// How many layouts this window has told of.

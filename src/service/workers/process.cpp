@@ -1,4 +1,4 @@
-#include "readback/service/workers/process.h"
+#include "process.h"
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/signal_set.hpp>
@@ -12,7 +12,7 @@
 #include <csignal>
 #include <cstring>
 
-#include "readback/frame/argv.h"
+#include "readback/base/argv.h"
 #include "readback/frame/protocol.h"
 #include "readback/service/log.h"
 
@@ -86,18 +86,17 @@ Result<pid_t> spawn(const Settings& settings, int socket, int output) {
   if (!settings.sandbox) command.emplace_back(frame::kNoSandboxFlag);
   const std::vector<std::string> environment = environmentOf(settings);
   pid_t id = 0;
-  const int error =
-      ::posix_spawn(&id, command[0].c_str(), &actions, &attributes,
-                    frame::pointersTo(command).data(), frame::pointersTo(environment).data());
+  const int error = ::posix_spawn(&id, command[0].c_str(), &actions, &attributes,
+                                  pointersTo(command).data(), pointersTo(environment).data());
   ::posix_spawnattr_destroy(&attributes);
   ::posix_spawn_file_actions_destroy(&actions);
   if (error == 0) return id;
   errno = error;
-  return frame::systemFailure(fmt::format("start {}", command[0]));
+  return systemFailure(fmt::format("start {}", command[0]));
 }
 
-/// The kernel's backstop behind the budget. It counts what is merely reserved too, such as the
-/// stacks of the driver's threads, and a sanitizer reserves terabytes.
+/// A kernel limit as a last defence behind the budget. It is generous, because it also
+/// counts reserved memory such as thread stacks, and a sanitizer reserves terabytes.
 void limitMemory([[maybe_unused]] pid_t id, [[maybe_unused]] std::uint64_t maxMemory) {
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
   constexpr rlim_t kReserved = rlim_t{2} << 30;
@@ -111,14 +110,16 @@ Error exitReason(int status) {
   if (WIFEXITED(status)) {
     return {
         ErrorCode::Unavailable,
-        fmt::format("the worker exited with code {}; see the server's log", WEXITSTATUS(status))};
+        fmt::format("the worker exited with code {}; see the server's log", WEXITSTATUS(status)),
+        "worker"};
   }
   const int signal = WTERMSIG(status);
   return {ErrorCode::Unavailable,
           signal == SIGKILL
               ? "the worker was killed (SIGKILL), perhaps for lack of memory"
               : fmt::format("the worker crashed (SIG{}); see the server's log",
-                            ::sigabbrev_np(signal) != nullptr ? ::sigabbrev_np(signal) : "RT")};
+                            ::sigabbrev_np(signal) != nullptr ? ::sigabbrev_np(signal) : "RT"),
+          signal == SIGKILL ? "" : "worker"};
 }
 
 }  // namespace
@@ -127,19 +128,19 @@ struct Process::ChildExits {
   boost::asio::signal_set signals;
 };
 
-Process::Process(Loop& loop, frame::Descriptor output)
+Process::Process(Loop& loop, Descriptor output)
     : exits_(new ChildExits{boost::asio::signal_set(loop.context(), SIGCHLD)}),
       output_(loop, std::move(output)) {}
 
 Process::~Process() = default;
 
 Result<std::shared_ptr<Process>> Process::start(Loop& loop, const Settings& settings,
-                                                const frame::Descriptor& socket) {
+                                                const Descriptor& socket) {
   std::array<int, 2> pipe{};
-  if (::pipe2(pipe.data(), O_CLOEXEC) != 0) return frame::systemFailure("create a pipe");
-  const frame::Descriptor printed(pipe[1]);
+  if (::pipe2(pipe.data(), O_CLOEXEC) != 0) return systemFailure("create a pipe");
+  const Descriptor printed(pipe[1]);
   // Listening for SIGCHLD starts before the child does, so that its exit cannot be missed.
-  std::shared_ptr<Process> process(new Process(loop, frame::Descriptor(pipe[0])));
+  std::shared_ptr<Process> process(new Process(loop, Descriptor(pipe[0])));
   process->id_ = RB_TRY(spawn(settings, socket.get(), printed.get()));
   if (settings.sandbox) limitMemory(process->id_, settings.maxMemory);
   process->awaitExit();

@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "readback/service/loop.h"
+#include "readback/service/loop/loop.h"
 #include "readback/service/settings.h"
 
 namespace readback::service {
@@ -19,7 +19,7 @@ class Process : public std::enable_shared_from_this<Process> {
 
   /// The process keeps this object alive until it has been reaped.
   static Result<std::shared_ptr<Process>> start(Loop& loop, const Settings& settings,
-                                                const frame::Descriptor& socket);
+                                                const Descriptor& socket);
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   ~Process();
@@ -31,7 +31,7 @@ class Process : public std::enable_shared_from_this<Process> {
  private:
   struct ChildExits;
 
-  Process(Loop& loop, frame::Descriptor output);
+  Process(Loop& loop, Descriptor output);
   void awaitExit();
   void awaitOutput();
   bool relayOutput();
@@ -40,7 +40,7 @@ class Process : public std::enable_shared_from_this<Process> {
   bool reaped_ = false;
   std::unique_ptr<ChildExits> exits_;
   Exited exited_;
-  Watch output_;
+  AsyncSocket output_;
   std::string lastOutput_;
   std::size_t loggedBytes_ = 0;
 };

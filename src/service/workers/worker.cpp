@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "readback/frame/packet.h"
+#include "process.h"
+#include "readback/frame/packet_socket.h"
+#include "readback/service/limits/memory.h"
 #include "readback/service/log.h"
-#include "readback/service/memory.h"
-#include "readback/service/replies.h"
-#include "readback/service/workers/process.h"
+#include "replies.h"
 
 namespace readback::service {
 namespace {
@@ -24,11 +24,11 @@ constexpr std::chrono::milliseconds kIdleInterval{1000};
 
 }  // namespace
 
-Worker::Worker(Loop& loop, Budget budget)
+Worker::Worker(Loop& loop, MemoryBudget budget)
     : loop_(loop), timeout_(loop), budget_(std::move(budget)), memoryCheck_(loop) {}
 
 Result<std::shared_ptr<Worker>> Worker::spawn(Loop& loop, const Settings& settings,
-                                              const Budget& budget) {
+                                              const MemoryBudget& budget) {
   std::shared_ptr<Worker> worker(new Worker(loop, budget));
   RB_TRY(worker->charge(0));
   auto ends = RB_TRY(frame::packetSocketPair());
@@ -36,30 +36,30 @@ Result<std::shared_ptr<Worker>> Worker::spawn(Loop& loop, const Settings& settin
   worker->process_->whenExited([worker](const Error& reason, const std::string& output) {
     worker->lose(Fault::Crash, reason, output);
   });
-  worker->channel_ = Channel::open(loop, std::move(ends.first));
+  worker->socket_ = PacketSocket::open(loop, std::move(ends.first));
   // A broken socket means that the process is dying or must. Its exit status gives the reason.
-  worker->channel_->listen([worker](const frame::Packet& packet) { worker->take(packet); },
-                           [worker] { worker->process_->kill(); });
+  worker->socket_->listen([worker](const frame::Packet& packet) { worker->take(packet); },
+                          [worker] { worker->process_->kill(); });
   metrics::workerStarted();
   return worker;
 }
 
 pid_t Worker::id() const { return process_->id(); }
 
-void Worker::send(Order order) {
+void Worker::send(WorkerRequest request) {
   if (reason_) {
-    if (order.done) loop_.post([done = order.done, why = *reason_] { done(Failure(why)); });
+    if (request.done) loop_.post([done = request.done, why = *reason_] { done(Failure(why)); });
     return;
   }
-  channel_->send(encode(order.command), order.attached);
-  orders_.push_back(std::move(order));
-  if (orders_.size() == 1) watchOldest();
+  socket_->send(encode(request.command), request.attached);
+  requests_.push_back(std::move(request));
+  if (requests_.size() == 1) watchOldest();
   if (!watchingClosely_) watchMemory();
 }
 
 void Worker::take(const frame::Packet& packet) {
-  const std::optional<frame::Reply> reply = believe(packet.bytes);
-  if (!reply || orders_.empty() || !answers(*reply, orders_.front().command)) {
+  const std::optional<frame::Reply> reply = validateReply(packet.bytes);
+  if (!reply || requests_.empty() || !isReplyTo(*reply, requests_.front().command)) {
     return lose(Fault::Protocol,
                 {ErrorCode::Unavailable, "the worker sent a message that makes no sense"});
   }
@@ -67,15 +67,16 @@ void Worker::take(const frame::Packet& packet) {
   if (const auto time = reply->renderSeconds) spent(metrics::Stage::Render, Seconds(*time));
   if (const auto time = reply->transferSeconds) spent(metrics::Stage::Transfer, Seconds(*time));
 
-  const Order order = std::move(orders_.front());
-  orders_.pop_front();
+  const WorkerRequest request = std::move(requests_.front());
+  requests_.pop_front();
   watchOldest();
-  if (order.done) order.done(reply->error ? Failure(*reply->error) : Result<frame::Reply>(*reply));
+  if (request.done)
+    request.done(reply->error ? Failure(*reply->error) : Result<frame::Reply>(*reply));
 }
 
 void Worker::watchOldest() {
-  if (orders_.empty()) return timeout_.cancel();
-  const auto limit = orders_.front().timeout;
+  if (requests_.empty()) return timeout_.cancel();
+  const auto limit = requests_.front().timeout;
   timeout_.after(limit, [this, limit] {
     lose(Fault::Timeout,
          {ErrorCode::Timeout,
@@ -87,7 +88,7 @@ void Worker::watchOldest() {
 
 // Decoded models, textures and the driver's copies of them cannot be counted beforehand.
 void Worker::watchMemory() {
-  watchingClosely_ = !orders_.empty();
+  watchingClosely_ = !requests_.empty();
   memoryCheck_.after(watchingClosely_ ? kBusyInterval : kIdleInterval, [this] {
     const Result<> charged = charge(privateMemoryOf(id()));
     charged ? watchMemory() : lose(Fault::Memory, {ErrorCode::Busy, charged.error().message});
@@ -125,11 +126,11 @@ void Worker::end(const Error& reason) {
   timeout_.cancel();
   memoryCheck_.cancel();
   data_ = overhead_ = nullptr;
-  channel_->close();
-  const std::deque<Order> unanswered = std::exchange(orders_, {});
+  socket_->close();
+  const std::deque<WorkerRequest> unanswered = std::exchange(requests_, {});
   if (const auto listener = std::exchange(listener_, {})) listener(*reason_);
-  for (const Order& order : unanswered) {
-    if (order.done) order.done(Failure(*reason_));
+  for (const WorkerRequest& request : unanswered) {
+    if (request.done) request.done(Failure(*reason_));
   }
 }
 

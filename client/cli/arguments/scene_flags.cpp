@@ -1,0 +1,143 @@
+#include "scene_flags.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "readback/base/text.h"
+
+namespace readback::cli {
+namespace {
+
+using frame::SceneOptions;
+using Color = std::array<double, 4>;
+
+constexpr int kShadertoyChannels = 4;
+
+/// Empty unless all of them are finite.
+std::vector<double> numbersIn(std::string_view text) {
+  const auto finite = [](double number) { return std::isfinite(number); };
+  const auto numbers = parseNumbers(text);
+  return numbers && std::ranges::all_of(*numbers, finite) ? *numbers : std::vector<double>();
+}
+
+bool isWord(std::string_view text, std::string_view word) { return lowerCase(text) == word; }
+
+Result<> applyCamera(SourceOptions& source, std::string_view text) {
+  if (text.empty()) return fail(ErrorCode::BadInput, "the value is empty");
+  source.scene.camera = text;
+  return {};
+}
+
+template <auto Member>
+Result<> applyPoint(SourceOptions& source, std::string_view text) {
+  const std::vector<double> xyz = numbersIn(text);
+  if (xyz.size() != 3)
+    return fail(ErrorCode::BadInput, "{} is not X,Y,Z, such as 0,1.5,-4", quote(text));
+  source.scene.*Member = {xyz[0], xyz[1], xyz[2]};
+  return {};
+}
+
+/// The server validates the values.
+template <auto Member>
+Result<> applyNumber(SourceOptions& source, std::string_view text) {
+  const std::vector<double> numbers = numbersIn(text);
+  if (numbers.size() != 1) return fail(ErrorCode::BadInput, "{} is not a number", quote(text));
+  source.scene.*Member = numbers[0];
+  return {};
+}
+
+std::optional<Color> hexColor(std::string_view digits) {
+  std::uint32_t word = 0;
+  const char* end = digits.data() + digits.size();
+  if (digits.size() != 6 && digits.size() != 8) return std::nullopt;
+  if (std::from_chars(digits.data(), end, word, 16).ptr != end) return std::nullopt;
+  if (digits.size() == 6) word = word << 8 | 0xFF;
+  const auto byte = [word](int shift) { return (word >> shift & 0xFF) / 255.0; };
+  return Color{byte(24), byte(16), byte(8), byte(0)};
+}
+
+std::optional<Color> colorIn(std::string_view text) {
+  if (isWord(text, "transparent")) return Color{0, 0, 0, 0};
+  if (isWord(text, "black")) return Color{0, 0, 0, 1};
+  if (isWord(text, "white")) return Color{1, 1, 1, 1};
+  if (text.starts_with('#')) return hexColor(text.substr(1));
+  std::vector<double> rgba = numbersIn(text);
+  if (rgba.size() == 3) rgba.push_back(1);
+  if (rgba.size() != 4 || std::ranges::min(rgba) < 0 || std::ranges::max(rgba) > 1)
+    return std::nullopt;
+  return Color{rgba[0], rgba[1], rgba[2], rgba[3]};
+}
+
+Result<> applyBackground(SourceOptions& source, std::string_view text) {
+  source.scene.background = colorIn(text);
+  if (source.scene.background) return {};
+  return fail(ErrorCode::BadInput,
+              "{} is not transparent, black, white, #rrggbb[aa] or r,g,b[,a] from 0 to 1",
+              quote(text));
+}
+
+Result<> applyPasses(SourceOptions& source, std::string_view text) {
+  return output::addPasses(source.scene.passes, text);
+}
+
+/// Both sides of the first "=", or nothing if either is empty.
+std::optional<std::pair<std::string, std::string>> assignmentIn(std::string_view text) {
+  const std::size_t sign = text.find('=');
+  if (sign == 0 || sign == std::string_view::npos || sign + 1 == text.size()) return std::nullopt;
+  return std::pair<std::string, std::string>(text.substr(0, sign), text.substr(sign + 1));
+}
+
+/// As with any other flag, the last one counts.
+template <class Named>
+void replaceOrAdd(std::vector<Named>& list, Named item) {
+  std::erase_if(list, [&](const Named& other) { return other.name == item.name; });
+  list.push_back(std::move(item));
+}
+
+Result<> applyUniform(SourceOptions& source, std::string_view text) {
+  const auto assignment = assignmentIn(text);
+  const std::vector<double> values = numbersIn(assignment ? assignment->second : "");
+  if (values.empty()) {
+    return fail(ErrorCode::BadInput, "{} is not NAME=NUMBERS, such as tint=1,.5,0", quote(text));
+  }
+  replaceOrAdd(source.uniforms, {assignment->first, values});
+  return {};
+}
+
+Result<> applyChannel(SourceOptions& source, std::string_view text) {
+  const auto assignment = assignmentIn(text);
+  const auto number = assignment ? parseInteger(assignment->first) : std::nullopt;
+  if (!assignment || (number && (*number < 0 || *number >= kShadertoyChannels))) {
+    return fail(ErrorCode::BadInput, "{} is neither N=FILE, with N from 0 to {}, nor NAME=FILE",
+                quote(text), kShadertoyChannels - 1);
+  }
+  replaceOrAdd(source.channels, {number ? fmt::format("iChannel{}", *number) : assignment->first,
+                                 assignment->second});
+  return {};
+}
+
+constexpr std::array<SceneFlag, 11> kSceneFlags{{
+    {"--camera", "NAME|N", "One of the model's cameras [its first]", "Model", applyCamera},
+    {"--eye", "X,Y,Z", "Where the camera is", "Model", applyPoint<&SceneOptions::eye>},
+    {"--target", "X,Y,Z", "What it looks at", "Model", applyPoint<&SceneOptions::target>},
+    {"--fov", "DEGREES", "Its vertical field of view", "Model", applyNumber<&SceneOptions::fov>},
+    {"--near", "METRES", "Its near plane", "Model", applyNumber<&SceneOptions::nearPlane>},
+    {"--far", "METRES", "Its far plane", "Model", applyNumber<&SceneOptions::farPlane>},
+    {"--turntable", "[SECONDS]", "Go around the target once in this time [10]", "Model",
+     applyNumber<&SceneOptions::turntable>},
+    {"--background", "COLOR", "transparent, black, white, #rrggbb[aa] or r,g,b[,a]", "Model",
+     applyBackground},
+    {"--pass", "P,...", "color, depth, normal or label; several need an EXR, or {pass} in the name",
+     "Model", applyPasses},
+    {"--uniform", "NAME=V,...", "A uniform's value; may repeat", "Shader", applyUniform},
+    {"--channel", "N|NAME=FILE", "An image for iChannelN, or for the sampler NAME; may repeat",
+     "Shader", applyChannel},
+}};
+
+}  // namespace
+
+std::span<const SceneFlag> sceneFlags() { return kSceneFlags; }
+
+}  // namespace readback::cli

@@ -1,0 +1,4 @@
+#pragma once
+
+#include "../../../src/image/compare/sampler.h"
+#include "readback/codec/compare.h"

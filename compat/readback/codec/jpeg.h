@@ -1,0 +1,4 @@
+#pragma once
+
+#include "readback/codec/namespace.h"
+#include "readback/image/jpeg.h"

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace readback::image {}
+
+namespace readback::codec {
+using namespace image;
+}

@@ -1,0 +1,4 @@
+#pragma once
+
+#include "../../../src/image/thumbnail.h"
+#include "readback/codec/encode.h"

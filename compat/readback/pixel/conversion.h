@@ -1,0 +1,4 @@
+#pragma once
+
+#include "../../../src/pixel/packing/conversion.h"
+#include "readback/pixel/operations.h"

@@ -1,0 +1,4 @@
+#pragma once
+
+#include "../../../src/pixel/transfer/convolver.h"
+#include "readback/pixel/converter.h"

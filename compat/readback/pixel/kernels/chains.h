@@ -1,0 +1,4 @@
+#pragma once
+
+#include "../../../../src/pixel/kernels/chains.h"
+#include "readback/pixel/kernels/stage.h"

@@ -1,0 +1,3 @@
+// Highway includes this once for each instruction set, so it has no guard.
+
+#include "../../../../src/pixel/kernels/lookup-inl.h"

@@ -1,0 +1,4 @@
+#pragma once
+
+#include "../../../src/pixel/packing/reference.h"
+#include "readback/pixel/conversion.h"

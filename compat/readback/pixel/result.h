@@ -1,0 +1,3 @@
+#pragma once
+
+#include "readback/base/result.h"

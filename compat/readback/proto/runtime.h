@@ -1,0 +1,9 @@
+#pragma once
+
+#include "readback/net/runtime.h"
+
+namespace readback::proto {
+
+using net::keepGrpcRunning;
+
+}  // namespace readback::proto

@@ -1,0 +1,127 @@
+#include "fields.h"
+
+namespace readback::proto {
+
+FIELDS(frame::Tile, v1::Tile) {
+  FIELD(picture, picture);
+  FIELD(x, x);
+  FIELD(y, y);
+}
+
+FIELDS(frame::FrameTime, v1::FrameTime) {
+  FIELD(number, number);
+  FIELD(fps, fps);
+  FIELD(tile, tile);
+}
+
+FIELDS(frame::Playback, v1::Playback) {
+  FIELD(first, first);
+  FIELD(count, count);
+  FIELD(fps, fps);
+  FIELD(delivery, delivery);
+  FIELD(tile, tile);
+}
+
+FIELDS(pixel::Footprint, v1::Footprint) {
+  FIELD(size, size);
+  FIELD(offset, offset);
+  FIELD(stride, stride);
+  FIELD(rowBytes, row_bytes);
+  FIELD(rows, rows);
+  FIELD(firstByteGaps, first_byte_gaps);
+  FIELD(lastByteGaps, last_byte_gaps);
+}
+
+FIELDS(frame::ReadHeader, v1::ReadHeader) {
+  FIELD(frame, frame);
+  FIELD(skipped, skipped);
+  FIELD(index, index);
+  FIELD(size, size);
+  FIELD(footprint, footprint);
+}
+
+FIELDS(frame::Transport, v1::Transport) {
+  FIELD(compression, compression);
+  FIELD(changedTiles, changed_tiles);
+  FIELD(jpegQuality, jpeg_quality);
+}
+
+FIELDS(frame::Patch, v1::Patch) {
+  FIELD(offset, offset);
+  FIELD(rowBytes, row_bytes);
+  FIELD(rows, rows);
+}
+
+FIELDS(frame::Jpeg, v1::Jpeg) {
+  FIELD(fileSize, file_size);
+  FIELD(format, format);
+  FIELD(invert, invert);
+}
+
+FIELDS(frame::Loan, v1::Loan) {
+  FIELD(number, number);
+  FIELD(buffer, buffer);
+  FIELD(offset, offset);
+  FIELD(size, size);
+}
+
+FIELDS(frame::Coding, v1::Coding) {
+  FIELD(compression, compression);
+  FIELD(unchanged, unchanged);
+  FIELD(size, size);
+  FIELD(patches, patches);
+  FIELD(pitch, pitch);
+  FIELD(keep, keep);
+  FIELD(jpeg, jpeg);
+  FIELD(loan, loan);
+}
+
+static Result<> checkCompression(v1::Compression value) {
+  if (v1::Compression_IsValid(value)) return {};
+  return fail(ErrorCode::BadInput, "compression {} is unknown to this version; leave it out",
+              int{value});
+}
+
+v1::FrameTime toProto(frame::FrameTime time) { return write<v1::FrameTime>(time); }
+
+frame::FrameTime fromProto(const v1::FrameTime& message) {
+  return *read<frame::FrameTime>(message);
+}
+
+v1::Playback toProto(const frame::Playback& playback) { return write<v1::Playback>(playback); }
+
+Result<frame::Playback> fromProto(const v1::Playback& message) {
+  if (!v1::Delivery_IsValid(message.delivery())) {
+    return fail(ErrorCode::BadInput, "delivery is {}, but must be EVERY_FRAME or LATEST_FRAME",
+                int{message.delivery()});
+  }
+  return read<frame::Playback>(message);
+}
+
+v1::Transport toProto(const frame::Transport& transport) { return write<v1::Transport>(transport); }
+
+Result<frame::Transport> fromProto(const v1::Transport& message) {
+  RB_TRY(checkCompression(message.compression()));
+  return read<frame::Transport>(message);
+}
+
+v1::Coding toProto(const frame::Coding& coding) { return write<v1::Coding>(coding); }
+
+Result<frame::Coding> fromProto(const v1::Coding& message) {
+  RB_TRY(checkCompression(message.compression()));
+  return read<frame::Coding>(message);
+}
+
+v1::ReadHeader toProto(const frame::ReadHeader& header) {
+  auto message = write<v1::ReadHeader>(header);
+  *message.mutable_statistics() = toProto(header.statistics);
+  return message;
+}
+
+frame::ReadHeader fromProto(const v1::ReadHeader& message) {
+  frame::ReadHeader header = *read<frame::ReadHeader>(message);
+  header.statistics = fromProto(message.statistics());
+  return header;
+}
+
+}  // namespace readback::proto

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "readback/base/result.h"
+#include "readback/base/warnings.h"
+#include "readback/frame/content.h"
+#include "readback/gpu/framebuffer.h"
+#include "readback/source/formats.h"
+
+namespace readback::content {
+
+using source::Files;
+
+/// Something that can be drawn. All of it needs a current GL context.
+class Content {
+ public:
+  explicit Content(Warnings warnings = {}) : warnings_(std::move(warnings)) {}
+  virtual ~Content() = default;
+
+  /// Fills in what the client left out and the content can choose: an image's size and format, or a
+  /// scene's depth buffer.
+  virtual void complete(frame::SurfaceSpec& spec) const = 0;
+
+  /// Gets ready to draw into framebuffers of this layout, or says why it cannot.
+  virtual Result<> prepare(const pixel::FramebufferLayout& layout) = 0;
+
+  /// Draws the whole frame, whatever the target held, and leaves GL's drawing state at its
+  /// defaults.
+  virtual Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) = 0;
+
+  /// Whether its frames differ from each other.
+  virtual bool animated() const { return false; }
+
+  /// The name of each label from 1 on; empty for content that has no labels.
+  virtual std::vector<std::string> labels() const { return {}; }
+
+  virtual frame::ColorTraits colorTraits() const { return {}; }
+
+  /// What loading and `prepare` have ignored, replaced or guessed.
+  const Warnings& warnings() const { return warnings_; }
+  void nameWarnings(std::string_view file) {
+    warnings_.include(std::exchange(warnings_, {}), file);
+  }
+
+ protected:
+  Warnings warnings_;
+};
+
+/// Decodes, compiles and uploads; `files` are not used afterwards.
+Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const Files& files);
+
+}  // namespace readback::content

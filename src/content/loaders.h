@@ -1,0 +1,25 @@
+#pragma once
+
+#include "readback/content/content.h"
+
+// One loader for each kind of content. `load` chooses among them.
+
+namespace readback::content {
+
+inline constexpr std::size_t kMaxShaderTextures = 32;
+
+/// A fragment shader that runs once for every pixel, with the uniforms and textures of `spec`.
+/// `name` is for error messages.
+Result<std::unique_ptr<Content>> loadShader(const std::string& name,
+                                            std::span<const std::byte> file,
+                                            const frame::ContentSpec& spec = {},
+                                            const Files& files = {});
+
+/// A PNG, JPEG or EXR that fills every colour buffer that is drawn to.
+Result<std::unique_ptr<Content>> loadImage(std::span<const std::byte> file);
+
+/// A model, whose other files are among `files`.
+Result<std::unique_ptr<Content>> loadModel(const std::string& name, std::span<const std::byte> file,
+                                           const Files& files, const frame::SceneOptions& options);
+
+}  // namespace readback::content

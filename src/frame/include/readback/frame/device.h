@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "readback/base/result.h"
+
+namespace readback::frame {
+
+/// How pixels get from the driver into a frame's memory, best first.
+enum class TransferMode : std::uint8_t {
+  Pinned,      ///< AMD_pinned_memory: the frame's memory is the pixel buffer.
+  Persistent,  ///< A pixel buffer that stays mapped, and a copy.
+  Copy,        ///< A pixel buffer that is mapped for each copy.
+};
+
+inline constexpr std::array<std::string_view, 3> kTransferModeNames{"pinned", "persistent", "copy"};
+
+/// What a producer of frames renders with.
+struct DeviceInfo {
+  std::string name;      ///< The EGL device, or "surfaceless".
+  std::string renderer;  ///< GL_RENDERER
+  std::string version;   ///< GL_VERSION
+  bool software = false;
+  std::int32_t maxSide = 0;  ///< The widest and tallest framebuffer.
+  std::int32_t maxSamples = 0;
+};
+
+inline constexpr const char* kContextLost = "CONTEXT_LOST";
+
+/// The error after which a context, and all that was in it, is of no more use. `sign` is how the
+/// loss showed.
+inline Failure contextLost(std::string_view sign) {
+  return Failure(Error{ErrorCode::Unavailable,
+                       fmt::format("the GPU was lost ({}), and the surface with it; open it again, "
+                                   "and see the kernel's log if this repeats",
+                                   sign),
+                       kContextLost});
+}
+
+inline bool isContextLoss(const Error& error) { return error.field == kContextLost; }
+
+}  // namespace readback::frame

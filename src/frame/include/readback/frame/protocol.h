@@ -1,0 +1,138 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "readback/base/result.h"
+#include "readback/frame/clear.h"
+#include "readback/frame/content.h"
+#include "readback/frame/device.h"
+#include "readback/frame/frame.h"
+
+// What the server and a producer of frames say to each other. The server sends commands, and gets
+// one reply to each, in order. Bulk data never travels in a message: a command that needs some
+// comes with the descriptor of a MemoryFile.
+
+namespace readback::frame {
+
+/// A worker finds its end of the socket here.
+inline constexpr int kWorkerDescriptor = 3;
+/// A worker's only argument, if it has one.
+inline constexpr std::string_view kNoSandboxFlag = "--no-sandbox";
+
+namespace command {
+
+/// Creates the context. The reply has `driver`.
+struct Start {
+  std::string device;
+  std::int32_t ringDepth = 2;
+  /// The best mode to use, if the driver has it.
+  TransferMode transfer = TransferMode::Pinned;
+  bool requireGpu = false;
+};
+
+/// Comes with a file for the next Open, SetContent or UpdateResources.
+struct AddFile {
+  std::string name;
+};
+
+/// Creates the framebuffer. The reply has `layout`.
+struct Open {
+  SurfaceSpec spec;
+  std::optional<ContentSpec> content;
+  /// The most that the framebuffer may have.
+  std::uint64_t maxBytes = 0;
+  std::int64_t maxPixels = 0;
+};
+
+struct SetContent {
+  ContentSpec content;
+};
+
+/// Comes with the pixels.
+struct Upload {
+  pixel::Attachment attachment = pixel::Attachment::Color0;
+  pixel::Rect rect;
+  pixel::Encoding encoding;
+};
+
+struct Render {
+  FrameTime time;
+};
+
+struct Swap {};
+
+struct UpdateResources {
+  ResourceUpdate update;
+};
+
+/// The reply has `labels`.
+struct ListLabels {};
+
+/// Fills a buffer with a frame, which is drawn first if `time` is given. A buffer's memory comes
+/// with the first Transfer that names it. The reply is sent when the pixels are in it.
+struct Transfer {
+  std::optional<FrameTime> time;
+  std::uint64_t buffer = 0;
+  Planes planes;
+};
+
+struct DropBuffer {
+  std::uint64_t buffer = 0;
+};
+
+/// For a captured program's window only: see capture.h.
+struct Hold {
+  std::optional<std::int64_t> frame;
+  /// How many of the window's layouts the server has seen.
+  std::uint64_t layouts = 0;
+};
+
+}  // namespace command
+
+using Command = std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
+                             command::Upload, Clear, command::Render, command::Swap,
+                             command::UpdateResources, DrawList, command::ListLabels,
+                             command::Transfer, command::DropBuffer, command::Hold>;
+
+struct Driver {
+  DeviceInfo device;
+  TransferMode transfer = TransferMode::Copy;
+  /// The names of all the machine's GPUs.
+  std::vector<std::string> gpus;
+  /// Whether the worker is kept from all files but the drivers'.
+  bool confined = false;
+};
+
+struct Reply {
+  std::optional<Error> error;
+  /// The frame that the surface showed once the command had run.
+  std::int64_t frame = 0;
+  std::optional<Driver> driver;
+  std::optional<pixel::FramebufferLayout> layout;
+  std::vector<std::string> labels;
+  /// From a captured program's window: the buffer of the Transfer that this answers.
+  std::optional<std::uint64_t> buffer;
+  /// Whether the content's frames differ from each other.
+  bool animated = false;
+  /// What the command took to draw, and to move the pixels.
+  std::optional<double> renderSeconds;
+  std::optional<double> transferSeconds;
+  /// All that the surface has, after a command that may have changed them.
+  std::optional<std::vector<std::string>> warnings;
+  /// With a layout, or with new content.
+  ColorTraits colorTraits;
+};
+
+std::vector<std::byte> encode(const Command& command);
+std::vector<std::byte> encode(const Reply& reply);
+
+/// Safe on any bytes. It checks their form, not the meaning of the values.
+Result<Command> decodeCommand(std::span<const std::byte> bytes);
+Result<Reply> decodeReply(std::span<const std::byte> bytes);
+
+}  // namespace readback::frame

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "readback/frame/content.h"
+#include "readback/frame/device.h"
+#include "readback/pixel/footprint.h"
+#include "readback/pixel/framebuffer.h"
+#include "readback/pixel/transfer.h"
+
+namespace readback::frame {
+
+/// What a server tells of a surface.
+struct SurfaceInfo {
+  /// The client's choice, or one that the server made up for a surface that ends with its client.
+  std::string name;
+  bool named = false;
+  pixel::FramebufferLayout layout;
+  std::optional<ContentSpec> content;
+  /// The frame of the content that was drawn last.
+  std::int64_t frame = 0;
+  /// Why the surface can no longer be used; empty while it can.
+  std::string failure;
+  DeviceInfo device;
+  /// The captured program that draws it; empty if a worker does.
+  std::string program;
+  /// What was ignored, replaced or guessed in its content and draws, each with the fix.
+  std::vector<std::string> warnings;
+  ColorTraits colorTraits;
+
+  /// What each colour attachment holds. Empty unless the content is a model.
+  std::vector<Pass> passes() const {
+    if (!content || content->kind != ContentKind::Model) return {};
+    return content->scene.passes.empty() ? std::vector{Pass::Color} : content->scene.passes;
+  }
+};
+
+/// Where uploaded pixels go, and how they are encoded. They are tightly packed, bottom row first.
+struct UploadTarget {
+  /// By default, the whole surface.
+  std::optional<pixel::Rect> rect;
+  pixel::Encoding encoding;
+  /// For colour. By default, the buffer that is drawn to.
+  std::optional<pixel::ReadBuffer> buffer;
+};
+
+enum class Delivery : std::uint8_t {
+  EveryFrame,   ///< Rendering waits for the reader.
+  LatestFrame,  ///< Frames follow the clock, and those that the reader has no time for are skipped.
+};
+
+/// Which frames a stream delivers.
+struct Playback {
+  /// A captured program cannot go back, so for one of those 0 means its next frame.
+  std::int64_t first = 0;
+  /// How many frames to deliver. By default the stream goes on until it is cancelled.
+  std::optional<std::int64_t> count;
+  double fps = 60;
+  Delivery delivery = Delivery::EveryFrame;
+  std::optional<Tile> tile;
+};
+
+/// What precedes the bytes of a read.
+struct ReadHeader {
+  std::int64_t frame = 0;
+  /// Frames that a latest-frame stream left out just before this one.
+  std::int64_t skipped = 0;
+  /// Which of the request's reads this is.
+  std::uint32_t index = 0;
+  /// The width and height of the packed image.
+  pixel::Size size;
+  pixel::Footprint footprint;
+  pixel::Statistics statistics;
+};
+
+}  // namespace readback::frame

@@ -1,0 +1,176 @@
+#include "readback/image/compare.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "perception.h"
+#include "sampler.h"
+
+namespace readback::image {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+std::uint64_t areaOf(pixel::Size size) { return std::uint64_t{1} * size.width * size.height; }
+
+/// Applies the rules to single pixels.
+class PixelComparer {
+ public:
+  PixelComparer(const Sampler& actual, const Sampler& golden, const CompareRules& rules)
+      : actual_(actual),
+        golden_(golden),
+        rules_(rules),
+        fixedPoint_(!actual.isFloat() && !golden.isFloat()) {}
+
+  bool sharesRow(std::int32_t y) const { return actual_.sharesRow(golden_, y); }
+
+  /// Unless the pixel is equal, `largest` becomes the channel that differs most: of those beyond
+  /// the tolerance, if there are any.
+  Mark mark(std::int32_t x, std::int32_t y, Deviation& largest) const {
+    const Texel a = actual_.at(x, y);
+    const Texel b = golden_.at(x, y);
+    if (a == b) return Mark::Equal;
+
+    std::pair<bool, double> worst;
+    int channel = 0;
+    for (int c = 0; c < 4; ++c) {
+      const double steps = stepsBetween(a[c], b[c]);
+      if (const std::pair each(steps > rules_.tolerance[c], steps); each > worst) {
+        worst = each;
+        channel = c;
+      }
+    }
+    const auto [beyond, steps] = worst;
+    if (steps == 0) return Mark::Equal;
+    largest = {x, y, channel, steps, a[channel], b[channel]};
+    return !beyond || (steps != kInfinity && looksAlike(x, y)) ? Mark::Forgiven : Mark::Different;
+  }
+
+ private:
+  double stepsBetween(float a, float b) const {
+    const double distance = std::abs(double{a} - b);
+    if (fixedPoint_) {
+      // Back to whole 16-bit steps, so that a difference of 2 is not 2.00001.
+      constexpr double kFineSteps = 257;
+      return std::floor(distance * kStepsInOne * kFineSteps + 0.5) / kFineSteps;
+    }
+    if (a == b || (std::isnan(a) && std::isnan(b))) return 0;
+    return std::isnan(distance) ? kInfinity : distance * kStepsInOne;
+  }
+
+  bool looksAlike(std::int32_t x, std::int32_t y) const {
+    return rules_.perceptual && (colorDistance(actual_, golden_, x, y) <= *rules_.perceptual ||
+                                 isAntialiasing(actual_, golden_, x, y));
+  }
+
+  Sampler actual_;
+  Sampler golden_;
+  const CompareRules& rules_;
+  bool fixedPoint_;
+};
+
+std::span<Mark> rowOf(Comparison& result, std::int32_t y) {
+  return std::span(result.marks).subspan(areaOf({result.size.width, y}), result.size.width);
+}
+
+void markIgnored(const std::vector<pixel::Rect>& ignored, Comparison& result) {
+  result.compared = result.marks.size();
+  for (const pixel::Rect rect : ignored) {
+    const pixel::Rect inside = pixel::intersection(rect, pixel::Rect::of(result.size));
+    for (std::int32_t y = inside.y; y < inside.y + inside.height; ++y) {
+      for (Mark& mark : rowOf(result, y).subspan(inside.x, inside.width)) {
+        if (std::exchange(mark, Mark::Ignored) != Mark::Ignored) --result.compared;
+      }
+    }
+  }
+}
+
+/// Only within `shared` do both images have pixels.
+void markDifferences(const PixelComparer& judge, pixel::Size shared, Comparison& result) {
+  std::pair<Mark, double> worst;
+  for (std::int32_t y = 0; y < result.size.height; ++y) {
+    if (judge.sharesRow(y)) continue;
+    const std::span<Mark> row = rowOf(result, y);
+    std::int32_t left = result.size.width;
+    std::int32_t right = 0;
+    for (std::int32_t x = 0; x < result.size.width; ++x) {
+      if (row[x] == Mark::Ignored) continue;
+      Deviation deviation;
+      const Mark mark =
+          x < shared.width && y < shared.height ? judge.mark(x, y, deviation) : Mark::Different;
+      if (mark == Mark::Equal) continue;
+      row[x] = mark;
+      if (const std::pair each(mark, deviation.steps); deviation.steps > 0 && each > worst) {
+        worst = each;
+        result.largest = deviation;
+      }
+      ++(mark == Mark::Different ? result.differing : result.forgiven);
+      if (mark == Mark::Different) {
+        left = std::min(left, x);
+        right = x + 1;
+      }
+    }
+    if (left < right) result.bounds = pixel::bounds(result.bounds, {left, y, right - left, 1});
+  }
+}
+
+bool differsAtMost(std::uint64_t limit, const PixelComparer& judge, Comparison& result) {
+  std::uint64_t count = 0;
+  Deviation unused;
+  for (std::int32_t y = 0; y < result.size.height && count <= limit; ++y) {
+    if (judge.sharesRow(y)) continue;
+    const std::span<Mark> row = rowOf(result, y);
+    for (std::int32_t x = 0; x < result.size.width; ++x) {
+      if (row[x] != Mark::Ignored && judge.mark(x, y, unused) == Mark::Different) ++count;
+    }
+  }
+  return count <= limit;
+}
+
+/// The mix-ups to try, simplest first. The members are upsideDown, mirrored and redBlueSwapped.
+constexpr std::array<Mixup, 7> kMixups{{{true, false, false},
+                                        {false, false, true},
+                                        {false, true, false},
+                                        {true, false, true},
+                                        {true, true, false},
+                                        {false, true, true},
+                                        {true, true, true}}};
+
+}  // namespace
+
+double Comparison::share() const {
+  return compared == 0 ? 0 : static_cast<double>(differing) / static_cast<double>(compared);
+}
+
+Comparison compareImages(const pixel::Image& actual, const pixel::Image& golden,
+                         const CompareRules& rules) {
+  Comparison result{.sameSize = actual.size == golden.size,
+                    .size = std::max(golden.size, actual.size, [](pixel::Size a, pixel::Size b) {
+                      return areaOf(a) < areaOf(b);
+                    })};
+  result.marks.resize(areaOf(result.size));
+  markIgnored(rules.ignored, result);
+  const pixel::Rect shared =
+      pixel::intersection(pixel::Rect::of(actual.size), pixel::Rect::of(golden.size));
+  markDifferences(PixelComparer(Sampler(actual), Sampler(golden), rules), shared.size(), result);
+  if (!result.sameSize || result.compared == 0) return result;
+
+  // 29% of 100 pixels is 29, though the product is a hair less.
+  constexpr double kRoundingSlack = 1 + 1e-12;
+  const auto allowed = static_cast<std::uint64_t>(
+      rules.maxShare * static_cast<double>(result.compared) * kRoundingSlack);
+  result.passed = result.differing <= allowed;
+  if (result.passed) return result;
+
+  // A mixup must explain nearly all of the difference, not just tip it under the allowed share.
+  const std::uint64_t limit = std::min(allowed, result.differing / 10);
+  const auto* found = std::ranges::find_if(kMixups, [&](Mixup mixup) {
+    return differsAtMost(limit, PixelComparer(Sampler(actual, mixup), Sampler(golden), rules),
+                         result);
+  });
+  if (found != kMixups.end()) result.mixup = *found;
+  return result;
+}
+
+}  // namespace readback::image

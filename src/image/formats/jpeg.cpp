@@ -1,0 +1,363 @@
+// Everything goes through libjpeg's own interface, and nothing through TurboJPEG's: LibVNCClient
+// exports functions with the same names, which would take their place in a program that links it.
+
+// jpeglib.h uses FILE and size_t without declaring them.
+// clang-format off
+#include <cstdio>
+#include <jpeglib.h>
+#include <jerror.h>
+// clang-format on
+
+#include "readback/image/jpeg.h"
+
+#include <algorithm>
+#include <array>
+#include <cassert>
+#include <csetjmp>
+#include <cstdlib>
+
+#include "exif.h"
+#include "readback/image/memory_sink.h"
+#include "support.h"
+
+namespace readback::image {
+namespace {
+
+constexpr std::string_view kJpeg = "JPEG";
+/// Each scan of a progressive file passes over the whole image. Encoders write about ten.
+constexpr int kMaxScans = 500;
+
+/// The warnings after which libjpeg would make up pixels. The others concern harmless oddities.
+constexpr std::array kDamageWarnings{JWRN_JPEG_EOF, JWRN_HIT_MARKER, JWRN_HUFF_BAD_CODE,
+                                     JWRN_MUST_RESYNC};
+
+/// In the order of JpegLayout.
+constexpr std::array kColorSpaces{JCS_RGB, JCS_EXT_BGR, JCS_EXT_RGBA, JCS_EXT_BGRA, JCS_GRAYSCALE};
+
+J_COLOR_SPACE colorSpaceOf(JpegLayout channels) {
+  return kColorSpaces.at(static_cast<std::size_t>(channels));
+}
+
+/// What a valid file is, if that is the cause of libjpeg's error. Else empty.
+std::string_view unsupportedSort(const jpeg_error_mgr& error) {
+  constexpr int kJpegLsFrame = 0xF7;
+  const int parameter = error.msg_parm.i[0];
+  switch (error.msg_code) {
+    case JERR_BAD_PRECISION: return parameter == 12 ? "12-bit" : "";
+    // The frame markers SOF3, 7, 11 and 15 are the lossless ones.
+    case JERR_SOF_UNSUPPORTED: return parameter % 4 == 3 ? "lossless" : "hierarchical";
+    case JERR_UNKNOWN_MARKER: return parameter == kJpegLsFrame ? "JPEG-LS" : "";
+    case JERR_CONVERSION_NOTIMPL: return "neither grey, RGB nor CMYK";
+    case JERR_FRACT_SAMPLE_NOTIMPL: return "subsampled by a fraction";
+    default: return "";
+  }
+}
+
+/// Turns libjpeg's errors, which must not return to it, into results.
+class ErrorHandler : public jpeg_error_mgr {
+ public:
+  ErrorHandler() {
+    jpeg_std_error(this);
+    error_exit = escape;
+    emit_message = [](j_common_ptr codec, int level) {
+      if (level < 0 && std::ranges::count(kDamageWarnings, codec->err->msg_code) > 0) escape(codec);
+    };
+  }
+
+  /// Whether `calls` ran to its end. It is left by longjmp, so nothing in it may need a destructor.
+  template <class Calls>
+  bool run(const Calls& calls) {
+    if (setjmp(exit_) != 0) return false;
+    calls();
+    return true;
+  }
+
+  std::string_view message() const { return message_.data(); }
+
+ private:
+  [[noreturn]] static void escape(j_common_ptr codec) {
+    auto& trap = static_cast<ErrorHandler&>(*codec->err);
+    trap.format_message(codec, trap.message_.data());
+    std::longjmp(trap.exit_, 1);
+  }
+
+  std::jmp_buf exit_{};
+  std::array<char, JMSG_LENGTH_MAX> message_{};
+};
+
+/// Without the file's ink profile this is as near as one gets. Adobe's files hold inverted values.
+void inksToRgba(std::span<std::byte> pixels, bool inverted) {
+  const auto light = [&](std::byte ink) { return std::to_integer<int>(inverted ? ink : ~ink); };
+  for (std::size_t i = 0; i < pixels.size(); i += 4) {
+    const int key = light(pixels[i + 3]);
+    for (std::byte& ink : pixels.subspan(i, 3)) ink = std::byte((light(ink) * key + 127) / 255);
+    pixels[i + 3] = std::byte{255};
+  }
+}
+
+class Decoder {
+ public:
+  Decoder() { jpeg_.err = &errors_; }
+  Decoder(const Decoder&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+  ~Decoder() { jpeg_destroy_decompress(&jpeg_); }
+
+  Result<pixel::Image> decode(std::span<const std::byte> file, DecodeOptions options) {
+    if (!errors_.run([&] { readHeader(file); })) return failure();
+    const pixel::Size size =
+        RB_TRY(checkClaimedSize(kJpeg, jpeg_.image_width, jpeg_.image_height, kPixelBytes));
+    const std::size_t pixels = std::size_t{jpeg_.image_width} * jpeg_.image_height;
+    if (!jpeg_.arith_code && pixels > file.size() * kMaxJpegPixelsPerByte) {
+      return tooShort(kJpeg, size, file.size());
+    }
+
+    const bool inks = jpeg_.out_color_space == JCS_CMYK;
+    if (!inks) jpeg_.out_color_space = JCS_EXT_RGBA;
+    pixel::Image image{pixel::InternalFormat::RGBA8, size,
+                       std::vector<std::byte>(pixels * kPixelBytes)};
+    if (!errors_.run([&] { readRows(image.bytes, true); })) return failure();
+    if (inks) {
+      inksToRgba(image.bytes, jpeg_.saw_Adobe_marker != 0);
+      options.warn("it is CMYK, so its colours are only approximate; convert it to sRGB");
+    } else if (options.shown) {
+      warnOfProfile(options);
+    }
+    return orient(std::move(image), options.orient ? orientation() : 1);
+  }
+
+  /// Whether the file is a whole one of that size, without any oddity.
+  bool decompress(std::span<const std::byte> file, pixel::Size size, const JpegOptions& options,
+                  std::span<std::byte> pixels) {
+    errors_.emit_message = [](j_common_ptr codec, int level) {
+      if (level < 0) codec->err->error_exit(codec);
+    };
+    if (!errors_.run([&] { readHeader(file); }) ||
+        std::cmp_not_equal(jpeg_.image_width, size.width) ||
+        std::cmp_not_equal(jpeg_.image_height, size.height)) {
+      return false;
+    }
+    jpeg_.out_color_space = colorSpaceOf(options.channels);
+    return errors_.run([&] {
+      readRows(pixels, options.bottomUp);
+      jpeg_finish_decompress(&jpeg_);
+    });
+  }
+
+ private:
+  static constexpr std::size_t kPixelBytes = 4;
+
+  Failure failure() const {
+    if (errors_.msg_code == JERR_BAD_SCAN_SCRIPT) {
+      return fail(ErrorCode::OverLimit, "the JPEG has more than {} scans; export it again",
+                  kMaxScans);
+    }
+    const std::string_view sort = unsupportedSort(errors_);
+    return sort.empty() ? damaged(kJpeg, errors_.message()) : unsupported(kJpeg, sort);
+  }
+
+  void warnOfProfile(const DecodeOptions& options) {
+    JOCTET* profile = nullptr;
+    unsigned size = 0;
+    errors_.run([&] { jpeg_read_icc_profile(&jpeg_, &profile, &size); });
+    const std::unique_ptr<JOCTET, decltype(&std::free)> owner(profile, std::free);
+    checkProfile(std::as_bytes(std::span(profile, size)), options);
+  }
+
+  void readHeader(std::span<const std::byte> file) {
+    jpeg_create_decompress(&jpeg_);
+    jpeg_.progress = &monitor_;
+    jpeg_mem_src(&jpeg_, reinterpret_cast<const JOCTET*>(file.data()), file.size());
+    jpeg_save_markers(&jpeg_, JPEG_APP0 + 1, 0xFFFF);
+    jpeg_save_markers(&jpeg_, JPEG_APP0 + 2, 0xFFFF);
+    jpeg_read_header(&jpeg_, TRUE);
+  }
+
+  void readRows(std::span<std::byte> pixels, bool bottomUp) {
+    jpeg_start_decompress(&jpeg_);
+    const std::size_t rowBytes = std::size_t{jpeg_.output_width} * jpeg_.output_components;
+    while (jpeg_.output_scanline < jpeg_.output_height) {
+      const std::size_t y =
+          bottomUp ? jpeg_.output_height - 1 - jpeg_.output_scanline : jpeg_.output_scanline;
+      auto* row = reinterpret_cast<JSAMPROW>(&pixels[y * rowBytes]);
+      jpeg_read_scanlines(&jpeg_, &row, 1);
+    }
+  }
+
+  int orientation() const {
+    for (auto* marker = jpeg_.marker_list; marker != nullptr; marker = marker->next) {
+      const auto segment = std::as_bytes(std::span(marker->data, marker->data_length));
+      if (const auto found = exifOrientation(segment)) return *found;
+    }
+    return 1;
+  }
+
+  static void limitScans(j_common_ptr codec) {
+    const int scan = reinterpret_cast<j_decompress_ptr>(codec)->input_scan_number;
+    if (scan > kMaxScans) ERREXIT1(codec, JERR_BAD_SCAN_SCRIPT, scan);
+  }
+
+  ErrorHandler errors_;
+  jpeg_progress_mgr monitor_{.progress_monitor = limitScans};
+  jpeg_decompress_struct jpeg_{};
+};
+
+/// Hands libjpeg's output to a sink, a buffer at a time.
+class Destination : public jpeg_destination_mgr {
+ public:
+  explicit Destination(SinkRelay& relay) : jpeg_destination_mgr{}, relay_(relay) {
+    init_destination = [](j_compress_ptr jpeg) { flush(jpeg, 0); };
+    empty_output_buffer = [](j_compress_ptr jpeg) -> boolean {
+      flush(jpeg, kBufferBytes);
+      return TRUE;
+    };
+    term_destination = [](j_compress_ptr jpeg) {
+      flush(jpeg, kBufferBytes - jpeg->dest->free_in_buffer);
+    };
+  }
+
+ private:
+  static constexpr std::size_t kBufferBytes = std::size_t{64} << 10;
+
+  static void flush(j_compress_ptr jpeg, std::size_t size) {
+    auto& self = static_cast<Destination&>(*jpeg->dest);
+    if (!self.relay_.write(self.buffer_.data(), size)) ERREXIT(jpeg, JERR_FILE_WRITE);
+    self.next_output_byte = self.buffer_.data();
+    self.free_in_buffer = kBufferBytes;
+  }
+
+  SinkRelay& relay_;
+  std::array<JOCTET, kBufferBytes> buffer_{};
+};
+
+class JpegEncoder final : public Encoder {
+ public:
+  explicit JpegEncoder(Sink& sink) : relay_(sink) { jpeg_.err = &errors_; }
+  ~JpegEncoder() override { jpeg_destroy_compress(&jpeg_); }
+
+  Result<> start(const Raster& raster) {
+    const bool grey = raster.channels.size() == 1;
+    assert(raster.scalar == Scalar::Uint8 && (grey || raster.channels.size() == 3));
+    // Subsampled chroma would smear the hard, coloured edges of rendered images.
+    return start(raster.size,
+                 {.channels = grey ? JpegLayout::Gray : JpegLayout::Rgb,
+                  .quality = raster.options.quality,
+                  .subsampling = Subsampling::S444},
+                 JDCT_ISLOW);
+  }
+
+  Result<> start(pixel::Size size, const JpegOptions& options, J_DCT_METHOD transform) {
+    const Subsampling sampling =
+        options.channels == JpegLayout::Gray ? Subsampling::Gray : options.subsampling;
+    return run([&] {
+      jpeg_create_compress(&jpeg_);
+      jpeg_.dest = &destination_;
+      jpeg_.image_width = size.width;
+      jpeg_.image_height = size.height;
+      jpeg_.input_components = static_cast<int>(bytesOf(options.channels));
+      jpeg_.in_color_space = colorSpaceOf(options.channels);
+      jpeg_set_defaults(&jpeg_);
+      jpeg_set_quality(&jpeg_, options.quality, TRUE);
+      jpeg_set_colorspace(&jpeg_, sampling == Subsampling::Gray ? JCS_GRAYSCALE : JCS_YCbCr);
+      jpeg_.dct_method = transform;
+      jpeg_component_info& luma = jpeg_.comp_info[0];
+      luma.v_samp_factor = sampling == Subsampling::S420 ? 2 : 1;
+      luma.h_samp_factor = sampling == Subsampling::S422 ? 2 : luma.v_samp_factor;
+      jpeg_start_compress(&jpeg_, TRUE);
+    });
+  }
+
+  Result<> writeRow(std::span<const std::byte> row) override {
+    auto* samples = reinterpret_cast<JSAMPROW>(const_cast<std::byte*>(row.data()));
+    return run([&] { jpeg_write_scanlines(&jpeg_, &samples, 1); });
+  }
+
+  Result<> finish() override {
+    return run([&] { jpeg_finish_compress(&jpeg_); });
+  }
+
+ private:
+  template <class Calls>
+  Result<> run(const Calls& calls) {
+    if (errors_.run(calls)) return {};
+    return relay_.failure(kJpeg, errors_.message());
+  }
+
+  SinkRelay relay_;
+  Destination destination_{relay_};
+  ErrorHandler errors_;
+  jpeg_compress_struct jpeg_{};
+};
+
+Result<pixel::Image> decodeJpeg(std::span<const std::byte> file, DecodeOptions options) {
+  return Decoder().decode(file, options);
+}
+
+}  // namespace
+
+constinit const FileFormat kJpegFormat{
+    .kind = FileKind::Jpeg,
+    .name = kJpeg,
+    .extensions = {".jpg", ".jpeg"},
+    .mediaType = "image/jpeg",
+    .deep = false,
+    .alpha = false,
+    .lossy = true,
+    .maxSide = kMaxJpegSide,
+    .createEncoder = startEncoder<JpegEncoder>,
+    .signature = "\xFF\xD8",
+    .decode = decodeJpeg,
+};
+
+std::optional<JpegLayout> jpegLayoutOf(pixel::Format format) {
+  using enum pixel::Format;
+  switch (format) {
+    case RGBA: return JpegLayout::Rgbx;
+    case BGRA: return JpegLayout::Bgrx;
+    case RGB: return JpegLayout::Rgb;
+    case BGR: return JpegLayout::Bgr;
+    case RED:
+    case GREEN:
+    case BLUE:
+    case ALPHA:
+    case LUMINANCE: return JpegLayout::Gray;
+    default: return std::nullopt;
+  }
+}
+
+std::size_t bytesOf(JpegLayout channels) {
+  constexpr std::array<std::size_t, 5> kBytes{3, 3, 4, 4, 1};
+  return kBytes.at(static_cast<std::size_t>(channels));
+}
+
+Result<std::vector<std::byte>> compressJpeg(const PixelGrid& raster, const JpegOptions& options) {
+  // Below this, the fast transform's error is lost in that of the quantisation.
+  constexpr int kFineQuality = 96;
+  const auto [width, height] = raster.size;
+  if (std::min(width, height) < 1 || std::max(width, height) > kMaxJpegSide) {
+    return fail(ErrorCode::BadInput, "a JPEG has 1 to {} pixels a side, not {}x{}", kMaxJpegSide,
+                width, height);
+  }
+  if (options.quality < 1 || options.quality > 100) {
+    return fail(ErrorCode::BadInput, "JPEG quality is {}, but must be from 1 to 100",
+                options.quality);
+  }
+  assert(bytesOf(options.channels) == raster.pixelBytes);
+  MemorySink file;
+  JpegEncoder encoder(file);
+  RB_TRY(encoder.start(raster.size, options,
+                       options.quality < kFineQuality ? JDCT_IFAST : JDCT_ISLOW));
+  for (std::int32_t y = 0; y < height; ++y)
+    RB_TRY(encoder.writeRow(
+        raster.bytes.subspan((options.bottomUp ? height - 1 - y : y) * raster.stride)));
+  RB_TRY(encoder.finish());
+  return std::move(file.bytes);
+}
+
+Result<> decompressJpeg(std::span<const std::byte> file, pixel::Size size,
+                        const JpegOptions& options, std::span<std::byte> pixels) {
+  assert(pixels.size() == bytesOf(options.channels) * size.width * size.height);
+  if (Decoder().decompress(file, size, options, pixels)) return {};
+  return fail(ErrorCode::BadInput, "the JPEG is damaged, or is not {}x{}", size.width, size.height);
+}
+
+}  // namespace readback::image

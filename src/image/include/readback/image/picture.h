@@ -1,0 +1,98 @@
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "readback/image/color.h"
+#include "readback/image/encode.h"
+#include "readback/image/row_converter.h"
+#include "readback/pixel/read.h"
+
+// From what glReadPixels returns to a file that shows it.
+
+namespace readback::image {
+
+/// Encodings in which to read `buffer` for a kind of file, the best first. What `format` and `type`
+/// give is kept. The list is never empty, but GL may refuse any of it.
+std::vector<pixel::Encoding> encodingsFor(FileKind kind, pixel::InternalFormat buffer,
+                                          std::optional<pixel::Format> format,
+                                          std::optional<pixel::Type> type);
+
+/// One of the reads that a file holds.
+struct Layer {
+  /// A valid pair.
+  pixel::Encoding encoding;
+  Meaning meaning = Meaning::Values;
+  /// The file gets the bits that suit this type; by default, those that suit the encoding's.
+  std::optional<pixel::Type> precision;
+  /// For an EXR's channels; by default, the format's letters.
+  std::vector<std::string> names;
+};
+
+/// How the pixels of a read become a file.
+///
+/// An NPY holds them as they are, a packed pixel as its unsigned word and a BITMAP as its bytes.
+/// The others show them: colours in their places, luminance or a single component as grey (under
+/// its name in an EXR), integers and indices unscaled.
+class Picture {
+ public:
+  /// `encoding` is a valid pair. Refuses what the kind of file cannot hold.
+  static Result<Picture> create(FileKind kind, pixel::Encoding encoding, pixel::Size size);
+  /// Only an EXR holds several layers.
+  static Result<Picture> create(FileKind kind, std::span<const Layer> layers, pixel::Size size,
+                                FileOptions options);
+
+ private:
+  friend class PictureWriter;
+
+  /// The conversions of one layer's rows. Steps that would change nothing are left out.
+  struct Part {
+    std::size_t readRowBytes = 0;
+    Meaning meaning = Meaning::Values;
+    std::string letters;
+    /// Present if the colours must be converted.
+    std::optional<RowConverter> toFloats;
+    std::optional<RowConverter> toFile;
+  };
+
+  Result<> add(const Layer& layer);
+
+  FileKind kind_{};
+  Raster raster_;
+  std::vector<Part> parts_;
+};
+
+/// Writes one picture from tightly packed rows, the top one first.
+class PictureWriter {
+ public:
+  /// The sink must outlive the writer.
+  static Result<PictureWriter> create(const Picture& picture, Sink& sink);
+  /// A PNG or JPEG that is scaled down, if need be, to `maxSide` pixels a side.
+  static Result<PictureWriter> thumbnail(const Picture& picture, std::int32_t maxSide, Sink& sink);
+
+  /// A piece may start and end anywhere. Rows wait in memory until every layer has brought them.
+  Result<> write(std::span<const std::byte> piece, std::size_t layer = 0);
+  Result<> finish();
+
+ private:
+  using Rows = std::deque<std::vector<std::byte>>;
+
+  PictureWriter(Picture picture, std::unique_ptr<Encoder> encoder);
+  Result<> writeRow(std::span<const std::byte> row, std::size_t layer);
+  /// Joins the first waiting row of each layer into one row of the file.
+  std::span<const std::byte> interleave();
+
+  Picture picture_;
+  std::unique_ptr<Encoder> encoder_;
+  /// These two have an entry for each layer.
+  std::vector<std::vector<std::byte>> partialRows_;
+  std::vector<Rows> waiting_;
+  std::vector<std::byte> interleaved_;
+};
+
+}  // namespace readback::image

@@ -1,0 +1,5 @@
+pkg_check_modules(grpc REQUIRED IMPORTED_TARGET GLOBAL grpc++ protobuf)
+pkg_check_modules(crypto REQUIRED IMPORTED_TARGET GLOBAL libcrypto)
+
+readback_library(net)
+target_link_libraries(readback_net PUBLIC readback::base PRIVATE PkgConfig::grpc PkgConfig::crypto)

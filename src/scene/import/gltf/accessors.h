@@ -1,0 +1,41 @@
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "document.h"
+#include "readback/scene/scene.h"
+
+namespace readback::scene::gltf {
+
+/// Decodes accessors, each once, within the limits on geometry.
+class Accessors {
+ public:
+  explicit Accessors(const Document& document) : document_(document) {}
+
+  /// Fails unless an element has from `fewest` to `most` components.
+  Result<SharedArray> floats(int index, std::size_t fewest, std::size_t most);
+  Result<SharedIndices> indices(int index);
+
+  /// The accessors in which 0 has taken the place of NaN or an infinity, unless that is forgiven.
+  const std::set<int>& nonFinite() const { return nonFinite_; }
+  void forgiveNonFinite(int index) { nonFinite_.erase(index); }
+
+  /// Gives an accessor the values that were decompressed for it, which are not normalised yet.
+  Result<> supply(int index, Array array);
+  Result<SharedIndices> share(std::vector<std::uint32_t> indices);
+
+ private:
+  template <class T>
+  Result<std::vector<T>> decode(const tinygltf::Accessor& accessor);
+  Result<> reserve(std::size_t elements, std::size_t components);
+  Result<> keep(int index, Array array);
+
+  const Document& document_;
+  std::map<int, SharedArray> floats_;
+  std::map<int, SharedIndices> indices_;
+  std::set<int> nonFinite_;
+  std::uint64_t decodedBytes_ = 0;
+};
+
+}  // namespace readback::scene::gltf

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <unordered_map>
+
+#include "readback/base/result.h"
+#include "readback/base/warnings.h"
+#include "readback/gpu/object.h"
+#include "readback/scene/scene.h"
+
+namespace readback::scene {
+
+/// A scene's geometry and textures in GL's memory, each once however often it is used.
+class Resources {
+ public:
+  static Result<Resources> upload(const Scene& scene, const ImageSource& images,
+                                  Warnings& warnings);
+
+  /// Binds each texture to the unit of its slot.
+  void bind(const Material& material) const;
+  /// Binds a vertex array with the primitive's indices and these attributes, each at the location
+  /// of its Attribute. Any that are not the primitive's own are uploaded now.
+  void bind(const Primitive& primitive, const Attributes& attributes);
+  static void unbind();
+
+ private:
+  /// An image, and whether it holds sRGB colours.
+  using TextureKey = std::pair<int, bool>;
+
+  Result<> uploadTextures(const Material& material, const ImageSource& images, Warnings& warnings);
+  template <class T>
+  void uploadOnce(const std::vector<T>& values);
+
+  std::unordered_map<const void*, gpu::Buffer> buffers_;  ///< By the vector that they copy.
+  std::array<gpu::Buffer, kAttributes> deformed_;
+  gpu::VertexArray vertexArray_ = gpu::VertexArray::create();
+  std::map<TextureKey, gpu::Texture> textures_;
+  std::map<Sampler, gpu::Sampler> samplers_;
+  std::uint64_t textureBytes_ = 0;
+};
+
+}  // namespace readback::scene

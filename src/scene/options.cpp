@@ -1,0 +1,152 @@
+#include "readback/scene/options.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "limits.h"
+#include "readback/pixel/formats.h"
+#include "readback/pixel/names.h"
+
+namespace readback::scene {
+namespace {
+
+using frame::formatFor, frame::Pass;
+using pixel::InternalFormat;
+
+constexpr ErrorCode kBad = ErrorCode::BadInput;
+constexpr std::size_t kMaxListedCameras = 20;
+
+/// False for NaN.
+bool between(double value, double low, double high) { return value >= low && value <= high; }
+
+template <std::size_t N>
+Result<> checkEach(std::string_view name, const std::optional<std::array<double, N>>& values,
+                   double low, double high) {
+  if (!values || std::ranges::all_of(*values, [&](double v) { return between(v, low, high); })) {
+    return {};
+  }
+  return fail(kBad, "the {} is {}; each number must be from {:g} to {:g}", name,
+              fmt::join(*values, ","), low, high);
+}
+
+Result<> checkPlane(std::string_view name, std::optional<double> distance) {
+  if (!distance || between(*distance, kMinDistance, kMaxDistance)) return {};
+  return fail(kBad, "the {} plane is at {}; it must be from {:g} to {:g} metres away", name,
+              *distance, kMinDistance, kMaxDistance);
+}
+
+Result<> checkPasses(const std::vector<Pass>& passes) {
+  for (const Pass pass : passes) {
+    if (static_cast<std::size_t>(pass) >= frame::kPassNames.size()) {
+      return fail(kBad, "there is no pass {}; choose from {}", static_cast<int>(pass),
+                  fmt::join(frame::kPassNames, ", "));
+    }
+    if (std::ranges::count(passes, pass) > 1) {
+      return fail(kBad, "the {} pass is asked for twice; name each pass once", nameOf(pass));
+    }
+  }
+  return {};
+}
+
+Result<> checkFormat(Pass pass, InternalFormat format) {
+  if (pass == Pass::Color) {
+    if (!pixel::isInteger(format) && !pixel::isIndexed(format)) return {};
+    return fail(
+        kBad,
+        "a model's colour cannot be drawn into the integer buffer {}; use one such as RGBA8 "
+        "or RGBA32F",
+        pixel::nameOf(format));
+  }
+  if (format == formatFor(pass)) return {};
+  return fail(kBad, "the {} pass cannot be drawn into {}; use {}, or leave the format out",
+              nameOf(pass), pixel::nameOf(format), pixel::nameOf(formatFor(pass)));
+}
+
+Failure noSuchCamera(const Scene& scene, std::span<const int> nodes, std::string_view wanted) {
+  if (nodes.empty()) {
+    return fail(kBad, "there is no camera {:?}: the scene has none; give an eye and a target",
+                wanted);
+  }
+  std::vector<std::string> known;
+  for (const int index : nodes.first(std::min(nodes.size(), kMaxListedCameras))) {
+    const Node& node = scene.nodes[index];
+    const std::string& own = scene.cameras[*node.camera].name;
+    std::string& entry = known.emplace_back(fmt::to_string(*node.camera));
+    if (!own.empty()) entry += fmt::format(" {:?}", own);
+    if (!node.name.empty() && node.name != own) entry += fmt::format(" on node {:?}", node.name);
+  }
+  if (nodes.size() > known.size()) {
+    known.push_back(fmt::format("and {} more", nodes.size() - known.size()));
+  }
+  return fail(kBad, "there is no camera {:?}; choose one of: {}", wanted, fmt::join(known, ", "));
+}
+
+}  // namespace
+
+Result<> checkOptions(const frame::SceneOptions& options) {
+  RB_TRY(checkEach("eye", options.eye, -kMaxDistance, kMaxDistance));
+  RB_TRY(checkEach("target", options.target, -kMaxDistance, kMaxDistance));
+  RB_TRY(checkEach("background", options.background, 0, 1));
+  if (options.fov && !(*options.fov > 0 && *options.fov < 180)) {
+    return fail(kBad, "the fov is {}; it must be above 0 and below 180 degrees", *options.fov);
+  }
+  RB_TRY(checkPlane("near", options.nearPlane));
+  RB_TRY(checkPlane("far", options.farPlane));
+  if (options.nearPlane && options.farPlane && *options.farPlane <= *options.nearPlane) {
+    return fail(kBad, "the far plane is at {}; it must lie beyond the near plane, at {}",
+                *options.farPlane, *options.nearPlane);
+  }
+  if (options.turntable && !std::isnormal(*options.turntable)) {
+    return fail(kBad, "the turntable takes {} seconds; give the time of one turn, such as 10",
+                *options.turntable);
+  }
+  return checkPasses(options.passes);
+}
+
+Result<std::optional<int>> findCamera(const Scene& scene, std::string_view wanted) {
+  std::vector<int> nodes;
+  for (int i = 0; i < std::ssize(scene.nodes); ++i) {
+    if (scene.nodes[i].camera) nodes.push_back(i);
+  }
+  const auto cameraOf = [&](int node) { return *scene.nodes[node].camera; };
+  std::ranges::stable_sort(nodes, {}, cameraOf);
+  if (wanted.empty()) return nodes.empty() ? std::nullopt : std::optional(nodes.front());
+
+  const auto find = [&](auto key) { return std::ranges::find(nodes, wanted, key); };
+  for (const auto found : {find([&](int node) { return scene.cameras[cameraOf(node)].name; }),
+                           find([&](int node) { return fmt::to_string(cameraOf(node)); }),
+                           find([&](int node) { return scene.nodes[node].name; })}) {
+    if (found != nodes.end()) return *found;
+  }
+  return noSuchCamera(scene, nodes, wanted);
+}
+
+void completeSurface(std::span<const Pass> passes, frame::SurfaceSpec& spec) {
+  if (passes.size() > 1) spec.kind = pixel::FramebufferKind::Object;
+  std::vector<InternalFormat>& colors = spec.colors;
+  // A lone format is meant for the colour pass, wherever that comes.
+  const auto color = std::ranges::find(passes, Pass::Color);
+  if (colors.size() == 1 && color != passes.end()) {
+    std::transform(passes.begin(), color, std::inserter(colors, colors.begin()), formatFor);
+  }
+  while (colors.size() < passes.size()) colors.push_back(formatFor(passes[colors.size()]));
+  if (colors.empty()) colors = {formatFor(Pass::Color)};
+  if (!spec.depthStencil) spec.depthStencil = InternalFormat::DEPTH24_STENCIL8;
+}
+
+Result<> checkSurface(std::span<const Pass> passes, const pixel::FramebufferLayout& layout) {
+  if (layout.depthStencil && !pixel::hasDepth(*layout.depthStencil)) {
+    return fail(kBad, "a model needs depth beside stencil; use DEPTH24_STENCIL8");
+  }
+  if (layout.colors.size() < passes.size()) {
+    return fail(
+        kBad, "each pass needs a colour attachment, but the surface has {} for {}; open a new one",
+        layout.colors.size(), passes.size());
+  }
+  if (passes.empty() && !layout.colors.empty()) return checkFormat(Pass::Color, layout.colors[0]);
+  for (std::size_t i = 0; i < passes.size(); ++i) RB_TRY(checkFormat(passes[i], layout.colors[i]));
+  return {};
+}
+
+}  // namespace readback::scene

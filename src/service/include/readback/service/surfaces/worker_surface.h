@@ -1,0 +1,99 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "readback/frame/protocol.h"
+#include "readback/service/surfaces/blob.h"
+#include "readback/service/surfaces/frame_pool.h"
+#include "readback/service/surfaces/surface.h"
+#include "readback/service/viewers/content_player.h"
+#include "readback/service/workers/worker.h"
+
+namespace readback::service {
+
+struct File {
+  std::string name;
+  BlobPtr blob;
+};
+
+struct Content {
+  frame::ContentSpec spec;
+  std::vector<File> files;
+};
+
+struct Resources {
+  frame::ResourceUpdate update;
+  std::vector<File> files;
+};
+
+/// An upload that a surface has agreed to take.
+struct UploadPlan {
+  frame::command::Upload target;
+  std::uint64_t bytes = 0;
+};
+
+/// A framebuffer in a worker process. Its operations take effect in the order in which they are
+/// called, so a fetch sees nothing that is drawn after it.
+class WorkerSurface final : public Surface {
+ public:
+  WorkerSurface(frame::SurfaceInfo info, SurfaceContext context, std::shared_ptr<Worker> worker);
+
+  /// Comes first. If it fails, the surface has ended.
+  void open(const frame::SurfaceSpec& spec, const std::optional<Content>& content,
+            const Callback<>& done);
+
+  void setContent(const Content& content, const Callback<>& done);
+  Result<UploadPlan> planUpload(const frame::UploadTarget& target) const;
+  void upload(const UploadPlan& plan, const BlobPtr& pixels, const Callback<>& done);
+  void clear(const frame::Clear& clear, const Callback<>& done);
+  void render(frame::FrameTime time, const Callback<>& done);
+  void swapBuffers(const Callback<>& done);
+  void labels(const Callback<std::vector<std::string>>& done);
+  void updateResources(const Resources& resources, const Callback<>& done);
+  void draw(const frame::DrawList& list, const Callback<>& done);
+  /// Allows reads of a multisampled framebuffer object until it next changes. The samples are
+  /// resolved by the first transfer that needs them.
+  void resolve() { resolved_ = true; }
+
+  void fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
+             Callback<frame::FramePtr> done) override;
+  /// Like `fetch`, but for the player, so it does not pause the playback.
+  void transfer(std::optional<frame::FrameTime> time, const frame::Planes& planes,
+                Callback<frame::FramePtr> done);
+  Player& player() override { return player_; }
+  std::optional<frame::ContentKind> contentKind() const;
+
+  /// Ends the worker too.
+  void end(const Error& reason) override { worker_->end(reason); }
+
+ private:
+  /// A frame of the surface as it is now, which is on its way or which some reader still holds.
+  struct Transfer {
+    frame::Planes planes;
+    std::vector<Callback<frame::FramePtr>> waiting;
+    std::weak_ptr<const frame::Frame> frame;
+  };
+
+  Result<std::shared_ptr<Reader>> makeReader(const ReaderSpec& spec) override;
+  void onEnded(const Error& reason);
+  void sendFiles(const std::vector<File>& files);
+  Result<> checkClear(const frame::Clear& clear) const;
+  void request(frame::Command command, std::shared_ptr<const frame::MemoryFile> attached,
+               Callback<frame::Reply> done);
+  void submit(frame::Command command, const BlobPtr& attached = {}, Callback<> done = {});
+  void clientDraws(const std::optional<frame::FrameTime>& time);
+  void changeTo(std::optional<frame::FrameTime> time);
+  bool join(const frame::Planes& planes, Callback<frame::FramePtr>& done);
+
+  std::shared_ptr<Worker> worker_;
+  std::shared_ptr<FramePool> frames_;
+  /// The frame that the last command draws; empty if that command edits the picture instead.
+  std::optional<frame::FrameTime> showing_;
+  std::vector<std::shared_ptr<Transfer>> transfers_;
+  ContentPlayer player_{*this};
+};
+
+}  // namespace readback::service

@@ -1,0 +1,49 @@
+#include "playback_reader.h"
+
+#include <algorithm>
+
+namespace readback::service {
+
+PlaybackReader::PlaybackReader(std::shared_ptr<Surface> surface,
+                               std::shared_ptr<const ReadPlans> plans, const ReaderSpec& spec)
+    : Reader(spec.frameCount(), surface->context().settings.ringDepth),
+      surface_(std::move(surface)),
+      plans_(std::move(plans)),
+      time_(spec.time),
+      playback_(spec.playback),
+      nextNumber_(playback_ ? playback_->first : 0),
+      ticker_(*surface_->context().loop) {}
+
+void PlaybackReader::refill() {
+  if (!playback_) return fetch(time_);
+  if (playback_->delivery == frame::Delivery::LatestFrame) return fetchLatest();
+  while (room() > 0) fetch(frame::FrameTime{nextNumber_++, playback_->fps, playback_->tile});
+}
+
+// Nothing is drawn ahead: by the time the reader took such a frame, it would be old.
+void PlaybackReader::fetchLatest() {
+  if (!start_) start_ = Clock::now();
+  const double fps = playback_->fps;
+  const double elapsed = Seconds(Clock::now() - *start_).count();
+  const std::int64_t current = playback_->first + static_cast<std::int64_t>(elapsed * fps);
+  const std::int64_t number = std::max(current, nextNumber_);
+  const std::int64_t skipped = number - nextNumber_;
+  nextNumber_ = number + 1;
+
+  const frame::FrameTime time{number, fps, playback_->tile};
+  if (number == current) return fetch(time, skipped);
+  const double due = static_cast<double>(number - playback_->first) / fps;
+  ticker_.after(Seconds(due - elapsed), [this, time] { fetch(time); });
+}
+
+void PlaybackReader::fetch(std::optional<frame::FrameTime> time, std::int64_t skipped) {
+  surface_->fetch(
+      time, plans_->planes,
+      [fill = enqueue(), plans = plans_, skipped](const Result<frame::FramePtr>& result) {
+        fill(result.map([&](const frame::FramePtr& frame) {
+          return ReadyFrame{frame, plans, skipped};
+        }));
+      });
+}
+
+}  // namespace readback::service

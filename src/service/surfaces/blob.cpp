@@ -1,0 +1,34 @@
+#include "readback/service/surfaces/blob.h"
+
+#include "readback/service/metrics.h"
+
+namespace readback::service {
+
+Result<BlobBuilder> BlobBuilder::create(std::uint64_t size, std::string what,
+                                        const MemoryBudget& budget) {
+  MemoryBudget::Reservation reservation = RB_TRY(budget.reserve(size, what));
+  frame::MemoryFile file = RB_TRY(frame::MemoryFile::create(size));
+  return BlobBuilder({std::move(file), std::move(reservation)}, std::move(what));
+}
+
+Result<> BlobBuilder::append(std::span<const std::byte> chunk) {
+  if (chunk.size() > blob_.file.size() - received_) {
+    return fail(ErrorCode::BadInput, "{} should have {} bytes, but has more", what_,
+                blob_.file.size());
+  }
+  RB_TRY(blob_.file.write(received_, chunk));
+  received_ += chunk.size();
+  metrics::received(chunk.size());
+  return {};
+}
+
+Result<BlobPtr> BlobBuilder::finish() && {
+  if (received_ != blob_.file.size()) {
+    return fail(ErrorCode::BadInput, "{} should have {} bytes, but has only {}", what_,
+                blob_.file.size(), received_);
+  }
+  RB_TRY(blob_.file.freeze());
+  return std::make_shared<const Blob>(std::move(blob_));
+}
+
+}  // namespace readback::service

@@ -1,0 +1,244 @@
+#include "readback/service/surfaces/worker_surface.h"
+
+#include <algorithm>
+
+#include "../readers/playback_reader.h"
+#include "readback/pixel/profiles.h"
+#include "readback/pixel/unpack.h"
+#include "readback/pixel/validate.h"
+
+namespace readback::service {
+namespace {
+
+namespace command = frame::command;
+using pixel::glError;
+
+Seconds timeoutOf(const frame::Command& spec, const Settings& settings) {
+  const bool loads = std::holds_alternative<command::Open>(spec) ||
+                     std::holds_alternative<command::SetContent>(spec) ||
+                     std::holds_alternative<command::UpdateResources>(spec) ||
+                     std::holds_alternative<command::ListLabels>(spec);
+  if (!loads) return settings.renderTimeout;
+  return std::max<Seconds>(settings.renderTimeout, kLoadTimeout);
+}
+
+}  // namespace
+
+WorkerSurface::WorkerSurface(frame::SurfaceInfo info, SurfaceContext context,
+                             std::shared_ptr<Worker> worker)
+    : Surface(std::move(info), std::move(context)),
+      worker_(std::move(worker)),
+      frames_(std::make_shared<FramePool>(
+          this->context().loop, this->context().budget,
+          [this](std::uint64_t id) { submit(command::DropBuffer{id}); })) {}
+
+void WorkerSurface::request(frame::Command command,
+                            std::shared_ptr<const frame::MemoryFile> attached,
+                            Callback<frame::Reply> done) {
+  const auto timeout = timeoutOf(command, context().settings);
+  worker_->send({std::move(command), std::move(attached), timeout,
+                 [self = share(this), done = std::move(done),
+                  inUse = use().begin()](Result<frame::Reply> reply) {
+                   if (reply) self->info_.frame = reply->frame;
+                   if (reply && reply->warnings) self->info_.warnings = *reply->warnings;
+                   done(std::move(reply));
+                 }});
+}
+
+void WorkerSurface::submit(frame::Command command, const BlobPtr& attached, Callback<> done) {
+  request(std::move(command), {attached, attached ? &attached->file : nullptr},
+          [done = std::move(done)](const Result<frame::Reply>& reply) {
+            if (done) done(reply.map([](const frame::Reply&) {}));
+          });
+}
+
+void WorkerSurface::open(const frame::SurfaceSpec& spec, const std::optional<Content>& content,
+                         const Callback<>& done) {
+  // The listener keeps this surface alive for as long as its worker can call back.
+  worker_->whenEnded([self = share(this)](const Error& why) { self->onEnded(why); });
+  if (content) info_.content = content->spec;
+
+  const auto adopt = [this](Result<frame::Reply> result) -> Result<> {
+    const frame::Reply reply = RB_TRY(std::move(result));
+    RB_TRY(worker_->chargeAtLeast(frame::memoryOf(*reply.layout)));
+    info_.layout = *reply.layout;
+    info_.colorTraits = reply.colorTraits;
+    // An unnamed surface belongs to one client's job, so viewers must not start playing it.
+    player_.contentLoaded(reply.animated, info_.named);
+    info_.device = reply.driver->device;
+    return {};
+  };
+  if (content) sendFiles(content->files);
+  request(
+      command::Open{spec, info_.content, context().budget.largest(), context().settings.maxPixels},
+      {}, [this, adopt, done](Result<frame::Reply> reply) {
+        const Result<> result = adopt(std::move(reply));
+        if (!result) end(result.error());
+        done(result);
+      });
+}
+
+void WorkerSurface::sendFiles(const std::vector<File>& files) {
+  for (const File& file : files) submit(command::AddFile{file.name}, file.blob);
+}
+
+void WorkerSurface::setContent(const Content& content, const Callback<>& done) {
+  sendFiles(content.files);
+  clientDraws(std::nullopt);
+  request(command::SetContent{content.spec}, {},
+          [this, spec = content.spec, done](const Result<frame::Reply>& reply) {
+            if (!reply) return done(Failure(reply.error()));
+            info_.content = spec;
+            info_.colorTraits = reply->colorTraits;
+            player_.contentLoaded(reply->animated, info_.named);
+            done({});
+          });
+}
+
+std::optional<frame::ContentKind> WorkerSurface::contentKind() const {
+  return info_.content ? std::optional(info_.content->kind) : std::nullopt;
+}
+
+Result<UploadPlan> WorkerSurface::planUpload(const frame::UploadTarget& target) const {
+  RB_TRY(checkComplete(info_.layout));
+  const pixel::Rect whole = pixel::Rect::of(info_.layout.size);
+  const pixel::Rect rect = target.rect.value_or(whole);
+  const auto attachment = RB_TRY(selectTarget(info_.layout, target.encoding.format, target.buffer));
+  const std::uint64_t bytes =
+      RB_TRY(unpackedSize(target.encoding, rect.size(), *formatOf(info_.layout, attachment)));
+  if (!rect.empty() && intersection(rect, whole) != rect) {
+    return glError(ErrorCode::InvalidValue, "rect",
+                   fmt::format("an upload of {}x{} at {},{} does not lie within the {}x{} surface",
+                               rect.width, rect.height, rect.x, rect.y, whole.width, whole.height));
+  }
+  return UploadPlan{{attachment, rect, target.encoding}, bytes};
+}
+
+void WorkerSurface::upload(const UploadPlan& plan, const BlobPtr& pixels, const Callback<>& done) {
+  clientDraws(std::nullopt);
+  submit(plan.target, pixels, done);
+}
+
+Result<> WorkerSurface::checkClear(const frame::Clear& clear) const {
+  if (clear.rect && (clear.rect->width < 0 || clear.rect->height < 0)) {
+    return glError(ErrorCode::InvalidValue, "rect",
+                   fmt::format("the rectangle to clear is {}x{}; neither may be negative",
+                               clear.rect->width, clear.rect->height));
+  }
+  if (clear.buffer) RB_TRY(selectTarget(info_.layout, pixel::Format::RGBA, clear.buffer));
+  return {};
+}
+
+void WorkerSurface::clear(const frame::Clear& clear, const Callback<>& done) {
+  if (const Result<> valid = checkClear(clear); !valid) return done(valid);
+  clientDraws(std::nullopt);
+  submit(clear, {}, done);
+}
+
+void WorkerSurface::labels(const Callback<std::vector<std::string>>& done) {
+  request(command::ListLabels{}, {}, [done](Result<frame::Reply> reply) {
+    done(reply.map([](frame::Reply& r) { return std::move(r.labels); }));
+  });
+}
+
+void WorkerSurface::updateResources(const Resources& resources, const Callback<>& done) {
+  sendFiles(resources.files);
+  submit(command::UpdateResources{resources.update}, {}, done);
+}
+
+void WorkerSurface::draw(const frame::DrawList& list, const Callback<>& done) {
+  clientDraws(std::nullopt);
+  submit(list, {}, done);
+}
+
+void WorkerSurface::render(frame::FrameTime time, const Callback<>& done) {
+  if (const Result<> valid = checkFrameTime(time); !valid) return done(valid);
+  clientDraws(time);
+  submit(command::Render{time}, {}, done);
+}
+
+void WorkerSurface::swapBuffers(const Callback<>& done) {
+  if (info_.layout.kind != pixel::FramebufferKind::Window) {
+    return done(glError(ErrorCode::InvalidOperation, "kind",
+                        "a framebuffer object has no front buffer; use a double-buffered window"));
+  }
+  clientDraws(std::nullopt);
+  submit(command::Swap{}, {}, done);
+}
+
+Result<std::shared_ptr<Reader>> WorkerSurface::makeReader(const ReaderSpec& spec) {
+  Planner planner(*this, spec.reads, spec.time || spec.playback);
+  return std::make_shared<PlaybackReader>(shared_from_this(), RB_TRY(planner.plans()), spec);
+}
+
+void WorkerSurface::clientDraws(const std::optional<frame::FrameTime>& time) {
+  player_.yield(time);
+  changeTo(time);
+}
+
+void WorkerSurface::changeTo(std::optional<frame::FrameTime> time) {
+  resolved_ = false;
+  if (time && time == showing_) return;
+  showing_ = time;
+  transfers_.clear();
+}
+
+bool WorkerSurface::join(const frame::Planes& planes, Callback<frame::FramePtr>& done) {
+  std::erase_if(transfers_, [](const auto& t) { return t->waiting.empty() && t->frame.expired(); });
+  for (const auto& transfer : transfers_) {
+    if (!transfer->planes.covers(planes)) continue;
+    if (!transfer->waiting.empty()) {
+      transfer->waiting.push_back(std::move(done));
+      return true;
+    }
+    if (frame::FramePtr held = transfer->frame.lock()) {
+      done(std::move(held));
+      return true;
+    }
+  }
+  return false;
+}
+
+void WorkerSurface::fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
+                          Callback<frame::FramePtr> done) {
+  if (time) player_.yield(time);
+  transfer(time, planes, std::move(done));
+}
+
+void WorkerSurface::transfer(std::optional<frame::FrameTime> time, const frame::Planes& planes,
+                             Callback<frame::FramePtr> done) {
+  if (endReason()) return done(Failure(*endReason()));
+  if (time) changeTo(time);
+  if (planes.list.empty()) {
+    const auto drawn = [this, done](const Result<>& result) {
+      done(result.map([this] { return frameIn(nullptr, info_.frame, {}); }));
+    };
+    return time ? submit(command::Render{*time}, {}, drawn) : drawn({});
+  }
+  if (join(planes, done)) return;
+
+  auto memory = frames_->acquire(planes.size());
+  if (!memory) {
+    showing_.reset();
+    return done(Failure(memory.error()));
+  }
+  const auto transfer = std::make_shared<Transfer>(Transfer{planes, {std::move(done)}});
+  transfers_.push_back(transfer);
+
+  const auto arrived = [transfer, filled = *memory](const Result<frame::Reply>& reply) {
+    const Result<frame::FramePtr> result = reply.map(
+        [&](const frame::Reply& r) { return frameIn(filled, r.frame, transfer->planes); });
+    if (result) transfer->frame = *result;
+    for (const auto& reader : std::exchange(transfer->waiting, {})) reader(result);
+  };
+  request(command::Transfer{time, (*memory)->id, planes}, std::exchange((*memory)->file, nullptr),
+          arrived);
+}
+
+void WorkerSurface::onEnded(const Error& reason) {
+  frames_.reset();
+  transfers_.clear();
+  markEnded(reason);
+}
+
+}  // namespace readback::service

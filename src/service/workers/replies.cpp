@@ -1,0 +1,85 @@
+#include "replies.h"
+
+#include <algorithm>
+
+#include "readback/base/warnings.h"
+#include "readback/service/settings.h"
+
+namespace readback::service {
+namespace {
+
+namespace command = frame::command;
+
+/// Room for a compiler's whole log.
+constexpr std::size_t kMaxMessageBytes = 64 << 10;
+constexpr std::size_t kMaxWordBytes = 256;
+constexpr std::size_t kMaxWords = 256;
+constexpr double kMaxSeconds = 1e6;
+
+void sanitize(std::string& text, std::size_t maxBytes = kMaxWordBytes) {
+  text.resize(std::min(text.size(), maxBytes));
+  const auto control = [](unsigned char c) { return (c < ' ' && c != '\n') || c == 0x7F; };
+  std::ranges::replace_if(text, control, ' ');
+}
+
+void sanitize(std::vector<std::string>& words, std::size_t maxWords = kMaxWords,
+              std::size_t maxBytes = kMaxWordBytes) {
+  words.resize(std::min(words.size(), maxWords));
+  for (std::string& word : words) sanitize(word, maxBytes);
+}
+
+bool isProducerError(ErrorCode code) {
+  using enum ErrorCode;
+  constexpr ErrorCode kCodes[] = {BadInput,     NotFound,         OverLimit,
+                                  Busy,         Unavailable,      InvalidEnum,
+                                  InvalidValue, InvalidOperation, InvalidFramebufferOperation};
+  return std::ranges::count(kCodes, code) > 0;
+}
+
+bool isValid(const std::optional<double>& seconds) {
+  return !seconds || (*seconds >= 0 && *seconds <= kMaxSeconds);
+}
+
+bool isValid(const frame::Reply& reply) {
+  return reply.frame >= 0 && reply.frame <= 2 * kMaxFrameNumber && isValid(reply.renderSeconds) &&
+         isValid(reply.transferSeconds) && (!reply.error || isProducerError(reply.error->code)) &&
+         (!reply.layout || checkLayout(*reply.layout)) &&
+         reply.colorTraits.alpha <= frame::Alpha::Unknown &&
+         (!reply.driver || reply.driver->transfer <= frame::TransferMode::Copy);
+}
+
+}  // namespace
+
+std::optional<frame::Reply> validateReply(std::span<const std::byte> bytes) {
+  Result<frame::Reply> reply = frame::decodeReply(bytes);
+  if (!reply || !isValid(*reply)) return std::nullopt;
+  if (auto& error = reply->error) {
+    sanitize(error->message, kMaxMessageBytes);
+    sanitize(error->field);
+    sanitize(error->accepted);
+  }
+  if (auto& driver = reply->driver) {
+    sanitize(driver->device.name);
+    sanitize(driver->device.renderer);
+    sanitize(driver->device.version);
+    sanitize(driver->gpus);
+  }
+  if (reply->warnings) sanitize(*reply->warnings, kMaxWarnings, kMaxWarningBytes);
+  return std::move(*reply);
+}
+
+bool isReplyTo(const frame::Reply& reply, const frame::Command& command) {
+  if (reply.error) return true;
+  if (std::holds_alternative<command::Start>(command)) return reply.driver.has_value();
+  if (const auto* open = std::get_if<command::Open>(&command)) {
+    if (!reply.layout || !reply.driver) return false;
+    const pixel::Size size = reply.layout->size;
+    return size == open->spec.size.value_or(size) &&
+           std::int64_t{size.width} * size.height <= open->maxPixels;
+  }
+  if (const auto* transfer = std::get_if<command::Transfer>(&command))
+    return !transfer->time || transfer->time->number == reply.frame;
+  return true;
+}
+
+}  // namespace readback::service

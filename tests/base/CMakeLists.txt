@@ -1,0 +1,2 @@
+readback_tests(base base_test.cpp)
+target_link_libraries(base_tests PRIVATE readback::frame)
