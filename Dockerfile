@@ -1,5 +1,5 @@
 # docker build -t readback .
-# docs/install.md shows how to run it.
+# docs/guides/install.md shows how to run it.
 
 FROM debian:12-slim AS build
 WORKDIR /src

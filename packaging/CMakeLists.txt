@@ -38,7 +38,7 @@ install(DIRECTORY ${out}/bash/ DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-complet
 
 install(DIRECTORY ../docs ../examples TYPE DOC PATTERN CMakeLists.txt EXCLUDE
         PATTERN __pycache__ EXCLUDE)
-install(FILES ../README.md TYPE DOC)
+install(FILES ../README.md ../CONTRIBUTING.md TYPE DOC)
 install(FILES ../LICENSE TYPE DOC RENAME copyright)
 install(FILES ../LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/libreadback-dev RENAME copyright
         COMPONENT development)
