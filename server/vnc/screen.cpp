@@ -69,7 +69,7 @@ Result<PicturePtr> placeholder(Size size, const service::MemoryBudget& budget) {
   constexpr double kRadius = 6;
   constexpr double kSpacing = 28;
   constexpr double kLift = 0x50;
-  const auto picture = RB_TRY(Picture::create(size, budget));
+  auto picture = RB_TRY(Picture::create(size, budget));
   std::byte* out = picture->bytes.get();
   for (std::int32_t row = 0; row < size.height; ++row) {
     const double y = row + 0.5 - size.height / 2.0;
@@ -88,7 +88,7 @@ Result<PicturePtr> placeholder(Size size, const service::MemoryBudget& budget) {
 /// Cut, or filled with black, at the right and the bottom.
 Result<PicturePtr> fitted(const Picture& source, Size size, const service::MemoryBudget& budget) {
   return *source.memo.get(size, [&]() -> Result<PicturePtr> {
-    const auto picture = RB_TRY(Picture::create(size, budget));
+    auto picture = RB_TRY(Picture::create(size, budget));
     std::fill_n(picture->bytes.get(), picture->grid.bytes.size(), std::byte{});
     const PixelGrid kept =
         source.grid.crop(intersection(Rect::of(size), Rect::of(source.grid.size)));

@@ -86,7 +86,7 @@ Result<PicturePtr> paintAnew(const service::ReadyFrame& ready, const Buffer& buf
                              DisplayOptions options, std::int32_t step,
                              const service::MemoryBudget& budget) {
   const pixel::FramebufferLayout& layout = ready.plans->layout;
-  const auto picture = RB_TRY(Picture::create(thinned(layout.size, step), budget));
+  auto picture = RB_TRY(Picture::create(thinned(layout.size, step), budget));
   const bool plain = buffer.style == Style::Color && buffer.channels().size() > 1 &&
                      options.channel < 0 && options.exposure == 0 && step == 1;
   if (!plain) {

@@ -38,6 +38,7 @@ ProgramSurface::Hold::Hold(std::shared_ptr<ProgramSurface> surface, std::int64_t
   surface_->updateHold();
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): sending throws only for lack of memory.
 ProgramSurface::Hold::~Hold() {
   surface_->holds_.erase(entry_);
   surface_->updateHold();
