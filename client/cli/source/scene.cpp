@@ -1,7 +1,6 @@
 #include "scene.h"
 
 #include <algorithm>
-#include <array>
 
 #include "readback/base/files.h"
 

@@ -3,7 +3,7 @@
 #include <half.h>
 
 #include <cassert>
-#include <cmath>
+#include <cstring>
 #include <vector>
 
 #include "readback/image/color.h"
@@ -17,10 +17,7 @@ float lightOf(float encoded) {
   constexpr int kLast = 65535;
   static const std::vector<float> kTable = [] {
     std::vector<float> table(kLast + 1);
-    for (int i = 0; i <= kLast; ++i) {
-      const float value = static_cast<float>(i) / kLast;
-      table[i] = toLinear(value);
-    }
+    for (int i = 0; i <= kLast; ++i) table[i] = toLinear(static_cast<float>(i) / kLast);
     return table;
   }();
   return kTable[static_cast<std::size_t>(encoded * kLast)];
