@@ -23,10 +23,12 @@ foreach(line IN LISTS lines)
   file(CONFIGURE OUTPUT ${header}.cpp CONTENT "#include \"readback/${header}\"\n${uses}")
   list(APPEND sources ${CMAKE_CURRENT_BINARY_DIR}/${header}.cpp)
 endforeach()
-# The kernels have never compiled for Highway's scalar target.
-set(kernels ${sources})
-list(FILTER kernels INCLUDE REGEX -inl)
-set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -march=native)
+# The kernels have never compiled for Highway's scalar target, which is the default on x86-64.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set(kernels ${sources})
+  list(FILTER kernels INCLUDE REGEX -inl)
+  set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "-march=westmere;-maes")
+endif()
 add_executable(renamed renamed.cpp ${sources})
 target_link_libraries(renamed PRIVATE readback::client readback::codec readback::frame
                                       readback::proto hwy::hwy)
