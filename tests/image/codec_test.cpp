@@ -405,6 +405,18 @@ TEST_CASE("encoders write as rows come, and pass on a sink's failure") {
   }
 }
 
+TEST_CASE("each picture format has a FileKind and extensions of its own") {
+  for (const FileFormat* format : kFileFormats) {
+    INFO(format->name);
+    // A format without a kind would be written as raw bytes.
+    CHECK(format->kind.has_value() == (format->storage != FileFormat::Storage::Bytes));
+    CHECK(&formatOf(format->kind) == format);
+    for (const std::string_view extension : format->extensions) {
+      if (!extension.empty()) CHECK(findFormat(extension) == format);
+    }
+  }
+}
+
 TEST_CASE("the best encoding follows the kind of file and the buffer") {
   const auto best = [](FileKind kind, InternalFormat buffer,
                        std::optional<pixel::Format> format = {}) {
