@@ -1,10 +1,15 @@
 // The choice of a loop for each stage, and of the instruction set.
 
-// Without byte permutes, AVX-512 gains little over AVX2 here. The operations keep vectors in
-// structs, which SVE and RVV do not allow.
+// Each release of Highway adds targets, so all are disabled but those that are wanted. Without byte
+// permutes, AVX-512 gains little over AVX2 here. The operations keep vectors in structs, which SVE
+// and RVV do not allow.
+#ifdef __aarch64__
+#define HWY_COMPILE_ONLY_STATIC              // Every such processor has NEON.
+#define HWY_DISABLED_TARGETS (HWY_NEON - 1)  // Newer targets have lower bits.
+#else
 #define HWY_WANT_AVX3_DL
-#define HWY_DISABLED_TARGETS \
-  (HWY_AVX3 | HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#define HWY_DISABLED_TARGETS (~(HWY_AVX3_DL | HWY_AVX2 | HWY_SSE4 | HWY_EMU128 | HWY_SCALAR))
+#endif
 
 #include <strings.h>
 
@@ -123,7 +128,7 @@ Kernel kernelFor(const Stage& stage) {
 
 }  // namespace
 
-Target target() { return {hwy::TargetName(HWY_TARGET), kernelFor, copyLines, weigh, tally}; }
+Target target(const char* name) { return {name, kernelFor, copyLines, weigh, tally}; }
 
 }  // namespace readback::pixel::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -134,18 +139,20 @@ namespace readback::pixel::kernels {
 
 std::span<const Target> supportedTargets() {
   static const std::vector<Target> targets = [] {
-    const std::pair<std::int64_t, Target (*)()> compiled[] = {
+    std::vector<Target> supported;
+#ifdef __aarch64__
+    supported.push_back(HWY_STATIC_DISPATCH(target)("NEON"));
+#else
+    const std::pair<std::int64_t, Target (*)(const char*)> compiled[] = {
         {HWY_AVX3_DL, HWY_CHOOSE_AVX3_DL(target)},
         {HWY_AVX2, HWY_CHOOSE_AVX2(target)},
         {HWY_SSE4, HWY_CHOOSE_SSE4(target)},
-        {HWY_NEON, HWY_CHOOSE_NEON(target)},
     };
-    std::vector<Target> supported;
     for (const auto& [bit, target] : compiled) {
-      if (target != nullptr && (hwy::SupportedTargets() & bit) != 0) {
-        supported.push_back(target());
-      }
+      if (target != nullptr && (hwy::SupportedTargets() & bit) != 0)
+        supported.push_back(target(hwy::TargetName(bit)));
     }
+#endif
     supported.push_back({"scalar", nullptr, nullptr, weighByReference, tallyByReference});
     return supported;
   }();
