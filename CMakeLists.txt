@@ -1,7 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 project(readback VERSION 0.1.0 DESCRIPTION "glReadPixels as a network service" LANGUAGES CXX)
 
-option(READBACK_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(READBACK_WERROR "Treat compiler warnings as errors" OFF)
 set(READBACK_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
 
@@ -13,6 +12,10 @@ endif()
 if(NOT READBACK_BUILD MATCHES "^(pixel|client|all)$")
   message(FATAL_ERROR "READBACK_BUILD is \"${READBACK_BUILD}\"; set it to pixel, client or all")
 endif()
+if(PROJECT_IS_TOP_LEVEL AND READBACK_BUILD STREQUAL all)
+  set(tests_by_default ON)
+endif()
+option(READBACK_TESTS "Build the tests of the engine, or of all with the benchmarks" ${tests_by_default})
 
 include(cmake/Targets.cmake)
 
@@ -43,32 +46,33 @@ add_subdirectory(compat)
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/InstallLibraries.cmake)
 endif()
-if(NOT READBACK_BUILD STREQUAL all)
-  return()
-endif()
 
-add_custom_target(programs)  # what users run
-add_custom_target(generated) # sources that must exist before clang-tidy can run
-add_dependencies(generated readback_proto_sources)
+if(READBACK_BUILD STREQUAL all)
+  add_custom_target(programs)  # what users run
+  add_custom_target(generated) # sources that must exist before clang-tidy can run
+  add_dependencies(generated readback_proto_sources)
 
-foreach(folder src/output src/gpu src/scene src/content src/sandbox src/worker src/capture
-               src/service src/preview server client/cli examples)
-  add_subdirectory(${folder})
-endforeach()
-
-if(PROJECT_IS_TOP_LEVEL)
-  add_subdirectory(packaging)
-endif()
-
-if(READBACK_SANITIZE) # The presets do not optimise, which would make loops over pixels crawl.
-  foreach(name pixel image encoding)
-    target_compile_options(readback_${name} PRIVATE -O1 -fno-omit-frame-pointer)
+  foreach(folder src/output src/gpu src/scene src/content src/sandbox src/worker src/capture
+                 src/service src/preview server client/cli examples)
+    add_subdirectory(${folder})
   endforeach()
+
+  if(PROJECT_IS_TOP_LEVEL)
+    add_subdirectory(packaging)
+  endif()
+
+  if(READBACK_SANITIZE) # The presets do not optimise, which would make loops over pixels crawl.
+    foreach(name pixel image encoding)
+      target_compile_options(readback_${name} PRIVATE -O1 -fno-omit-frame-pointer)
+    endforeach()
+  endif()
 endif()
 
 if(READBACK_TESTS)
   enable_testing()
   include_directories(.) # Tests and benchmarks name a private header by its whole path.
   add_subdirectory(tests)
-  add_subdirectory(bench)
+  if(READBACK_BUILD STREQUAL all)
+    add_subdirectory(bench)
+  endif()
 endif()

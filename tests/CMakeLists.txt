@@ -1,9 +1,10 @@
-find_package(Catch2 2.13 REQUIRED)
+find_package(Catch2 REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(Catch)
 
 add_subdirectory(support)
 
+set(launcher ${CMAKE_CROSSCOMPILING_EMULATOR})
 if(READBACK_SANITIZE)
   set(launcher ${CMAKE_CURRENT_SOURCE_DIR}/support/sanitized)
 endif()
@@ -28,6 +29,9 @@ endfunction()
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 list(FILTER suites EXCLUDE REGEX /support/CMakeLists.txt$)
+if(NOT READBACK_BUILD STREQUAL all)
+  list(FILTER suites INCLUDE REGEX /pixel/CMakeLists.txt$)
+endif()
 foreach(suite IN LISTS suites)
   cmake_path(GET suite PARENT_PATH folder)
   add_subdirectory(${folder})

@@ -13,7 +13,7 @@ DeferredSignals::DeferredSignals(std::span<const int> signals) {
 DeferredSignals::~DeferredSignals() { ::pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
 
 bool DeferredSignals::ends(int signal) {
-  struct sigaction action {};
+  struct sigaction action{};
   ::sigaction(signal, nullptr, &action);
   return std::ranges::count(kEnding, signal) > 0 && action.sa_handler != SIG_IGN;
 }

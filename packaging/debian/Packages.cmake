@@ -2,12 +2,9 @@
 
 # Sets VARIABLE to a group of packages.txt, as a Depends field.
 function(readback_packages variable group)
-  set(file ${PROJECT_SOURCE_DIR}/packages.txt)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
-  file(READ ${file} text)
-  string(REGEX MATCH "\\[${group}\\]\n(([^\n]+\n)+)" _ "${text}")
-  string(REGEX REPLACE "#[^\n]*\n" "" names "${CMAKE_MATCH_1}")
-  string(STRIP "${names}" names)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/packages.txt)
+  execute_process(COMMAND ${PROJECT_SOURCE_DIR}/tools/packages names ${group} OUTPUT_VARIABLE names
+                  OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
   string(REPLACE "\n" ", " ${variable} "${names}")
   return(PROPAGATE ${variable})
 endfunction()

@@ -16,7 +16,7 @@ constexpr std::chrono::seconds kSurplusTime{2};
 
 /// 0 for what is not a socket.
 ino_t inodeOf(int descriptor) {
-  struct stat status {};
+  struct stat status{};
   return ::fstat(descriptor, &status) == 0 && S_ISSOCK(status.st_mode) ? status.st_ino : 0;
 }
 

@@ -55,9 +55,8 @@ GrpcListener::GrpcListener() = default;
 Result<std::unique_ptr<GrpcListener>> GrpcListener::start(
     service::Service& service, const std::shared_ptr<access::Policy>& policy,
     std::vector<access::Port> ports) {
-  ::gpr_set_log_function([](gpr_log_func_args* entry) {
-    log::debug("gRPC", {{"text", entry->message}});
-  });
+  ::gpr_set_log_function(
+      [](gpr_log_func_args* entry) { log::debug("gRPC", {{"text", entry->message}}); });
   net::keepGrpcRunning();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();

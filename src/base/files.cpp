@@ -26,7 +26,7 @@ bool waitToRetry(int fd, short event) {
 Result<std::vector<std::byte>> readAll(const Descriptor& file, std::uint64_t limit,
                                        std::string_view name) {
   constexpr std::size_t kStep = std::size_t{1} << 20;
-  struct stat status {};
+  struct stat status{};
   if (!file || ::fstat(file.get(), &status) != 0) return fileError("read", name);
   std::vector<std::byte> bytes;
   bytes.reserve(std::min<std::uint64_t>(status.st_size, limit) + kStep);

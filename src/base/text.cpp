@@ -103,8 +103,7 @@ Result<std::vector<double>> parseNumbers(std::string_view text) {
 
 std::string quote(std::string_view text) {
   std::string shown(text.substr(0, kMaxQuotedLength));
-  std::ranges::replace_if(
-      shown, [](char c) { return c < ' ' || c > '~'; }, '?');
+  std::ranges::replace_if(shown, [](char c) { return c < ' ' || c > '~'; }, '?');
   return fmt::format("'{}{}'", shown, text.size() > shown.size() ? "..." : "");
 }
 

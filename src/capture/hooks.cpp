@@ -166,8 +166,7 @@ int eglTerminate(void* display) {
 namespace {
 
 [[gnu::noinline]] void* hookNamed(const char* name) {
-#define RB_HOOK_AS(text, ...) \
-  { text, reinterpret_cast<void*>(__VA_ARGS__) }
+#define RB_HOOK_AS(text, ...) {text, reinterpret_cast<void*>(__VA_ARGS__)}
 #define RB_HOOK(function) RB_HOOK_AS(#function, function)
   const std::pair<const char*, void*> hooks[] = {
       RB_HOOK(glXGetProcAddress), RB_HOOK(glXGetProcAddressARB), RB_HOOK(eglGetProcAddress),

@@ -42,7 +42,7 @@ const Settings& settings() {
 /// Writes to the mark file, from which `readback run` learns why a window cannot be captured.
 void mark(std::string_view text, off_t limit) {
   const Descriptor file(::open(settings().mark.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
-  struct stat status {};
+  struct stat status{};
   if (!file || ::fstat(file.get(), &status) != 0 || status.st_size >= limit) return;
   std::ignore = ::write(file.get(), text.data(), text.size());
 }

@@ -24,7 +24,7 @@ Result<MemoryFile> MemoryFile::create(std::uint64_t size) {
 
 Result<MemoryFile> MemoryFile::adopt(Descriptor descriptor) {
   const int seals = ::fcntl(descriptor.get(), F_GET_SEALS);
-  struct stat status {};
+  struct stat status{};
   if (seals < 0 || (seals & kSizeSeals) != kSizeSeals || ::fstat(descriptor.get(), &status) != 0) {
     return fail(ErrorCode::BadInput, "expected shared memory that is sealed against resizing");
   }

@@ -115,7 +115,7 @@ Result<Descriptor> listenPacketSocket(const std::string& path) {
 }
 
 void removeIfAbandoned(const std::string& path) {
-  struct stat status {};
+  struct stat status{};
   if (::lstat(path.c_str(), &status) != 0 || !S_ISSOCK(status.st_mode)) return;
   const Result<sockaddr_un> address = addressOf(path);
   const Descriptor probe(::socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));

@@ -169,7 +169,7 @@ struct Setting {
 #define RB_SET(...) [=](ReadRequest& r, std::string_view text) { return assign(__VA_ARGS__, text); }
 
 void addScalesAndBiases(std::vector<Setting>& settings, std::string_view prefix,
-                        ScaleBias TransferState::*member) {
+                        ScaleBias TransferState::* member) {
   constexpr std::string_view kComponents[] = {"RED", "GREEN", "BLUE", "ALPHA"};
   for (std::size_t c = 0; c < 4; ++c) {
     const std::string name = fmt::format("{}{}", prefix, kComponents[c]);
@@ -179,7 +179,7 @@ void addScalesAndBiases(std::vector<Setting>& settings, std::string_view prefix,
 }
 
 void addColorTable(std::vector<Setting>& settings, const std::string& name,
-                   std::optional<ColorTable> TransferState::*member) {
+                   std::optional<ColorTable> TransferState::* member) {
   settings.push_back({name, RB_SET(enabled(r.transfer.*member))});
   settings.push_back({name + "_SCALE", RB_SET(enabled(r.transfer.*member).scaleBias.scale)});
   settings.push_back({name + "_BIAS", RB_SET(enabled(r.transfer.*member).scaleBias.bias)});

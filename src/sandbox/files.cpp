@@ -57,7 +57,7 @@ class Rules {
   /// A path that does not exist needs no rule.
   void allow(const char* path, Access access) {
     const Descriptor place(::open(path, O_PATH | O_CLOEXEC));
-    struct stat status {};
+    struct stat status{};
     if (::fstat(place.get(), &status) != 0) return;
     const landlock_path_beneath_attr rule{
         .allowed_access = access & handled_ & (S_ISDIR(status.st_mode) ? ~Access{0} : kOfFiles),

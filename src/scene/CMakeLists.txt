@@ -1,10 +1,12 @@
 find_package(glm REQUIRED GLOBAL)
-# The order matters: Debian's Draco exports a tinygltf of its own, with other struct layouts, and
-# the library that is linked first provides the symbols.
-pkg_check_modules(gltf REQUIRED IMPORTED_TARGET tinygltf draco)
+# Not every system has pkg-config files for these.
+find_library(TINYGLTF tinygltf REQUIRED)
+find_library(DRACO draco REQUIRED)
 
 readback_library(scene)
 readback_embed(readback_scene render/*.frag render/*.glsl render/*.vert)
+# The order matters: Debian 12's Draco exports a tinygltf of its own, with other struct layouts, and
+# the library that is linked first provides the symbols.
 target_link_libraries(readback_scene
   PUBLIC readback::gpu readback::source glm::glm
-  PRIVATE readback::image nlohmann_json::nlohmann_json PkgConfig::gltf)
+  PRIVATE readback::image nlohmann_json::nlohmann_json ${TINYGLTF} ${DRACO})

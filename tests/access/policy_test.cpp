@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/generic/generic_stub.h>
 
@@ -9,6 +8,7 @@
 #include "readback/client/client.h"
 #include "readback/net/credentials.h"
 #include "readback/v1/readback.pb.h"
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 #include "tests/vnc/vnc_client.h"
 
@@ -16,7 +16,6 @@ namespace readback::testing {
 namespace {
 
 using namespace std::chrono_literals;
-using Catch::Contains;
 using net::Role;
 
 constexpr const char* kFull = "full-0123456789abcdef";
@@ -213,7 +212,7 @@ TEST_CASE("token files are read as people write them") {
            "full read-only", "SECRET\xC3\xA9", "ok read-only", "SECRET" + std::string(4091, 'x')}) {
     INFO(line);
     CHECK_THAT(errorOf(net::parseTokens("ok\n" + line)).message,
-               Catch::StartsWith("2: ") && !Contains("SECRET"));
+               StartsWith("2: ") && !Contains("SECRET"));
   }
   const auto saved = must(net::parseTokens("# farm\rx\u00A0Read-Only\ry\u202F\r"));
   REQUIRE(saved.size() == 2);

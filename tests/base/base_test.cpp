@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <random>
 
 #include "readback/base/checked.h"
@@ -7,6 +5,7 @@
 #include "readback/base/unicode.h"
 #include "readback/base/url.h"
 #include "readback/frame/memo.h"
+#include "tests/support/catch.h"
 
 namespace readback {
 namespace {

@@ -1,11 +1,10 @@
-#include <catch2/catch.hpp>
-
 #include <csignal>
 #include <cstring>
 #include <set>
 #include <sstream>
 
 #include "readback/client/client.h"
+#include "tests/support/catch.h"
 #include "tests/support/process.h"
 #include "tests/support/results.h"
 
@@ -137,7 +136,7 @@ TEST_CASE("the libraries need only libc, and the capture library exports only it
     REQUIRE(std::ranges::count(words, "NEEDED") > 0);
     for (std::size_t i = 1; i < words.size(); ++i) {
       if (words[i - 1] != "NEEDED") continue;
-      CHECK_THAT(words[i], Catch::Matches(R"((libc|libm|ld-linux.*)\.so\.\d)"));
+      CHECK_THAT(words[i], Matches(R"((libc|libm|ld-linux.*)\.so\.\d)"));
     }
   }
   CHECK(wordsOf(testing::run({"env", "LC_ALL=C", "nm", "-Dj", "--defined-only", library}).out) ==
@@ -168,12 +167,12 @@ TEST_CASE("the program's state and errors stay, and do not change the pixels") {
     testing::Process painter = desk.start("--name p", "awkward slow " + how);
     checkStream(desk.open("p"));
     painter.signal(SIGTERM);
-    CHECK_THAT(painter.wait().err, !Catch::Contains("painter:"));
+    CHECK_THAT(painter.wait().err, !Contains("painter:"));
   }
 }
 
 TEST_CASE("a frame whose pixel state cannot be set aside is refused, not read wrongly") {
-  CHECK_THAT(Desk().start("-o -", "list scaled").wait().err, Catch::Contains("glNewList"));
+  CHECK_THAT(Desk().start("-o -", "list scaled").wait().err, Contains("glNewList"));
 }
 
 TEST_CASE("a program without GL finds none through the library") {
@@ -287,7 +286,7 @@ TEST_CASE("a window that is opaque on screen is opaque in a picture, and only th
   // A window of 32 bits has asked to be see-through.
   const auto [alpha, said] = alphaInPicture("", "alpha argb glassy");
   CHECK(alpha == 0);
-  CHECK_THAT(said, Catch::StartsWith("warning: ") && Catch::Contains("--opaque"));
+  CHECK_THAT(said, StartsWith("warning: ") && Contains("--opaque"));
   CHECK(alphaInPicture(" --opaque", "alpha argb glassy") == Seen{255, ""});
 }
 
@@ -298,12 +297,11 @@ TEST_CASE("a captured frame of one colour or one depth is warned of, once") {
   };
   // Three bytes a pixel leave padding between the rows.
   const std::string blank = said("--frames 4 --format RGB").err;
-  CHECK_THAT(blank, Catch::StartsWith("warning: frame 0 is all one colour"));
+  CHECK_THAT(blank, StartsWith("warning: frame 0 is all one colour"));
   CHECK(std::ranges::count(blank, '\n') == 1);
   CHECK(said("--frame 2").err.empty());
   CHECK(said("--frame 0 --rect 2,0,4,2").err.empty());
-  CHECK_THAT(said("--frame 2 --format DEPTH_COMPONENT").err,
-             Catch::Contains("frame 2 has one depth"));
+  CHECK_THAT(said("--frame 2 --format DEPTH_COMPONENT").err, Contains("frame 2 has one depth"));
   CHECK(said("--frame 2 --format STENCIL_INDEX").err.empty());
 
   const Outcome strict = said("--strict");

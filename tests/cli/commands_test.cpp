@@ -233,7 +233,7 @@ TEST_CASE("doctor names the device, and what is missing") {
 
 TEST_CASE("help and version") {
   const User user;
-  CHECK_THAT(user.text("readback --version"), Catch::StartsWith("readback 0."));
+  CHECK_THAT(user.text("readback --version"), StartsWith("readback 0."));
   for (const std::string command : {"grab", "stream", "open", "swap", "resolve", "close", "list",
                                     "convert", "formats", "doctor"}) {
     CHECK_THAT(user.text("readback --help"), Contains("\n  " + command));

@@ -124,8 +124,8 @@ TEST_CASE_METHOD(Farm, "passes go to arrays, to pictures and into one EXR", "[fa
   user.text(passes + "--pass depth,normal --pass label -o 'out/{pass}.npy'");
   const auto arrays = describeNpy(
       {user.path("out/depth.npy"), user.path("out/normal.npy"), user.path("out/label.npy")});
-  CHECK_THAT(arrays[0], Catch::StartsWith("float32 (1, 4) [[inf, "));
-  CHECK_THAT(arrays[1], Catch::StartsWith("float32 (1, 4, 3) [[[0.0, 0.0, 0.0], "));
+  CHECK_THAT(arrays[0], StartsWith("float32 (1, 4) [[inf, "));
+  CHECK_THAT(arrays[1], StartsWith("float32 (1, 4, 3) [[[0.0, 0.0, 0.0], "));
   CHECK(arrays[2] == "uint32 (1, 4) [[0, 1, 2, 0]]");
   CHECK(user.text("python3 -c 'import json, sys; t = json.load(sys.stdin.buffer); "
                   "print(ascii(t[\"1\"]), t[\"2\"], len(t))' < out/label.labels.json") ==

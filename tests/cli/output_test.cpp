@@ -154,7 +154,7 @@ TEST_CASE("long work shows a bar on a terminal, and only there") {
   const std::string stream =
       "readback stream count.frag --size 1x1 --frames 8 --fps 8 --latest -o /dev/null";
   CHECK_THAT(user.text(onTerminal(stream)), Contains("[####") && Contains("%  frame "));
-  CHECK_THAT(user.run(stream).err, Catch::StartsWith("readback: frames written: 8"));
+  CHECK_THAT(user.run(stream).err, StartsWith("readback: frames written: 8"));
 }
 
 }  // namespace

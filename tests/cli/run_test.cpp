@@ -107,7 +107,7 @@ TEST_CASE("with a fixed clock, a frame is the same on every run") {
   const Outcome other =
       user.run(run + "--frame 60 --expect gears.61.png --diff diff.png --json - -- glxgears -info");
   CHECK(other.status == 1);
-  CHECK_THAT(other.out, Catch::StartsWith("{") && !Contains("GL_RENDERER"));
+  CHECK_THAT(other.out, StartsWith("{") && !Contains("GL_RENDERER"));
   CHECK(exists(user, "diff.png"));
 
   // The depth buffer is clear exactly where the colour buffer is.
@@ -247,8 +247,7 @@ TEST_CASE("arguments, streams, signals and the exit code pass through") {
       R"(sh -c 'cat; printf "<%s>" "$@" "${LD_PRELOAD##*:}"; echo err >&2; exit 7' sh --set A=1 B=2 '[a,b]' '' -- --help)");
   CHECK(outcome.status == 7);
   CHECK(outcome.out == "in\n<--set><A=1><B=2><[a,b]><><--><--help><libm.so.6>");
-  CHECK_THAT(outcome.err,
-             Catch::StartsWith("err\nreadback: sh exited with code 7, and never swapped"));
+  CHECK_THAT(outcome.err, StartsWith("err\nreadback: sh exited with code 7, and never swapped"));
 
   // The same signals are blocked and ignored as without run, and the same descriptors are open.
   for (const std::string probe :

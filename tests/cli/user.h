@@ -1,7 +1,5 @@
 #pragma once
 
-#include <catch2/catch.hpp>
-
 #include <algorithm>
 #include <filesystem>
 #include <set>
@@ -9,12 +7,12 @@
 #include <vector>
 
 #include "oracles.h"
+#include "tests/support/catch.h"
 #include "tests/support/process.h"
 
 namespace readback::cli {
 
 using namespace oracles;
-using Catch::Contains;
 using testing::Outcome;
 using Names = std::set<std::string>;
 
@@ -71,7 +69,7 @@ class User {
     const Outcome outcome = run(line);
     INFO(line << "\n" << outcome.err);
     CHECK(outcome.status == status);
-    CHECK_THAT(outcome.err, Catch::StartsWith("readback: ") && Contains(cause));
+    CHECK_THAT(outcome.err, StartsWith("readback: ") && Contains(cause));
     CHECK(std::ranges::count(outcome.err, '\n') == 1);
     CHECK(outcome.out.empty());
     CHECK(files() == before);

@@ -1,15 +1,13 @@
 #include "tests/support/files.h"
 
-#include <catch2/catch.hpp>
-
 #include "readback/client/content.h"
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 
 namespace readback::client {
 namespace {
 
 namespace fs = std::filesystem;
-using Catch::Contains;
 using testing::errorOf;
 using testing::must;
 using testing::TempDir;

@@ -1,6 +1,5 @@
-#include <catch2/catch.hpp>
-
 #include "canvas.h"
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 
 namespace readback::content::test {
@@ -61,11 +60,11 @@ TEST_CASE("the colour of transparent pixels does not bleed into a scaled image")
 
 TEST_CASE("an image that cannot be shown says why") {
   CHECK_THAT(errorOf(Canvas::open("a.png", bytesOf("not a picture"), {})).message,
-             Catch::StartsWith("a.png: "));
+             StartsWith("a.png: "));
   const frame::SurfaceSpec depthOnly{.size = {{2, 2}},
                                      .depthStencil = InternalFormat::DEPTH_COMPONENT16};
   CHECK_THAT(errorOf(Canvas::open("a.png", png({2, 2}, kTopFirst), depthOnly, {}, false)).message,
-             Catch::Contains("colour buffer"));
+             Contains("colour buffer"));
 }
 
 }  // namespace

@@ -1,13 +1,10 @@
-#include <catch2/catch.hpp>
-
 #include "src/content/loaders.h"
 #include "target.h"
+#include "tests/support/catch.h"
 
 namespace readback::content::test {
 namespace {
 
-using Catch::Contains;
-using Catch::StartsWith;
 using pixel::InternalFormat;
 using testing::errorOf;
 using testing::must;

@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <draco/compression/encode.h>
 #include <draco/mesh/triangle_soup_mesh_builder.h>
 
@@ -6,13 +5,13 @@
 #include <numbers>
 
 #include "model_file.h"
+#include "tests/support/catch.h"
 #include "tests/support/files.h"
 #include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {
 
-using Catch::Contains;
 using pixel::InternalFormat;
 using std::numbers::pi;
 using testing::errorOf;
@@ -358,7 +357,7 @@ TEST_CASE_METHOD(Model, "a broken model is refused in one line that names the fa
       {kPbr + "/baseColorTexture/index", "0", "texture 0 does not exist"},
   }));
   const std::string message = errorOf(set(pointer, json).open()).message;
-  CHECK_THAT(message, Catch::StartsWith("m.gltf: ") && Contains(fault) && !Contains("\n"));
+  CHECK_THAT(message, StartsWith("m.gltf: ") && Contains(fault) && !Contains("\n"));
 }
 
 TEST_CASE_METHOD(Model, "a small file cannot ask for an endless frame") {

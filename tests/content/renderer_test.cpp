@@ -1,14 +1,11 @@
-#include <catch2/catch.hpp>
-
 #include "readback/content/draw_runner.h"
 #include "src/content/draws/resources.h"
 #include "target.h"
+#include "tests/support/catch.h"
 
 namespace readback::content::test {
 namespace {
 
-using Catch::Contains;
-using Catch::StartsWith;
 using pixel::InternalFormat;
 using pixel::ReadBuffer;
 using pixel::Type;

@@ -1,18 +1,16 @@
-#include <catch2/catch.hpp>
-
 #include <cmath>
 #include <limits>
 #include <numbers>
 
 #include "model_file.h"
 #include "target.h"
+#include "tests/support/catch.h"
 #include "tests/support/files.h"
 #include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {
 
-using Catch::Contains;
 using frame::Pass;
 using frame::SceneOptions;
 using pixel::Attachment;

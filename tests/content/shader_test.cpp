@@ -1,14 +1,11 @@
-#include <catch2/catch.hpp>
-
 #include "canvas.h"
+#include "tests/support/catch.h"
 #include "tests/support/files.h"
 #include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {
 
-using Catch::Contains;
-using Catch::StartsWith;
 using pixel::InternalFormat;
 using testing::errorOf;
 using testing::must;

@@ -1,6 +1,5 @@
 // Whatever a shader or a model has that is ignored, replaced or guessed, and nothing else.
 
-#include <catch2/catch.hpp>
 #include <fmt/format.h>
 
 #include <cmath>
@@ -8,13 +7,13 @@
 #include "model_file.h"
 #include "src/content/loaders.h"
 #include "target.h"
+#include "tests/support/catch.h"
 #include "tests/support/files.h"
 #include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {
 
-using Catch::Contains;
 using testing::errorOf;
 using testing::must;
 using Lines = std::vector<std::string>;
@@ -126,7 +125,7 @@ TEST_CASE_METHOD(Square, "an extension that would change the picture is named, o
   const std::string name = GENERATE("ACME_fur", "KHR_materials_transmission");
   set(place + "/extensions/" + name, R"({"transmissionFactor": 1})");
   set("/nodes/1/extensions/" + name, R"({"transmissionFactor": 1})");
-  CHECK_THAT(onlyOne(warnings()), Catch::StartsWith("m.gltf: ") && Contains(name));
+  CHECK_THAT(onlyOne(warnings()), StartsWith("m.gltf: ") && Contains(name));
   CHECK(coverageOf(must(open()).draw().bytes()) == "0,0 2,2 4");
 }
 
@@ -139,7 +138,7 @@ TEST_CASE_METHOD(Square, "an extension that changes nothing is not warned of") {
   set("/materials/1/extensions/ACME_never_drawn", "{}");
   texture(kPbr + "/baseColorTexture", {1, 1}, {{1, 2, 3, 4}});
   set("/textures/0/extensions/EXT_texture_webp", R"({"source": 0})");
-  CHECK_THAT(warnings(), Catch::Equals(Lines{}));
+  CHECK_THAT(warnings(), Equals(Lines{}));
   set("/extensionsUsed/-", R"("ACME_anything")");
   CHECK_THAT(onlyOne(warnings()), Contains("ACME_anything"));
 }
@@ -217,7 +216,7 @@ TEST_CASE_METHOD(Square, "a model that needs more than glTF 2.0 is refused") {
 TEST_CASE("the examples give no warning") {
   const std::string name = GENERATE("demo.frag", "orrery.gltf");
   const auto file = testing::readBytes(testing::projectFile("examples/scenes/" + name));
-  CHECK_THAT(must(Canvas::open(name, file, {.size = {{8, 8}}})).warnings(), Catch::Equals(Lines{}));
+  CHECK_THAT(must(Canvas::open(name, file, {.size = {{8, 8}}})).warnings(), Equals(Lines{}));
 }
 
 }  // namespace

@@ -1,16 +1,14 @@
 // What GLSL leaves undefined is 0, as in WebGL. Where the driver could hide a missing 0 by luck, a
 // shader first dirties the place, or adds to a variable that is set only on a path not taken.
 
-#include <catch2/catch.hpp>
-
 #include "canvas.h"
 #include "src/content/glsl/preprocessor.h"
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 
 namespace readback::content::test {
 namespace {
 
-using Catch::Contains;
 using testing::errorOf;
 using testing::must;
 

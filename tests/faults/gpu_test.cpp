@@ -1,6 +1,5 @@
-#include <catch2/catch.hpp>
-
 #include "readback/client/client.h"
+#include "tests/support/catch.h"
 #include "tests/support/process.h"
 #include "tests/support/results.h"
 
@@ -30,10 +29,9 @@ TEST_CASE("a lost GPU fails its surface, and no frame is served after the loss")
   for (const int number : {3, 4}) {
     const Error error = errorOf(frameOf(surface, number));
     CHECK(error.code == ErrorCode::Unavailable);
-    CHECK_THAT(error.message, Catch::Contains("the GPU was lost"));
+    CHECK_THAT(error.message, Contains("the GPU was lost"));
   }
-  CHECK_THAT(must(client.openSurface("doomed")).info().failure,
-             Catch::Contains("the GPU was lost"));
+  CHECK_THAT(must(client.openSurface("doomed")).info().failure, Contains("the GPU was lost"));
 
   client::Surface fresh = must(client.createSurface({.size = {{1, 1}}}, &shader));
   CHECK(must(frameOf(fresh, 5)) == 5);

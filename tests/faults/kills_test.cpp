@@ -4,7 +4,6 @@
 
 using namespace readback;
 using namespace readback::testing;
-using Catch::Contains;
 
 namespace {
 

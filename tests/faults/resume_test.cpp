@@ -6,7 +6,6 @@
 
 using namespace readback;
 using namespace readback::testing;
-using Catch::Contains;
 
 namespace {
 

@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -7,6 +6,7 @@
 #include "readback/frame/memory_file.h"
 #include "readback/frame/packet_socket.h"
 #include "readback/frame/protocol.h"
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 
 using namespace readback;

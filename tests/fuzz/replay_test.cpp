@@ -1,6 +1,5 @@
-#include <catch2/catch.hpp>
-
 #include "fuzzer.h"
+#include "tests/support/catch.h"
 #include "tests/support/files.h"
 
 namespace readback::fuzz {

@@ -1,11 +1,10 @@
-#include <catch2/catch.hpp>
-
 #include <cstring>
 
 #include "readback/frame/memory_file.h"
 #include "readback/gpu/context.h"
 #include "readback/gpu/framebuffer.h"
 #include "readback/gpu/pbo_ring.h"
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 
 using namespace readback;
@@ -53,8 +52,7 @@ TEST_CASE("each transfer keeps its frame, though the next is drawn before it is 
 
   const auto drawAndStart = [&](int n) {
     framebuffer.clear({.color = {{100.0 + n, 0, 0, 0}}, .depth = 1, .stencil = n});
-    ring.start(
-        planes, [&](Attachment a) { framebuffer.bindForReading(a); }, memory[n % 2].bytes());
+    ring.start(planes, [&](Attachment a) { framebuffer.bindForReading(a); }, memory[n % 2].bytes());
   };
   drawAndStart(0);
   for (std::uint32_t n = 0; n < 5; ++n) {
@@ -83,6 +81,6 @@ TEST_CASE("an upload into a multisampled framebuffer survives later drawing") {
 
 TEST_CASE("a device that is not there is refused with those that are") {
   CHECK_THAT(errorOf(gpu::Context::create({.device = "99"})).message,
-             Catch::Contains("no EGL device \"99\"") && Catch::Contains("surfaceless"));
+             Contains("no EGL device \"99\"") && Contains("surfaceless"));
   CHECK(must(gpu::Context::create({.device = "surfaceless"}))->device().name == "surfaceless");
 }

@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <algorithm>
 #include <numeric>
 #include <random>
@@ -8,6 +6,7 @@
 #include "readback/image/decode.h"
 #include "readback/image/picture.h"
 #include "readback/pixel/names.h"
+#include "tests/support/catch.h"
 #include "tests/support/files.h"
 #include "tests/support/results.h"
 
@@ -15,7 +14,6 @@ namespace readback::image {
 namespace {
 
 using namespace oracles;
-using Catch::Contains;
 using pixel::Encoding;
 using pixel::InternalFormat;
 using pixel::Size;

@@ -1,13 +1,12 @@
 #include "readback/image/compare.h"
 
-#include <catch2/catch.hpp>
-
 #include <cmath>
 #include <functional>
 #include <limits>
 
 #include "oracles.h"
 #include "readback/image/compare/pictures.h"
+#include "tests/support/catch.h"
 
 namespace readback::image {
 namespace {

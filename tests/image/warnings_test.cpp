@@ -1,19 +1,18 @@
 // Valid images of which we take only a part, or nothing.
 
-#include <catch2/catch.hpp>
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "oracles.h"
 #include "readback/image/decode.h"
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 
 namespace readback::image {
 namespace {
 
 using namespace oracles;
-using Catch::Contains;
 
 std::string warningsOf(const Bytes& file, bool shown = true) {
   Warnings warnings;

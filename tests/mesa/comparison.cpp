@@ -65,9 +65,8 @@ std::vector<bool> hasNegativeColor(const Image& image, ReadRequest request) {
   std::vector<Rgba> colors(bytes.size() / sizeof(Rgba));
   std::memcpy(colors.data(), bytes.data(), bytes.size());
   std::vector<bool> negative(colors.size());
-  std::transform(colors.begin(), colors.end(), negative.begin(), [](const Rgba& color) {
-    return std::min({color[0], color[1], color[2]}) < 0;
-  });
+  std::transform(colors.begin(), colors.end(), negative.begin(),
+                 [](const Rgba& color) { return std::min({color[0], color[1], color[2]}) < 0; });
   return negative;
 }
 

@@ -1,8 +1,7 @@
-#include <catch2/catch.hpp>
-
 #include "comparison.h"
 #include "readback/gpu/context.h"
 #include "readback/pixel/profiles.h"
+#include "tests/support/catch.h"
 
 // The profile gles3 against Mesa's ES context. Where Mesa departs from the reference page of
 // ES 3.2, the page wins.
@@ -58,7 +57,7 @@ FramebufferLayout objectOf(InternalFormat buffer) {
 
 std::unique_ptr<gpu::Context> esContext() {
   auto context = must(gpu::Context::create({.api = gpu::Api::Es}));
-  REQUIRE_THAT(context->device().version, Catch::StartsWith("OpenGL ES 3"));
+  REQUIRE_THAT(context->device().version, StartsWith("OpenGL ES 3"));
   return context;
 }
 

@@ -1,9 +1,8 @@
-#include <catch2/catch.hpp>
-
 #include "comparison.h"
 #include "readback/gpu/context.h"
 #include "readback/gpu/framebuffer.h"
 #include "readback/pixel/profiles.h"
+#include "tests/support/catch.h"
 
 // The profile gl4 against Mesa's compatibility context.
 

@@ -1,7 +1,6 @@
-#include <catch2/catch.hpp>
-
 #include "pixels.h"
 #include "readback/pixel/settings.h"
+#include "tests/support/catch.h"
 
 namespace readback::testing {
 namespace {
@@ -37,7 +36,6 @@ TEST_CASE("errors name their cause and the fix") {
         "INVALID_OPERATION: format RGBA needs a colour buffer, and there is none; use "
         "DEPTH_COMPONENT");
 
-  using Catch::StartsWith;
   CHECK_THAT(refusal({.format = Format{7}}), StartsWith("INVALID_ENUM: format 0x0007 is not"));
   CHECK_THAT(refusal({.type = Type{7}}), StartsWith("INVALID_ENUM: type 0x0007 is not"));
   CHECK_THAT(refusal({.clamp = ClampReadColor{7}}), StartsWith("INVALID_ENUM: CLAMP_READ_COLOR"));
@@ -62,8 +60,7 @@ TEST_CASE("only a window resolves its own samples") {
   FramebufferLayout layout{.size = {1, 1}, .colors = {RGBA8}, .samples = 4};
   CHECK(ReadPlan::create(layout, {}).has_value());
   layout.kind = FramebufferKind::Object;
-  CHECK_THAT(refusal({}, layout),
-             Catch::StartsWith("INVALID_OPERATION") && Catch::Contains("resolve"));
+  CHECK_THAT(refusal({}, layout), StartsWith("INVALID_OPERATION") && Contains("resolve"));
 }
 
 TEST_CASE("read buffers select attachments as glReadBuffer does") {

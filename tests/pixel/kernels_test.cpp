@@ -1,11 +1,10 @@
-#include <catch2/catch.hpp>
-
 #include <set>
 
 #include "pixels.h"
 #include "src/pixel/packing/converter.h"
 #include "src/pixel/packing/copy.h"
 #include "src/pixel/packing/reference.h"
+#include "tests/support/catch.h"
 
 namespace readback::testing {
 namespace {
@@ -181,8 +180,7 @@ TEST_CASE("kernels equal the reference with transfer operations") {
     for (const InternalFormat buffer : {RGBA8, RG8_SNORM, RGBA32F, COLOR_INDEX8, DEPTH_COMPONENT32,
                                         DEPTH24_STENCIL8, DEPTH32F_STENCIL8}) {
       const Bytes pixels = awkwardPixels(pixelLayoutOf(buffer), 700);
-      CHECK(expectReads(
-                buffer, pixels, [](Encoding) { return true; }, transfer) >= 16);
+      CHECK(expectReads(buffer, pixels, [](Encoding) { return true; }, transfer) >= 16);
     }
   }
 }

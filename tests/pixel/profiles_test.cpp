@@ -1,17 +1,15 @@
 #include "readback/pixel/profiles.h"
 
-#include <catch2/catch.hpp>
-
 #include <set>
 
 #include "readback/pixel/names.h"
 #include "readback/pixel/read.h"
 #include "readback/pixel/tables.h"
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 
 using namespace readback;
 using namespace readback::pixel;
-using Catch::Contains;
 using testing::errorOf;
 using testing::must;
 using enum Format;

@@ -1,9 +1,9 @@
-#include <catch2/catch.hpp>
 #include <rapidcheck.h>
 
 #include "examples.h"
 #include "src/pixel/packing/packer.h"
 #include "src/pixel/packing/reference.h"
+#include "tests/support/catch.h"
 
 namespace readback::testing {
 namespace {

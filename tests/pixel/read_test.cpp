@@ -1,8 +1,7 @@
-#include <catch2/catch.hpp>
-
 #include <climits>
 
 #include "examples.h"
+#include "tests/support/catch.h"
 
 namespace readback::testing {
 namespace {

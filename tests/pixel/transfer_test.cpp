@@ -1,10 +1,9 @@
-#include <catch2/catch.hpp>
-
 #include <cfloat>
 #include <numeric>
 
 #include "examples.h"
 #include "readback/pixel/settings.h"
+#include "tests/support/catch.h"
 
 // Answers worked out from GL 2.1, sections 3.6.3 to 3.6.5 and 4.3.2. The state is given as
 // settings, which tests their names and syntax too.
@@ -266,7 +265,6 @@ TEST_CASE("invalid transfer state is GL's error") {
   const auto refusal = [](const ReadRequest& request, InternalFormat buffer = RGBA8) {
     return errorOf(ReadPlan::create(layoutOf(buffer, {1, 1}), request)).message;
   };
-  using Catch::StartsWith;
   CHECK(refusal(with({"PIXEL_MAP_I_TO_R=0,0,1"})) ==
         "INVALID_VALUE: PIXEL_MAP_I_TO_R has 3 entries; use a power of two from 1 to 65536");
   CHECK(refusal(with({"CONVOLUTION_2D=2x1:RGB:1,1"})) ==

@@ -1,6 +1,5 @@
 #include "readback/sandbox/sandbox.h"
 
-#include <catch2/catch.hpp>
 #include <fcntl.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
@@ -14,12 +13,12 @@
 #include <set>
 #include <thread>
 
+#include "tests/support/catch.h"
 #include "tests/support/process.h"
 
 namespace readback::testing {
 namespace {
 
-using Catch::Contains;
 using Attempt = std::function<bool()>;
 
 enum Outcome : std::uint8_t { kWorked, kDenied, kNoLandlock, kNoSandbox };
@@ -102,7 +101,7 @@ TEST_CASE("a worker runs in the sandbox, with nothing of the server's") {
   CHECK(filters(worker) == filters(server.process().id()) + 1);
   CHECK_THAT(procFile(worker, "status"),
              Contains("NoNewPrivs:\t1") && Contains("CapEff:\t0000000000000000"));
-  CHECK_THAT(procFile(worker, "limits"), Catch::Matches("[^]*Max core file size +0 +0 [^]*"));
+  CHECK_THAT(procFile(worker, "limits"), Matches("[^]*Max core file size +0 +0 [^]*"));
   CHECK(procFile(worker, "oom_score_adj") == "1000\n");
 
   const char* reports = std::getenv("ASAN_REPORT_FILE");  // A sanitized worker opens it itself.

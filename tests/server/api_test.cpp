@@ -114,7 +114,7 @@ TEST_CASE_METHOD(Stock, "health and reflection answer") {
   const std::string listServices = "\x3A\x01*";
   CHECK_THAT(
       callRaw("/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo", listServices),
-      Catch::Contains(name));
+      Contains(name));
 }
 
 TEST_CASE_METHOD(Stock, "an asset is cached under its SHA-256, and only when it is whole") {

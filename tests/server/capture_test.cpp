@@ -17,7 +17,6 @@
 namespace readback::testing {
 namespace {
 
-using Catch::Contains;
 using Event = frame::RunStatus::Event;
 namespace command = frame::command;
 
@@ -119,7 +118,7 @@ struct Captured : Connected {
 TEST_CASE_METHOD(Captured, "the capture socket is its owner's alone, and goes with the server") {
   const std::filesystem::path path = must(client.info()).captureSocket;
   for (const auto& each : {path, path.parent_path()}) {
-    struct stat status {};
+    struct stat status{};
     REQUIRE(::stat(each.c_str(), &status) == 0);
     CHECK((status.st_mode & (S_IRWXG | S_IRWXO)) == 0);
   }

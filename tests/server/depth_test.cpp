@@ -20,7 +20,7 @@ DepthWords depthsOf(client::Surface& surface, std::optional<pixel::Rect> rect = 
 /// A server for each of two drivers. Zink draws through Vulkan, which has no 32-bit normalised
 /// depth.
 struct OnEachDriver {
-  OnEachDriver() { REQUIRE_THAT(must(client.info()).device.renderer, Catch::StartsWith(driver)); }
+  OnEachDriver() { REQUIRE_THAT(must(client.info()).device.renderer, StartsWith(driver)); }
 
   client::Surface open(pixel::Size size, InternalFormat format) const {
     return must(client.createSurface({.size = size, .depthStencil = format, .samples = samples}));

@@ -34,7 +34,7 @@ TEST_CASE_METHOD(Connected, "a surface has the warnings of its content and of it
       client::shaderContent("uniform vec4 tint; void main() { gl_FragColor = tint; }");
   client::Surface surface = must(client.createSurface({.size = pixel::Size{1, 1}}, &unset));
   REQUIRE(surface.info().warnings.size() == 1);
-  CHECK_THAT(surface.info().warnings[0], Catch::Contains("\"tint\""));
+  CHECK_THAT(surface.info().warnings[0], Contains("\"tint\""));
   CHECK(must(client.listSurfaces()).at(0).warnings == surface.info().warnings);
   must(surface.setContent(client::shaderContent("void main() { gl_FragColor = vec4(1); }")));
   CHECK(must(surface.warnings()).empty());
@@ -55,7 +55,7 @@ TEST_CASE_METHOD(Connected, "a surface has the warnings of its content and of it
   must(surface.draw({.draws = {draw, draw}}));
   const std::vector<std::string> warnings = must(surface.warnings());
   REQUIRE(warnings.size() == 1);
-  CHECK_THAT(warnings[0], Catch::Contains("\"dot\"") && Catch::Contains("\"z\""));
+  CHECK_THAT(warnings[0], Contains("\"dot\"") && Contains("\"z\""));
 }
 
 TEST_CASE_METHOD(Connected, "every field of a draw reaches the driver") {
@@ -108,9 +108,9 @@ TEST_CASE_METHOD(Connected, "every field of a draw reaches the driver") {
 
   CHECK(stencilAfter(draw) == Bytes{0x31, 0x31, 0x33, 0x33, 0x33, 0x31});
   CHECK_THAT(channel(pixel::Format::RED, ReadBuffer::COLOR_ATTACHMENT1),
-             Catch::Approx(Floats{4, 4, 3.4, 4, 4, 4}));
+             Approx(Floats{4, 4, 3.4, 4, 4, 4}));
   CHECK_THAT(channel(pixel::Format::ALPHA, ReadBuffer::COLOR_ATTACHMENT1),
-             Catch::Approx(Floats{4, 4, 0.2, 0, 0, 4}));
+             Approx(Floats{4, 4, 0.2, 0, 0, 4}));
   CHECK(channel(pixel::Format::RED, ReadBuffer::COLOR_ATTACHMENT0) == Floats(6, 4));
 
   Draw other = draw;

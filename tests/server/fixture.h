@@ -1,11 +1,10 @@
 #pragma once
 
-#include <catch2/catch.hpp>
-
 #include <cstdint>
 #include <vector>
 
 #include "readback/client/client.h"
+#include "tests/support/catch.h"
 #include "tests/support/process.h"
 #include "tests/support/results.h"
 

@@ -5,7 +5,6 @@
 
 using namespace readback;
 using namespace readback::testing;
-using Catch::Contains;
 
 namespace {
 

@@ -6,8 +6,6 @@
 namespace readback::testing {
 namespace {
 
-using Catch::Contains;
-
 template <class T>
 void checkRefusal(const Result<T>& result, ErrorCode code, const char* flag) {
   CHECK(errorOf(result).code == code);

@@ -11,7 +11,6 @@
 namespace readback::testing {
 namespace {
 
-using Catch::Contains;
 using Words = std::vector<std::string>;
 
 std::string refusal(Words flags, int status, const Words& environment = {}) {

@@ -6,7 +6,6 @@
 using namespace readback;
 using namespace readback::testing;
 using namespace std::chrono_literals;
-using Catch::Contains;
 using pixel::Format;
 using pixel::Rect;
 using pixel::Type;

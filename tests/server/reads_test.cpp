@@ -7,7 +7,6 @@
 
 using namespace readback;
 using namespace readback::testing;
-using Catch::Contains;
 using pixel::Format;
 using pixel::InternalFormat;
 using pixel::Rect;

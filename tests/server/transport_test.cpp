@@ -18,7 +18,6 @@
 namespace readback::testing {
 namespace {
 
-using Catch::Contains;
 using frame::Compression;
 using frame::Transport;
 using pixel::Format;

@@ -1,10 +1,9 @@
 #include "readback/service/surfaces/frame_pool.h"
 
-#include <catch2/catch.hpp>
-
 #include <future>
 #include <set>
 
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 
 namespace readback::testing {

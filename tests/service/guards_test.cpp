@@ -1,19 +1,17 @@
 // What stands between the server and a worker that lies or a machine that is small.
 
-#include <catch2/catch.hpp>
-
 #include <cmath>
 
 #include "readback/service/limits/budget.h"
 #include "readback/service/limits/memory.h"
 #include "src/service/workers/replies.h"
+#include "tests/support/catch.h"
 #include "tests/support/files.h"
 #include "tests/support/results.h"
 
 namespace readback::testing {
 namespace {
 
-using Catch::Contains;
 using frame::Reply;
 namespace command = frame::command;
 

@@ -1,12 +1,11 @@
 // What viewers see and steer, with a real worker and no protocol in between.
 
-#include <catch2/catch.hpp>
-
 #include <cstring>
 #include <future>
 
 #include "readback/service/service.h"
 #include "readback/service/viewers/input_device.h"
+#include "tests/support/catch.h"
 #include "tests/support/results.h"
 
 namespace readback::testing {

@@ -14,7 +14,6 @@ namespace readback::testing {
 namespace {
 
 using namespace std::literals;
-using Catch::Contains;
 
 /// Numbers of `width` bytes each, in network order.
 std::string numbers(int width, std::initializer_list<std::int64_t> values) {

@@ -61,8 +61,8 @@ std::vector<std::string> takeProgram(std::vector<std::string>& arguments) {
 bool isAssignment(std::string_view text) {
   const std::string_view name = text.substr(0, text.find('='));
   return !name.empty() && name.size() < text.size() &&
-         std::ranges::all_of(name,
-                             [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; });
+         std::ranges::all_of(
+             name, [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; });
 }
 
 /// Turns `--set A=1 B=2` into two flags, since a flag that took any number of values would take a

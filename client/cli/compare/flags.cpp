@@ -64,7 +64,7 @@ Result<> parseIgnore(CompareOptions& options, std::string_view text) {
   return {};
 }
 
-template <std::string CompareOptions::*kPath>
+template <std::string CompareOptions::* kPath>
 Result<> parsePath(CompareOptions& options, std::string_view text) {
   if (text.empty()) return fail(ErrorCode::BadInput, "the path is empty");
   options.*kPath = text;

@@ -15,7 +15,7 @@ constexpr std::size_t kMaxEntries = 1'000'000;
 
 class Walk {
  public:
-  Walk(fs::path root, bool Listing::Entry::*side, Listing& listing)
+  Walk(fs::path root, bool Listing::Entry::* side, Listing& listing)
       : root_(std::move(root)), side_(side), listing_(listing) {}
 
   Result<> visit(const fs::path& relative) {
@@ -58,7 +58,7 @@ class Walk {
   }
 
   fs::path root_;
-  bool Listing::Entry::*side_;
+  bool Listing::Entry::* side_;
   Listing& listing_;
   std::vector<fs::path> ancestors_;
   std::size_t seen_ = 0;

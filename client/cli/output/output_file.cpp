@@ -99,7 +99,7 @@ class WholeFile : public DirectFile {
       : DirectFile(Descriptor(), std::move(name)), target_(std::move(target)) {}
 
   Result<> create() {
-    struct stat old {};
+    struct stat old{};
     const bool replaces = ::stat(target_.c_str(), &old) == 0;
     RB_TRY(check(replaces ? ::access(target_.c_str(), W_OK) == 0 : errno == ENOENT));
 

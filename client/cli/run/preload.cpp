@@ -40,7 +40,7 @@ std::optional<Record> recordAt(std::ifstream& file, std::uint64_t offset) {
 
 /// What in a program's file keeps the dynamic loader from preloading. Empty if nothing does.
 std::string_view flawOf(const std::string& path) {
-  struct stat status {};
+  struct stat status{};
   ::stat(path.c_str(), &status);
   if (((status.st_mode & S_ISUID) != 0 && status.st_uid != ::getuid()) ||
       ((status.st_mode & S_ISGID) != 0 && status.st_gid != ::getgid()) ||

@@ -99,7 +99,7 @@ bool Daemon::wasMissing() const {
 }
 
 std::string Daemon::endOfLog(std::size_t bytes) const {
-  struct stat status {};
+  struct stat status{};
   ::fstat(errors_.get(), &status);
   std::string log(bytes, '\0');
   const off_t start = std::max<off_t>(status.st_size - std::ssize(log), 0);

@@ -45,12 +45,11 @@ constexpr std::array kForms{
                   [](Numbers n) -> ClientMessage {
                     return DisplayOptions{static_cast<std::size_t>(n[0]), n[1], n[2]};
                   }},
-    MessageSyntax{"measure",
-                  5,
-                  {kAny, kAny, kNatural, kNatural, Bounds{1, 1 << 16}},
-                  [](Numbers n) -> ClientMessage {
-                    return Measure{{n[0], n[1], n[2], n[3]}, n[4]};
-                  }},
+    MessageSyntax{
+        "measure",
+        5,
+        {kAny, kAny, kNatural, kNatural, Bounds{1, 1 << 16}},
+        [](Numbers n) -> ClientMessage { return Measure{{n[0], n[1], n[2], n[3]}, n[4]}; }},
     MessageSyntax{"pointer",
                   3,
                   {kAny, kAny, Bounds{0, 255}},

@@ -16,8 +16,8 @@ enum Feature : std::uint32_t {
   kOffsets = 1 << 4,          ///< Pack buffers and dstOffset.
   kAnyPair = 1 << 5,          ///< Without it, a buffer allows only the few pairs that ES gives it.
   kOverlappingRows = 1 << 6,  ///< Skipped pixels and the width may exceed the row length.
-  kOlderSigned = 1 << 7,  ///< Signed types take ((2^b − 1)c − 1) / 2, not (2^(b−1) − 1)c.
-  kSignedPairOnly = 1 << 8,  ///< A signed normalised buffer cannot be read as UNSIGNED_BYTE.
+  kOlderSigned = 1 << 7,      ///< Signed types take ((2^b − 1)c − 1) / 2, not (2^(b−1) − 1)c.
+  kSignedPairOnly = 1 << 8,   ///< A signed normalised buffer cannot be read as UNSIGNED_BYTE.
 };
 
 struct ProfileRules {

@@ -25,7 +25,7 @@ Result<std::string> privateSocketPath() {
   const bool usable = runtime != nullptr && ::access(runtime, W_OK) == 0;
   const std::string folder = fmt::format("{}/readback-{}", usable ? runtime : "/tmp", ::geteuid());
   ::mkdir(folder.c_str(), S_IRWXU);
-  struct stat status {};
+  struct stat status{};
   if (::lstat(folder.c_str(), &status) != 0) return systemFailure("create " + folder);
   if (!S_ISDIR(status.st_mode) || status.st_uid != ::geteuid() ||
       (status.st_mode & (S_IRWXG | S_IRWXO)) != 0) {

@@ -40,9 +40,8 @@ void PlaybackReader::fetch(std::optional<frame::FrameTime> time, std::int64_t sk
   surface_->fetch(
       time, plans_->planes,
       [fill = enqueue(), plans = plans_, skipped](const Result<frame::FramePtr>& result) {
-        fill(result.map([&](const frame::FramePtr& frame) {
-          return ReadyFrame{frame, plans, skipped};
-        }));
+        fill(result.map(
+            [&](const frame::FramePtr& frame) { return ReadyFrame{frame, plans, skipped}; }));
       });
 }
 
