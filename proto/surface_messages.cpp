@@ -21,6 +21,13 @@ FIELDS(frame::DeviceInfo, v1::Device) {
   FIELD(maxSamples, max_samples);
 }
 
+FIELDS(frame::ListedDevice, v1::ListedDevice) {
+  FIELD(index, index);
+  FIELD(name, name);
+  FIELD(renderer, renderer);
+  FIELD(leftOut, left_out);
+}
+
 // Without the layout and the content, which take more than copying.
 FIELDS(frame::SurfaceInfo, v1::Surface) {
   FIELD(name, name);
@@ -58,6 +65,14 @@ Result<frame::SurfaceSpec> fromProto(const v1::SurfaceSpec& message) {
 v1::Device toProto(const frame::DeviceInfo& device) { return write<v1::Device>(device); }
 
 frame::DeviceInfo fromProto(const v1::Device& message) { return *read<frame::DeviceInfo>(message); }
+
+v1::ListedDevice toProto(const frame::ListedDevice& device) {
+  return write<v1::ListedDevice>(device);
+}
+
+frame::ListedDevice fromProto(const v1::ListedDevice& message) {
+  return *read<frame::ListedDevice>(message);
+}
 
 v1::UploadTarget toProto(const frame::UploadTarget& target) {
   return write<v1::UploadTarget>(target);

@@ -44,6 +44,19 @@ void guardWithoutLandlock() {
             {{"reason", "the kernel or the container does not offer Landlock"}});
 }
 
+void logDevices(const service::Survey& survey) {
+  for (const frame::Driver& driver : survey.drivers) {
+    log::info(driver.device.software ? "rendering in software" : "rendering on a GPU",
+              {{"device", driver.device.name}, {"renderer", driver.device.renderer}});
+  }
+  for (const frame::ListedDevice& device : survey.devices) {
+    if (!device.leftOut.empty() && device.leftOut != frame::kNotChosen)
+      log::warn("device left out", {{"device", device.name}, {"reason", device.leftOut}});
+  }
+  for (const std::string& warning : survey.warnings)
+    log::warn("check the devices", {{"reason", warning}});
+}
+
 /// Another SIGTERM, or SIGINT, cuts it short.
 void drain(service::Service& service, const Signals& signals, service::Seconds timeout) {
   constexpr std::chrono::milliseconds kInterval{20};
@@ -77,11 +90,9 @@ Result<> serve(Options options) {
   if (!options.vnc.address.empty())
     vnc = RB_TRY(vnc::Listener::start(*service, options.vnc, options.access));
 
-  for (const frame::Driver& driver : service->drivers()) {
-    log::info(driver.device.software ? "rendering in software" : "rendering on a GPU",
-              {{"device", driver.device.name}, {"renderer", driver.device.renderer}});
-  }
-  if (options.service.sandbox && !service->drivers().front().confined) guardWithoutLandlock();
+  logDevices(service->survey());
+  if (options.service.sandbox && !service->survey().drivers.front().confined)
+    guardWithoutLandlock();
   // Scripts wait for these lines, and learn from them which port was picked.
   for (const std::string& address : listener->addresses()) fmt::print("listening on {}\n", address);
   const char* scheme = policy->certificates() ? "https" : "http";

@@ -7,7 +7,7 @@
 #include <ranges>
 
 #include "configuration.h"
-#include "readback/service/limits/memory.h"
+#include "readback/base/machine.h"
 
 namespace readback::server {
 namespace {
@@ -154,8 +154,9 @@ void addAccess(Group add, access::Settings& settings) {
 
 void addRendering(Group add, service::Settings& settings) {
   add.list("--device", "DEVICE", settings.devices,
-           "EGL device, by index or render node, or surfaceless; by default every GPU, else "
-           "surfaceless");
+           "EGL device as `readback doctor` lists it, or software; by default the first GPU and "
+           "those like it")
+      ->delimiter(',');
   add.flag("--require-gpu", settings.requireGpu, "Refuses to render in software");
   add.count("--workers", settings.spareWorkers, 0, 256, "Workers kept ready for new surfaces");
   add.count("--ring-depth", settings.ringDepth, 1, 8,
@@ -281,7 +282,7 @@ std::variant<Options, int> parseOptions(int argc, char** argv) {
   service::Settings& settings = options.service;
   settings.workerProgram =
       std::filesystem::read_symlink("/proc/self/exe").replace_filename("readback-worker");
-  settings.machineMemory = service::availableMemory();
+  settings.machineMemory = availableMemory();
   // The rest is for the drivers' own memory and the streams' buffers.
   settings.maxMemory = settings.machineMemory / 4 * 3;
 

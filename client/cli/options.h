@@ -98,6 +98,10 @@ struct Options {
   std::string http;
   /// Lets that be an address that other machines can reach.
   bool insecure = false;
+  /// A private server's --transfer; empty for its own choice.
+  std::string transfer;
+  /// Makes `doctor` compare the driver's pixels too.
+  bool check = false;
 };
 
 }  // namespace readback::cli

@@ -31,11 +31,16 @@ Result<Client> Client::connect(const std::string& address, ClientOptions options
 
 Result<ServerInfo> Client::info() const {
   const auto response = RB_TRY(connection_->call(&Stub::GetServerInfo, v1::GetServerInfoRequest()));
-  return ServerInfo{response.version(),      proto::fromProto(response.device()),
-                    response.simd_target(),  response.transfer(),
-                    response.ring_depth(),   response.capture_socket(),
-                    response.http_address(), response.encoding_seconds(),
-                    response.link_socket()};
+  ServerInfo info{response.version(),      proto::fromProto(response.device()),
+                  response.simd_target(),  response.transfer(),
+                  response.ring_depth(),   response.capture_socket(),
+                  response.http_address(), response.encoding_seconds(),
+                  response.link_socket()};
+  for (const auto& device : response.devices()) info.devices.push_back(proto::fromProto(device));
+  info.warnings.assign(response.warnings().begin(), response.warnings().end());
+  info.sandbox = response.sandbox();
+  info.cores = response.cores();
+  return info;
 }
 
 Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Content* content,

@@ -46,7 +46,8 @@ class Api final : public Base, Dispatcher {
 
   Unary* GetServerInfo(Context* context, const v1::GetServerInfoRequest*,
                        v1::GetServerInfoResponse* response) override {
-    const frame::Driver& driver = service_.drivers().front();
+    const service::Survey& survey = service_.survey();
+    const frame::Driver& driver = survey.drivers.front();
     response->set_version(READBACK_VERSION);
     *response->mutable_device() = toProto(driver.device);
     response->set_simd_target(pixel::simdTarget());
@@ -57,6 +58,11 @@ class Api final : public Base, Dispatcher {
     response->set_http_address(asUtf8(service_.settings().httpAddress));
     response->set_link_socket(sending_->linkSocket);
     response->set_encoding_seconds(sending_->cache.spent().count());
+    for (const auto& device : survey.devices) *response->add_devices() = toProto(device);
+    for (const std::string& warning : survey.warnings) response->add_warnings(asUtf8(warning));
+    const char* sandbox = driver.confined ? "on" : "without Landlock";
+    response->set_sandbox(service_.settings().sandbox ? sandbox : "off");
+    response->set_cores(static_cast<std::int32_t>(service::coreCount()));
     return finished(context);
   }
 

@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "readback/base/files.h"
 #include "readback/output/json.h"
 #include "readback/service/readers/chunker.h"
 
@@ -142,9 +143,8 @@ class FileSpool final : public Spool {
   }
 
   Result<> open() {
-    std::error_code missing;
-    std::string path = std::filesystem::temp_directory_path(missing) / "readback-XXXXXX";
-    if (!missing) file_ = Descriptor(::mkostemp(path.data(), O_CLOEXEC));
+    std::string path = temporaryFolder() / "readback-XXXXXX";
+    file_ = Descriptor(::mkostemp(path.data(), O_CLOEXEC));
     if (!file_) return systemFailure("create a file in the server's $TMPDIR");
     ::unlink(path.c_str());
     return {};

@@ -42,6 +42,16 @@ Result<std::vector<std::byte>> readAll(const Descriptor& file, std::uint64_t lim
   return bytes;
 }
 
+/// Those that can be written to, best first. A container with a read-only root may have only the
+/// last.
+std::vector<std::filesystem::path> temporaryFolders() {
+  std::error_code error;
+  std::vector<std::filesystem::path> folders{std::filesystem::temp_directory_path(error), "/tmp",
+                                             "/dev/shm"};
+  std::erase_if(folders, [](const auto& folder) { return ::access(folder.c_str(), W_OK) != 0; });
+  return folders;
+}
+
 }  // namespace
 
 Failure fileError(std::string_view verb, std::string_view name, int cause) {
@@ -86,9 +96,8 @@ Result<std::vector<std::byte>> readInput(const std::string& path, std::uint64_t 
 }
 
 std::filesystem::path temporaryFolder() {
-  std::error_code error;
-  std::filesystem::path folder = std::filesystem::temp_directory_path(error);
-  return error ? "/tmp" : folder;
+  const std::vector<std::filesystem::path> folders = temporaryFolders();
+  return folders.empty() ? "/tmp" : folders.front();
 }
 
 std::optional<std::filesystem::path> installedFile(std::string_view name) {
@@ -104,7 +113,7 @@ Result<PrivateFolder> PrivateFolder::create() {
   const auto plain = [](unsigned char c) {
     return std::isalnum(c) != 0 || std::strchr("/._-", c) != nullptr;
   };
-  for (const std::filesystem::path& parent : {temporaryFolder(), std::filesystem::path("/tmp")}) {
+  for (const std::filesystem::path& parent : temporaryFolders()) {
     std::error_code error;
     std::string path = std::filesystem::absolute(parent / "readback-XXXXXX", error);
     if (path.size() <= kMaxPathBytes && std::ranges::all_of(path, plain) &&

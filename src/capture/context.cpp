@@ -76,7 +76,7 @@ void Context::createRing() {
   // A software renderer has nothing to overlap, and a buffer would only add a copy. Pinning is
   // left out: the server drops memory at times when this context cannot let go of it.
   using Names = gpu::PboRing::Names;
-  overlaps_ = !device.software || std::getenv(kOverlapVariable) != nullptr;
+  overlaps_ = !gpu::drawsAtOnce(device.renderer) || std::getenv(kOverlapVariable) != nullptr;
   const Names names = features_->core ? Names::Generated : Names::OutOfTheWay;
   ring_.emplace(kRingDepth, frame::TransferMode::Persistent, overlaps_ ? names : Names::None);
   driver_.transfer = ring_->mode();

@@ -2,72 +2,37 @@
 
 #include <epoxy/egl.h>
 #include <epoxy/gl.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 
+#include "devices.h"
 #include "diagnosis.h"
 
 namespace readback::gpu {
 namespace {
 
-/// EGL_DRM_RENDER_NODE_FILE_EXT, which libepoxy 1.5 lacks.
-constexpr EGLint kDrmRenderNodeFile = 0x3377;
+using frame::kNotChosen;
 
-/// One way to reach a driver without a window system.
-struct Platform {
-  std::string name;
-  EGLenum kind = EGL_PLATFORM_SURFACELESS_MESA;
-  void* device = nullptr;
-  std::string index;
-  bool software = false;
-};
-
-bool lists(const char* extensions, std::string_view name) {
-  return extensions != nullptr &&
-         fmt::format(" {} ", extensions).find(fmt::format(" {} ", name)) != std::string::npos;
-}
-
-bool clientHas(std::string_view extension) {
-  return lists(eglQueryString(EGL_NO_DISPLAY, EGL_EXTENSIONS), extension);
-}
-
-std::vector<Platform> listDevices() {
-  if (!clientHas("EGL_EXT_platform_device")) return {};
-  std::array<EGLDeviceEXT, 64> handles{};
-  EGLint count = 0;
-  eglQueryDevicesEXT(handles.size(), handles.data(), &count);
-
-  std::vector<Platform> devices;
-  for (EGLint i = 0; i < count; ++i) {
-    const char* extensions = eglQueryDeviceStringEXT(handles[i], EGL_EXTENSIONS);
-    const char* node = lists(extensions, "EGL_EXT_device_drm_render_node")
-                           ? eglQueryDeviceStringEXT(handles[i], kDrmRenderNodeFile)
-                           : nullptr;
-    devices.push_back({.name = node != nullptr ? node : fmt::format("device {}", i),
-                       .kind = EGL_PLATFORM_DEVICE_EXT,
-                       .device = handles[i],
-                       .index = std::to_string(i),
-                       .software = lists(extensions, "EGL_MESA_device_software")});
+/// Those of `all` to try, in order. Two drivers can list one render node.
+Result<std::vector<Device*>> candidates(std::vector<Device>& all, const std::string& chosen) {
+  std::vector<Device*> found;
+  std::vector<std::string> known;
+  for (Device& device : all) {
+    const bool software = device.kind == Device::Kind::Software;
+    if (chosen.empty() || chosen == device.listed.index || chosen == device.listed.name ||
+        (software && chosen == "software")) {
+      found.push_back(&device);
+    }
+    known.push_back(software ? "software" : device.listed.index);
   }
-  return devices;
-}
-
-/// The platforms to try, in order.
-Result<std::vector<Platform>> candidates(const std::string& chosen) {
-  std::vector<Platform> all = listDevices();
-  const auto firstSoftware =
-      std::stable_partition(all.begin(), all.end(), [](const Platform& p) { return !p.software; });
-  if (clientHas("EGL_MESA_platform_surfaceless")) all.insert(firstSoftware, {"surfaceless"});
-  if (chosen.empty() || all.empty()) return all;
-
-  std::string known;
-  for (const Platform& platform : all) {
-    if (chosen == platform.name || chosen == platform.index) return std::vector{platform};
-    known +=
-        (known.empty() ? "" : ", ") + (platform.index.empty() ? platform.name : platform.index);
-  }
-  return fail(ErrorCode::BadInput, "there is no EGL device {:?}; choose one of: {}", chosen, known);
+  if (!found.empty() || all.empty()) return found;
+  return fail(ErrorCode::BadInput,
+              "there is no EGL device {:?}; choose one of {}, which 'readback doctor' describes",
+              chosen, fmt::join(known, ", "));
 }
 
 EGLContext createContext(EGLDisplay display, Api api) {
@@ -111,51 +76,139 @@ frame::DeviceInfo describeCurrent(std::string name) {
   return device;
 }
 
+/// What is wrong with a device that has refused a context.
+std::string describeRefusal(EGLDisplay display, Api api, std::string& renderer) {
+  if (api == Api::Es) return "it has no OpenGL ES 3";
+  // A driver gives its newest version of a profile, and its core profile is often the newer.
+  const std::array<EGLint, 5> core{EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 2,
+                                   EGL_NONE};
+  EGLContext context = eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, core.data());
+  if (context == EGL_NO_CONTEXT)
+    context = eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, nullptr);
+  std::string reason = "it has no desktop OpenGL";
+  if (context == EGL_NO_CONTEXT) return reason;
+  if (eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context)) {
+    renderer = reinterpret_cast<const char*>(glGetString(GL_RENDERER));
+    const int version = epoxy_gl_version();
+    reason = fmt::format("it has only OpenGL {}.{}, and 4.5 is needed", version / 10, version % 10);
+    eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
+  }
+  eglDestroyContext(display, context);
+  return reason;
+}
+
+/// Why no GPU is used, and the fix. Empty if there is no sign of one.
+std::string obstacleAmong(const std::vector<Device>& devices) {
+  // One that has told its name has the most to say.
+  const Device* failed = nullptr;
+  for (const Device& device : devices) {
+    const frame::ListedDevice& listed = device.listed;
+    if (device.kind != Device::Kind::Gpu || listed.leftOut == kNotChosen) continue;
+    if (isSoftware(listed.renderer)) continue;
+    if (failed == nullptr || failed->listed.renderer.empty()) failed = &device;
+  }
+  if (failed == nullptr || failed->listed.renderer.empty()) {
+    if (auto obstacle = gpuObstacle()) return *obstacle;
+  }
+  if (failed == nullptr) return {};
+  const frame::ListedDevice& gpu = failed->listed;
+  return fmt::format("{} is of no use: {}; install a newer driver for it",
+                     gpu.renderer.empty() ? gpu.name : gpu.renderer, gpu.leftOut);
+}
+
+/// The GPUs after `used` that have not been tried. A GPU that two drivers list counts once.
+std::vector<std::string> untriedGpus(std::vector<Device>& devices, const Device& used) {
+  std::vector<const Device*> taken{&used};
+  std::vector<std::string> indices;
+  for (Device& device : devices) {
+    if (device.kind != Device::Kind::Gpu || device.listed.leftOut != kNotChosen) continue;
+    const auto twin =
+        std::ranges::find_if(taken, [&](const Device* each) { return each->isSameGpuAs(device); });
+    if (twin != taken.end()) {
+      device.listed.leftOut = fmt::format("it is the same GPU as {}", (*twin)->listed.index);
+    } else {
+      taken.push_back(&device);
+      indices.push_back(device.listed.index);
+    }
+  }
+  return indices;
+}
+
 }  // namespace
+
+std::unique_ptr<Context> Context::open(Device& device, Api api) {
+  frame::ListedDevice& listed = device.listed;
+  EGLDisplay display = device.display();
+  if (display == EGL_NO_DISPLAY || !eglInitialize(display, nullptr, nullptr)) {
+    listed.leftOut = fmt::format("its driver does not start (EGL error {:#x})", eglGetError());
+    return nullptr;
+  }
+  EGLContext context = createContext(display, api);
+  if (context == EGL_NO_CONTEXT) {
+    listed.leftOut = describeRefusal(display, api, listed.renderer);
+    return nullptr;
+  }
+  std::unique_ptr<Context> made(new Context(display, context));
+  if (!eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context)) {
+    listed.leftOut = "its driver cannot draw without a window";
+    return nullptr;
+  }
+  // Dithering would make the stored values depend on the driver.
+  glDisable(GL_DITHER);
+  made->device_ = describeCurrent(listed.name);
+  listed.renderer = made->device_.renderer;
+  listed.leftOut.clear();
+  return made;
+}
 
 Result<std::unique_ptr<Context>> Context::create(const ContextOptions& options) {
   if (const auto missing = missingLibrary()) return fail(ErrorCode::Unavailable, "{}", *missing);
+  std::vector<Device> devices = listDevices();
+  for (Device& device : devices) device.listed.leftOut = kNotChosen;
 
+  const bool automatic = options.device.empty();
   std::string software;
-  for (const Platform& platform : RB_TRY(candidates(options.device))) {
-    EGLDisplay display = eglGetPlatformDisplayEXT(platform.kind, platform.device, nullptr);
-    if (display == EGL_NO_DISPLAY || !eglInitialize(display, nullptr, nullptr)) continue;
-    EGLContext context = createContext(display, options.api);
-    if (context == EGL_NO_CONTEXT) continue;
-    if (!eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context)) {
-      eglDestroyContext(display, context);
+  const std::vector<Device*> tried = RB_TRY(candidates(devices, options.device));
+  for (Device* device : tried) {
+    std::unique_ptr<Context> made = open(*device, options.api);
+    if (!made) continue;
+    // Mesa lists every render node as a GPU, also one for which it falls back to software.
+    const bool posesAsGpu = automatic && device->kind == Device::Kind::Gpu;
+    if (made->device_.software && (options.requireGpu || posesAsGpu)) {
+      software = made->device_.renderer;
+      device->listed.leftOut = "it draws in software";
       continue;
     }
-    // Dithering would make the stored values depend on the driver.
-    glDisable(GL_DITHER);
-    std::unique_ptr<Context> made(new Context(display, context, describeCurrent(platform.name)));
-    if (!options.requireGpu || !made->device().software) return made;
-    software = made->device().renderer;
+    frame::DeviceChoice& choice = made->choice_;
+    choice.index = device->listed.index;
+    const bool wantsSoftware = options.device == "software" || options.device == "surfaceless" ||
+                               std::getenv("LIBGL_ALWAYS_SOFTWARE") != nullptr;
+    if (made->device_.software && !wantsSoftware) {
+      choice.obstacle = obstacleAmong(devices);
+      choice.missesGpu = !choice.obstacle.empty() || hasNvidiaDriver();
+    }
+    if (automatic) made->otherGpus_ = untriedGpus(devices, *device);
+    for (const Device& each : devices) choice.devices.push_back(each.listed);
+    return made;
   }
-  if (!software.empty()) {
+
+  const std::string obstacle = obstacleAmong(devices);
+  if (options.requireGpu && !software.empty()) {
     return fail(ErrorCode::Unavailable,
                 "--require-gpu is set, but EGL offers only {}, which is software; {}", software,
-                adviseOnGpu());
+                obstacle.empty() ? "give the container a GPU (docker run --device /dev/dri, or "
+                                   "--gpus all), or install the GPU's driver"
+                                 : obstacle);
   }
   return fail(ErrorCode::Unavailable, "EGL gives no headless {} context: {}",
-              options.api == Api::Es ? "OpenGL ES 3" : "OpenGL 4.5", adviseOnEgl());
+              options.api == Api::Es ? "OpenGL ES 3" : "OpenGL 4.5",
+              obstacle.empty() ? adviseOnEgl() : obstacle);
 }
-
-Context::Context(void* display, void* context, frame::DeviceInfo device)
-    : display_(display), context_(context), device_(std::move(device)) {}
 
 // The display is not terminated: EGL shares it with any other context of the process.
 Context::~Context() {
   eglMakeCurrent(display_, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
   eglDestroyContext(display_, context_);
-}
-
-std::vector<std::string> listGpus() {
-  std::vector<std::string> names;
-  for (const Platform& device : listDevices()) {
-    if (!device.software) names.push_back(device.name);
-  }
-  return names;
 }
 
 Result<> checkReset() {

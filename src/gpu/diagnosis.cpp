@@ -6,36 +6,88 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <sstream>
+#include <vector>
+
+#include "readback/base/files.h"
 
 namespace readback::gpu {
 namespace {
 
+constexpr const char* kNvidiaDriver = "libEGL_nvidia.so.0";
+
 /// The library stays loaded: it is needed next.
 bool canLoad(const char* library) { return ::dlopen(library, RTLD_LAZY | RTLD_LOCAL) != nullptr; }
 
-std::optional<std::string> firstMatch(const char* pattern) {
+std::vector<std::string> matchesOf(const std::string& pattern) {
   glob_t matches{};
-  std::optional<std::string> first;
-  if (::glob(pattern, 0, nullptr, &matches) == 0) first = matches.gl_pathv[0];
+  ::glob(pattern.c_str(), 0, nullptr, &matches);
+  std::vector<std::string> paths(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
   ::globfree(&matches);
-  return first;
+  return paths;
 }
 
-/// Why a GPU that is there cannot be used.
-std::optional<std::string> gpuObstacle() {
-  if (firstMatch("/dev/nvidiactl") && !canLoad("libEGL_nvidia.so.0")) {
-    return "NVIDIA's EGL library is missing; start the container with "
-           "NVIDIA_DRIVER_CAPABILITIES=graphics,utility, or install the package libegl-nvidia0";
+bool exists(const std::string& pattern) { return !matchesOf(pattern).empty(); }
+
+/// The folders in which libglvnd looks for the vendor files that name EGL's drivers.
+std::vector<std::string> vendorFolders() {
+  const char* list = std::getenv("__EGL_VENDOR_LIBRARY_DIRS");
+  std::istringstream text(
+      list != nullptr ? list : "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d");
+  std::vector<std::string> folders;
+  for (std::string folder; std::getline(text, folder, ':');) folders.push_back(folder);
+  return folders;
+}
+
+bool isRegistered(std::string_view library) {
+  for (const std::string& folder : vendorFolders()) {
+    for (const std::string& path : matchesOf(folder + "/*.json")) {
+      const auto text = readTextFile(path, std::size_t{1} << 20, path);
+      if (text && text->find(library) != std::string::npos) return true;
+    }
   }
-  if (const auto node = firstMatch("/dev/dri/renderD*");
-      node && ::access(node->c_str(), R_OK | W_OK) != 0) {
-    return fmt::format("{} cannot be opened; join the group render (docker run --group-add)",
-                       *node);
+  return false;
+}
+
+std::optional<std::string> nvidiaObstacle() {
+  // The user has named the only drivers to load.
+  if (std::getenv("__EGL_VENDOR_LIBRARY_FILENAMES") != nullptr) return std::nullopt;
+  const bool hasGpu = exists("/dev/nvidiactl") || exists("/proc/driver/nvidia/gpus/*");
+  if (!hasNvidiaDriver()) {
+    const std::string reason = ::dlerror();
+    // A container that was given no GPU sees /proc's list too.
+    if (!exists("/dev/nvidiactl")) return std::nullopt;
+    return fmt::format(
+        "NVIDIA's EGL library is missing ({}); start the container with "
+        "NVIDIA_DRIVER_CAPABILITIES=graphics,compute,utility, or install libegl-nvidia0 (on "
+        "Ubuntu, "
+        "libnvidia-gl)",
+        reason.substr(0, reason.find(':')));
   }
-  return std::nullopt;
+  if (!isRegistered("libEGL_nvidia")) {
+    const std::vector<std::string> folders = vendorFolders();
+    return fmt::format(
+        R"(NVIDIA's EGL vendor file is missing; create {}/10_nvidia.json with the text )"
+        R"({{"file_format_version":"1.0.0","ICD":{{"library_path":"{}"}}}})",
+        folders.empty() ? "" : folders.back(), kNvidiaDriver);
+  }
+  if (!hasGpu) return std::nullopt;
+  return "NVIDIA's driver offers no GPU; run nvidia-smi, which creates its device nodes or says "
+         "what is wrong";
 }
 
 }  // namespace
+
+bool hasNvidiaDriver() { return canLoad(kNvidiaDriver); }
+
+std::optional<std::string> gpuObstacle() {
+  if (auto obstacle = nvidiaObstacle()) return obstacle;
+  for (const std::string& node : matchesOf("/dev/dri/renderD*")) {
+    if (::access(node.c_str(), R_OK | W_OK) == 0) continue;
+    return fmt::format("{} cannot be opened; join the group render (docker run --group-add)", node);
+  }
+  return std::nullopt;
+}
 
 std::optional<std::string> missingLibrary() {
   if (!canLoad("libEGL.so.1")) {
@@ -45,12 +97,6 @@ std::optional<std::string> missingLibrary() {
     return "libOpenGL.so.0 is missing; install the package libopengl0";
   }
   return std::nullopt;
-}
-
-std::string adviseOnGpu() {
-  return gpuObstacle().value_or(
-      "give the container a GPU (docker run --device /dev/dri, or --gpus all), or install the "
-      "GPU's driver");
 }
 
 std::string adviseOnEgl() {
@@ -67,11 +113,10 @@ std::string adviseOnEgl() {
       return fmt::format("{} is set; unset it to use the drivers of libgl1-mesa-dri", name);
     }
   }
-  if (const auto obstacle = gpuObstacle()) return *obstacle;
-  if (!firstMatch("/usr/share/glvnd/egl_vendor.d/*.json")) {
+  if (!isRegistered("library_path")) {
     return "no EGL driver is registered; install the package libegl-mesa0";
   }
-  if (!firstMatch("/usr/lib*/dri/swrast_dri.so") && !firstMatch("/usr/lib/*/dri/swrast_dri.so")) {
+  if (!exists("/usr/lib*/dri/swrast_dri.so") && !exists("/usr/lib/*/dri/swrast_dri.so")) {
     return "Mesa has no software renderer; install the package libgl1-mesa-dri";
   }
   return "give the container a GPU (docker run --device /dev/dri, or --gpus all), or set "

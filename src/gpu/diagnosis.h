@@ -3,15 +3,20 @@
 #include <optional>
 #include <string>
 
+// Looks at this machine for why a driver does not start. Each answer names the cause and the fix.
+
 namespace readback::gpu {
 
 /// If a library that libepoxy would abort without is missing, which package has it.
 std::optional<std::string> missingLibrary();
 
-/// Looks at this machine for the likeliest reason that EGL gives no context, and says what to do.
-std::string adviseOnEgl();
+/// Whether NVIDIA's EGL driver is installed. It lists no device until its device nodes exist.
+bool hasNvidiaDriver();
 
-/// The same if it gives only a software renderer.
-std::string adviseOnGpu();
+/// Why a GPU that is there is out of EGL's reach, if there is a sign of one.
+std::optional<std::string> gpuObstacle();
+
+/// The likeliest reason that EGL gives no context at all.
+std::string adviseOnEgl();
 
 }  // namespace readback::gpu

@@ -35,16 +35,20 @@ constexpr Access kOwn = kUse | kTruncate | LANDLOCK_ACCESS_FS_MAKE_DIR |
 // Patterns. /proc is safe: Landlock keeps other processes' memory, environment and descriptors out
 // of reach whatever the rules say.
 constexpr const char* kReadable[] = {
-    "/lib*",       "/usr/lib*",   "/usr/share", "/usr/local/lib*", "/usr/local/share",
-    "/opt/amd*",   "/sys",        "/proc",      "/proc/self/exe",  "/usr/local/nvidia",
-    "/etc/ld.so*", "/etc/glvnd",  "/etc/egl",   "/etc/vulkan",     "/etc/nvidia",
-    "/etc/drirc",  "/dev/urandom"};
-constexpr const char* kDevices[] = {"/dev/dri", "/dev/nvidia*", "/dev/dxg", "/dev/null",
-                                    "/dev/zero"};
+    "/lib*",       "/usr/lib*",    "/usr/share", "/usr/local/lib*", "/usr/local/share",
+    "/opt/amd*",   "/sys",         "/proc",      "/proc/self/exe",  "/usr/local/nvidia",
+    "/etc/ld.so*", "/etc/glvnd",   "/etc/egl",   "/etc/vulkan",     "/etc/nvidia",
+    "/etc/drirc",  "/dev/urandom", "/nix/store"};
+constexpr const char* kDevices[] = {"/dev/dri",   "/dev/nvidia*", "/dev/nvgpu", "/dev/nvhost*",
+                                    "/dev/nvmap", "/dev/dxg",     "/dev/null",  "/dev/zero"};
 /// Lists of paths that lead to drivers elsewhere.
-constexpr const char* kDriverVariables[] = {"LD_LIBRARY_PATH", "LIBGL_DRIVERS_PATH",
-                                            "__EGL_VENDOR_LIBRARY_DIRS",
-                                            "__EGL_VENDOR_LIBRARY_FILENAMES"};
+constexpr const char* kDriverVariables[] = {
+    "LD_LIBRARY_PATH",           "LIBGL_DRIVERS_PATH",
+    "__EGL_VENDOR_LIBRARY_DIRS", "__EGL_VENDOR_LIBRARY_FILENAMES",
+    "VK_DRIVER_FILES",           "VK_ICD_FILENAMES"};
+/// What drivers that have a prefix of their own keep beside its lib folder.
+constexpr const char* kDataOfPrefix[] = {"/../share/drirc.d", "/../share/glvnd", "/../share/libdrm",
+                                         "/../share/vulkan"};
 
 class Rules {
  public:
@@ -105,7 +109,11 @@ void allowShaderCache(Rules& rules) {
 
 }  // namespace
 
-Result<bool> confineFiles() {
+Result<bool> confineFiles(const std::string& scratch) {
+  // A Mesa that was built without memfd_create crashes unless it can create a file in the first.
+  for (const char* name : {"XDG_RUNTIME_DIR", "TMPDIR"}) {
+    if (!scratch.empty()) ::setenv(name, scratch.c_str(), 1);
+  }
   const long version =
       ::syscall(SYS_landlock_create_ruleset, nullptr, 0, LANDLOCK_CREATE_RULESET_VERSION);
   if (version < 1) return false;
@@ -116,8 +124,12 @@ Result<bool> confineFiles() {
   for (const char* name : kDriverVariables) {
     const char* list = std::getenv(name);
     std::istringstream paths(list != nullptr ? list : "");
-    for (std::string path; std::getline(paths, path, ':');) rules.allow(path.c_str(), kRead);
+    for (std::string path; std::getline(paths, path, ':');) {
+      rules.allow(path.c_str(), kRead);
+      for (const char* data : kDataOfPrefix) rules.allow((path + data).c_str(), kRead);
+    }
   }
+  rules.allow(scratch.c_str(), kOwn);
   allowShaderCache(rules);
   if (!rules.enforce()) return systemFailure("confine the worker to the drivers' files");
   return true;

@@ -1,7 +1,6 @@
 #include "readback/service/service.h"
 
 #include <algorithm>
-#include <future>
 
 #include "capture/program_surface.h"
 #include "readback/base/text.h"
@@ -50,12 +49,7 @@ Service::Service(Settings settings)
 
 Result<std::unique_ptr<Service>> Service::start(Settings settings) {
   std::unique_ptr<Service> service(new Service(std::move(settings)));
-  const auto drivers = std::make_shared<std::promise<Result<WorkerPool::Drivers>>>();
-  auto started = drivers->get_future();
-  service->post([&workers = service->workers_, drivers] {
-    workers.start([drivers](auto result) { drivers->set_value(std::move(result)); });
-  });
-  service->drivers_ = RB_TRY(started.get());
+  service->survey_ = RB_TRY(service->workers_.start());
   if (service->settings_.surfaceIdleTimeout > Seconds(0))
     service->post([self = service.get()] { self->closeIdleSurfaces(); });
 
@@ -143,8 +137,9 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
                                     const std::function<void(const Error&)>& ended) {
   std::string key = RB_TRY(claimName(name));
   const auto worker = RB_TRY(workers_.take());
-  const auto surface =
-      std::make_shared<WorkerSurface>(frame::SurfaceInfo{key, name.has_value()}, context(), worker);
+  const auto surface = std::make_shared<WorkerSurface>(
+      frame::SurfaceInfo{.name = key, .named = name.has_value(), .warnings = survey_.warnings},
+      context(), worker);
   surfaces_[key] = surface;
 
   surface->open(spec, content, [=, this](Result<> result) {

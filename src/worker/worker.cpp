@@ -31,7 +31,7 @@ Result<> Worker::serve() {
     // While a command waits, an unfinished transfer does not hold it up: the GPU draws frame N+1
     // as frame N drains. A software renderer has nothing to overlap, and finishes at once.
     while (!transferring_.empty() &&
-           (context_->device().software || ring_->ready() || !commandWaiting())) {
+           (gpu::drawsAtOnce(context_->device().renderer) || ring_->ready() || !commandWaiting())) {
       RB_TRY(finishTransfer());
     }
     frame::Packet packet = *RB_TRY(frame::receivePacket(socket_.get()));
@@ -94,14 +94,15 @@ Result<> Worker::run(const command::Start& start) {
   bool confined = false;
   if (sandboxed_) {
     RB_TRY(sandbox::dropPrivileges());
-    confined = RB_TRY(sandbox::confineFiles());
+    confined = RB_TRY(sandbox::confineFiles(start.scratch));
   }
   auto context =
       RB_TRY(gpu::Context::create({.device = start.device, .requireGpu = start.requireGpu}));
   if (sandboxed_) RB_TRY(sandbox::filterSystemCalls());
   context_ = std::move(context);
   ring_.emplace(start.ringDepth, start.transfer);
-  reply_.driver = {context_->device(), ring_->mode(), gpu::listGpus(), confined};
+  reply_.driver = {context_->device(), ring_->mode(), context_->otherGpus(), confined,
+                   context_->choice()};
   return {};
 }
 
@@ -138,7 +139,7 @@ Result<> Worker::run(const frame::Clear& clear) { return canvas_->clear(clear); 
 Result<> Worker::show(std::optional<frame::FrameTime> time) {
   const auto start = Clock::now();
   if (!RB_TRY(canvas_->show(time))) return {};
-  context_->device().software ? glFinish() : glFlush();
+  gpu::drawsAtOnce(context_->device().renderer) ? glFinish() : glFlush();
   reply_.renderSeconds = secondsSince(start);
   return {};
 }

@@ -108,9 +108,9 @@ TEST_CASE_METHOD(Connected, "every field of a draw reaches the driver") {
 
   CHECK(stencilAfter(draw) == Bytes{0x31, 0x31, 0x33, 0x33, 0x33, 0x31});
   CHECK_THAT(channel(pixel::Format::RED, ReadBuffer::COLOR_ATTACHMENT1),
-             Approx(Floats{4, 4, 3.4, 4, 4, 4}));
+             Catch::Matchers::Approx(Floats{4, 4, 3.4, 4, 4, 4}));
   CHECK_THAT(channel(pixel::Format::ALPHA, ReadBuffer::COLOR_ATTACHMENT1),
-             Approx(Floats{4, 4, 0.2, 0, 0, 4}));
+             Catch::Matchers::Approx(Floats{4, 4, 0.2, 0, 0, 4}));
   CHECK(channel(pixel::Format::RED, ReadBuffer::COLOR_ATTACHMENT0) == Floats(6, 4));
 
   Draw other = draw;

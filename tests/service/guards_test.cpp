@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "readback/base/machine.h"
 #include "readback/service/limits/budget.h"
-#include "readback/service/limits/memory.h"
 #include "src/service/workers/replies.h"
 #include "tests/support/catch.h"
 #include "tests/support/files.h"
@@ -76,7 +76,7 @@ TEST_CASE("the memory at hand is the least limit of the control groups above") {
     write("proc/self/cgroup", "5:cpu,cpuacct:/docker/1\n4:memory:/docker/1");
     write("sys/fs/cgroup/memory/memory.limit_in_bytes", "268435456");
   }
-  CHECK(service::availableMemory(root.path()) == 256 * kMiB);
+  CHECK(availableMemory(root.path()) == 256 * kMiB);
 }
 
 TEST_CASE("data and overhead together stay within the machine") {

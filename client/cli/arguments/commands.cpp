@@ -46,8 +46,9 @@ constexpr std::array<CommandEntry, 13> kCommands{{
     {"formats", formats, &Flags::formats, "Show the formats and types that a profile allows",
      "  readback formats --profile webgl1\n"
      "  readback formats --profile gles3 --buffer RGB10_A2 --json"},
-    {"doctor", doctor, &Flags::none, "Check that rendering works, and show what does it",
+    {"doctor", doctor, &Flags::doctor, "Check that rendering works, and list the devices",
      "  readback doctor\n"
+     "  readback doctor --check > report.txt\n"
      "  readback --server 127.0.0.1:50051 doctor"},
 }};
 

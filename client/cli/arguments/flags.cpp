@@ -164,6 +164,11 @@ void Flags::comparison() {
 
 void Flags::json() { flag("--json", "Print JSON", options_.json); }
 
+void Flags::doctor() {
+  flag("--check", "Also compare the driver's uploads, reads and PBOs, for a bug report",
+       options_.check);
+}
+
 void Flags::output(const std::string& value, const std::string& help) {
   add("-o,--output", value, help, into(options_.output));
   add("--stats", "FILE", "Where HISTOGRAM and MINMAX go, as JSON lines [standard output]",

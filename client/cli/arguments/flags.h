@@ -45,7 +45,7 @@ class Flags {
   void formats();
   void convert();
   void compare();
-  void none() {}
+  void doctor();
   void global();
 
  private:

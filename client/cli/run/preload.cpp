@@ -9,6 +9,7 @@
 #include <fstream>
 
 #include "../compare/checker.h"
+#include "readback/base/machine.h"
 #include "readback/frame/capture.h"
 
 namespace readback::cli {
@@ -75,6 +76,8 @@ Result<Preload> Preload::prepare(const RunOptions& options, const PrivateFolder&
   RB_TRY(addLibrary(*library, folder, environment));
   environment.set(frame::kCaptureFpsVariable,
                   options.fixedClock ? fmt::format("{}", *options.fixedClock) : "");
+  if (environment.get("LP_NUM_THREADS").empty())
+    environment.set("LP_NUM_THREADS", std::to_string(llvmpipeThreads(availableCores())));
   // A program built with AddressSanitizer would refuse to start behind another library.
   environment.prepend("ASAN_OPTIONS", "verify_asan_link_order=0");
 

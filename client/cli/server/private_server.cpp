@@ -16,7 +16,7 @@ constexpr std::size_t kMaxLogBytes = std::size_t{64} << 10;
 }  // namespace
 
 Result<std::string> PrivateServer::start(const std::string& captureSocket, const std::string& http,
-                                         bool insecure) {
+                                         const Options& options) {
   const DeferredSignals untilTheFolderIsGone;
   const PrivateFolder folder = RB_TRY(PrivateFolder::create());
   const std::string socket = folder / "socket";
@@ -35,7 +35,8 @@ Result<std::string> PrivateServer::start(const std::string& captureSocket, const
                                    "--log-level",
                                    "error"};
   if (!http.empty()) command.insert(command.end(), {"--http", http});
-  if (insecure) command.emplace_back("--insecure");
+  if (options.insecure) command.emplace_back("--insecure");
+  if (!options.transfer.empty()) command.insert(command.end(), {"--transfer", options.transfer});
   if (!RB_TRY(daemon_.start(command, "listening on "))) return startFailure();
   socket_ = Descriptor(::open(socket.c_str(), O_PATH | O_CLOEXEC));
   if (!socket_) return systemFailure("open the private server's socket");
@@ -60,7 +61,9 @@ Failure PrivateServer::startFailure() const {
   const std::string prefix = fmt::format("{}: ", kProgram);
   if (const std::size_t found = log.rfind(prefix); found != std::string::npos) {
     const std::size_t start = found + prefix.size();
-    return fail(ErrorCode::Unavailable, "{}", log.substr(start, log.find('\n', start) - start));
+    const std::string printed = logTail();
+    return fail(ErrorCode::Unavailable, "{}{}", log.substr(start, log.find('\n', start) - start),
+                printed.empty() ? "" : "; the server printed: " + printed);
   }
   if (missing) {
     return fail(ErrorCode::Unavailable,

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "../options.h"
 #include "daemon.h"
 
 namespace readback::cli {
@@ -12,9 +13,9 @@ class PrivateServer {
  public:
   /// Gives the server's address. Its socket lives on through a descriptor, without a name, so
   /// however this process ends, nothing stays on disk. `captureSocket` is a path, or "off".
-  /// `http` is an address for the viewer, or empty; beyond loopback it must be `insecure`.
-  Result<std::string> start(const std::string& captureSocket, const std::string& http = {},
-                            bool insecure = false);
+  /// `http` is an address for the viewer, or empty.
+  Result<std::string> start(const std::string& captureSocket, const std::string& http,
+                            const Options& options);
 
   /// The end of what the last worker that was lost had printed, on one line.
   std::string logTail() const;

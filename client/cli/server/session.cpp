@@ -6,7 +6,7 @@ Result<Session> Session::start(const Options& options, const std::string& captur
                                const std::string& http) {
   auto server = options.server.empty() ? std::make_unique<PrivateServer>() : nullptr;
   const std::string address =
-      server ? RB_TRY(server->start(captureSocket, http, options.insecure)) : options.server;
+      server ? RB_TRY(server->start(captureSocket, http, options)) : options.server;
   client::Client client = RB_TRY(client::Client::connect(
       address, {.transport = options.transport,
                 .credentials = server ? client::Credentials() : options.credentials}));

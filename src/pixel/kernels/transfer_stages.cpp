@@ -78,7 +78,8 @@ Stages byteTableStages(const Conversion& conversion, ByteMap gathering) {
   Stages stages;
   if (!tables.empty()) gathering.bytes = std::bit_ceil(toBytes);
   addShuffle(stages, conversion.from.bytes, gathering);
-  if (!tables.empty()) stages.push_back({gathering.bytes, gathering.bytes, std::move(tables)});
+  if (!tables.empty())
+    stages.emplace_back(Stage{gathering.bytes, gathering.bytes}).work = std::move(tables);
   addCut(stages, gathering.bytes, toBytes);
   return stages;
 }

@@ -25,23 +25,6 @@ constexpr char kGeometryShader[] =
 #include "mesh_geometry.frag.inc"
     ;
 
-/// The locations in mesh_uniforms.glsl.
-enum Uniform : GLint {
-  kModelView,
-  kNormalMatrix,
-  kProjection,
-  kHandedness,
-  kPerspective,
-  kSurroundings,
-  kBaseColorFactor,
-  kEmissiveFactor,
-  kSurfaceFactors,
-  kAlphaCutoff,
-  kFirstTextureTransform,
-  kViewToWorld = kFirstTextureTransform + kSlots,
-  kNodeLabel,
-};
-
 /// A program holds only what its primitives need: a software renderer pays for every line.
 std::string featuresOf(const Primitive& primitive, const Material& material,
                        Renderer::Output output) {
@@ -73,29 +56,29 @@ std::string featuresOf(const Primitive& primitive, const Material& material,
   return defines;
 }
 
-void setMaterial(const Material& material) {
-  glUniform4fv(kBaseColorFactor, 1, glm::value_ptr(material.baseColor));
-  glUniform3fv(kEmissiveFactor, 1, glm::value_ptr(material.emissive));
-  glUniform4f(kSurfaceFactors, material.metallic, material.roughness, material.normalScale,
+void setMaterial(const MeshProgram& program, const Material& material) {
+  glUniform4fv(program.baseColorFactor, 1, glm::value_ptr(material.baseColor));
+  glUniform3fv(program.emissiveFactor, 1, glm::value_ptr(material.emissive));
+  glUniform4f(program.surfaceFactors, material.metallic, material.roughness, material.normalScale,
               material.occlusionStrength);
-  glUniform1f(kAlphaCutoff, material.alphaCutoff);
+  glUniform1f(program.alphaCutoff, material.alphaCutoff);
   for (int slot = 0; slot < kSlots; ++slot) {
     if (!material.textures[slot]) continue;
-    glUniformMatrix3x2fv(kFirstTextureTransform + slot, 1, GL_FALSE,
+    glUniformMatrix3x2fv(program.textureTransforms[slot], 1, GL_FALSE,
                          glm::value_ptr(material.textures[slot]->transform));
   }
 }
 
-void setTransform(const glm::dmat4& modelView) {
+void setTransform(const MeshProgram& program, const glm::dmat4& modelView) {
   const glm::dmat3 m(modelView);
   const double handedness = glm::determinant(m) < 0 ? -1 : 1;
   // Cofactors turn normals as the inverse transpose does, and exist for a flattened mesh too.
   glm::dmat3 normals(glm::cross(m[1], m[2]), glm::cross(m[2], m[0]), glm::cross(m[0], m[1]));
   normals *= handedness / (glm::length(normals[0]) + glm::length(normals[1]) +
                            glm::length(normals[2]) + std::numeric_limits<double>::min());
-  glUniformMatrix4fv(kModelView, 1, GL_FALSE, glm::value_ptr(glm::mat4(modelView)));
-  glUniformMatrix3fv(kNormalMatrix, 1, GL_FALSE, glm::value_ptr(glm::mat3(normals)));
-  glUniform1f(kHandedness, static_cast<float>(handedness));
+  glUniformMatrix4fv(program.modelView, 1, GL_FALSE, glm::value_ptr(glm::mat4(modelView)));
+  glUniformMatrix3fv(program.normalMatrix, 1, GL_FALSE, glm::value_ptr(glm::mat3(normals)));
+  glUniform1f(program.handedness, static_cast<float>(handedness));
   glFrontFace(handedness < 0 ? GL_CW : GL_CCW);
 }
 
@@ -112,6 +95,11 @@ void submit(const Primitive& primitive, std::optional<GLenum> culledFace) {
 
 }  // namespace
 
+MeshProgram::MeshProgram(gpu::Program linked) : object(std::move(linked)) {
+  for (int slot = 0; slot < kSlots; ++slot)
+    textureTransforms[slot] = locate(fmt::format("textureTransforms[{}]", slot).c_str());
+}
+
 Result<Renderer> Renderer::create(const Scene& scene, Resources& resources, Style style) {
   Renderer renderer(scene, resources, style.encodeSrgb);
   const std::string common = fmt::format(
@@ -125,12 +113,13 @@ Result<Renderer> Renderer::create(const Scene& scene, Resources& resources, Styl
     for (const Primitive& primitive : mesh) {
       const std::string features =
           featuresOf(primitive, scene.materials[primitive.material], style.output);
-      gpu::Program& program = renderer.programs_[features];
-      if (!program) {
+      auto found = renderer.programs_.find(features);
+      if (found == renderer.programs_.end()) {
         const std::string head = common + features + kUniforms;
-        program = RB_TRY(gpu::buildProgram(head + kVertexShader, head + fragment));
+        gpu::Program linked = RB_TRY(gpu::buildProgram(head + kVertexShader, head + fragment));
+        found = renderer.programs_.emplace(features, MeshProgram(std::move(linked))).first;
       }
-      renderer.programOf_[&primitive] = program.name();
+      renderer.programOf_[&primitive] = &found->second;
     }
   }
   return renderer;
@@ -149,11 +138,11 @@ void Renderer::draw(std::span<const Instance> instances, const FrameSetup& setup
   const glm::mat4 projection(setup.projection(order));
   const glm::mat3 toWorld = glm::transpose(glm::mat3(view.fromWorld));
   for (const auto& [features, program] : programs_) {
-    glUseProgram(program.name());
-    glUniformMatrix4fv(kProjection, 1, GL_FALSE, glm::value_ptr(projection));
-    glUniformMatrix3fv(kViewToWorld, 1, GL_FALSE, glm::value_ptr(toWorld));
-    glUniform1f(kPerspective, view.orthographic ? 0 : 1);
-    glUniform4fv(kSurroundings, 1, glm::value_ptr(surroundings));
+    glUseProgram(program.object.name());
+    glUniformMatrix4fv(program.projection, 1, GL_FALSE, glm::value_ptr(projection));
+    glUniformMatrix3fv(program.viewToWorld, 1, GL_FALSE, glm::value_ptr(toWorld));
+    glUniform1f(program.perspective, view.orthographic ? 0 : 1);
+    glUniform4fv(program.surroundings, 1, glm::value_ptr(surroundings));
   }
 
   const gpu::ScopedCapability depthTest(GL_DEPTH_TEST, true);
@@ -175,10 +164,11 @@ void Renderer::draw(std::span<const Instance> instances, const FrameSetup& setup
 void Renderer::drawInstance(const Instance& instance, const Pose& pose, const View& view) {
   const Primitive& primitive = *instance.primitive;
   const Material& material = scene_->materials[primitive.material];
-  glUseProgram(programOf_.at(&primitive));
-  glUniform1ui(kNodeLabel, instance.node + 1);
-  setMaterial(material);
-  setTransform(view.fromWorld * instance.world);
+  const MeshProgram& program = *programOf_.at(&primitive);
+  glUseProgram(program.object.name());
+  glUniform1ui(program.nodeLabel, instance.node + 1);
+  setMaterial(program, material);
+  setTransform(program, view.fromWorld * instance.world);
   resources_->bind(material);
   resources_->bind(primitive, deform(*scene_, pose, instance));
   if (!material.doubleSided) {

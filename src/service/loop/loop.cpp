@@ -6,9 +6,10 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
-#include <sched.h>
 
 #include <latch>
+
+#include "readback/base/machine.h"
 
 namespace readback::service {
 
@@ -36,13 +37,8 @@ void Loop::finish() {
 
 asio::io_context& Loop::context() { return state_->context; }
 
-// Those that the process may use, which in a container can be few of the machine's.
 std::size_t coreCount() {
-  static const std::size_t count = [] {
-    cpu_set_t allowed;
-    if (::sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-    return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
-  }();
+  static const std::size_t count = availableCores();
   return count;
 }
 

@@ -28,6 +28,7 @@ WorkerSurface::WorkerSurface(frame::SurfaceInfo info, SurfaceContext context,
                              std::shared_ptr<Worker> worker)
     : Surface(std::move(info), std::move(context)),
       worker_(std::move(worker)),
+      deviceWarnings_(info_.warnings),
       frames_(std::make_shared<FramePool>(
           this->context().loop, this->context().budget,
           [this](std::uint64_t id) { submit(command::DropBuffer{id}); })) {}
@@ -36,13 +37,17 @@ void WorkerSurface::request(frame::Command command,
                             std::shared_ptr<const frame::MemoryFile> attached,
                             Callback<frame::Reply> done) {
   const auto timeout = timeoutOf(command, context().settings);
-  worker_->send({std::move(command), std::move(attached), timeout,
-                 [self = share(this), done = std::move(done),
-                  inUse = use().begin()](Result<frame::Reply> reply) {
-                   if (reply) self->info_.frame = reply->frame;
-                   if (reply && reply->warnings) self->info_.warnings = *reply->warnings;
-                   done(std::move(reply));
-                 }});
+  worker_->send(
+      {std::move(command), std::move(attached), timeout,
+       [self = share(this), done = std::move(done),
+        inUse = use().begin()](Result<frame::Reply> reply) {
+         if (reply) self->info_.frame = reply->frame;
+         if (reply && reply->warnings) {
+           std::vector<std::string>& warnings = self->info_.warnings = self->deviceWarnings_;
+           warnings.insert(warnings.end(), reply->warnings->begin(), reply->warnings->end());
+         }
+         done(std::move(reply));
+       }});
 }
 
 void WorkerSurface::submit(frame::Command command, const BlobPtr& attached, Callback<> done) {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "readback/service/log.h"
+#include "readback/base/files.h"
 
 namespace readback::service {
 namespace {
@@ -10,50 +10,29 @@ namespace {
 constexpr std::chrono::milliseconds kRefillDelay{100};
 }  // namespace
 
-Result<std::shared_ptr<Worker>> WorkerPool::spawn(const std::string& device,
-                                                  const Callback<frame::Driver>& started) {
-  auto worker = RB_TRY(Worker::spawn(loop_, settings_, budget_));
-  worker->send({.command = frame::command::Start{device, settings_.ringDepth, settings_.transfer,
-                                                 settings_.requireGpu},
-                .timeout = kLoadTimeout,
-                .done = [started, worker = worker.get()](Result<frame::Reply> reply) {
-                  if (!reply) worker->end(reply.error());
-                  if (started) started(reply.map([](auto& r) { return *r.driver; }));
-                }});
+Result<std::shared_ptr<Worker>> WorkerPool::spawn(const std::string& device, bool sandbox,
+                                                  const Callback<frame::Driver>& started,
+                                                  const std::string& renderer) {
+  Settings settings = settings_;
+  settings.sandbox = sandbox;
+  auto worker = RB_TRY(Worker::spawn(loop_, settings, budget_));
+  // Only for the driver's start. It is gone by the time that the worker has any content.
+  std::shared_ptr<PrivateFolder> scratch;
+  if (auto folder = PrivateFolder::create())
+    scratch = std::make_shared<PrivateFolder>(std::move(*folder));
+  worker->send(
+      {.command = frame::command::Start{device, settings_.ringDepth, settings_.transfer,
+                                        settings_.requireGpu, scratch ? *scratch / "" : ""},
+       .timeout = kLoadTimeout,
+       .done = [=, worker = worker.get()](Result<frame::Reply> reply) {
+         if (scratch) scratch->remove();
+         // When a GPU goes, the next device takes its index.
+         if (reply && !renderer.empty() && reply->driver->device.renderer != renderer)
+           reply = frame::contextLost("EGL no longer lists it");
+         if (!reply) worker->end(reply.error());
+         if (started) started(reply.map([](auto& r) { return *r.driver; }));
+       }});
   return worker;
-}
-
-void WorkerPool::start(const Callback<Drivers>& done) {
-  std::deque<std::string> names(settings_.devices.begin(), settings_.devices.end());
-  if (names.empty()) names.emplace_back();
-  tryDevices(std::move(names), done);
-}
-
-// Devices that the operator has chosen must all work. Otherwise the first worker takes the best
-// that it finds and lists the GPUs, and those that fail are left out.
-void WorkerPool::tryDevices(std::deque<std::string> names, const Callback<Drivers>& done) {
-  if (names.empty()) {
-    refillSoon();
-    Drivers drivers(devices_.size());
-    std::ranges::transform(devices_, drivers.begin(), &Device::driver);
-    return done(drivers);
-  }
-  const std::string name = std::move(names.front());
-  names.pop_front();
-  auto worker = spawn(name, [=, this](const Result<frame::Driver>& driver) mutable {
-    if (driver) {
-      devices_.push_back({*driver, {spare_.back()}});
-      const auto other = [&](const std::string& gpu) { return gpu != driver->device.name; };
-      if (name.empty()) std::ranges::copy_if(driver->gpus, std::back_inserter(names), other);
-    } else if (name.empty() || !settings_.devices.empty()) {
-      return done(Failure(driver.error()));
-    } else {
-      log::warn("device left out", {{"device", name}, {"reason", driver.error().message}});
-    }
-    tryDevices(names, done);
-  });
-  if (!worker) return done(Failure(worker.error()));
-  spare_.push_back(std::move(*worker));
 }
 
 Result<std::shared_ptr<Worker>> WorkerPool::spawnOnIdlest() {
@@ -62,7 +41,8 @@ Result<std::shared_ptr<Worker>> WorkerPool::spawnOnIdlest() {
   }
   Device& idlest = *std::ranges::min_element(
       devices_, {}, [](const Device& device) { return device.workers.size(); });
-  auto worker = RB_TRY(spawn(idlest.driver.device.name));
+  const frame::Driver& driver = idlest.driver;
+  auto worker = RB_TRY(spawn(driver.choice.index, settings_.sandbox, {}, driver.device.renderer));
   idlest.workers.emplace_back(worker);
   return worker;
 }
@@ -78,6 +58,7 @@ Result<std::shared_ptr<Worker>> WorkerPool::take() {
 
 void WorkerPool::refillSoon() {
   refill_.after(kRefillDelay, [this] {
+    std::erase_if(spare_, [](const auto& worker) { return worker->ended(); });
     while (spare_.size() < settings_.spareWorkers) {
       auto worker = spawnOnIdlest();
       if (!worker) break;  // the next surface tries again, and reports why

@@ -13,6 +13,7 @@
 #include <cstring>
 
 #include "readback/base/argv.h"
+#include "readback/base/machine.h"
 #include "readback/frame/protocol.h"
 #include "readback/service/log.h"
 
@@ -62,6 +63,8 @@ std::vector<std::string> environmentOf(const Settings& settings) {
   // A software driver's framebuffers come from malloc, and in huge pages they are ready sooner.
   if (std::getenv("GLIBC_TUNABLES") == nullptr)
     passed.emplace_back("GLIBC_TUNABLES=glibc.malloc.hugetlb=1");
+  if (std::getenv("LP_NUM_THREADS") == nullptr)
+    passed.push_back(fmt::format("LP_NUM_THREADS={}", llvmpipeThreads(coreCount())));
   return passed;
 }
 
@@ -106,20 +109,19 @@ void limitMemory([[maybe_unused]] pid_t id, [[maybe_unused]] std::uint64_t maxMe
 #endif
 }
 
-Error exitReason(int status) {
-  if (WIFEXITED(status)) {
-    return {
-        ErrorCode::Unavailable,
-        fmt::format("the worker exited with code {}; see the server's log", WEXITSTATUS(status)),
-        "worker"};
-  }
-  const int signal = WTERMSIG(status);
+Error exitReason(int status, bool sandboxed) {
+  const int signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+  if (signal == SIGKILL)
+    return {ErrorCode::Unavailable, "the worker was killed (SIGKILL), perhaps for lack of memory"};
+  const char* name = ::sigabbrev_np(signal);
   return {ErrorCode::Unavailable,
-          signal == SIGKILL
-              ? "the worker was killed (SIGKILL), perhaps for lack of memory"
-              : fmt::format("the worker crashed (SIG{}); see the server's log",
-                            ::sigabbrev_np(signal) != nullptr ? ::sigabbrev_np(signal) : "RT"),
-          signal == SIGKILL ? "" : "worker"};
+          fmt::format("the worker {}{}; see the server's log",
+                      signal == 0 ? fmt::format("exited with code {}", WEXITSTATUS(status))
+                                  : fmt::format("crashed (SIG{})", name != nullptr ? name : "RT"),
+                      sandboxed ? " under the sandbox; if the driver needs what that denies, use "
+                                  "the server's --sandbox off (READBACK_SANDBOX=off)"
+                                : ""),
+          "worker"};
 }
 
 }  // namespace
@@ -142,6 +144,7 @@ Result<std::shared_ptr<Process>> Process::start(Loop& loop, const Settings& sett
   // Listening for SIGCHLD starts before the child does, so that its exit cannot be missed.
   std::shared_ptr<Process> process(new Process(loop, Descriptor(pipe[0])));
   process->id_ = RB_TRY(spawn(settings, socket.get(), printed.get()));
+  process->sandboxed_ = settings.sandbox;
   if (settings.sandbox) limitMemory(process->id_, settings.maxMemory);
   process->awaitExit();
   process->awaitOutput();
@@ -160,7 +163,7 @@ void Process::awaitExit() {
     self->exits_->signals.clear();
     if (self->output_) self->relayOutput();
     self->output_.close();
-    std::exchange(self->exited_, {})(exitReason(status), self->lastOutput_);
+    std::exchange(self->exited_, {})(exitReason(status, self->sandboxed_), self->lastOutput_);
   });
 }
 

@@ -37,6 +37,7 @@ class Process : public std::enable_shared_from_this<Process> {
   bool relayOutput();
 
   pid_t id_ = 0;
+  bool sandboxed_ = false;
   bool reaped_ = false;
   std::unique_ptr<ChildExits> exits_;
   Exited exited_;

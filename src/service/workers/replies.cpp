@@ -63,6 +63,13 @@ std::optional<frame::Reply> validateReply(std::span<const std::byte> bytes) {
     sanitize(driver->device.renderer);
     sanitize(driver->device.version);
     sanitize(driver->gpus);
+    frame::DeviceChoice& choice = driver->choice;
+    sanitize(choice.index);
+    sanitize(choice.obstacle, kMaxWarningBytes);
+    choice.devices.resize(std::min(choice.devices.size(), kMaxWords));
+    for (auto& [index, name, renderer, leftOut] : choice.devices) {
+      for (std::string* text : {&index, &name, &renderer, &leftOut}) sanitize(*text);
+    }
   }
   if (reply->warnings) sanitize(*reply->warnings, kMaxWarnings, kMaxWarningBytes);
   return std::move(*reply);

@@ -49,6 +49,8 @@ Result<frame::ContentSpec> fromProto(const v1::Content& message);
 
 v1::Device toProto(const frame::DeviceInfo& device);
 frame::DeviceInfo fromProto(const v1::Device& message);
+v1::ListedDevice toProto(const frame::ListedDevice& device);
+frame::ListedDevice fromProto(const v1::ListedDevice& message);
 
 v1::Surface toProto(const frame::SurfaceInfo& info);
 Result<frame::SurfaceInfo> fromProto(const v1::Surface& message);

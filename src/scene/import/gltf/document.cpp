@@ -187,8 +187,8 @@ const tinygltf::Value& extension(const tinygltf::ExtensionMap& extensions, const
   return found == extensions.end() ? kNull : found->second;
 }
 
-const tinygltf::Value& member(const tinygltf::Value& object, const std::string& name) {
-  return extension(object.Get<tinygltf::Value::Object>(), name.c_str());
+const tinygltf::Value& member(const tinygltf::Value& object, const char* name) {
+  return extension(object.Get<tinygltf::Value::Object>(), name);
 }
 
 double numberOr(const tinygltf::Value& value, double fallback) {

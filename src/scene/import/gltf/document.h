@@ -52,7 +52,7 @@ Result<const T*> lookUp(const std::vector<T>& list, int index, std::string_view 
 
 /// These give a null value, or the fallback, for what is missing or of another type.
 const tinygltf::Value& extension(const tinygltf::ExtensionMap& extensions, const char* name);
-const tinygltf::Value& member(const tinygltf::Value& object, const std::string& name);
+const tinygltf::Value& member(const tinygltf::Value& object, const char* name);
 double numberOr(const tinygltf::Value& value, double fallback);
 int indexOr(const tinygltf::Value& value, int fallback);
 

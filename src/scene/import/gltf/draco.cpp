@@ -37,7 +37,7 @@ Result<SharedIndices> decompress(const Document& document, const tinygltf::Primi
   }
 
   for (const auto& [name, accessor] : primitive.attributes) {
-    const int id = indexOr(member(member(compression, "attributes"), name), -1);
+    const int id = indexOr(member(member(compression, "attributes"), name.c_str()), -1);
     if (id < 0) continue;  // Stored as usual.
     const int place = points.GetAttributeIdByUniqueId(id);
     if (place < 0) return broken("its Draco data lacks {:?}", name);

@@ -138,8 +138,7 @@ class SceneImporter {
       if (!nodes[i].parent) order.push_back(i);
     }
     for (std::size_t next = 0; next < order.size(); ++next) {
-      const std::vector<int>& children = model_.nodes[order[next]].children;
-      order.insert(order.end(), children.begin(), children.end());
+      for (const int child : model_.nodes[order[next]].children) order.push_back(child);
     }
     if (order.size() < nodes.size()) {
       return broken("some nodes are their own ancestors; nodes must form trees, without a cycle");

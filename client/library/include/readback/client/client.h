@@ -41,6 +41,14 @@ struct ServerInfo {
   double encodingSeconds = 0;
   /// The abstract unix address at which it lends shared memory; empty if it does not.
   std::string linkSocket;
+  /// All that EGL lists. `device` is the first of those that are used.
+  std::vector<frame::ListedDevice> devices;
+  /// About the choice of devices.
+  std::vector<std::string> warnings;
+  /// What confines workers: "on", "off" or "without Landlock".
+  std::string sandbox;
+  /// How many processors it may use.
+  std::int32_t cores = 0;
 };
 
 /// A connection to a server. Copies share it, and any thread may use it.

@@ -34,7 +34,7 @@ Result<std::string> readTextFile(const std::string& path, std::size_t limit, std
 /// As readFile, with "-" for standard input. A terminal is refused.
 Result<std::vector<std::byte>> readInput(const std::string& path, std::uint64_t limit);
 
-/// $TMPDIR if that is a folder, else /tmp.
+/// The first of $TMPDIR, /tmp and /dev/shm that can be written to.
 std::filesystem::path temporaryFolder();
 
 /// One of the programs and libraries that are installed with this one, if it is there.

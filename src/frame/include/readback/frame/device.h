@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "readback/base/result.h"
 
@@ -26,6 +27,27 @@ struct DeviceInfo {
   bool software = false;
   std::int32_t maxSide = 0;  ///< The widest and tallest framebuffer.
   std::int32_t maxSamples = 0;
+};
+
+/// One of the devices that EGL lists, and what has become of it.
+struct ListedDevice {
+  std::string index;     ///< Its place in EGL's list, or "surfaceless". --device takes this.
+  std::string name;      ///< Its DRM render node, if it has one.
+  std::string renderer;  ///< Empty unless it has been tried.
+  std::string leftOut;   ///< Why it is not used; empty if it is.
+};
+
+/// The reason for a device that has not been tried.
+inline constexpr std::string_view kNotChosen = "another is chosen";
+
+/// How a context's device was chosen.
+struct DeviceChoice {
+  std::string index;
+  std::vector<ListedDevice> devices;
+  /// Whether it is software, although a GPU or a GPU's driver is there.
+  bool missesGpu = false;
+  /// Why that is, and the fix. Empty if there is only a driver.
+  std::string obstacle;
 };
 
 inline constexpr const char* kContextLost = "CONTEXT_LOST";

@@ -33,6 +33,8 @@ struct Start {
   /// The best mode to use, if the driver has it.
   TransferMode transfer = TransferMode::Pinned;
   bool requireGpu = false;
+  /// A folder for the driver's temporary files, which lasts until the reply. It may be empty.
+  std::string scratch;
 };
 
 /// Comes with a file for the next Open, SetContent or UpdateResources.
@@ -102,10 +104,11 @@ using Command = std::variant<command::Start, command::AddFile, command::Open, co
 struct Driver {
   DeviceInfo device;
   TransferMode transfer = TransferMode::Copy;
-  /// The names of all the machine's GPUs.
+  /// The indices of the other GPUs that are worth trying, each GPU once.
   std::vector<std::string> gpus;
   /// Whether the worker is kept from all files but the drivers'.
   bool confined = false;
+  DeviceChoice choice;
 };
 
 struct Reply {

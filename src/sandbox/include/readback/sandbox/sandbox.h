@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "readback/base/result.h"
 
 // A worker compiles strangers' shaders and parses their files. These steps, in this order, leave
@@ -12,8 +14,9 @@ namespace readback::sandbox {
 Result<> dropPrivileges();
 
 /// Leaves only the drivers' files, devices and shader cache within reach, and no other process's
-/// memory or descriptors. Call it before any thread starts. False if the kernel lacks Landlock.
-Result<bool> confineFiles();
+/// memory or descriptors. `scratch`, if given, becomes the folder for temporary files. Call it
+/// before any thread starts. False if the kernel lacks Landlock.
+Result<bool> confineFiles(const std::string& scratch = {});
 
 /// Denies every thread the network, new processes and programs, and signals to other processes.
 /// Call it once the driver has started, since some run helpers of their own as they do.

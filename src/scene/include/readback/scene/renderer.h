@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <string>
 #include <unordered_map>
@@ -9,6 +10,29 @@
 #include "readback/scene/resources.h"
 
 namespace readback::scene {
+
+/// A program, and the locations of what mesh_uniforms.glsl declares. They are asked for, not fixed
+/// in the source: GL ignores -1, but some drivers refuse a fixed location whose uniform their
+/// compiler has removed.
+struct MeshProgram {
+  explicit MeshProgram(gpu::Program linked);
+  GLint locate(const char* name) const { return glGetUniformLocation(object.name(), name); }
+
+  gpu::Program object;
+  GLint modelView = locate("modelView");
+  GLint normalMatrix = locate("normalMatrix");
+  GLint projection = locate("projection");
+  GLint handedness = locate("handedness");
+  GLint perspective = locate("perspective");
+  GLint surroundings = locate("surroundings");
+  GLint baseColorFactor = locate("baseColorFactor");
+  GLint emissiveFactor = locate("emissiveFactor");
+  GLint surfaceFactors = locate("surfaceFactors");
+  GLint alphaCutoff = locate("alphaCutoff");
+  GLint viewToWorld = locate("viewToWorld");
+  GLint nodeLabel = locate("nodeLabel");
+  std::array<GLint, kSlots> textureTransforms{};
+};
 
 /// Draws a scene, which must outlive it, as must its resources.
 class Renderer {
@@ -43,8 +67,8 @@ class Renderer {
   Resources* resources_;
   Lighting lighting_;
   gpu::Buffer lights_ = gpu::Buffer::create();
-  std::map<std::string, gpu::Program> programs_;  ///< By their #defines.
-  std::unordered_map<const Primitive*, GLuint> programOf_;
+  std::map<std::string, MeshProgram> programs_;  ///< By their #defines.
+  std::unordered_map<const Primitive*, const MeshProgram*> programOf_;
 };
 
 }  // namespace readback::scene

@@ -28,8 +28,7 @@ class Service {
   void post(Task task) { loop_->post(std::move(task)); }
   void offload(Task task) { loop_->offload(std::move(task)); }
   const Settings& settings() const { return settings_; }
-  /// One for each device that workers use.
-  const std::vector<frame::Driver>& drivers() const { return drivers_; }
+  const Survey& survey() const { return survey_; }
   /// For adapters whose sockets and timers live on it.
   Loop& loop() { return *loop_; }
   const MemoryBudget& budget() const { return budget_; }
@@ -91,7 +90,7 @@ class Service {
   AssetCache assets_;
   WorkerPool workers_;
   std::unique_ptr<CaptureListener> captures_;
-  std::vector<frame::Driver> drivers_;
+  Survey survey_;
   /// A named surface that has failed stays until it is removed or replaced, to tell clients why.
   std::map<std::string, std::shared_ptr<Surface>> surfaces_;
   /// Why the last few unnamed surfaces failed, since those are removed at once.

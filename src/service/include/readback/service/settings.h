@@ -14,7 +14,7 @@ namespace readback::service {
 
 struct Settings {
   std::filesystem::path workerProgram;
-  /// EGL devices' indices or DRM nodes; none for all GPUs, or software if there is no GPU.
+  /// EGL devices' indices or DRM nodes; none for all GPUs of one kind, else software.
   std::vector<std::string> devices;
   bool requireGpu = false;
   bool sandbox = true;

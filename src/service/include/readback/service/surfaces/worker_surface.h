@@ -39,6 +39,7 @@ struct UploadPlan {
 /// called, so a fetch sees nothing that is drawn after it.
 class WorkerSurface final : public Surface {
  public:
+  /// The warnings in `info` stay in front of the worker's own.
   WorkerSurface(frame::SurfaceInfo info, SurfaceContext context, std::shared_ptr<Worker> worker);
 
   /// Comes first. If it fails, the surface has ended.
@@ -89,6 +90,7 @@ class WorkerSurface final : public Surface {
   bool join(const frame::Planes& planes, Callback<frame::FramePtr>& done);
 
   std::shared_ptr<Worker> worker_;
+  std::vector<std::string> deviceWarnings_;
   std::shared_ptr<FramePool> frames_;
   /// The frame that the last command draws; empty if that command edits the picture instead.
   std::optional<frame::FrameTime> showing_;

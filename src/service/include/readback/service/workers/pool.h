@@ -9,18 +9,26 @@
 
 namespace readback::service {
 
+/// Where a pool's workers draw.
+struct Survey {
+  /// One for each device that is used.
+  std::vector<frame::Driver> drivers;
+  /// All that EGL lists.
+  std::vector<frame::ListedDevice> devices;
+  /// They bear on every surface.
+  std::vector<std::string> warnings;
+};
+
 /// Keeps workers ready, because creating a context takes far longer than anything else in opening a
 /// surface. A worker serves one surface and is never reused. Each starts on the device that has the
 /// fewest.
 class WorkerPool {
  public:
-  using Drivers = std::vector<frame::Driver>;
-
   WorkerPool(Loop& loop, const Settings& settings, MemoryBudget budget)
       : loop_(loop), settings_(settings), budget_(std::move(budget)), refill_(loop) {}
 
-  /// Starts a worker on each device, which shows where rendering works.
-  void start(const Callback<Drivers>& done);
+  /// Chooses the devices, and waits for a worker on each. Comes first, and not on the loop.
+  Result<Survey> start();
 
   /// The worker may still be starting; its requests then wait.
   Result<std::shared_ptr<Worker>> take();
@@ -33,9 +41,15 @@ class WorkerPool {
     std::vector<std::weak_ptr<Worker>> workers;
   };
 
-  void tryDevices(std::deque<std::string> names, const Callback<Drivers>& done);
-  Result<std::shared_ptr<Worker>> spawn(const std::string& device,
-                                        const Callback<frame::Driver>& started = {});
+  // Not on the loop. A device that works is used from then on, unless it is dropped.
+  Result<frame::Driver> tryDevice(const std::string& device, bool sandbox);
+  Result<frame::Driver> tryFirstDevice(const std::string& device);
+  void dropLastDevice();
+
+  /// The worker is ended if it finds another `renderer` than one that is given.
+  Result<std::shared_ptr<Worker>> spawn(const std::string& device, bool sandbox,
+                                        const Callback<frame::Driver>& started,
+                                        const std::string& renderer = {});
   Result<std::shared_ptr<Worker>> spawnOnIdlest();
   void refillSoon();
 

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "../commands.h"
-#include "../terminal.h"
+#include "commands.h"
 #include "readback/pixel/profiles.h"
 #include "readback/pixel/validate.h"
+#include "terminal.h"
 
 namespace readback::cli {
 namespace {
