@@ -11,5 +11,5 @@ services:
           devices:
             - driver: nvidia
               count: all
-              # Without `graphics` there is no EGL driver in the container.
-              capabilities: [gpu, graphics, utility]
+              # `graphics` brings the EGL driver, and `compute` its shader compiler.
+              capabilities: [gpu, graphics, compute, utility]

@@ -23,7 +23,7 @@ endfunction()
 # Declares FILE, a `node --test` file, as one CTest test. Its helpers are in support/programs.js.
 function(readback_node_test name file)
   add_test(NAME ${name} COMMAND ${launcher} node --test ${CMAKE_CURRENT_SOURCE_DIR}/${file})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 180
+  set_tests_properties(${name} PROPERTIES TIMEOUT 180 SKIP_REGULAR_EXPRESSION "SKIPPED:"
                        ENVIRONMENT READBACK_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 endfunction()
 

@@ -46,7 +46,8 @@ spec:
                 --frames "$first-$last" --resume -o 'turn.####.exr'
           resources:
             requests: { cpu: "2", memory: 2Gi }
-            limits: { memory: 2Gi }
+            # Without a limit, it starts a thread for each core of the node.
+            limits: { cpu: "2", memory: 2Gi }
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

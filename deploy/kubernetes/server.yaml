@@ -82,8 +82,9 @@ spec:
               exec: { command: [sleep, "5"] }
           resources:
             requests: { cpu: "2", memory: 4Gi }
-            # The server's memory budget follows this. With a GPU, add `nvidia.com/gpu: 1`.
-            limits: { memory: 4Gi }
+            # The server's threads and its memory budget follow these. With a GPU, add
+            # `nvidia.com/gpu: 1`.
+            limits: { cpu: "4", memory: 4Gi }
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -91,11 +92,14 @@ spec:
           volumeMounts:
             - { name: tokens, mountPath: /run/secrets/readback, readOnly: true }
             - { name: shaders, mountPath: /var/cache/readback }
+            - { name: tmp, mountPath: /tmp }
       volumes:
         - name: tokens
           secret: { secretName: readback-tokens, defaultMode: 288 } # 0440
         - name: shaders
           emptyDir: { sizeLimit: 2Gi }
+        - name: tmp
+          emptyDir: {}
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget

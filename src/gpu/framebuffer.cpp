@@ -82,6 +82,31 @@ pixel::Encoding uploadEncodingOf(InternalFormat format) {
   return storageOf(depth24 ? InternalFormat::DEPTH24_STENCIL8 : format);
 }
 
+/// The format in which a buffer is copied out. A GPU's glReadPixels goes through a shader, which
+/// may flush denormals and change NaNs, so floats are taken as the integers that have their bits.
+/// Those of three components are not: drivers pad them, and not always alike for floats and
+/// integers.
+InternalFormat copiedAs(InternalFormat format) {
+  using enum InternalFormat;
+  switch (format) {
+    case R16F: return R16UI;
+    case RG16F: return RG16UI;
+    case RGBA16F: return RGBA16UI;
+    case R32F:
+    case R11F_G11F_B10F: return R32UI;
+    case RG32F: return RG32UI;
+    case RGBA32F: return RGBA32UI;
+    default: return format;
+  }
+}
+
+Texture viewOf(const Texture& texture, InternalFormat format) {
+  GLuint name = 0;
+  glGenTextures(1, &name);  // A view needs a name that is not yet a texture.
+  glTextureView(name, GL_TEXTURE_2D, texture.name(), static_cast<GLenum>(format), 0, 1, 0, 1);
+  return Texture::adopt(name);
+}
+
 template <class T>
 std::array<T, 4> narrowed(const std::array<double, 4>& color) {
   std::array<T, 4> result{};
@@ -158,11 +183,14 @@ Result<Framebuffer> Framebuffer::create(const pixel::FramebufferLayout& layout) 
 
 Result<> Framebuffer::allocateTextures() {
   resolved_ = FramebufferObject::create();
+  resolvedBits_ = FramebufferObject::create();
   for (const Slot slot : slotsOf(layout_)) {
     Texture& texture = textures_[indexOf(slot.attachment)];
     texture = Texture::create(GL_TEXTURE_2D);
     glTextureStorage2D(texture.name(), 1, static_cast<GLenum>(allocationOf(slot.format)),
                        layout_.size.width, layout_.size.height);
+    if (copiedAs(slot.format) != slot.format)
+      bits_[indexOf(slot.attachment)] = viewOf(texture, copiedAs(slot.format));
   }
   attachTextures();
   return checkGlError("allocating the framebuffer");
@@ -189,6 +217,8 @@ void Framebuffer::attachTextures() {
   for (const Slot slot : slotsOf(layout_)) {
     glNamedFramebufferTexture(resolved_.name(), attachmentPoint(slot),
                               textures_[indexOf(slot.attachment)].name(), 0);
+    if (const Texture& bits = bits_[indexOf(slot.attachment)])
+      glNamedFramebufferTexture(resolvedBits_.name(), attachmentPoint(slot), bits.name(), 0);
   }
 }
 
@@ -243,6 +273,18 @@ void Framebuffer::bindForReading(Attachment attachment) {
   // Else negative values would be lost on their way out of a signed buffer.
   glClampColor(GL_CLAMP_READ_COLOR, GL_FALSE);
   glPixelStorei(GL_PACK_ALIGNMENT, 1);
+}
+
+void Framebuffer::bindForCopying(Attachment attachment) {
+  bindForReading(attachment);
+  if (!bits_[indexOf(attachment)]) return;
+  glBindFramebuffer(GL_READ_FRAMEBUFFER, resolvedBits_.name());
+  glReadBuffer(GL_COLOR_ATTACHMENT0 + indexOf(attachment));
+}
+
+void Framebuffer::transfer(PboRing& ring, frame::Planes planes, std::span<std::byte> destination) {
+  for (frame::Plane& plane : planes.list) plane.format = copiedAs(plane.format);
+  ring.start(planes, std::bind_front(&Framebuffer::bindForCopying, this), destination);
 }
 
 void Framebuffer::upload(Attachment attachment, const pixel::ImageView& image) {
@@ -304,8 +346,8 @@ void Framebuffer::download(Attachment attachment, pixel::Rect area,
 
 void Framebuffer::readStored(Attachment attachment, pixel::Rect area,
                              std::span<std::byte> destination) {
-  bindForReading(attachment);
-  const auto [format, type] = storageOf(*formatOf(layout_, attachment));
+  bindForCopying(attachment);
+  const auto [format, type] = storageOf(copiedAs(*formatOf(layout_, attachment)));
   glReadnPixels(area.x, area.y, area.width, area.height, static_cast<GLenum>(format),
                 static_cast<GLenum>(type), static_cast<GLsizei>(destination.size()),
                 destination.data());
@@ -346,8 +388,10 @@ void Framebuffer::resolve() {
 void Framebuffer::swap() {
   if (!layout_.doubleBuffered) return;
   resolve();
-  std::swap(textures_[indexOf(Attachment::BackLeft)], textures_[indexOf(Attachment::FrontLeft)]);
-  std::swap(textures_[indexOf(Attachment::BackRight)], textures_[indexOf(Attachment::FrontRight)]);
+  for (PerAttachment<Texture>* each : {&textures_, &bits_}) {
+    std::swap(each->at(indexOf(Attachment::BackLeft)), each->at(indexOf(Attachment::FrontLeft)));
+    std::swap(each->at(indexOf(Attachment::BackRight)), each->at(indexOf(Attachment::FrontRight)));
+  }
   attachTextures();
   if (layout_.samples == 0) return;
   for (const Slot slot : drawnSlotsOf(layout_)) {

@@ -180,9 +180,8 @@ Result<> Worker::run(const command::Transfer& transfer) {
 
   RB_TRY(show(transfer.time));
   if (ring_->full()) RB_TRY(finishTransfer());
-  const auto select = [this](pixel::Attachment a) { canvas_->framebuffer().bindForReading(a); };
   const auto start = Clock::now();
-  ring_->start(transfer.planes, select, buffer->second.bytes());
+  canvas_->framebuffer().transfer(*ring_, transfer.planes, buffer->second.bytes());
   reply_.frame = canvas_->frameNumber();
   reply_.transferSeconds = secondsSince(start);
   transferring_.push_back({reply_});

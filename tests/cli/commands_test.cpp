@@ -222,6 +222,18 @@ TEST_CASE("a private server is found on PATH, and starts whatever TMPDIR is") {
   user.refused("PATH=/nowhere ./alone doctor", 4, "--server");
 }
 
+TEST_CASE("doctor works where /tmp is read-only, as in a container") {
+  const User user;
+  const std::string inside =
+      "cd / && unshare --map-root-user --mount sh -ec 'mount -t tmpfs -o ro none /tmp; unset "
+      "TMPDIR; ";
+  if (user.run(inside + "test -x \"$(command -v readback)\"'").status != 0) {
+    WARN("SKIPPED: this user cannot mount, or readback lies in /tmp");
+    return;
+  }
+  CHECK_THAT(user.text(inside + "readback doctor'"), Contains("Test render  ok"));
+}
+
 TEST_CASE("doctor names the device, and what is missing") {
   const User user;
   CHECK_THAT(user.text("readback doctor"), Contains("EGL device") && Contains("Renderer") &&

@@ -117,7 +117,7 @@ TEST_CASE("a GPU without OpenGL 4.5 gives way to software, with a warning") {
   CHECK_THAT(refused.err, Contains("--require-gpu") && Contains("only OpenGL 4.1"));
 }
 
-TEST_CASE("--require-gpu refuses software behind a layer") {
+TEST_CASE("software behind a layer does not pass for a GPU") {
   const Outcome zink = run({program("readback"), "doctor"},
                            {.environment = {"GALLIUM_DRIVER=zink", "LIBGL_ALWAYS_SOFTWARE=1",
                                             "READBACK_DEVICE=surfaceless",

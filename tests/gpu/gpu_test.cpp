@@ -52,7 +52,7 @@ TEST_CASE("each transfer keeps its frame, though the next is drawn before it is 
 
   const auto drawAndStart = [&](int n) {
     framebuffer.clear({.color = {{100.0 + n, 0, 0, 0}}, .depth = 1, .stencil = n});
-    ring.start(planes, [&](Attachment a) { framebuffer.bindForReading(a); }, memory[n % 2].bytes());
+    framebuffer.transfer(ring, planes, memory[n % 2].bytes());
   };
   drawAndStart(0);
   for (std::uint32_t n = 0; n < 5; ++n) {

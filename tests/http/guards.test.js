@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { after, before, test } from 'node:test';
 
-import { binDir, eventually, launchChromium, run } from '../support/programs.js';
+import { binDir, eventually, launchChromium, noChromium, run } from '../support/programs.js';
 import { SIX, Site, rest, startOtherSite } from './site.js';
 
 const PIXELS = '/v1/surfaces/six/pixels.png';
@@ -58,7 +58,7 @@ test('every response tells the browser who may use it', async () => {
   }
 });
 
-test("in Chromium, an allowed site's page gets frames, and another's gets none", async (t) => {
+test("in Chromium, only an allowed site's page gets frames", { skip: noChromium }, async (t) => {
   const browser = await launchChromium();
   t.after(() => browser.close());
   const page = await browser.newPage();

@@ -1,5 +1,6 @@
 readback_node_test(package/node-example node_example.test.js)
 readback_node_test(package/deploy deploy.test.js)
+readback_node_test(package/systems systems.test.js)
 
 # Nobody ships a sanitized build.
 if(NOT READBACK_SANITIZE)

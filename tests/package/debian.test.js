@@ -16,7 +16,9 @@ let deb;
 before(async () => {
   if (skip) return;
   const only = ['-D', 'CPACK_COMPONENTS_ALL=runtime'];
-  await text('cpack', ['--config', join(buildDir, 'CPackConfig.cmake'), '-B', folder, ...only]);
+  await text('cpack', ['--config', join(buildDir, 'CPackConfig.cmake'), '-B', folder, ...only], {
+    env: { ...process.env, DEBFULLNAME: 'A "render" farm; $(id)', DEBEMAIL: 'farm@localhost' },
+  });
   deb = join(folder, readdirSync(folder).find((name) => /^readback_.*\.deb$/.test(name)));
   await text('dpkg-deb', ['--extract', deb, root]);
 });
@@ -64,6 +66,11 @@ test('its dependencies bring all that is linked or loaded', { skip }, async () =
   // That this machine has a package does not hide its absence from the list.
   const fewer = depends.filter((name) => name !== 'libopengl0');
   assert.deepEqual(await lacking(needed, fewer), [join(system, 'libOpenGL.so.0')]);
+});
+
+test('its maintainer is whoever has built it', { skip }, async () => {
+  const maintainer = await text('dpkg-deb', ['--field', deb, 'Maintainer']);
+  assert.equal(maintainer, 'A "render" farm; $(id) <farm@localhost>\n');
 });
 
 test('its programs render and capture', { skip }, () => checkMainJob(join(root, 'usr/bin')));

@@ -70,6 +70,16 @@ test("the StatefulSet's server answers its probes, and has the autoscaler's metr
   assert.ok(pod.terminationGracePeriodSeconds > pause + Number(variables.READBACK_DRAIN_TIMEOUT));
 });
 
+test('a container with a read-only root can write to /tmp', () => {
+  const pods = ['server', 'job'].flatMap((name) => load(`kubernetes/${name}.yaml`))
+    .flatMap(({ spec }) => spec.template?.spec ?? []);
+  assert.equal(pods.length, 2);
+  for (const { containers: [{ volumeMounts }], volumes } of pods) {
+    const mount = volumeMounts.find(({ mountPath }) => mountPath === '/tmp');
+    assert.ok(volumes.find(({ name }) => name === mount.name).emptyDir);
+  }
+});
+
 test("the Job's parts make the frames of one whole run, each once", async () => {
   const [{ spec }] = load('kubernetes/job.yaml');
   const [container] = spec.template.spec.containers;

@@ -280,6 +280,8 @@ TEST_CASE("the instruction sets of this CPU are used") {
 #ifdef __x86_64__
   CHECK(names.contains("AVX2") == (__builtin_cpu_supports("avx2") != 0));
   CHECK(names.contains("AVX3_DL") == (__builtin_cpu_supports("avx512vbmi2") != 0));
+#elif defined(__aarch64__)
+  CHECK(names.contains("NEON"));
 #endif
 }
 

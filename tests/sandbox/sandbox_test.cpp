@@ -1,6 +1,7 @@
 #include "readback/sandbox/sandbox.h"
 
 #include <fcntl.h>
+#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -80,6 +81,21 @@ TEST_CASE("the sandbox denies what works without it") {
   }
   CHECK(outcomeOf([] { return std::async(std::launch::async, [] { return true; }).get(); }, true) ==
         kWorked);
+}
+
+TEST_CASE(
+    "llvmpipe's threads follow the cores that the server may use, unless the user sets them") {
+  cpu_set_t all;
+  cpu_set_t one{};
+  ::sched_getaffinity(0, sizeof all, &all);
+  CPU_SET(::sched_getcpu(), &one);
+  ::sched_setaffinity(0, sizeof one, &one);
+  const Server narrow({"--workers", "0"});
+  const Server set({"--workers", "0"}, {.environment = {"LP_NUM_THREADS=3"}});
+  ::sched_setaffinity(0, sizeof all, &all);
+  CHECK_THAT(procFile(narrow.workers().at(0), "environ"), Contains("LP_NUM_THREADS=0"));
+  CHECK_THAT(procFile(set.workers().at(0), "environ"),
+             Contains("LP_NUM_THREADS=3") && !Contains("LP_NUM_THREADS=0"));
 }
 
 TEST_CASE("a worker runs in the sandbox, with nothing of the server's") {

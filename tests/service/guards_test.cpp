@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "readback/base/machine.h"
 #include "readback/service/limits/budget.h"
 #include "src/service/workers/replies.h"
 #include "tests/support/catch.h"
@@ -55,28 +54,6 @@ TEST_CASE("a reply must fit its command") {
   CHECK_FALSE(service::isReplyTo({}, command::Start{}));
   CHECK(service::isReplyTo({.frame = 3}, command::Transfer{frame::FrameTime{3}}));
   CHECK_FALSE(service::isReplyTo({.frame = 4}, command::Transfer{frame::FrameTime{3}}));
-}
-
-TEST_CASE("the memory at hand is the least limit of the control groups above") {
-  const TempDir root;
-  const auto write = [&](const std::string& name, const std::string& text) {
-    std::filesystem::create_directories((root / name).parent_path());
-    root.write(name, text + '\n');
-  };
-  SECTION("version 2, under a service manager") {
-    write("proc/self/cgroup", "0::/system.slice/readback.service");
-    write("sys/fs/cgroup/system.slice/memory.max", "268435456");
-    write("sys/fs/cgroup/system.slice/readback.service/memory.max", "max");
-  }
-  SECTION("version 2, in a container") {
-    write("proc/self/cgroup", "0::/");
-    write("sys/fs/cgroup/memory.max", "268435456");
-  }
-  SECTION("version 1, in a container that sees the host's path") {
-    write("proc/self/cgroup", "5:cpu,cpuacct:/docker/1\n4:memory:/docker/1");
-    write("sys/fs/cgroup/memory/memory.limit_in_bytes", "268435456");
-  }
-  CHECK(availableMemory(root.path()) == 256 * kMiB);
 }
 
 TEST_CASE("data and overhead together stay within the machine") {

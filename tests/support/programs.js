@@ -84,14 +84,22 @@ export class Server extends Process {
   }
 }
 
-/** The Chromium that $CHROMIUM names, or else the one on the PATH. */
+/** The browser that $CHROMIUM names, or else Chromium or Chrome on the PATH. */
+const executablePath =
+  process.env.CHROMIUM ??
+  ['chromium', 'google-chrome']
+    .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
+    .find(existsSync);
+
+/** Why tests in a browser are skipped, if they are. */
+export const noChromium = !executablePath && 'there is no chromium on the PATH; set CHROMIUM';
+
+/** Without a browser, this skips the whole file, so call it first. */
 export async function launchChromium() {
-  const executablePath =
-    process.env.CHROMIUM ??
-    process.env.PATH.split(delimiter)
-      .map((folder) => join(folder, 'chromium'))
-      .find(existsSync);
-  if (!executablePath) throw new Error('there is no chromium on the PATH; set CHROMIUM');
+  if (noChromium) {
+    console.log(`SKIPPED: ${noChromium}`);
+    process.exit(0);
+  }
   const { chromium } = await import('playwright-core');
   return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 }

@@ -21,8 +21,8 @@ let page;
 const faults = [];
 
 before(async () => {
-  server = await Server.start(['--http', '127.0.0.1:0']);
   browser = await launchChromium();
+  server = await Server.start(['--http', '127.0.0.1:0']);
   page = await browser.newPage({
     viewport: { width: 1100, height: 800 },
     permissions: ['clipboard-read', 'clipboard-write'],

@@ -61,7 +61,7 @@ void lookUpBytes(const Stage& stage, Run run) {
   const Bytes pixel = Iota(kBytes, 0) & setBytes(16 - kPixelBytes);
   const std::size_t end = run.pixels * kPixelBytes;
   for (std::size_t at = 0; at < end; at += kPixelBytes * sizeof(Bytes)) {
-    std::array<Bytes, kPixelBytes> vectors;
+    Bytes vectors[kPixelBytes];
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < kPixelBytes; ++i)
       vectors[i] = loadBytes(run.from + at + i * sizeof(Bytes));

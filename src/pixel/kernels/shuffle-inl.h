@@ -99,7 +99,7 @@ template <std::size_t kSteps>
 void shuffleBytes(const Stage& stage, Run run) {
   const auto& shuffle = std::get<Shuffle>(stage.work);
   const std::size_t fromStep = stepOf(stage) * stage.fromBytes;
-  std::array<Bytes, kSteps> sources;
+  Bytes sources[kSteps];
   for (std::size_t i = 0; i < kSteps; ++i) {
     const Bytes source = LoadDup128(kBytes, shuffle.source.data()) - setBytes(i * fromStep);
     sources[i] = IfThenElse(source < setBytes(fromStep), source, setBytes(Shuffle::kNone));

@@ -25,6 +25,7 @@ using U = hn::Vec<decltype(kU)>;
 using I = hn::Vec<decltype(kI)>;
 using F = hn::Vec<decltype(kF)>;
 constexpr hn::ScalableTag<std::uint8_t> kBytes;
+// Never put vectors into std::array: its constructor is not compiled for the target.
 using Bytes = hn::Vec<decltype(kBytes)>;
 
 constexpr bool kNativeHalf = HWY_TARGET != HWY_SSE4;

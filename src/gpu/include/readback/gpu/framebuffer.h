@@ -8,6 +8,7 @@
 #include "readback/frame/clear.h"
 #include "readback/gpu/depth_shadow.h"
 #include "readback/gpu/object.h"
+#include "readback/gpu/pbo_ring.h"
 #include "readback/pixel/framebuffer.h"
 
 namespace readback::gpu {
@@ -40,7 +41,10 @@ class Framebuffer {
   /// Replaces pixels, bit for bit. `image` has the attachment's format and lies within it.
   void upload(pixel::Attachment attachment, const pixel::ImageView& image);
 
-  /// Copies pixels out as they are stored, tightly packed. Unlike a PboRing, this waits.
+  /// Starts `ring` copying pixels out, bit for bit.
+  void transfer(PboRing& ring, frame::Planes planes, std::span<std::byte> destination);
+
+  /// Copies pixels out as they are stored, tightly packed. Unlike `transfer`, this waits.
   void download(pixel::Attachment attachment, pixel::Rect area, std::span<std::byte> destination);
 
   /// Whether the driver keeps this DEPTH_COMPONENT32 buffer in fewer bits, or in floats.
@@ -70,6 +74,7 @@ class Framebuffer {
   Result<> allocateSamples();
   void attachTextures();
   const FramebufferObject& beginDrawing();
+  void bindForCopying(pixel::Attachment attachment);
   void readStored(pixel::Attachment attachment, pixel::Rect area, std::span<std::byte> destination);
   bool roundsDepth() const;
   void rememberDepth(pixel::Rect area, std::span<const std::uint32_t> exact);
@@ -78,6 +83,9 @@ class Framebuffer {
   pixel::FramebufferLayout layout_;
   PerAttachment<Texture> textures_;
   FramebufferObject resolved_;
+  /// Views of the float textures as integers.
+  PerAttachment<Texture> bits_;
+  FramebufferObject resolvedBits_;
   PerAttachment<Renderbuffer> samples_;
   FramebufferObject multisampled_;
   PerAttachment<Newer> newer_{};
