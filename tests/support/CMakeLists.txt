@@ -8,7 +8,9 @@ target_compile_definitions(readback_testing PRIVATE
 
 # These are never instrumented themselves. Every build has them, so that they are linted.
 add_library(sanitizer_hooks OBJECT sanitizer.cpp)
-add_library(tsan_hooks OBJECT tsan.cpp)
+if(TARGET readbackd) # They are for gRPC.
+  add_library(tsan_hooks OBJECT tsan.cpp)
+endif()
 target_link_options(sanitizer_hooks INTERFACE -rdynamic)
 if(READBACK_SANITIZE MATCHES thread)
   target_link_libraries(sanitizer_hooks INTERFACE $<TARGET_OBJECTS:tsan_hooks>)
