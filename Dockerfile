@@ -24,7 +24,7 @@ ENV READBACK_LISTEN=0.0.0.0:50051 \
 # With `graphics`, NVIDIA's container toolkit brings the EGL driver, and with `compute` its shader
 # compiler. It does not always bring the file that names the driver, which is harmless without one.
 ENV NVIDIA_DRIVER_CAPABILITIES=graphics,compute,utility
-COPY deploy/10_nvidia.json /usr/share/glvnd/egl_vendor.d/
+COPY --chmod=644 deploy/10_nvidia.json /usr/share/glvnd/egl_vendor.d/
 
 # By number, so that Kubernetes can tell that it is not root.
 USER 10001:10001

@@ -46,7 +46,8 @@ def parse_entry(block: str, column: int) -> Entry:
 
     label, _, needs = label.partition(" Needs: ")
     names, _, value = label.strip().partition(" ")
-    value = value.removesuffix(" ...")
+    value = value.removesuffix(" ...").strip()
+    value = re.sub(r"(?<=\S) \[(.*)\]$", r"=\1", value)  # CLI11 2.4 writes a default as " [a]".
     choices: list[str] = []
     if match := re.fullmatch(r"([A-Z]+)(?::\{(.*)\})?(?:=([^A-Z].*))?", value):
         value, listed, default = match.groups()

@@ -50,8 +50,10 @@ void logDevices(const service::Survey& survey) {
               {{"device", driver.device.name}, {"renderer", driver.device.renderer}});
   }
   for (const frame::ListedDevice& device : survey.devices) {
-    if (!device.leftOut.empty() && device.leftOut != frame::kNotChosen)
-      log::warn("device left out", {{"device", device.name}, {"reason", device.leftOut}});
+    if (device.leftOut.empty() || device.leftOut == frame::kNotChosen) continue;
+    const bool harmless = device.leftOut.starts_with(frame::kSameGpu);
+    log::write(harmless ? log::Level::Info : log::Level::Warning, "device left out",
+               {{"device", device.name}, {"reason", device.leftOut}});
   }
   for (const std::string& warning : survey.warnings)
     log::warn("check the devices", {{"reason", warning}});

@@ -125,7 +125,7 @@ std::vector<std::string> untriedGpus(std::vector<Device>& devices, const Device&
     const auto twin =
         std::ranges::find_if(taken, [&](const Device* each) { return each->isSameGpuAs(device); });
     if (twin != taken.end()) {
-      device.listed.leftOut = fmt::format("it is the same GPU as {}", (*twin)->listed.index);
+      device.listed.leftOut = std::string(frame::kSameGpu) + (*twin)->listed.index;
     } else {
       taken.push_back(&device);
       indices.push_back(device.listed.index);

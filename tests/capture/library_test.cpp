@@ -86,6 +86,13 @@ class Desk {
     return bytesOf(output("-o - --set PACK_ALIGNMENT=1 " + flags, how));
   }
 
+  /// The painter's words for a multisampled window. With a newer Mesa, Xvfb's GLX has none.
+  std::string multisampled() const {
+    const bool lacking =
+        start("-o -", "msaa").wait().err.find("no GLX config") != std::string::npos;
+    return lacking ? "egl msaa" : "msaa";
+  }
+
   client::Surface open(const std::string& name) const {
     const client::Client client = must(client::Client::connect(server.address()));
     REQUIRE(eventually([&] { return client.openSurface(name).has_value(); }, 10));
@@ -161,8 +168,9 @@ TEST_CASE("a swap is caught however it is found, in any kind of context") {
 
 TEST_CASE("the program's state and errors stay, and do not change the pixels") {
   const Desk desk;
-  for (const std::string& how : Words{"", "core msaa alpha", "egl es", "egl es msaa", kOverlap,
-                                      kOverlap + "core", kOverlap + "egl es"}) {
+  for (const std::string& how :
+       Words{"", desk.multisampled() + " core alpha", "egl es", "egl es msaa", kOverlap,
+             kOverlap + "core", kOverlap + "egl es"}) {
     INFO(how);
     testing::Process painter = desk.start("--name p", "awkward slow " + how);
     checkStream(desk.open("p"));
@@ -186,7 +194,9 @@ TEST_CASE("a program without GL finds none through the library") {
 }
 
 TEST_CASE("a multisampled window is resolved") {
-  const Bytes pixels = Desk().take("--frame 0 --format RED --rect 0,1,3,1", "msaa edge");
+  const Desk desk;
+  const Bytes pixels =
+      desk.take("--frame 0 --format RED --rect 0,1,3,1", desk.multisampled() + " edge");
   CHECK(pixels.at(0) == 255);
   CHECK(pixels.at(1) == Approx(127.5).margin(1));
   CHECK(pixels.at(2) == 0);

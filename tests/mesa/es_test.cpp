@@ -117,8 +117,10 @@ std::string compare(const Image& image, Encoding pair) {
     return fmt::format("error {:x}, not {:x}", ours, expected);
   }
   if (ours != GL_NO_ERROR || theirs != GL_NO_ERROR) return {};
-  // Mesa reads negative signed values as 0, although ES has no CLAMP_READ_COLOR to ask for that.
-  if (infoOf(pair.type).kind == TypeKind::Signed && numericOf(image.format) == Numeric::Snorm) {
+  // Mesa 22.3 reads negative signed values as 0, although ES has no CLAMP_READ_COLOR to ask for
+  // that.
+  if (infoOf(pair.type).kind == TypeKind::Signed && numericOf(image.format) == Numeric::Snorm &&
+      !firstDifference(image, request, mesas).empty()) {
     request.profile = Profile::Gl4;
     request.clamp = ClampReadColor::On;
   }

@@ -43,7 +43,7 @@ test('another system is told all that it lacks, and nothing else', async () => {
 
 test("the image's build is given what it reads", () => {
   const given = readFileSync(projectFile('.dockerignore'), 'utf8').split('\n');
-  const [, vendorFile] = /^COPY (\S+\.json)/m.exec(readFileSync(projectFile('Dockerfile'), 'utf8'));
+  const [, vendorFile] = /^COPY .*?(\S+\.json)/m.exec(readFileSync(projectFile('Dockerfile'), 'utf8'));
   for (const file of ['tools/packages', vendorFile]) assert.ok(given.includes(`!${file}`), file);
   const { ICD } = JSON.parse(readFileSync(projectFile(vendorFile), 'utf8'));
   assert.equal(ICD.library_path, 'libEGL_nvidia.so.0');

@@ -126,6 +126,7 @@ TEST_CASE("a worker runs in the sandbox, with nothing of the server's") {
        std::filesystem::directory_iterator(fmt::format("/proc/{}/fd", worker))) {
     const std::string target = std::filesystem::read_symlink(entry);
     if (reports != nullptr && target == reports) continue;
+    if (target.find("allocation fd") != std::string::npos) continue;  // A newer llvmpipe's own.
     if (!target.starts_with("/dev/")) kinds.insert(target.substr(0, target.find(':')));
   }
   CHECK(kinds == std::multiset<std::string>{"pipe", "socket"});

@@ -44,7 +44,7 @@ bool isRunning(pid_t id) {
   return state != 'Z';
 }
 
-/// llvmpipe cuts a loop off after 65535 rounds, so it also takes many pixels to run for minutes.
+/// An older llvmpipe ends a loop after 65535 rounds, so it takes many pixels to run for minutes.
 client::Surface endless(const client::Client& client, const std::string& name = {}) {
   const auto shader = client::shaderContent(
       "void mainImage(out vec4 c, vec2 p) { c = p.xyxy; while (iTime > -1.) c = sin(c * 3. + p.x); "

@@ -154,7 +154,7 @@ class ShaderContent final : public Content {
     if (source_.probesLoops() && !layout.colors.empty() && RB_TRY(loopsAreCut(layout))) {
       warnings_.add(
           "{}: llvmpipe ends a pixel's loops after 65535 iterations in all, and this shader needs "
-          "more; take fewer steps or samples, or use a GPU",
+          "more; take fewer steps or samples, or use a GPU or Mesa 25",
           source_.name());
     }
     return {};

@@ -53,9 +53,13 @@ bool readsAlpha(std::span<const std::string_view> tokens) {
   return false;
 }
 
+/// llvmpipe has no such limit from Mesa 25 on, where a probe of an endless loop would never end.
 bool driverCutsLoops() {
   const std::string_view renderer = reinterpret_cast<const char*>(glGetString(GL_RENDERER));
-  return renderer.find("llvmpipe") != std::string_view::npos;
+  const std::string_view version = reinterpret_cast<const char*>(glGetString(GL_VERSION));
+  const std::size_t mesa = version.find("Mesa ");
+  return renderer.find("llvmpipe") != std::string_view::npos && mesa != std::string_view::npos &&
+         version.substr(mesa) < "Mesa 25";
 }
 
 }  // namespace

@@ -37,8 +37,9 @@ struct ListedDevice {
   std::string leftOut;   ///< Why it is not used; empty if it is.
 };
 
-/// The reason for a device that has not been tried.
+/// The reasons for a device that has not been tried. An index follows the second.
 inline constexpr std::string_view kNotChosen = "another is chosen";
+inline constexpr std::string_view kSameGpu = "it is the same GPU as ";
 
 /// How a context's device was chosen.
 struct DeviceChoice {
