@@ -19,7 +19,7 @@ endfunction()
 
 readback_on_zink(doctor "Renderer +zink.*Result +passed" $<TARGET_FILE:readback> doctor --check)
 readback_on_zink(gpu "All tests passed" $<TARGET_FILE:gpu_tests>)
-foreach(file draw pack_buffer reads state)
+foreach(file depth draw pack_buffer reads state)
   readback_on_zink(${file} "All tests passed" $<TARGET_FILE:server_tests> --filenames-as-tags
                    "[#${file}_test]")
 endforeach()

@@ -17,26 +17,18 @@ DepthWords depthsOf(client::Surface& surface, std::optional<pixel::Rect> rect = 
   return readAll<std::uint32_t>(surface, {rect, kDepthWords.format, kDepthWords.type});
 }
 
-/// A server for each of two drivers. Zink draws through Vulkan, which has no 32-bit normalised
-/// depth.
-struct OnEachDriver {
-  OnEachDriver() { REQUIRE_THAT(must(client.info()).device.renderer, StartsWith(driver)); }
-
+struct WithAndWithoutSamples : Connected {
   client::Surface open(pixel::Size size, InternalFormat format) const {
     return must(client.createSurface({.size = size, .depthStencil = format, .samples = samples}));
   }
 
-  std::string driver = GENERATE("llvmpipe", "zink");
   int samples = GENERATE(0, 4);
-  Server server{{"--workers", "0", "--device", "surfaceless"},
-                {.environment = {"LIBGL_ALWAYS_SOFTWARE=1", "GALLIUM_DRIVER=" + driver}}};
-  client::Client client = must(client::Client::connect(server.address()));
 };
 
-TEST_CASE_METHOD(OnEachDriver, "24-bit depth is stored as the nearest value") {
+TEST_CASE_METHOD(WithAndWithoutSamples, "24-bit depth is stored as the nearest value") {
   client::Surface surface = open(
       {256, 16}, GENERATE(InternalFormat::DEPTH_COMPONENT24, InternalFormat::DEPTH24_STENCIL8));
-  CAPTURE(driver, samples);
+  CAPTURE(samples);
   std::vector<float> depths(std::size_t{256} * 16);
   std::mt19937 random(1);
   for (float& depth : depths) depth = std::pow(std::generate_canonical<float, 24>(random), 4.F);
@@ -54,7 +46,7 @@ TEST_CASE_METHOD(OnEachDriver, "24-bit depth is stored as the nearest value") {
   }
 }
 
-TEST_CASE_METHOD(OnEachDriver, "exact depth leaves the stencil beside it free to change") {
+TEST_CASE_METHOD(WithAndWithoutSamples, "exact depth leaves the stencil beside it free to change") {
   client::Surface surface = open({1, 1}, InternalFormat::DEPTH24_STENCIL8);
   constexpr pixel::Encoding kPacked{pixel::Format::DEPTH_STENCIL, pixel::Type::UNSIGNED_INT_24_8};
   DepthWords words{0xFD211F07};
@@ -64,9 +56,10 @@ TEST_CASE_METHOD(OnEachDriver, "exact depth leaves the stencil beside it free to
         DepthWords{0xFD211F09});
 }
 
-TEST_CASE_METHOD(OnEachDriver, "32-bit depth is exact, also on a driver that has no such buffer") {
+TEST_CASE_METHOD(WithAndWithoutSamples,
+                 "32-bit depth is exact, also on a driver that has no such buffer") {
   client::Surface surface = open({4, 2}, InternalFormat::DEPTH_COMPONENT32);
-  CAPTURE(driver, samples);
+  CAPTURE(samples);
   DepthWords words{1, 0x12345678, 0x7FFFFFFF, 0xFFFFFFFE, 0x80000001, 0xDEADBEEF, 0x100, 0xFF};
   must(surface.upload({.encoding = kDepthWords}, bytesOf(words)));
   CHECK(depthsOf(surface) == words);
@@ -79,10 +72,12 @@ TEST_CASE_METHOD(OnEachDriver, "32-bit depth is exact, also on a driver that has
   must(surface.clear({.depth = 0}));
   CHECK(depthsOf(surface) == DepthWords(8));
 
-  // What is drawn has only the driver's bits.
+  // What is drawn has only the driver's bits. Vulkan, which zink draws through, has no such buffer.
   CHECK(must(surface.warnings()).empty());
   must(surface.setContent(client::shaderContent("void main() { gl_FragDepth = .3; }")));
-  CHECK(must(surface.warnings()).size() == (driver == "zink" ? 1 : 0));
+  const std::string& renderer = surface.info().device.renderer;
+  if (renderer.starts_with("zink")) CHECK(must(surface.warnings()).size() == 1);
+  if (renderer.starts_with("llvmpipe")) CHECK(must(surface.warnings()).empty());
 }
 
 }  // namespace
