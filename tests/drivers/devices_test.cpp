@@ -18,7 +18,8 @@ class Machine {
  public:
   /// `vendor` is the library that its only vendor file names.
   explicit Machine(const std::string& gpus, const std::string& vendor = "libEGL_nvidia.so.0")
-      : options_{.environment = {"__EGL_STAND_IN=" + gpus, "LD_LIBRARY_PATH=" READBACK_STAND_IN,
+      : options_{.environment = {"__EGL_STAND_IN=" + gpus,
+                                 std::string("LD_LIBRARY_PATH=") + READBACK_STAND_IN,
                                  "__EGL_VENDOR_LIBRARY_DIRS=" + vendors_.path().string(),
                                  "READBACK_SERVER=", "TMPDIR=" + temp_.path().string()}} {
     vendors_.write("10.json", fmt::format(R"({{"file_format_version": "1.0.0",

@@ -35,15 +35,18 @@ test('another system is told all that it lacks, and nothing else', async () => {
   for (const name of ['awk', 'bash', 'cmake', 'dirname']) {
     symlinkSync((await text('sh', ['-c', `command -v ${name}`])).trim(), join(bin, name));
   }
-  const error = await packages(FEDORA, ['install', 'tools', 'build'], { PATH: bin }).catch((e) => e);
+  const error = await packages(FEDORA, ['install', 'tools', 'build'], { PATH: bin })
+    .catch((refusal) => refusal);
   assert.equal(error.code, 2);
-  assert.match(error.stderr, /ninja +in Debian's ninja-build\n[^]*tiny_gltf.h +in Debian's libtiny/);
+  assert.match(error.stderr, /ninja +in Debian's ninja-build\n/);
+  assert.match(error.stderr, /tiny_gltf.h +in Debian's libtinygltf-dev\n/);
   assert.doesNotMatch(error.stderr, /cmake/);
 });
 
 test("the image's build is given what it reads", () => {
   const given = readFileSync(projectFile('.dockerignore'), 'utf8').split('\n');
-  const [, vendorFile] = /^COPY .*?(\S+\.json)/m.exec(readFileSync(projectFile('Dockerfile'), 'utf8'));
+  const dockerfile = readFileSync(projectFile('Dockerfile'), 'utf8');
+  const [, vendorFile] = /^COPY .*?(\S+\.json)/m.exec(dockerfile);
   for (const file of ['tools/packages', vendorFile]) assert.ok(given.includes(`!${file}`), file);
   const { ICD } = JSON.parse(readFileSync(projectFile(vendorFile), 'utf8'));
   assert.equal(ICD.library_path, 'libEGL_nvidia.so.0');
