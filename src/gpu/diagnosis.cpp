@@ -2,14 +2,13 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
-#include <glob.h>
 #include <unistd.h>
 
 #include <cstdlib>
-#include <sstream>
 #include <vector>
 
 #include "readback/base/files.h"
+#include "readback/base/paths.h"
 
 namespace readback::gpu {
 namespace {
@@ -19,29 +18,17 @@ constexpr const char* kNvidiaDriver = "libEGL_nvidia.so.0";
 /// The library stays loaded: it is needed next.
 bool canLoad(const char* library) { return ::dlopen(library, RTLD_LAZY | RTLD_LOCAL) != nullptr; }
 
-std::vector<std::string> matchesOf(const std::string& pattern) {
-  glob_t matches{};
-  ::glob(pattern.c_str(), 0, nullptr, &matches);
-  std::vector<std::string> paths(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
-  ::globfree(&matches);
-  return paths;
-}
-
-bool exists(const std::string& pattern) { return !matchesOf(pattern).empty(); }
+bool exists(const std::string& pattern) { return !pathsMatching(pattern).empty(); }
 
 /// The folders in which libglvnd looks for the vendor files that name EGL's drivers.
 std::vector<std::string> vendorFolders() {
-  const char* list = std::getenv("__EGL_VENDOR_LIBRARY_DIRS");
-  std::istringstream text(
-      list != nullptr ? list : "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d");
-  std::vector<std::string> folders;
-  for (std::string folder; std::getline(text, folder, ':');) folders.push_back(folder);
-  return folders;
+  return pathsInVariable("__EGL_VENDOR_LIBRARY_DIRS",
+                         "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d");
 }
 
 bool isRegistered(std::string_view library) {
   for (const std::string& folder : vendorFolders()) {
-    for (const std::string& path : matchesOf(folder + "/*.json")) {
+    for (const std::string& path : pathsMatching(folder + "/*.json")) {
       const auto text = readTextFile(path, std::size_t{1} << 20, path);
       if (text && text->find(library) != std::string::npos) return true;
     }
@@ -52,16 +39,15 @@ bool isRegistered(std::string_view library) {
 std::optional<std::string> nvidiaObstacle() {
   // The user has named the only drivers to load.
   if (std::getenv("__EGL_VENDOR_LIBRARY_FILENAMES") != nullptr) return std::nullopt;
-  const bool hasGpu = exists("/dev/nvidiactl") || exists("/proc/driver/nvidia/gpus/*");
+  const bool hasNodes = exists("/dev/nvidiactl");
   if (!hasNvidiaDriver()) {
     const std::string reason = ::dlerror();
     // A container that was given no GPU sees /proc's list too.
-    if (!exists("/dev/nvidiactl")) return std::nullopt;
+    if (!hasNodes) return std::nullopt;
     return fmt::format(
         "NVIDIA's EGL library is missing ({}); start the container with "
         "NVIDIA_DRIVER_CAPABILITIES=graphics,compute,utility, or install libegl-nvidia0 (on "
-        "Ubuntu, "
-        "libnvidia-gl)",
+        "Ubuntu, libnvidia-gl)",
         reason.substr(0, reason.find(':')));
   }
   if (!isRegistered("libEGL_nvidia")) {
@@ -71,7 +57,7 @@ std::optional<std::string> nvidiaObstacle() {
         R"({{"file_format_version":"1.0.0","ICD":{{"library_path":"{}"}}}})",
         folders.empty() ? "" : folders.back(), kNvidiaDriver);
   }
-  if (!hasGpu) return std::nullopt;
+  if (!hasNodes && !exists("/proc/driver/nvidia/gpus/*")) return std::nullopt;
   return "NVIDIA's driver offers no GPU; run nvidia-smi, which creates its device nodes or says "
          "what is wrong";
 }
@@ -82,7 +68,7 @@ bool hasNvidiaDriver() { return canLoad(kNvidiaDriver); }
 
 std::optional<std::string> gpuObstacle() {
   if (auto obstacle = nvidiaObstacle()) return obstacle;
-  for (const std::string& node : matchesOf("/dev/dri/renderD*")) {
+  for (const std::string& node : pathsMatching("/dev/dri/renderD*")) {
     if (::access(node.c_str(), R_OK | W_OK) == 0) continue;
     return fmt::format("{} cannot be opened; join the group render (docker run --group-add)", node);
   }

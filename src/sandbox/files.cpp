@@ -1,5 +1,4 @@
 #include <fcntl.h>
-#include <glob.h>
 #include <linux/landlock.h>
 #include <pwd.h>
 #include <sys/stat.h>
@@ -9,9 +8,9 @@
 #include <cstdlib>
 #include <filesystem>
 #include <optional>
-#include <sstream>
 
 #include "readback/base/descriptor.h"
+#include "readback/base/paths.h"
 #include "readback/sandbox/sandbox.h"
 
 namespace readback::sandbox {
@@ -70,10 +69,7 @@ class Rules {
   }
 
   void allowMatches(const char* pattern, Access access) {
-    glob_t matches{};
-    ::glob(pattern, GLOB_NOSORT, nullptr, &matches);
-    for (std::size_t i = 0; i < matches.gl_pathc; ++i) allow(matches.gl_pathv[i], access);
-    ::globfree(&matches);
+    for (const std::string& path : pathsMatching(pattern)) allow(path.c_str(), access);
   }
 
   bool enforce() const { return ::syscall(SYS_landlock_restrict_self, set_.get(), 0) == 0; }
@@ -122,9 +118,7 @@ Result<bool> confineFiles(const std::string& scratch) {
   for (const char* pattern : kReadable) rules.allowMatches(pattern, kRead);
   for (const char* pattern : kDevices) rules.allowMatches(pattern, kUse);
   for (const char* name : kDriverVariables) {
-    const char* list = std::getenv(name);
-    std::istringstream paths(list != nullptr ? list : "");
-    for (std::string path; std::getline(paths, path, ':');) {
+    for (const std::string& path : pathsInVariable(name)) {
       rules.allow(path.c_str(), kRead);
       for (const char* data : kDataOfPrefix) rules.allow((path + data).c_str(), kRead);
     }
