@@ -84,8 +84,7 @@ pixel::Encoding uploadEncodingOf(InternalFormat format) {
 
 /// The format in which a buffer is copied out. A GPU's glReadPixels goes through a shader, which
 /// may flush denormals and change NaNs, so floats are taken as the integers that have their bits.
-/// Those of three components are not: drivers pad them, and not always alike for floats and
-/// integers.
+/// RGB16F and RGB32F are not: drivers pad them, and not always as they pad integers.
 InternalFormat copiedAs(InternalFormat format) {
   using enum InternalFormat;
   switch (format) {

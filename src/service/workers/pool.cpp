@@ -16,16 +16,17 @@ Result<std::shared_ptr<Worker>> WorkerPool::spawn(const std::string& device, boo
   Settings settings = settings_;
   settings.sandbox = sandbox;
   auto worker = RB_TRY(Worker::spawn(loop_, settings, budget_));
-  // Only for the driver's start. It is gone by the time that the worker has any content.
+  // The callback owns this, so it is removed when the driver has started or failed to.
   std::shared_ptr<PrivateFolder> scratch;
-  if (auto folder = PrivateFolder::create())
-    scratch = std::make_shared<PrivateFolder>(std::move(*folder));
+  if (sandbox) {
+    if (auto folder = PrivateFolder::create())
+      scratch = std::make_shared<PrivateFolder>(std::move(*folder));
+  }
   worker->send(
       {.command = frame::command::Start{device, settings_.ringDepth, settings_.transfer,
                                         settings_.requireGpu, scratch ? *scratch / "" : ""},
        .timeout = kLoadTimeout,
-       .done = [=, worker = worker.get()](Result<frame::Reply> reply) {
-         if (scratch) scratch->remove();
+       .done = [started, renderer, scratch, worker = worker.get()](Result<frame::Reply> reply) {
          // When a GPU goes, the next device takes its index.
          if (reply && !renderer.empty() && reply->driver->device.renderer != renderer)
            reply = frame::contextLost("EGL no longer lists it");
@@ -48,7 +49,6 @@ Result<std::shared_ptr<Worker>> WorkerPool::spawnOnIdlest() {
 }
 
 Result<std::shared_ptr<Worker>> WorkerPool::take() {
-  std::erase_if(spare_, [](const auto& worker) { return worker->ended(); });
   refillSoon();
   if (spare_.empty()) return spawnOnIdlest();
   auto worker = std::move(spare_.front());
@@ -56,9 +56,10 @@ Result<std::shared_ptr<Worker>> WorkerPool::take() {
   return worker;
 }
 
+// Spare workers that have ended go at once.
 void WorkerPool::refillSoon() {
+  std::erase_if(spare_, [](const auto& worker) { return worker->ended(); });
   refill_.after(kRefillDelay, [this] {
-    std::erase_if(spare_, [](const auto& worker) { return worker->ended(); });
     while (spare_.size() < settings_.spareWorkers) {
       auto worker = spawnOnIdlest();
       if (!worker) break;  // the next surface tries again, and reports why

@@ -14,16 +14,11 @@ bool areAlike(const frame::DeviceInfo& a, const frame::DeviceInfo& b) {
   return a.renderer == b.renderer && a.version == b.version;
 }
 
-frame::ListedDevice* findListed(Survey& survey, const std::string& index) {
-  const auto found = std::ranges::find(survey.devices, index, &frame::ListedDevice::index);
-  return found != survey.devices.end() ? &*found : nullptr;
-}
-
 void markAs(Survey& survey, const std::string& index, std::string renderer, std::string leftOut) {
-  if (frame::ListedDevice* listed = findListed(survey, index)) {
-    listed->renderer = std::move(renderer);
-    listed->leftOut = std::move(leftOut);
-  }
+  const auto listed = std::ranges::find(survey.devices, index, &frame::ListedDevice::index);
+  if (listed == survey.devices.end()) return;
+  listed->renderer = std::move(renderer);
+  listed->leftOut = std::move(leftOut);
 }
 
 }  // namespace
