@@ -76,6 +76,7 @@ struct Options {
   /// Empty for a file beside the label pass.
   std::string labels;
   std::optional<int> quality;
+  std::optional<image::Effort> effort;
   std::optional<pixel::Size> tile;
 
   std::optional<std::int64_t> frame;

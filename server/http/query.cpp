@@ -27,6 +27,7 @@ class Parameters {
     add("top-down", into(read.request.pack.invert, parseSwitch));
     add("pass", std::bind_front(output::addPasses, std::ref(query.wanted.passes)));
     add("quality", into(query.wanted.quality, output::parseQuality));
+    add("compression", into(query.wanted.effort, output::parseEffort));
     add("frame", into(frame, output::parseFrame));
     add("fps", into(fps, output::parseFps));
     add("shown", into(query.shown, parseSwitch));
@@ -114,6 +115,7 @@ Result<> check(const Query& query) {
                      listExtensions(&FileFormat::linear, kStem)));
   }
   RB_TRY(onlyFor("quality", wanted.quality.has_value(), &FileFormat::lossy));
+  RB_TRY(onlyFor("compression", wanted.effort.has_value(), &FileFormat::deflated));
   RB_TRY(onlyFor("to-srgb", wanted.read.toSrgb, &FileFormat::displayed));
   RB_TRY(onlyFor("max", query.maxSide.has_value(), &FileFormat::displayed));
   if (query.shown && query.time)

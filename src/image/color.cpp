@@ -1,6 +1,9 @@
 #include "readback/image/color.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstring>
 
 namespace readback::image {
 namespace {
@@ -47,6 +50,31 @@ void convertColors(Meaning meaning, FileKind kind, std::string_view letters,
     changeColors(letters, pixels, [](float c, float a) { return toLinear(straight(c, a)) * a; });
   } else {
     changeColors(letters, pixels, [](float c, float a) { return straight(c, a); });
+  }
+}
+
+void straighten(std::span<std::byte> rgba) {
+  constexpr std::size_t kRunPixels = 32;
+  // Whether it is neither all zero nor opaque.
+  const auto changes = [&](std::size_t pixel) {
+    std::uint32_t word = 0;
+    std::memcpy(&word, rgba.data() + 4 * pixel, sizeof word);
+    return word - 1 < 0xFEFFFFFF;
+  };
+  const auto valueOf = [](std::byte code) { return std::to_integer<std::uint8_t>(code) / 255.F; };
+  const std::size_t pixels = rgba.size() / 4;
+  for (std::size_t first = 0; first < pixels; first += kRunPixels) {
+    if (first + kRunPixels <= pixels) {
+      std::uint32_t count = 0;
+      for (std::size_t i = 0; i < kRunPixels; ++i) count += changes(first + i) ? 1 : 0;
+      if (count == 0) continue;
+    }
+    for (std::size_t i = first; i < std::min(first + kRunPixels, pixels); ++i) {
+      if (!changes(i)) continue;
+      const float alpha = valueOf(rgba[4 * i + 3]);
+      for (std::byte& code : rgba.subspan(4 * i, 3))
+        code = std::byte(std::lrint(std::min<double>(straight(valueOf(code), alpha), 1) * 255));
+    }
   }
 }
 

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "formats/support.h"
-
 namespace readback::image {
 
 std::size_t sizeOf(Scalar scalar) {
@@ -23,6 +21,23 @@ std::size_t Raster::pixelBytes() const {
   return sum;
 }
 
+std::int32_t Raster::rowsInBand(std::int32_t top) const {
+  // A band and what is made of it fit a core's cache. Smaller ones make larger files.
+  constexpr std::size_t kBandBytes = std::size_t{512} << 10;
+  const std::size_t steps = kBandBytes / std::max<std::size_t>(kBandStep * rowBytes(), 1);
+  return std::min(std::max(static_cast<std::int32_t>(steps), 1) * kBandStep, size.height - top);
+}
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): other encoders keep `prepare`
+Result<> Encoder::writeBand(Band band, std::function<void(Band&)> prepare) {
+  if (prepare) prepare(band);
+  const std::span<const std::byte> rows = band.layers.front();
+  const std::size_t rowBytes = rows.size() / band.rows;
+  for (std::int32_t y = 0; y < band.rows; ++y)
+    RB_TRY(writeRow(rows.subspan(y * rowBytes, rowBytes)));
+  return {};
+}
+
 Result<> checkSize(FileKind kind, pixel::Size size) {
   const FileFormat& limits = formatOf(kind);
   if (std::min(size.width, size.height) < limits.minSide ||
@@ -38,21 +53,6 @@ Result<> checkSize(FileKind kind, pixel::Size size) {
 Result<std::unique_ptr<Encoder>> createEncoder(FileKind kind, const Raster& raster, Sink& sink) {
   RB_TRY(checkSize(kind, raster.size));
   return formatOf(kind).createEncoder(raster, sink);
-}
-
-bool SinkRelay::write(const void* data, std::size_t size) {
-  if (status_) status_ = sink_.write({static_cast<const std::byte*>(data), size});
-  return status_.has_value();
-}
-
-bool SinkRelay::seek(std::uint64_t position) {
-  if (status_) status_ = sink_.seek(position);
-  return status_.has_value();
-}
-
-Failure SinkRelay::failure(std::string_view kind, std::string_view cause) const {
-  if (!status_) return Failure(status_.error());
-  return fail(ErrorCode::BadInput, "cannot encode the {}: {}", kind, cause);
 }
 
 }  // namespace readback::image

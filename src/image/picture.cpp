@@ -19,6 +19,8 @@ using pixel::InternalFormat;
 using pixel::Type;
 using pixel::TypeKind;
 
+constexpr Encoding kRgba8{Format::RGBA, Type::UNSIGNED_BYTE};
+
 /// The format that has red and the `count` − 1 components after it.
 Format firstComponents(std::size_t count, bool integer) {
   using enum Format;
@@ -183,7 +185,9 @@ Result<> Picture::add(const Layer& layer) {
   Encoding from{count <= 2 ? firstComponents(count, integer) : encoding.format, encoding.type};
   part.letters = lettersFor(file, encoding.format);
   const Encoding to{firstComponents(part.letters.size(), integer), type};
-  if (needsColorConversion(layer.meaning, kind_, part.letters)) {
+  if (layer.meaning == Meaning::SrgbRender && from == to && to == kRgba8) {
+    part.straightens = true;
+  } else if (needsColorConversion(layer.meaning, kind_, part.letters)) {
     const Encoding floats{to.format, Type::FLOAT};
     part.toFloats = RB_TRY(RowConverter::create(std::exchange(from, floats), floats, width));
   }
@@ -194,7 +198,27 @@ Result<> Picture::add(const Layer& layer) {
     raster_.channels.push_back(layer.names.empty() ? part.letters.substr(i, 1) : layer.names.at(i));
     if (file.linear()) raster_.scalars.push_back(raster_.scalar);
   }
+  if (file.linear()) raster_.layers.push_back(part.letters.size());
   return {};
+}
+
+void Picture::Part::convert(FileKind kind, std::vector<std::byte>& rows) const {
+  if (straightens) straighten(rows);
+  if (!toFloats && !toFile) return;
+  Part own = *this;  // A converter holds the row that it has made.
+  std::vector<std::byte> converted;
+  for (std::size_t start = 0; start < rows.size(); start += readRowBytes) {
+    std::span row = std::span(rows).subspan(start, readRowBytes);
+    if (own.toFloats) {
+      row = own.toFloats->convert(row);
+      convertColors(meaning, kind, letters,
+                    {reinterpret_cast<float*>(row.data()), row.size() / sizeof(float)});
+    }
+    if (own.toFile) row = own.toFile->convert(row);
+    converted.reserve(rows.size() / readRowBytes * row.size());
+    converted.insert(converted.end(), row.begin(), row.end());
+  }
+  rows = std::move(converted);
 }
 
 }  // namespace readback::image

@@ -7,10 +7,10 @@
 
 namespace readback {
 
-void tuneAllocator() {
+void tuneAllocator([[maybe_unused]] int keptBytes) {
 #ifdef __GLIBC__
   ::mallopt(M_MMAP_THRESHOLD, 8 << 20);
-  ::mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  ::mallopt(M_TRIM_THRESHOLD, keptBytes);
 #endif
 }
 

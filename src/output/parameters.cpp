@@ -75,6 +75,11 @@ Result<int> parseQuality(std::string_view text) {
   return fail(ErrorCode::BadInput, "{} is not a quality from 1 to 100", quote(text));
 }
 
+Result<image::Effort> parseEffort(std::string_view text) {
+  const std::array<std::string, 2> names{"fast", "small"};
+  return static_cast<image::Effort>(RB_TRY(findName("compression", text, names)));
+}
+
 Result<double> parseFps(std::string_view text) {
   const auto value = numberIn<double>(text);
   if (value && std::isfinite(*value) && *value > 0) return *value;

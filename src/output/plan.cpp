@@ -286,6 +286,7 @@ Result<OutputPlan> OutputPlan::create(const OutputRequest& wanted, const Surface
   std::vector<image::Layer> layers;
   image::FileOptions file;
   file.quality = wanted.quality.value_or(file.quality);
+  file.effort = wanted.effort.value_or(file.effort);
   const pixel::TransferState& transfer = wanted.read.request.transfer;
   std::optional<pixel::Size> size;
   for (const std::optional<Pass> pass : passes) {

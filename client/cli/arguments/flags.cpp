@@ -175,6 +175,9 @@ void Flags::output(const std::string& value, const std::string& help) {
       into(options_.statistics));
   add("--quality", "N", "Of a " + listNames(&image::FileFormat::lossy) + ", from 1 to 100 [92]",
       into(options_.quality, parseQuality));
+  add("--compression", "HOW",
+      "Of a " + listNames(&image::FileFormat::deflated) + ": fast, or small and slower [fast]",
+      into(options_.effort, output::parseEffort));
   flag("--top-down", "Exact bytes start with the top row", options_.read.request.pack.invert);
 }
 

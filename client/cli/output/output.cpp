@@ -6,13 +6,6 @@
 #include "output_file.h"
 
 namespace readback::cli {
-namespace {
-
-/// Bytes that may wait for an encoder: a 4K RGBA frame, so that the next is rendered meanwhile.
-constexpr std::size_t kMaxQueuedBytes = std::size_t{32} << 20;
-
-}  // namespace
-
 /// The open files of one frame, or those that all frames share.
 class Output::Files {
  public:
@@ -24,21 +17,16 @@ class Output::Files {
       files_.push_back(RB_TRY(OutputFile::open(path, seekable)));
     for (std::size_t i = 0; i < pictures.size(); ++i)
       writers_.push_back(RB_TRY(image::PictureWriter::create(pictures[i], *files_[i])));
-    if (!writers_.empty()) encoder_.emplace(kMaxQueuedBytes);
     return {};
   }
 
   Result<> write(std::span<const std::byte> piece, std::size_t read) {
     const std::size_t file = files_.size() > 1 ? read : 0;
-    if (!encoder_) return files_.at(file)->write(piece);
-    return encoder_->push(piece.size(), [&writer = writers_.at(file), layer = read - file,
-                                         copy = std::vector(piece.begin(), piece.end())] {
-      return writer.write(copy, layer);
-    });
+    if (writers_.empty()) return files_.at(file)->write(piece);
+    return writers_.at(file).write(piece, read - file);
   }
 
   Result<> commit() {
-    if (encoder_) RB_TRY(encoder_->drain());
     for (image::PictureWriter& writer : writers_) RB_TRY(writer.finish());
     for (const auto& file : files_) RB_TRY(file->commit());
     return {};
@@ -47,15 +35,10 @@ class Output::Files {
  private:
   std::vector<std::unique_ptr<OutputFile>> files_;
   std::vector<image::PictureWriter> writers_;
-  /// Last, so that its jobs end before what they use.
-  std::optional<JobQueue> encoder_;
 };
 
 Output::Output(Target target, const OutputPlan& plan, const Options& options)
-    : target_(std::move(target)),
-      pictures_(plan.pictures),
-      strict_(options.strict),
-      closer_(kMaxQueuedBytes) {
+    : target_(std::move(target)), pictures_(plan.pictures), strict_(options.strict) {
   for (std::size_t i = 0; i < plan.reads.size(); ++i)
     checks_.emplace_back(plan.layouts[i], plan.pixelWarnings[i]);
   holdsBack_ = strict_ && !options.playback.count &&
@@ -87,7 +70,7 @@ Result<> Output::endFrame() {
   for (output::PixelCheck& check : checks_) {
     Result<> passed = warn(check.verdict(frame_), strict_);
     if (passed) continue;
-    RB_TRY(closer_.drain());  // Earlier frames had no warnings, so their files are kept.
+    RB_TRY(awaitClosed());  // Earlier frames had no warnings, so their files are kept.
     return passed;
   }
   return target_.patterns.empty() ? Result<>() : close();
@@ -95,13 +78,18 @@ Result<> Output::endFrame() {
 
 Result<> Output::finish() {
   if (files_) RB_TRY(close());
-  RB_TRY(closer_.drain());
+  RB_TRY(awaitClosed());
   return statistics_ ? statistics_->finish() : Result<>();
 }
 
 Result<> Output::close() {
-  // The queue holds one frame, so this waits until the previous one is on disk.
-  return closer_.push(kMaxQueuedBytes, [files = std::move(files_)] { return files->commit(); });
+  RB_TRY(awaitClosed());
+  closing_ = std::async(std::launch::async, [files = std::move(files_)]() mutable {
+    return std::exchange(files, nullptr)->commit();
+  });
+  return {};
 }
+
+Result<> Output::awaitClosed() { return closing_.valid() ? closing_.get() : Result<>(); }
 
 }  // namespace readback::cli

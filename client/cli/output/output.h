@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <future>
 #include <memory>
 #include <optional>
 #include <span>
 
-#include "job_queue.h"
 #include "plan.h"
 #include "statistics.h"
 #include "target.h"
@@ -13,7 +13,7 @@
 namespace readback::cli {
 
 /// Takes the bytes of frame after frame. Exact bytes go straight to their file. Pictures are
-/// encoded on other threads, two frames at a time, and their files appear in order.
+/// encoded on all cores while the next frame is drawn, and their files appear in order.
 class Output {
  public:
   Output(Target target, const OutputPlan& plan, const Options& options);
@@ -33,6 +33,7 @@ class Output {
   class Files;
 
   Result<> close();
+  Result<> awaitClosed();
 
   Target target_;
   std::vector<image::Picture> pictures_;
@@ -45,8 +46,8 @@ class Output {
   bool holdsBack_ = false;
   std::optional<StatisticsOutput> statistics_;
   std::shared_ptr<Files> files_;
-  /// Finishes the previous frame's files.
-  JobQueue closer_;
+  /// Finishes the previous frame's files. Destroying it waits for that.
+  std::future<Result<>> closing_;
 };
 
 }  // namespace readback::cli

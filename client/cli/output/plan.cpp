@@ -20,6 +20,7 @@ Result<OutputPlan> planOutput(const Target& target, const SurfaceTraits& traits,
                           .kind = target.kind,
                           .files = target.paths.size(),
                           .quality = options.quality,
+                          .effort = options.effort,
                           .onlyBytes = encoding::codecOf(options.transport.compression).lossy()},
                          traits));
   if (!target.golden.empty())

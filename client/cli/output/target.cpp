@@ -104,6 +104,10 @@ Result<> checkPixels(const Options& options, const Target& target) {
     return fail(ErrorCode::BadInput, "--quality is for {} files; the other kinds lose nothing",
                 listExtensions(&FileFormat::lossy));
   }
+  if (options.effort && !format.deflated) {
+    return fail(ErrorCode::BadInput, "--compression is for {} files; leave it out",
+                listExtensions(&FileFormat::deflated));
+  }
   if (options.read.toSrgb && !format.displayed()) {
     return fail(ErrorCode::BadInput, "--to-srgb is for {} files; the others keep values",
                 listExtensions(&FileFormat::displayed));

@@ -4,17 +4,15 @@
 #include <ImfHeader.h>
 #include <ImfIO.h>
 #include <ImfInputFile.h>
-#include <ImfOutputFile.h>
 #include <ImfRgbaFile.h>
-#include <ImfStringAttribute.h>
 #include <ImfVersion.h>
 
 #include <algorithm>
 #include <array>
-#include <cassert>
 #include <set>
 #include <string>
 
+#include "exr_encoder.h"
 #include "support.h"
 
 namespace readback::image {
@@ -196,85 +194,6 @@ Result<pixel::Image> decodeOrThrow(std::span<const std::byte> file, const Decode
   return wide ? readChannels<float>(stream, selection) : readChannels<half>(stream, selection);
 }
 
-/// Never throws, because OpenEXR writes in a destructor, where it would swallow the error.
-class SinkStream : public Imf::OStream {
- public:
-  explicit SinkStream(SinkRelay& relay) : OStream("image"), relay_(relay) {}
-
-  void write(const char* data, int count) override {
-    relay_.write(data, count);
-    position_ += count;
-  }
-  std::uint64_t tellp() override { return position_; }
-  void seekp(std::uint64_t position) override {
-    relay_.seek(position);
-    position_ = position;
-  }
-
- private:
-  SinkRelay& relay_;
-  std::uint64_t position_ = 0;
-};
-
-Imf::PixelType typeOf(Scalar scalar) {
-  assert(scalar == Scalar::Half || scalar == Scalar::Float || scalar == Scalar::Uint32);
-  if (scalar == Scalar::Uint32) return Imf::UINT;
-  return scalar == Scalar::Half ? Imf::HALF : Imf::FLOAT;
-}
-
-class ExrEncoder final : public Encoder {
- public:
-  explicit ExrEncoder(Sink& sink) : relay_(sink) {}
-
-  Result<> start(const Raster& raster) {
-    row_.resize(raster.rowBytes());
-    return run([&] {
-      Imf::Header header(raster.size.width, raster.size.height);
-      for (const auto& [name, text] : raster.options.attributes)
-        header.insert(name, Imf::StringAttribute(text));
-      Imf::FrameBuffer slices;
-      char* first = reinterpret_cast<char*>(row_.data());
-      for (std::size_t i = 0; i < raster.channels.size(); ++i) {
-        const std::string& name = raster.channels[i];
-        const Imf::PixelType type = typeOf(raster.scalarOf(i));
-        header.channels().insert(name, Imf::Channel(type));
-        // With no stride between rows, each is taken from the same memory.
-        slices.insert(name, Imf::Slice(type, first, raster.pixelBytes(), 0));
-        first += sizeOf(raster.scalarOf(i));
-      }
-      file_.emplace(stream_, header);
-      file_->setFrameBuffer(slices);
-    });
-  }
-
-  Result<> writeRow(std::span<const std::byte> row) override {
-    assert(row.size() == row_.size());
-    std::ranges::copy(row, row_.begin());
-    return run([&] { file_->writePixels(1); });
-  }
-
-  /// Closing the file writes its table of offsets.
-  Result<> finish() override {
-    return run([&] { file_.reset(); });
-  }
-
- private:
-  template <class Calls>
-  Result<> run(const Calls& calls) {
-    try {
-      calls();
-      return relay_.status();
-    } catch (const std::exception& error) {
-      return relay_.failure(kExr, error.what());
-    }
-  }
-
-  SinkRelay relay_;
-  SinkStream stream_{relay_};
-  std::vector<std::byte> row_;
-  std::optional<Imf::OutputFile> file_;
-};
-
 Result<pixel::Image> decodeExr(std::span<const std::byte> file, DecodeOptions options) {
   try {
     return decodeOrThrow(file, options);
@@ -291,8 +210,9 @@ constinit const FileFormat kExrFormat{
     .extensions = {".exr"},
     .mediaType = "image/x-exr",
     .storage = FileFormat::Storage::Linear,
+    .deflated = true,
     .seeks = true,
-    .createEncoder = startEncoder<ExrEncoder>,
+    .createEncoder = exr::createEncoder,
     .signature = "\x76\x2F\x31\x01",
     .decode = decodeExr,
 };

@@ -16,8 +16,9 @@
 #include <csetjmp>
 #include <cstdlib>
 
+#include "band_encoder.h"
 #include "exif.h"
-#include "readback/image/memory_sink.h"
+#include "readback/base/bytes.h"
 #include "support.h"
 
 namespace readback::image {
@@ -201,91 +202,133 @@ class Decoder {
   jpeg_decompress_struct jpeg_{};
 };
 
-/// Hands libjpeg's output to a sink, a buffer at a time.
-class Destination : public jpeg_destination_mgr {
+/// Makes one file in memory.
+class Compressor : jpeg_destination_mgr {
  public:
-  explicit Destination(SinkRelay& relay) : jpeg_destination_mgr{}, relay_(relay) {
-    init_destination = [](j_compress_ptr jpeg) { flush(jpeg, 0); };
+  Compressor() : jpeg_destination_mgr{} {
+    jpeg_.err = &errors_;
+    init_destination = [](j_compress_ptr jpeg) { keep(jpeg, 0); };
     empty_output_buffer = [](j_compress_ptr jpeg) -> boolean {
-      flush(jpeg, kBufferBytes);
+      keep(jpeg, kBufferBytes);
       return TRUE;
     };
     term_destination = [](j_compress_ptr jpeg) {
-      flush(jpeg, kBufferBytes - jpeg->dest->free_in_buffer);
+      keep(jpeg, kBufferBytes - jpeg->dest->free_in_buffer);
     };
+  }
+  Compressor(const Compressor&) = delete;
+  Compressor& operator=(const Compressor&) = delete;
+  ~Compressor() { jpeg_destroy_compress(&jpeg_); }
+
+  /// `restartRows` is how many rows of blocks come between two restart markers, or 0 for none.
+  Result<std::vector<std::byte>> compress(const PixelGrid& grid, const JpegOptions& options,
+                                          J_DCT_METHOD transform, int restartRows = 0) {
+    const std::int32_t height = grid.size.height;
+    std::vector<JSAMPROW> rows(height);
+    for (std::int32_t y = 0; y < height; ++y) {
+      const std::byte* row = &grid.bytes[(options.bottomUp ? height - 1 - y : y) * grid.stride];
+      rows[y] = reinterpret_cast<JSAMPROW>(const_cast<std::byte*>(row));
+    }
+    const bool done = errors_.run([&] {
+      configure(grid.size, options);
+      jpeg_.dct_method = transform;
+      jpeg_.restart_in_rows = restartRows;
+      jpeg_start_compress(&jpeg_, TRUE);
+      jpeg_write_scanlines(&jpeg_, rows.data(), height);
+      jpeg_finish_compress(&jpeg_);
+    });
+    if (!done) return fail(ErrorCode::BadInput, "cannot encode the JPEG: {}", errors_.message());
+    return std::move(file_);
   }
 
  private:
-  static constexpr std::size_t kBufferBytes = std::size_t{64} << 10;
+  static constexpr std::size_t kBufferBytes = std::size_t{16} << 10;
 
-  static void flush(j_compress_ptr jpeg, std::size_t size) {
-    auto& self = static_cast<Destination&>(*jpeg->dest);
-    if (!self.relay_.write(self.buffer_.data(), size)) ERREXIT(jpeg, JERR_FILE_WRITE);
-    self.next_output_byte = self.buffer_.data();
+  void configure(pixel::Size size, const JpegOptions& options) {
+    const Subsampling sampling =
+        options.channels == JpegLayout::Gray ? Subsampling::Gray : options.subsampling;
+    jpeg_create_compress(&jpeg_);
+    jpeg_.dest = this;
+    jpeg_.image_width = size.width;
+    jpeg_.image_height = size.height;
+    jpeg_.input_components = static_cast<int>(bytesOf(options.channels));
+    jpeg_.in_color_space = colorSpaceOf(options.channels);
+    jpeg_set_defaults(&jpeg_);
+    jpeg_set_quality(&jpeg_, options.quality, TRUE);
+    jpeg_set_colorspace(&jpeg_, sampling == Subsampling::Gray ? JCS_GRAYSCALE : JCS_YCbCr);
+    jpeg_component_info& luma = jpeg_.comp_info[0];
+    luma.v_samp_factor = sampling == Subsampling::S420 ? 2 : 1;
+    luma.h_samp_factor = sampling == Subsampling::S422 ? 2 : luma.v_samp_factor;
+  }
+
+  static void keep(j_compress_ptr jpeg, std::size_t size) {
+    auto& self = static_cast<Compressor&>(*jpeg->dest);
+    self.file_.insert(self.file_.end(), self.buffer_.data(), self.buffer_.data() + size);
+    self.next_output_byte = reinterpret_cast<JOCTET*>(self.buffer_.data());
     self.free_in_buffer = kBufferBytes;
   }
 
-  SinkRelay& relay_;
-  std::array<JOCTET, kBufferBytes> buffer_{};
-};
-
-class JpegEncoder final : public Encoder {
- public:
-  explicit JpegEncoder(Sink& sink) : relay_(sink) { jpeg_.err = &errors_; }
-  ~JpegEncoder() override { jpeg_destroy_compress(&jpeg_); }
-
-  Result<> start(const Raster& raster) {
-    const bool grey = raster.channels.size() == 1;
-    assert(raster.scalar == Scalar::Uint8 && (grey || raster.channels.size() == 3));
-    // Subsampled chroma would smear the hard, coloured edges of rendered images.
-    return start(raster.size,
-                 {.channels = grey ? JpegLayout::Gray : JpegLayout::Rgb,
-                  .quality = raster.options.quality,
-                  .subsampling = Subsampling::S444},
-                 JDCT_ISLOW);
-  }
-
-  Result<> start(pixel::Size size, const JpegOptions& options, J_DCT_METHOD transform) {
-    const Subsampling sampling =
-        options.channels == JpegLayout::Gray ? Subsampling::Gray : options.subsampling;
-    return run([&] {
-      jpeg_create_compress(&jpeg_);
-      jpeg_.dest = &destination_;
-      jpeg_.image_width = size.width;
-      jpeg_.image_height = size.height;
-      jpeg_.input_components = static_cast<int>(bytesOf(options.channels));
-      jpeg_.in_color_space = colorSpaceOf(options.channels);
-      jpeg_set_defaults(&jpeg_);
-      jpeg_set_quality(&jpeg_, options.quality, TRUE);
-      jpeg_set_colorspace(&jpeg_, sampling == Subsampling::Gray ? JCS_GRAYSCALE : JCS_YCbCr);
-      jpeg_.dct_method = transform;
-      jpeg_component_info& luma = jpeg_.comp_info[0];
-      luma.v_samp_factor = sampling == Subsampling::S420 ? 2 : 1;
-      luma.h_samp_factor = sampling == Subsampling::S422 ? 2 : luma.v_samp_factor;
-      jpeg_start_compress(&jpeg_, TRUE);
-    });
-  }
-
-  Result<> writeRow(std::span<const std::byte> row) override {
-    auto* samples = reinterpret_cast<JSAMPROW>(const_cast<std::byte*>(row.data()));
-    return run([&] { jpeg_write_scanlines(&jpeg_, &samples, 1); });
-  }
-
-  Result<> finish() override {
-    return run([&] { jpeg_finish_compress(&jpeg_); });
-  }
-
- private:
-  template <class Calls>
-  Result<> run(const Calls& calls) {
-    if (errors_.run(calls)) return {};
-    return relay_.failure(kJpeg, errors_.message());
-  }
-
-  SinkRelay relay_;
-  Destination destination_{relay_};
   ErrorHandler errors_;
   jpeg_compress_struct jpeg_{};
+  std::array<std::byte, kBufferBytes> buffer_{};
+  std::vector<std::byte> file_;
+};
+
+/// Each band is compressed as a file of its own. A decoder forgets all that came before a restart
+/// marker, so the bands' scans can follow the first one's header with such markers between them.
+class JpegCodec {
+ public:
+  using Packed = std::vector<std::byte>;
+
+  JpegCodec(const Raster& raster, Sink& sink) : raster_(raster), sink_(sink) {}
+
+  static Result<> start() { return {}; }
+  static Result<> finish() { return {}; }
+
+  Result<Packed> compress(const Band& band) const {
+    const bool grey = raster_.channels.size() == 1;
+    assert(raster_.scalar == Scalar::Uint8 && (grey || raster_.channels.size() == 3));
+    const auto [width, height] = raster_.size;
+    const std::int32_t bandRows = raster_.rowsInBand(0);
+    // Subsampled chroma would smear the hard, coloured edges of rendered images.
+    Packed file = RB_TRY(Compressor().compress(
+        {band.layers.front(), {width, band.rows}, raster_.rowBytes(), raster_.pixelBytes()},
+        {.channels = grey ? JpegLayout::Gray : JpegLayout::Rgb,
+         .quality = raster_.options.quality,
+         .subsampling = Subsampling::S444},
+        JDCT_ISLOW, bandRows < height ? bandRows / DCTSIZE : 0));
+
+    // All but the last band end in a restart marker, not in the end marker. They count to eight.
+    if (band.top + band.rows < height) file.back() = std::byte(JPEG_RST0 + band.top / bandRows % 8);
+    if (band.top > 0) {
+      file.erase(file.begin(), file.begin() + endOfSegment(file, findSegment(file, kScan)));
+    } else {
+      const std::ptrdiff_t heightAt = findSegment(file, kFrame) + 5;
+      file[heightAt] = std::byte(height >> 8);
+      file[heightAt + 1] = std::byte(height);
+    }
+    return file;
+  }
+
+  Result<> store(const Packed& packed) { return sink_.write(packed); }
+
+ private:
+  static constexpr std::byte kFrame{0xC0};
+  static constexpr std::byte kScan{0xDA};
+
+  /// A segment has a marker of two bytes, then its length.
+  static std::ptrdiff_t endOfSegment(const Packed& file, std::ptrdiff_t start) {
+    return start + 2 + numberAt(asText(file), start + 2, 2);
+  }
+
+  static std::ptrdiff_t findSegment(const Packed& file, std::byte marker) {
+    std::ptrdiff_t at = 2;
+    while (file.at(at + 1) != marker) at = endOfSegment(file, at);
+    return at;
+  }
+
+  const Raster& raster_;
+  Sink& sink_;
 };
 
 Result<pixel::Image> decodeJpeg(std::span<const std::byte> file, DecodeOptions options) {
@@ -303,7 +346,7 @@ constinit const FileFormat kJpegFormat{
     .alpha = false,
     .lossy = true,
     .maxSide = kMaxJpegSide,
-    .createEncoder = startEncoder<JpegEncoder>,
+    .createEncoder = BandEncoder<JpegCodec>::create,
     .signature = "\xFF\xD8",
     .decode = decodeJpeg,
 };
@@ -342,15 +385,8 @@ Result<std::vector<std::byte>> compressJpeg(const PixelGrid& raster, const JpegO
                 options.quality);
   }
   assert(bytesOf(options.channels) == raster.pixelBytes);
-  MemorySink file;
-  JpegEncoder encoder(file);
-  RB_TRY(encoder.start(raster.size, options,
-                       options.quality < kFineQuality ? JDCT_IFAST : JDCT_ISLOW));
-  for (std::int32_t y = 0; y < height; ++y)
-    RB_TRY(encoder.writeRow(
-        raster.bytes.subspan((options.bottomUp ? height - 1 - y : y) * raster.stride)));
-  RB_TRY(encoder.finish());
-  return std::move(file.bytes);
+  return Compressor().compress(raster, options,
+                               options.quality < kFineQuality ? JDCT_IFAST : JDCT_ISLOW);
 }
 
 Result<> decompressJpeg(std::span<const std::byte> file, pixel::Size size,

@@ -38,6 +38,10 @@ class NpyEncoder final : public Encoder {
   explicit NpyEncoder(Sink& sink) : sink_(sink) {}
 
   Result<> writeRow(std::span<const std::byte> row) override { return sink_.write(row); }
+  Result<> writeBand(Band band, std::function<void(Band&)> prepare) override {
+    if (prepare) prepare(band);
+    return sink_.write(band.layers.front());
+  }
   Result<> finish() override { return {}; }
 
  private:

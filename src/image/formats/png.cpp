@@ -1,3 +1,5 @@
+#include "png.h"
+
 #include <spng.h>
 
 #include <array>
@@ -70,54 +72,6 @@ void warnOfChunks(spng_ctx* png, std::span<const std::byte> file, const DecodeOp
   }
 }
 
-class PngEncoder final : public Encoder {
- public:
-  explicit PngEncoder(Sink& sink) : relay_(sink) {}
-
-  Result<> start(const Raster& raster) {
-    // Rendered frames differ little from the row above. Trying every filter and searching deeper
-    // takes several times as long, for files that are only a little smaller.
-    constexpr int kFilter = SPNG_FILTER_CHOICE_UP;
-    constexpr int kLevel = 2;
-    constexpr std::array<std::uint8_t, 4> kColorTypes{
-        SPNG_COLOR_TYPE_GRAYSCALE, SPNG_COLOR_TYPE_GRAYSCALE_ALPHA, SPNG_COLOR_TYPE_TRUECOLOR,
-        SPNG_COLOR_TYPE_TRUECOLOR_ALPHA};
-
-    assert(raster.scalar == Scalar::Uint8 || raster.scalar == Scalar::Uint16);
-    spng_ihdr header{.width = static_cast<std::uint32_t>(raster.size.width),
-                     .height = static_cast<std::uint32_t>(raster.size.height),
-                     .bit_depth = static_cast<std::uint8_t>(8 * sizeOf(raster.scalar)),
-                     .color_type = kColorTypes.at(raster.channels.size() - 1)};
-    spng_ctx* png = context_.get();
-    RB_TRY(encoded(spng_set_png_stream(png, write, &relay_)));
-    RB_TRY(encoded(spng_set_ihdr(png, &header)));
-    RB_TRY(encoded(spng_set_option(png, SPNG_FILTER_CHOICE, kFilter)));
-    RB_TRY(encoded(spng_set_option(png, SPNG_IMG_COMPRESSION_LEVEL, kLevel)));
-    return encoded(spng_encode_image(png, nullptr, 0, SPNG_FMT_PNG,
-                                     SPNG_ENCODE_PROGRESSIVE | SPNG_ENCODE_FINALIZE));
-  }
-
-  Result<> writeRow(std::span<const std::byte> row) override {
-    return encoded(spng_encode_row(context_.get(), row.data(), row.size()));
-  }
-
-  /// The last row has already ended the file.
-  Result<> finish() override { return relay_.status(); }
-
- private:
-  static int write(spng_ctx* /*png*/, void* relay, void* data, std::size_t size) {
-    return static_cast<SinkRelay*>(relay)->write(data, size) ? SPNG_OK : SPNG_IO_ERROR;
-  }
-
-  Result<> encoded(int status) const {
-    if (status == SPNG_OK || status == SPNG_EOI) return {};
-    return relay_.failure(kPng, spng_strerror(status));
-  }
-
-  SinkRelay relay_;
-  Context context_ = newContext(SPNG_CTX_ENCODER);
-};
-
 Result<pixel::Image> decodePng(std::span<const std::byte> file, DecodeOptions options) {
   const Context context = newContext(0);
   spng_ctx* png = context.get();
@@ -156,7 +110,8 @@ constinit const FileFormat kPngFormat{
     .name = kPng,
     .extensions = {".png"},
     .mediaType = "image/png",
-    .createEncoder = startEncoder<PngEncoder>,
+    .deflated = true,
+    .createEncoder = png::createEncoder,
     .signature = "\x89PNG",
     .decode = decodePng,
 };

@@ -2,14 +2,13 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <string_view>
 
 #include "readback/image/decode.h"
 #include "readback/image/encode.h"
 
-// What the formats' decoders and encoders share.
+// What the formats' decoders share.
 
 namespace readback::image {
 
@@ -27,29 +26,5 @@ void checkProfile(std::span<const std::byte> profile, const DecodeOptions& optio
 
 /// For a file that is shorter than any encoding of the image that its header claims.
 Failure tooShort(std::string_view kind, pixel::Size size, std::size_t fileBytes);
-
-/// A sink for a library's callback, which cannot return a Result. It keeps the first error.
-class SinkRelay {
- public:
-  explicit SinkRelay(Sink& sink) : sink_(sink) {}
-
-  bool write(const void* data, std::size_t size);
-  bool seek(std::uint64_t position);
-  const Result<>& status() const { return status_; }
-
-  /// Why the library failed: for the sink's reason if there is one, else for its own.
-  Failure failure(std::string_view kind, std::string_view cause) const;
-
- private:
-  Sink& sink_;
-  Result<> status_;
-};
-
-template <class Concrete>
-Result<std::unique_ptr<Encoder>> startEncoder(const Raster& raster, Sink& sink) {
-  auto encoder = std::make_unique<Concrete>(sink);
-  RB_TRY(encoder->start(raster));
-  return encoder;
-}
 
 }  // namespace readback::image

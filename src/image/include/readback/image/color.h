@@ -32,4 +32,7 @@ bool needsColorConversion(Meaning meaning, FileKind kind, std::string_view lette
 void convertColors(Meaning meaning, FileKind kind, std::string_view letters,
                    std::span<float> pixels);
 
+/// The same from an SrgbRender to a PNG, for RGBA in bytes. It costs little where alpha is 0 or 1.
+void straighten(std::span<std::byte> rgba);
+
 }  // namespace readback::image

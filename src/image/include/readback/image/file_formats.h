@@ -49,10 +49,12 @@ struct FileFormat {
   bool alpha = true;
   /// Whether it takes a quality.
   bool lossy = false;
+  /// Whether it takes an Effort.
+  bool deflated = false;
   /// Whether the encoder goes back in the file, which a pipe does not allow.
   bool seeks = false;
   std::int32_t minSide = 1;
-  /// An encoder holds a few rows of this length. Common PNG readers stop here too.
+  /// An encoder holds a band of rows of this length. Common PNG readers stop here too.
   std::int32_t maxSide = 1'000'000;
   Result<std::unique_ptr<Encoder>> (*createEncoder)(const Raster& raster, Sink& sink) = nullptr;
   /// A format that can be read has these two: how its files begin, and its decoder.

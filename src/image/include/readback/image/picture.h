@@ -58,6 +58,10 @@ class Picture {
     /// Present if the colours must be converted.
     std::optional<RowConverter> toFloats;
     std::optional<RowConverter> toFile;
+    /// Whether all there is to do is to divide 8-bit RGBA by its alpha.
+    bool straightens = false;
+
+    void convert(FileKind kind, std::vector<std::byte>& rows) const;
   };
 
   Result<> add(const Layer& layer);
@@ -80,19 +84,16 @@ class PictureWriter {
   Result<> finish();
 
  private:
-  using Rows = std::deque<std::vector<std::byte>>;
-
   PictureWriter(Picture picture, std::unique_ptr<Encoder> encoder);
-  Result<> writeRow(std::span<const std::byte> row, std::size_t layer);
-  /// Joins the first waiting row of each layer into one row of the file.
-  std::span<const std::byte> interleave();
 
-  Picture picture_;
+  std::shared_ptr<const Picture> picture_;
   std::unique_ptr<Encoder> encoder_;
-  /// These two have an entry for each layer.
-  std::vector<std::vector<std::byte>> partialRows_;
-  std::vector<Rows> waiting_;
-  std::vector<std::byte> interleaved_;
+  /// Those that a layer has begun and not all have filled.
+  std::deque<Band> bands_;
+  /// How many rows the encoder has been given.
+  std::int32_t top_ = 0;
+  /// For each layer, how many of `bands_` it has filled.
+  std::vector<std::size_t> filled_;
 };
 
 }  // namespace readback::image

@@ -11,6 +11,7 @@
 #include "readback/base/result.h"
 #include "readback/base/text.h"
 #include "readback/frame/content.h"
+#include "readback/image/encode.h"
 #include "readback/pixel/request.h"
 
 // A read as text: the flags of a command line, which are also the parameters of a query. Numbers
@@ -63,6 +64,7 @@ auto into(Target& target, Result<Value> (*parse)(std::string_view)) {
 
 Result<std::int64_t> parseFrame(std::string_view text);
 Result<int> parseQuality(std::string_view text);
+Result<image::Effort> parseEffort(std::string_view text);
 Result<double> parseFps(std::string_view text);
 
 /// Adds those that are new of a list such as "color,depth".

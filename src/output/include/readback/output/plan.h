@@ -39,6 +39,7 @@ struct OutputRequest {
   /// One for all passes, or one for each; none if only statistics are wanted.
   std::size_t files = 1;
   std::optional<int> quality;
+  std::optional<image::Effort> effort;
   /// Whether the pixels travel as a JPEG, which cannot carry floats.
   bool onlyBytes = false;
   Syntax syntax = Syntax::Flags;
