@@ -26,6 +26,7 @@ if(NOT READBACK_BUILD STREQUAL pixel)
   find_package(Threads REQUIRED)
   find_package(Boost 1.81 REQUIRED CONFIG COMPONENTS url)
   find_package(nlohmann_json REQUIRED CONFIG)
+  include(cmake/Grpc.cmake)
 endif()
 
 # Each library depends only on those before it.

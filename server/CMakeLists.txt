@@ -1,6 +1,5 @@
 find_package(CLI11 REQUIRED)
 find_package(tomlplusplus REQUIRED)
-find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
 add_subdirectory(access)
 add_subdirectory(http)

@@ -1,4 +1,3 @@
-pkg_check_modules(grpc REQUIRED IMPORTED_TARGET GLOBAL grpc++ protobuf)
 pkg_check_modules(crypto REQUIRED IMPORTED_TARGET GLOBAL libcrypto)
 
 readback_library(net)

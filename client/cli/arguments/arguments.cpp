@@ -144,6 +144,8 @@ Result<Action> parseArguments(const std::vector<std::string>& arguments) {
   for (const CommandEntry& command : commands()) {
     CLI::App& subcommand = *app.add_subcommand(command.name, command.summary);
     subcommand.group("Commands")->footer(std::string("Examples:\n") + command.examples);
+    // Declaring every command's flags would take longer than the rest of the program's start.
+    if (std::ranges::count(arguments, command.name) == 0) continue;
     Flags flags(options);
     (flags.*command.declare)();
     declare(subcommand, flags);

@@ -15,6 +15,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <tuple>
 #include <type_traits>
 
 #include "stage.h"
@@ -143,14 +144,24 @@ std::span<const Target> supportedTargets() {
 #ifdef __aarch64__
     supported.push_back(HWY_STATIC_DISPATCH(target)("NEON"));
 #else
-    const std::pair<std::int64_t, Target (*)(const char*)> compiled[] = {
-        {HWY_AVX3_DL, HWY_CHOOSE_AVX3_DL(target)},
-        {HWY_AVX2, HWY_CHOOSE_AVX2(target)},
-        {HWY_SSE4, HWY_CHOOSE_SSE4(target)},
+    // hwy::SupportedTargets would load Highway's library, which times a loop as it starts: 4 ms
+    // for every process. Whatever has FMA has F16C.
+#define HAS(feature) (__builtin_cpu_supports(feature) != 0)
+    __builtin_cpu_init();
+    const bool sse4 = HAS("sse4.2") && HAS("aes") && HAS("pclmul");
+    const bool avx2 = sse4 && HAS("avx2") && HAS("fma") && HAS("bmi") && HAS("bmi2");
+    const bool avx3 = avx2 && HAS("avx512vl") && HAS("avx512dq") && HAS("avx512bw") &&
+                      HAS("avx512vbmi") && HAS("avx512vbmi2") && HAS("avx512vnni") &&
+                      HAS("avx512bitalg") && HAS("avx512vpopcntdq") && HAS("gfni") &&
+                      HAS("vpclmulqdq");
+#undef HAS
+    const std::tuple<bool, std::int64_t, Target (*)(const char*)> compiled[] = {
+        {avx3, HWY_AVX3_DL, HWY_CHOOSE_AVX3_DL(target)},
+        {avx2, HWY_AVX2, HWY_CHOOSE_AVX2(target)},
+        {sse4, HWY_SSE4, HWY_CHOOSE_SSE4(target)},
     };
-    for (const auto& [bit, target] : compiled) {
-      if (target != nullptr && (hwy::SupportedTargets() & bit) != 0)
-        supported.push_back(target(hwy::TargetName(bit)));
+    for (const auto& [runs, bit, target] : compiled) {
+      if (runs && target != nullptr) supported.push_back(target(hwy::TargetName(bit)));
     }
 #endif
     supported.push_back({"scalar", nullptr, nullptr, weighByReference, tallyByReference});
