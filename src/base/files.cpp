@@ -32,7 +32,11 @@ Result<std::vector<std::byte>> readAll(const Descriptor& file, std::uint64_t lim
   bytes.reserve(std::min<std::uint64_t>(status.st_size, limit) + kStep);
   std::size_t filled = 0;
   while (filled <= limit) {
-    if (filled == bytes.size()) bytes.resize(std::min(filled + kStep, limit + 1));
+    if (filled == bytes.size()) {
+      // A file's own size and a byte more, which shows its end, spare clearing a whole step.
+      const std::size_t step = filled == 0 && status.st_size > 0 ? status.st_size + 1 : kStep;
+      bytes.resize(std::min(filled + step, limit + 1));
+    }
     const ssize_t count = ::read(file.get(), &bytes[filled], bytes.size() - filled);
     if (count == 0) break;
     if (count < 0 && !waitToRetry(file.get(), POLLIN)) return fileError("read", name);

@@ -7,13 +7,17 @@
 namespace readback::image {
 
 Result<pixel::Size> checkClaimedSize(std::string_view kind, std::int64_t width, std::int64_t height,
-                                     std::size_t pixelBytes) {
+                                     std::size_t pixelBytes, std::uint64_t maxBytes) {
   if (width < 1 || height < 1) return damaged(kind, "it has no pixels");
   if (width > kMaxImageSide || height > kMaxImageSide ||
       static_cast<std::uint64_t>(width * height) * pixelBytes > kMaxImageBytes) {
     return fail(ErrorCode::OverLimit,
                 "the {} is {}x{}, over the limit of {} pixels a side and {} GiB; scale it down",
                 kind, width, height, kMaxImageSide, kMaxImageBytes >> 30);
+  }
+  if (static_cast<std::uint64_t>(width * height) * pixelBytes > maxBytes) {
+    return fail(ErrorCode::OverLimit, "the {} takes more than {} bytes; scale it down", kind,
+                maxBytes);
   }
   return pixel::Size{static_cast<std::int32_t>(width), static_cast<std::int32_t>(height)};
 }

@@ -9,6 +9,7 @@
 #include "../terminal.h"
 #include "readback/base/bytes.h"
 #include "readback/base/files.h"
+#include "readback/base/task.h"
 #include "readback/image/compare/channels.h"
 #include "readback/image/compare/pictures.h"
 #include "readback/image/decode.h"
@@ -45,7 +46,51 @@ Result<> writeDiff(const std::string& path, const image::Comparison& comparison,
   return file->commit();
 }
 
+Result<ImageFile> readImage(const std::string& path, std::uint64_t maxBytes) {
+  ImageFile file{.bytes = RB_TRY(readInput(path, maxBytes))};
+  if (asText(file.bytes).starts_with("version https://git-lfs")) {
+    return fail(ErrorCode::BadInput, "'{}' is only a Git LFS pointer; run 'git lfs pull'", path);
+  }
+  Result<pixel::Image> image =
+      image::decodeImage(file.bytes, {.warnings = &file.warnings, .maxBytes = maxBytes});
+  if (!image) return fail(image.error().code, "'{}': {}", path, image.error().message);
+  file.image = std::move(*image);
+  return file;
+}
+
+/// Processors and releases compress the same pixels into different bytes.
+Result<bool> samePixels(const ImageFile& a, const ImageFile& b) {
+  if (a.bytes == b.bytes) return true;
+  const auto same = [](const pixel::Image& x, const pixel::Image& y) {
+    return x.format == y.format && x.size == y.size && x.bytes == y.bytes;
+  };
+  // Files of two kinds differ from their first byte on.
+  if (a.bytes.front() != b.bytes.front() || !same(a.image, b.image)) return false;
+  const std::set<std::string> names = RB_TRY(image::furtherChannels(a.bytes));
+  if (names != RB_TRY(image::furtherChannels(b.bytes))) return false;
+  for (const std::string& name : names) {
+    const pixel::Image channel = RB_TRY(image::decodeChannel(a.bytes, name));
+    if (!same(channel, RB_TRY(image::decodeChannel(b.bytes, name)))) return false;
+  }
+  return true;
+}
+
 }  // namespace
+
+Groundwork Groundwork::of(const Pair& pair, const image::CompareRules& rules,
+                          std::uint64_t maxBytes) {
+  const auto tryReading = [maxBytes](const std::string& path) -> std::optional<ImageFile> {
+    std::error_code irregular;  // Then the size is the largest number. A pipe cannot be read twice.
+    if (path == "-" || fs::file_size(path, irregular) > maxBytes) return std::nullopt;
+    Result<ImageFile> file = readImage(path, maxBytes);
+    return file ? std::optional(std::move(*file)) : std::nullopt;
+  };
+  Task<std::optional<ImageFile>> golden([&] { return tryReading(pair.golden); });
+  Groundwork done{tryReading(pair.actual), golden.get()};
+  if (done.actual && done.golden)
+    done.colors = image::compareImages(done.actual->image, done.golden->image, rules);
+  return done;
+}
 
 Result<> writeFile(const std::string& path, std::span<const std::byte> bytes) {
   const auto file = RB_TRY(create(path, false));
@@ -60,21 +105,15 @@ std::string blankGoldenWarning(const std::string& path) {
       path);
 }
 
-Result<ImageFile> PairChecker::load(const std::string& path) const {
-  std::vector<std::byte> bytes = RB_TRY(readInput(path, image::kMaxImageBytes));
-  const std::string_view text = asText(bytes);
-  if (text.starts_with("version https://git-lfs")) {
-    return fail(ErrorCode::BadInput, "'{}' is only a Git LFS pointer; run 'git lfs pull'", path);
-  }
-  Warnings warnings;
-  Result<pixel::Image> image = image::decodeImage(bytes, {.warnings = &warnings});
-  if (!image) return fail(image.error().code, "'{}': {}", path, image.error().message);
-  RB_TRY(warnAbout(path, warnings, strict_));
-  return ImageFile{std::move(bytes), std::move(*image)};
+Result<ImageFile> PairChecker::load(const std::string& path,
+                                    std::optional<ImageFile> loaded) const {
+  if (!loaded) loaded = RB_TRY(readImage(path, image::kMaxImageBytes));
+  RB_TRY(warnAbout(path, loaded->warnings, strict_));
+  return std::move(*loaded);
 }
 
-Result<ImageFile> PairChecker::loadActual(const Pair& pair) const {
-  ImageFile actual = RB_TRY(load(pair.actual));
+Result<ImageFile> PairChecker::loadActual(const Pair& pair, std::optional<ImageFile> loaded) const {
+  ImageFile actual = RB_TRY(load(pair.actual, std::move(loaded)));
   if (options_.update && isBlank(actual.image))
     RB_TRY(warn({blankGoldenWarning(pair.golden)}, strict_));
   return actual;
@@ -86,9 +125,9 @@ Result<> PairChecker::preview(const Pair& pair) const {
   return stopIfWarned(strict_);
 }
 
-Result<Verdict> PairChecker::check(const Pair& pair) {
+Result<Verdict> PairChecker::check(const Pair& pair, Groundwork done) {
   Verdict verdict{.name = pair.name};
-  if (const Result<> judged = judge(pair, verdict); !judged) {
+  if (const Result<> judged = judge(pair, std::move(done), verdict); !judged) {
     verdict.status = Status::Error;
     verdict.message = judged.error().message;
   }
@@ -96,30 +135,32 @@ Result<Verdict> PairChecker::check(const Pair& pair) {
   return verdict;
 }
 
-Result<> PairChecker::judge(const Pair& pair, Verdict& verdict) {
+Result<> PairChecker::judge(const Pair& pair, Groundwork done, Verdict& verdict) {
   if (pair.actual.empty()) {
     verdict.status = Status::Missing;
     verdict.message = "only the golden image exists; render it, or delete the golden one";
-    return illustrate(RB_TRY(load(pair.golden)).image, "Golden", verdict);
+    return illustrate(RB_TRY(load(pair.golden, std::move(done.golden))).image, "Golden", verdict);
   }
 
-  const ImageFile actual = RB_TRY(loadActual(pair));
+  const ImageFile actual = RB_TRY(loadActual(pair, std::move(done.actual)));
   verdict.actualSize = actual.image.size;
   const Result<ImageFile> golden =
-      pair.hasGolden ? load(pair.golden)
+      pair.hasGolden ? load(pair.golden, std::move(done.golden))
                      : fail(ErrorCode::NotFound,
                             "there is no golden image '{}'; create it with --update", pair.golden);
   RB_TRY(stopIfWarned(strict_));
   if (golden) {
     verdict.goldenSize = golden->image.size;
-    RB_TRY(judgeBoth(pair, actual, *golden, verdict));
+    if (!done.colors)
+      done.colors = image::compareImages(actual.image, golden->image, options_.rules);
+    RB_TRY(judgeBoth(pair, actual, *golden, std::move(*done.colors), verdict));
   } else {
     RB_TRY(illustrate(actual.image, "Actual", verdict));
     verdict.status = pair.inFolder && !pair.hasGolden ? Status::Extra : Status::Error;
     verdict.message = golden.error().message;
   }
 
-  if (!options_.update || (golden && golden->bytes == actual.bytes)) return {};
+  if (!options_.update || (golden && samePixels(actual, *golden).value_or(false))) return {};
   RB_TRY(writeFile(pair.golden, actual.bytes));
   verdict.status = Status::Updated;
   if (!golden) verdict.message = pair.hasGolden ? "the old one was unreadable" : "it is new";
@@ -127,8 +168,7 @@ Result<> PairChecker::judge(const Pair& pair, Verdict& verdict) {
 }
 
 Result<> PairChecker::judgeBoth(const Pair& pair, const ImageFile& actual, const ImageFile& golden,
-                                Verdict& verdict) {
-  image::Comparison colors = image::compareImages(actual.image, golden.image, options_.rules);
+                                image::Comparison colors, Verdict& verdict) {
   if (colors.sameSize && colors.compared == 0) {
     return fail(ErrorCode::BadInput, "--ignore covers all of '{}'; leave something to compare",
                 pair.golden);

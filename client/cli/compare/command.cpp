@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <deque>
 #include <filesystem>
 
 #include "../output/output_file.h"
@@ -13,12 +14,19 @@
 #include "checker.h"
 #include "folders.h"
 #include "readback/base/files.h"
+#include "readback/base/task.h"
+#include "readback/image/decode.h"
 #include "report.h"
 
 namespace readback::cli {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// In a folder, so many pairs are compared before their turn, if no image is over a 4K one in
+/// halves.
+constexpr std::size_t kMaxPairsAhead = 16;
+constexpr std::uint64_t kMaxBytesAhead = std::uint64_t{64} << 20;
 
 struct NamedPath {
   std::string_view role;
@@ -76,8 +84,9 @@ class CompareJob {
 
   Result<> files(const std::string& actual) {
     const std::string& golden = options_.golden;
+    const Pair pair{golden, actual, golden, options_.diff, isPresent(golden)};
     const Verdict& verdict = verdicts_.emplace_back(
-        RB_TRY(checker_.check({golden, actual, golden, options_.diff, isPresent(golden)})));
+        RB_TRY(checker_.check(pair, Groundwork::of(pair, options_.rules, image::kMaxImageBytes))));
     if (verdict.status != Status::Error) RB_TRY(say(verdict));
     return conclude(verdict.message);
   }
@@ -93,9 +102,21 @@ class CompareJob {
       if (strict_ && writesEarly && entry.problem.empty())
         RB_TRY(checker_.preview(pairOf(name, entry)));
     }
+    std::deque<Task<Groundwork>> ahead;
+    auto next = listing.entries.begin();
     for (const auto& [name, entry] : listing.entries) {
-      verdicts_.push_back(entry.problem.empty() ? RB_TRY(checker_.check(pairOf(name, entry)))
-                                                : Verdict{name, Status::Error, entry.problem});
+      for (;
+           next != listing.entries.end() && ahead.size() <= std::min(taskThreads(), kMaxPairsAhead);
+           ++next) {
+        ahead.emplace_back([this, pair = pairOf(next->first, next->second)] {
+          return Groundwork::of(pair, options_.rules, kMaxBytesAhead);
+        });
+      }
+      Groundwork done = ahead.front().get();
+      ahead.pop_front();
+      verdicts_.push_back(entry.problem.empty()
+                              ? RB_TRY(checker_.check(pairOf(name, entry), std::move(done)))
+                              : Verdict{name, Status::Error, entry.problem});
       if (verdicts_.back().status != Status::Passed) RB_TRY(say(verdicts_.back()));
     }
     std::string summary = summaryOf(verdicts_);

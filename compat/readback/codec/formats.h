@@ -6,6 +6,36 @@
 
 namespace readback::image {
 
+class SinkRelay {
+ public:
+  explicit SinkRelay(Sink& sink) : sink_(sink) {}
+
+  bool write(const void* data, std::size_t size) {
+    if (status_) status_ = sink_.write({static_cast<const std::byte*>(data), size});
+    return status_.has_value();
+  }
+  bool seek(std::uint64_t position) {
+    if (status_) status_ = sink_.seek(position);
+    return status_.has_value();
+  }
+  const Result<>& status() const { return status_; }
+  Failure failure(std::string_view kind, std::string_view cause) const {
+    if (!status_) return Failure(status_.error());
+    return fail(ErrorCode::BadInput, "cannot encode the {}: {}", kind, cause);
+  }
+
+ private:
+  Sink& sink_;
+  Result<> status_;
+};
+
+template <class Concrete>
+Result<std::unique_ptr<Encoder>> startEncoder(const Raster& raster, Sink& sink) {
+  auto encoder = std::make_unique<Concrete>(sink);
+  RB_TRY(encoder->start(raster));
+  return encoder;
+}
+
 inline Result<pixel::Image> decodePng(std::span<const std::byte> file, DecodeOptions options = {}) {
   return kPngFormat.decode(file, options);
 }

@@ -1,8 +1,10 @@
 #include "readback/image/compare/pictures.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
+#include "../huge_pages.h"
 #include "readback/image/color.h"
 #include "readback/image/picture.h"
 #include "sampler.h"
@@ -33,48 +35,74 @@ Color shown(const Sampler& image, std::int32_t x, std::int32_t y) {
   return color;
 }
 
-/// From 170 for black to 255 for white, so that any mark stands out.
-std::uint8_t paleGrey(Color color) {
-  const int darkness = 255 - (2 * color[0] + 5 * color[1] + color[2]) / 8;
-  return 255 - darkness * color[3] / (3 * 255);
-}
+/// Red is the low byte.
+constexpr std::uint32_t wordOf(Color color) { return std::bit_cast<std::uint32_t>(color); }
 
-template <class ColorAt>
-pixel::Image draw(pixel::Rect area, std::int32_t step, ColorAt colorAt) {
-  pixel::Image picture{.size = {(area.width + step - 1) / step, (area.height + step - 1) / step}};
-  picture.bytes.resize(sizeof(Color) * picture.size.width * picture.size.height);
-  std::byte* next = picture.bytes.data();
-  for (std::int32_t y = area.y; y < area.y + area.height; y += step) {
-    for (std::int32_t x = area.x; x < area.x + area.width; x += step, next += sizeof(Color)) {
-      std::memcpy(next, colorAt(x, y).data(), sizeof(Color));
-    }
-  }
-  return picture;
+/// The golden pixel runs from 170 for black to 255 for white, so that any mark stands out. This has
+/// no branches, so that a loop over it becomes vector code.
+std::uint32_t marked(std::uint32_t golden, Mark mark) {
+  const auto part = [golden](int shift) {
+    return static_cast<std::uint16_t>(golden >> shift & 255);
+  };
+  const std::uint16_t darkness =
+      255 - static_cast<std::uint16_t>(2 * part(0) + 5 * part(8) + part(16)) / 8;
+  const std::uint32_t grey = 255 - static_cast<std::uint16_t>(darkness * part(24)) / (3 * 255);
+  const std::uint32_t greyed = grey | grey << 8 | grey << 16 | wordOf({0, 0, 0, 255});
+  const std::uint32_t blued = (greyed | wordOf({0, 0, 255, 0})) - wordOf({90, 40, 0, 0});
+  const auto where = [mark](Mark wanted, std::uint32_t color) {
+    return -static_cast<std::uint32_t>(mark == wanted) & color;
+  };
+  return where(Mark::Equal, greyed) | where(Mark::Ignored, blued) |
+         where(Mark::Forgiven, wordOf(kForgiven)) | where(Mark::Different, wordOf(kDifferent));
 }
 
 }  // namespace
 
 pixel::Image drawPreview(const pixel::Image& image, pixel::Rect area, std::int32_t step) {
   const Sampler sampler(image);
-  return draw(area, step, [&](std::int32_t x, std::int32_t y) { return shown(sampler, x, y); });
+  pixel::Image picture{.size = {(area.width + step - 1) / step, (area.height + step - 1) / step}};
+  const std::size_t rowBytes = sizeof(Color) * picture.size.width;
+  picture.bytes = inHugePages(rowBytes * picture.size.height);
+  const bool whole = step == 1 && intersection(area, pixel::Rect::of(image.size)) == area;
+  std::byte* next = picture.bytes.data();
+  for (std::int32_t y = area.y; y < area.y + area.height; y += step) {
+    if (whole && !sampler.bytesFrom(area.x, y).empty()) {
+      std::memcpy(std::exchange(next, next + rowBytes), sampler.bytesFrom(area.x, y).data(),
+                  rowBytes);
+      continue;
+    }
+    for (std::int32_t x = area.x; x < area.x + area.width; x += step, next += sizeof(Color))
+      std::memcpy(next, shown(sampler, x, y).data(), sizeof(Color));
+  }
+  return picture;
 }
 
 pixel::Image drawDifference(const Comparison& comparison, const pixel::Image& golden,
                             pixel::Rect area, std::int32_t step) {
-  const Sampler sampler(golden);
-  const pixel::Size size = comparison.size;
-  return draw(area, step, [&](std::int32_t x, std::int32_t y) -> Color {
-    Mark gravest = Mark::Equal;
-    for (std::int64_t row = y; row < std::min(y + step, size.height); ++row) {
-      const Mark* first = &comparison.marks[row * size.width + x];
-      gravest = std::max(gravest, *std::max_element(first, first + std::min(step, size.width - x)));
+  pixel::Image picture = drawPreview(golden, area, step);
+  const auto [width, height] = comparison.size;
+  std::vector<Mark> gravest(picture.size.width);
+  std::byte* next = picture.bytes.data();
+  for (std::int64_t y = area.y; y < area.y + area.height; y += step) {
+    const Mark* marks = &comparison.marks[y * width + area.x];
+    if (step > 1) {
+      std::ranges::fill(gravest, Mark::Equal);
+      const std::int32_t columns = std::min(picture.size.width * step, width - area.x);
+      for (std::int64_t row = 0; row < std::min<std::int64_t>(step, height - y); ++row) {
+        for (std::int32_t x = 0; x < columns; ++x)
+          gravest[x / step] = std::max(gravest[x / step], marks[row * width + x]);
+      }
+      marks = gravest.data();
     }
-    if (gravest == Mark::Different) return kDifferent;
-    if (gravest == Mark::Forgiven) return kForgiven;
-    const std::uint8_t grey = paleGrey(shown(sampler, x, y));
-    if (gravest == Mark::Equal) return {grey, grey, grey, 255};
-    return {static_cast<std::uint8_t>(grey - 90), static_cast<std::uint8_t>(grey - 40), 255, 255};
-  });
+    for (const Mark mark : std::span(marks, gravest.size())) {
+      std::uint32_t word = 0;
+      std::memcpy(&word, next, sizeof word);
+      word = marked(word, mark);
+      std::memcpy(next, &word, sizeof word);
+      next += sizeof word;
+    }
+  }
+  return picture;
 }
 
 Result<> writePicture(const pixel::Image& picture, FileKind kind, Sink& sink) {

@@ -22,6 +22,14 @@ class Sampler {
   /// As EXR has it, floats are linear and premultiplied. The others are sRGB with straight alpha.
   bool isFloat() const { return image_.format == RGBA16F || image_.format == RGBA32F; }
 
+  /// An RGBA8 image's pixels from this one to the end of its row. Empty for other formats, or with
+  /// a mixup.
+  std::span<const std::uint8_t> bytesFrom(std::int32_t x, std::int32_t y) const {
+    if (image_.format != RGBA8 || mixup_ != Mixup()) return {};
+    const std::span rest = row(y).subspan(x * pixelBytes_);
+    return {reinterpret_cast<const std::uint8_t*>(rest.data()), rest.size()};
+  }
+
   Texel at(std::int32_t x, std::int32_t y) const {
     const std::size_t column = mixup_.mirrored ? size().width - 1 - x : x;
     const std::byte* stored = &row(y)[column * pixelBytes_];

@@ -59,9 +59,10 @@ std::pair<Imf::Header, bool> readHeader(std::span<const std::byte> file) {
   return {header, more};
 }
 
-Result<pixel::Size> checkWindow(const Box2i& window, std::size_t pixelBytes) {
+Result<pixel::Size> checkWindow(const Box2i& window, std::size_t pixelBytes,
+                                std::uint64_t maxBytes = kMaxImageBytes) {
   return checkClaimedSize(kExr, std::int64_t{window.max.x} - window.min.x + 1,
-                          std::int64_t{window.max.y} - window.min.y + 1, pixelBytes);
+                          std::int64_t{window.max.y} - window.min.y + 1, pixelBytes, maxBytes);
 }
 
 /// The channels that become red, green, blue and alpha.
@@ -184,6 +185,7 @@ Result<pixel::Image> decodeOrThrow(std::span<const std::byte> file, const Decode
 
   const std::size_t pixelBytes = wide ? sizeof(Rgba<float>) : sizeof(Rgba<half>);
   RB_TRY(checkWindow(header.dataWindow(), pixelBytes));
+  RB_TRY(checkWindow(header.displayWindow(), pixelBytes, options.maxBytes));
   if (header.hasTileDescription()) {
     const Imf::TileDescription& tile = header.tileDescription();
     RB_TRY(checkClaimedSize("EXR's tile", tile.xSize, tile.ySize, pixelBytes));

@@ -15,6 +15,7 @@
 #include <cstring>
 #include <set>
 
+#include "../vectors.h"
 #include "band_encoder.h"
 #include "deflate.h"
 
@@ -91,14 +92,9 @@ void separate(const std::byte* from, const Layout& layout, std::size_t width, st
 /// What ZIP does before it deflates: the even bytes come before the odd ones, and each is replaced
 /// by its difference from the one before, plus 128.
 void predict(std::span<const std::byte> block, std::byte* predicted) {
-  using Bytes [[gnu::vector_size(16)]] = std::uint8_t;
   const std::size_t half = block.size() / 2;
   const auto steps = [&](std::size_t at) {
-    Bytes now;
-    Bytes before;
-    std::memcpy(&now, &block[at], sizeof now);
-    std::memcpy(&before, &block[at - 2], sizeof before);
-    return now - before + 128;
+    return loadOctets(&block[at]) - loadOctets(&block[at - 2]) + 128;
   };
   const auto step = [&](std::size_t at, std::size_t before) {
     return std::byte(std::to_integer<int>(block[at]) - std::to_integer<int>(block[before]) + 128);
@@ -106,13 +102,11 @@ void predict(std::span<const std::byte> block, std::byte* predicted) {
   predicted[0] = block[0];
   predicted[half] = step(1, block.size() - 2);
   std::size_t i = 1;
-  for (; i + sizeof(Bytes) <= half; i += sizeof(Bytes)) {
-    const Bytes low = steps(2 * i);
-    const Bytes high = steps(2 * i + sizeof(Bytes));
-    const Bytes even = __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22,
-                                               24, 26, 28, 30);
-    const Bytes odd = __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23,
-                                              25, 27, 29, 31);
+  for (; i + sizeof(Octets) <= half; i += sizeof(Octets)) {
+    const Octets low = steps(2 * i);
+    const Octets high = steps(2 * i + sizeof(Octets));
+    const Octets even = everyOther<0>(low, high);
+    const Octets odd = everyOther<1>(low, high);
     std::memcpy(predicted + i, &even, sizeof even);
     std::memcpy(predicted + half + i, &odd, sizeof odd);
   }

@@ -16,6 +16,7 @@
 #include <csetjmp>
 #include <cstdlib>
 
+#include "../huge_pages.h"
 #include "band_encoder.h"
 #include "exif.h"
 #include "readback/base/bytes.h"
@@ -105,8 +106,8 @@ class Decoder {
 
   Result<pixel::Image> decode(std::span<const std::byte> file, DecodeOptions options) {
     if (!errors_.run([&] { readHeader(file); })) return failure();
-    const pixel::Size size =
-        RB_TRY(checkClaimedSize(kJpeg, jpeg_.image_width, jpeg_.image_height, kPixelBytes));
+    const pixel::Size size = RB_TRY(checkClaimedSize(kJpeg, jpeg_.image_width, jpeg_.image_height,
+                                                     kPixelBytes, options.maxBytes));
     const std::size_t pixels = std::size_t{jpeg_.image_width} * jpeg_.image_height;
     if (!jpeg_.arith_code && pixels > file.size() * kMaxJpegPixelsPerByte) {
       return tooShort(kJpeg, size, file.size());
@@ -114,8 +115,7 @@ class Decoder {
 
     const bool inks = jpeg_.out_color_space == JCS_CMYK;
     if (!inks) jpeg_.out_color_space = JCS_EXT_RGBA;
-    pixel::Image image{pixel::InternalFormat::RGBA8, size,
-                       std::vector<std::byte>(pixels * kPixelBytes)};
+    pixel::Image image{pixel::InternalFormat::RGBA8, size, inHugePages(pixels * kPixelBytes)};
     if (!errors_.run([&] { readRows(image.bytes, true); })) return failure();
     if (inks) {
       inksToRgba(image.bytes, jpeg_.saw_Adobe_marker != 0);

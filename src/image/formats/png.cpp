@@ -8,6 +8,7 @@
 #include <memory>
 #include <new>
 
+#include "../huge_pages.h"
 #include "exif.h"
 #include "readback/base/bytes.h"
 #include "support.h"
@@ -36,14 +37,10 @@ Result<> decoded(int status) {
 
 /// The data of the first chunk of a type that comes before the pixels.
 std::optional<std::string_view> chunkOf(std::span<const std::byte> file, std::string_view type) {
-  constexpr std::size_t kSignatureBytes = 8;
-  constexpr std::size_t kFramingBytes = 12;
-  const std::string_view bytes = asText(file);
-  for (std::size_t at = kSignatureBytes; at + kFramingBytes <= bytes.size();) {
-    const std::size_t length = numberAt(bytes, at);
-    if (bytes.substr(at + 4, 4) == "IDAT") break;
-    if (bytes.substr(at + 4, 4) == type) return bytes.substr(at + 8, length);
-    at += length + kFramingBytes;
+  std::span rest = file.subspan(png::kSignature.size());
+  for (auto chunk = png::Chunk::take(rest); chunk && chunk->type != "IDAT";
+       chunk = png::Chunk::take(rest)) {
+    if (chunk->type == type) return asText(chunk->data);
   }
   return std::nullopt;
 }
@@ -82,7 +79,8 @@ Result<pixel::Image> decodePng(std::span<const std::byte> file, DecodeOptions op
 
   const bool wide = header.bit_depth == 16;
   const std::size_t pixelBytes = wide ? 8 : 4;
-  const pixel::Size size = RB_TRY(checkClaimedSize(kPng, header.width, header.height, pixelBytes));
+  const pixel::Size size =
+      RB_TRY(checkClaimedSize(kPng, header.width, header.height, pixelBytes, options.maxBytes));
   const std::size_t pixels = std::size_t{header.width} * header.height;
   if (pixels * header.bit_depth / 8 > file.size() * kMaxDeflateRatio) {
     return tooShort(kPng, size, file.size());
@@ -91,10 +89,16 @@ Result<pixel::Image> decodePng(std::span<const std::byte> file, DecodeOptions op
   RB_TRY(decoded(spng_decode_image(png, nullptr, 0, wide ? SPNG_FMT_RGBA16 : SPNG_FMT_RGBA8,
                                    SPNG_DECODE_TRNS | SPNG_DECODE_PROGRESSIVE)));
   pixel::Image image{wide ? pixel::InternalFormat::RGBA16 : pixel::InternalFormat::RGBA8, size,
-                     std::vector<std::byte>(pixels * pixelBytes)};
+                     inHugePages(pixels * pixelBytes)};
+  const bool alpha = header.color_type == SPNG_COLOR_TYPE_TRUECOLOR_ALPHA;
+  const bool common =
+      !wide && header.interlace_method == SPNG_INTERLACE_NONE &&
+      (alpha || (header.color_type == SPNG_COLOR_TYPE_TRUECOLOR && !chunkOf(file, "tRNS")));
+  // spng has the last word on any file that the faster way finds odd.
+  const bool done = common && png::decodeRows(file, alpha, image);
   const std::size_t rowBytes = header.width * pixelBytes;
   // An interlaced file visits each row several times.
-  for (spng_row_info row{}; spng_get_row_info(png, &row) != SPNG_EOI;) {
+  for (spng_row_info row{}; !done && spng_get_row_info(png, &row) != SPNG_EOI;) {
     std::byte* target = &image.bytes[(header.height - 1 - row.row_num) * rowBytes];
     const int status = spng_decode_row(png, target, rowBytes);
     if (status != SPNG_EOI) RB_TRY(decoded(status));

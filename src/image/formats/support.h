@@ -14,7 +14,8 @@ namespace readback::image {
 
 /// Refuses a size that a header claims, if it is empty or over the limits.
 Result<pixel::Size> checkClaimedSize(std::string_view kind, std::int64_t width, std::int64_t height,
-                                     std::size_t pixelBytes);
+                                     std::size_t pixelBytes,
+                                     std::uint64_t maxBytes = kMaxImageBytes);
 
 Failure damaged(std::string_view kind, std::string_view cause);
 

@@ -22,6 +22,8 @@ struct DecodeOptions {
   /// Whether the image is one to look at, and not data. Then there are also warnings of colours
   /// that other programs would show differently.
   bool shown = false;
+  /// A lower limit than kMaxImageBytes.
+  std::uint64_t maxBytes = kMaxImageBytes;
 
   template <class... Args>
   void warn(fmt::format_string<Args...> format, Args&&... args) const {
