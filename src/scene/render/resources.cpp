@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
 #include "../limits.h"
 #include "readback/gpu/context.h"
+#include "readback/gpu/mipmaps.h"
 #include "readback/image/decode.h"
 #include "readback/image/resample.h"
 #include "readback/pixel/formats.h"
@@ -17,9 +19,12 @@ bool holdsColor(int slot) { return slot == kBaseColor || slot == kEmissive; }
 /// glTF's texture coordinates start at the top.
 void flip(pixel::Image& image) {
   const std::size_t stride = image.view().stride;
+  std::vector<std::byte> row(stride);
   std::byte* bottom = image.bytes.data();
   for (std::byte* top = bottom + image.bytes.size() - stride; bottom < top; top -= stride) {
-    std::swap_ranges(top, top + stride, bottom);
+    std::memcpy(row.data(), top, stride);
+    std::memcpy(top, bottom, stride);
+    std::memcpy(bottom, row.data(), stride);
     bottom += stride;
   }
 }
@@ -42,7 +47,7 @@ gpu::Texture createTexture(pixel::Image image, bool srgb, Warnings& warnings) {
                      srgb ? GL_SRGB8_ALPHA8 : GL_RGBA8, size.width, size.height);
   glTextureSubImage2D(texture.name(), 0, 0, 0, size.width, size.height, GL_RGBA,
                       static_cast<GLenum>(pixel::storageOf(image.format).type), image.bytes.data());
-  glGenerateTextureMipmap(texture.name());
+  gpu::generateMipmaps(texture, size);
   return texture;
 }
 
