@@ -223,6 +223,7 @@ void Framebuffer::attachTextures() {
 
 const FramebufferObject& Framebuffer::beginDrawing() {
   if (layout_.samples == 0) return resolved_;
+  confined_ = {};
   for (const Slot slot : drawnSlotsOf(layout_)) {
     if (std::exchange(newer_[indexOf(slot.attachment)], Newer::Multisampled) != Newer::Resolved)
       continue;
@@ -235,6 +236,7 @@ void Framebuffer::lend(Attachment attachment, const FramebufferObject& borrower,
                        bool multisampled) {
   if (attachment == Attachment::DepthStencil) depthShadow_.reset();
   const std::size_t index = indexOf(attachment);
+  confined_[index].reset();
   const GLenum point = attachmentPoint({attachment, *formatOf(layout_, attachment)});
   if (multisampled && samples_[index]) {
     glNamedFramebufferRenderbuffer(borrower.name(), point, GL_RENDERBUFFER, samples_[index].name());
@@ -245,8 +247,13 @@ void Framebuffer::lend(Attachment attachment, const FramebufferObject& borrower,
   }
 }
 
+void Framebuffer::confine(Attachment attachment, pixel::Rect area,
+                          const std::array<double, 4>& cleared) {
+  if (area.size() != layout_.size) confined_[indexOf(attachment)] = {area, cleared};
+}
+
 void Framebuffer::copy(Attachment from, Attachment to) {
-  resolve();
+  resolve(from);
   glCopyImageSubData(textures_[indexOf(from)].name(), GL_TEXTURE_2D, 0, 0, 0, 0,
                      textures_[indexOf(to)].name(), GL_TEXTURE_2D, 0, 0, 0, 0, layout_.size.width,
                      layout_.size.height, 1);
@@ -265,7 +272,7 @@ void Framebuffer::bindForDrawing() {
 }
 
 void Framebuffer::bindForReading(Attachment attachment) {
-  resolve();
+  resolve(attachment);
   glBindFramebuffer(GL_READ_FRAMEBUFFER, resolved_.name());
   glReadBuffer(attachment == Attachment::DepthStencil ? GL_NONE
                                                       : GL_COLOR_ATTACHMENT0 + indexOf(attachment));
@@ -287,7 +294,7 @@ void Framebuffer::transfer(PboRing& ring, frame::Planes planes, std::span<std::b
 }
 
 void Framebuffer::upload(Attachment attachment, const pixel::ImageView& image) {
-  resolve();
+  resolve(attachment);
   const auto [format, type] = uploadEncodingOf(image.format);
   const pixel::Rect area = image.area;
   glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
@@ -374,19 +381,20 @@ void Framebuffer::clear(const frame::Clear& clear) {
   bindForDrawing();
 }
 
-void Framebuffer::resolve() {
-  if (layout_.samples == 0) return;
-  for (const Slot slot : drawnSlotsOf(layout_)) {
-    Newer& newer = newer_[indexOf(slot.attachment)];
-    if (newer != Newer::Multisampled) continue;
-    newer = Newer::Neither;
-    blit(multisampled_, resolved_, slot, pixel::Rect::of(layout_.size));
-  }
+void Framebuffer::resolve(Attachment attachment) {
+  Newer& newer = newer_[indexOf(attachment)];
+  if (newer != Newer::Multisampled) return;
+  newer = Newer::Neither;
+  const Slot slot{attachment, *formatOf(layout_, attachment)};
+  const auto confined = std::exchange(confined_[indexOf(attachment)], std::nullopt);
+  if (confined) clearColor(resolved_.name(), slot, confined->cleared);
+  blit(multisampled_, resolved_, slot, confined ? confined->area : pixel::Rect::of(layout_.size));
 }
 
 void Framebuffer::swap() {
   if (!layout_.doubleBuffered) return;
-  resolve();
+  resolve(Attachment::BackLeft);
+  resolve(Attachment::BackRight);
   for (PerAttachment<Texture>* each : {&textures_, &bits_}) {
     std::swap(each->at(indexOf(Attachment::BackLeft)), each->at(indexOf(Attachment::FrontLeft)));
     std::swap(each->at(indexOf(Attachment::BackRight)), each->at(indexOf(Attachment::FrontRight)));

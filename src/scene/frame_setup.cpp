@@ -8,6 +8,8 @@
 namespace readback::scene {
 namespace {
 
+const Box kClipSpace{glm::dvec3(-1), glm::dvec3(1)};
+
 /// Stretches a part of the picture, given in pixels, over all of clip space.
 glm::dmat4 cropTo(const glm::dvec2& corner, const glm::dvec2& size, const glm::dvec2& picture) {
   glm::dmat4 crop(1);
@@ -34,6 +36,30 @@ bool liesBeside(const Box& box, const glm::dmat4& toClip) {
   return false;
 }
 
+/// Adds the box as it is seen, or all of clip space if the box reaches behind the eye.
+void addOutline(const Box& box, const glm::dmat4& toClip, Box& outline) {
+  for (int corner = 0; corner < 8; ++corner) {
+    const glm::bvec3 high(corner & 1, corner & 2, corner & 4);
+    const glm::dvec4 point = toClip * glm::dvec4(glm::mix(box.low, box.high, high), 1);
+    if (!(point.w > 0)) outline = kClipSpace;
+    if (point.w > 0) outline.add(point / point.w);
+  }
+}
+
+/// The pixels of a surface that an outline in its clip space covers.
+pixel::Rect pixelsOf(const Box& outline, pixel::Size surface) {
+  // The driver's floats place a vertex less well than these doubles.
+  constexpr double kMargin = 16;
+  if (outline.empty()) return {};
+  const glm::dvec2 size(surface.width, surface.height);
+  const auto pixelAt = [&](const glm::dvec2& clip, double shift) {
+    return glm::ivec2(glm::clamp((clip + 1.0) / 2.0 * size + shift, glm::dvec2(0), size));
+  };
+  const glm::ivec2 low = pixelAt(outline.low, -kMargin);
+  const glm::ivec2 high = pixelAt(outline.high, kMargin);
+  return {low.x, low.y, high.x - low.x, high.y - low.y};
+}
+
 /// Whether a viewport can be the whole picture, with the tile's corner at its origin.
 bool fitsViewport(const frame::Tile& tile) {
   std::array<GLint, 2> largest{};
@@ -43,7 +69,9 @@ bool fitsViewport(const frame::Tile& tile) {
          tile.y >= 0 && tile.y < height;
 }
 
-void sortInstances(const Scene& scene, const glm::dmat4& toSurface, FrameSetup& setup) {
+/// Returns the outline of those that are drawn.
+Box sortInstances(const Scene& scene, const glm::dmat4& toSurface, FrameSetup& setup) {
+  Box outline;
   std::multimap<double, Instance> blended;
   for (const Instance& instance : instancesOf(scene, setup.pose)) {
     const Primitive& primitive = *instance.primitive;
@@ -54,6 +82,8 @@ void sortInstances(const Scene& scene, const glm::dmat4& toSurface, FrameSetup& 
     }
     const bool staysInBounds = primitive.targets.empty() && !scene.nodes[instance.node].skin;
     if (staysInBounds && liesBeside(primitive.bounds, toSurface * toView)) continue;
+    if (!staysInBounds) outline = kClipSpace;
+    addOutline(primitive.bounds, toSurface * toView, outline);
     if (scene.materials[primitive.material].alphaMode == AlphaMode::Blend) {
       blended.emplace((toView * glm::dvec4(primitive.bounds.center(), 1)).z, instance);
     } else {
@@ -61,6 +91,7 @@ void sortInstances(const Scene& scene, const glm::dmat4& toSurface, FrameSetup& 
     }
   }
   for (const auto& [z, instance] : blended) setup.blended.push_back(instance);
+  return outline;
 }
 
 }  // namespace
@@ -94,7 +125,8 @@ Result<FrameSetup> setUpFrame(const Scene& scene, CameraRig& rig, const frame::F
     setup.crop = cropTo(corner, size, picture);
   }
   // Points and lines reach up to a pixel beyond their vertices.
-  sortInstances(scene, cropTo(corner - 1.0, size + 2.0, picture) * setup.view.projection, setup);
+  const glm::dmat4 toSurface = cropTo(corner - 1.0, size + 2.0, picture) * setup.view.projection;
+  setup.covered = pixelsOf(sortInstances(scene, toSurface, setup), surface);
   return setup;
 }
 

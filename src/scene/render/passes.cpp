@@ -111,6 +111,9 @@ Result<> Passes::drawColor(gpu::Framebuffer& target, const FrameSetup& setup) {
     glBlendFunc(GL_ONE, GL_ZERO);
   }
   if (reversed) storeWindowDepth(*reversed, target);
+  const auto attachment = std::ranges::find(passes_, Pass::Color) - passes_.begin();
+  target.confine(static_cast<Attachment>(attachment), setup.covered,
+                 {background_.r, background_.g, background_.b, background_.a});
   return {};
 }
 

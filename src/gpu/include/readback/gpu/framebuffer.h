@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "readback/frame/clear.h"
@@ -14,7 +15,7 @@
 namespace readback::gpu {
 
 /// The GL objects behind a surface. Every attachment is a texture, which is what reads take. A
-/// multisampled framebuffer is drawn into separate images, and `resolve` brings them across.
+/// multisampled framebuffer is drawn into separate images, and each is resolved when it is needed.
 class Framebuffer {
  public:
   /// The framebuffer starts with zero colour, depth 1 and stencil 0.
@@ -31,6 +32,11 @@ class Framebuffer {
   /// is about to replace all of it. Without `multisampled` that is the texture, where what is drawn
   /// has one sample a pixel and stays exact.
   void lend(pixel::Attachment attachment, const FramebufferObject& borrower, bool multisampled);
+
+  /// After drawing into a colour attachment that was lent: outside `area` it still has the colour
+  /// that it was cleared to. Only that area then has to be resolved.
+  void confine(pixel::Attachment attachment, pixel::Rect area,
+               const std::array<double, 4>& cleared);
 
   /// Makes one attachment the same as another of its format.
   void copy(pixel::Attachment from, pixel::Attachment to);
@@ -56,9 +62,6 @@ class Framebuffer {
   /// A buffer that `clear` names must exist. Leaves the framebuffer bound for drawing.
   void clear(const frame::Clear& clear);
 
-  /// Brings what was drawn since the last resolve into the textures.
-  void resolve();
-
   /// Exchanges a double-buffered window's front and back buffers.
   void swap();
 
@@ -69,11 +72,18 @@ class Framebuffer {
   /// Which of an attachment's two images was changed since they were last alike.
   enum class Newer : std::uint8_t { Neither, Multisampled, Resolved };
 
+  struct Confinement {
+    pixel::Rect area;
+    std::array<double, 4> cleared;
+  };
+
   explicit Framebuffer(pixel::FramebufferLayout layout) : layout_(std::move(layout)) {}
   Result<> allocateTextures();
   Result<> allocateSamples();
   void attachTextures();
   const FramebufferObject& beginDrawing();
+  /// Brings what was drawn into an attachment since its last resolve into its texture.
+  void resolve(pixel::Attachment attachment);
   void bindForCopying(pixel::Attachment attachment);
   void readStored(pixel::Attachment attachment, pixel::Rect area, std::span<std::byte> destination);
   bool roundsDepth() const;
@@ -89,6 +99,8 @@ class Framebuffer {
   PerAttachment<Renderbuffer> samples_;
   FramebufferObject multisampled_;
   PerAttachment<Newer> newer_{};
+  /// Of what is not resolved yet.
+  PerAttachment<std::optional<Confinement>> confined_;
   bool narrowsDepth_ = false;
   std::shared_ptr<DepthShadow> depthShadow_;
 };

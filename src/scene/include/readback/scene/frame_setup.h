@@ -21,6 +21,8 @@ struct FrameSetup {
   /// Without those that lie beside the surface.
   std::vector<Instance> opaque;
   std::vector<Instance> blended;  ///< The farthest first.
+  /// No instance reaches the surface outside this.
+  pixel::Rect covered;
   /// How many times coarser window depth is at the scene's far end than at the near plane, for
   /// their distances. It is the same for every tile.
   double depthRatio = 1;
