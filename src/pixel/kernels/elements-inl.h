@@ -37,7 +37,7 @@ HWY_FLATTEN void convertElements(const Stage& stage, Run run) {
   const std::size_t count = run.pixels * arithmetic.elements;
 #pragma GCC unroll 4
   for (std::size_t i = 0; i < count; i += kLanes) {
-    const auto element = load<From>(run.from + i * sizeof(From));
+    const auto element = load<From>(run, i * sizeof(From));
     // Smaller elements are always whole fields.
     if constexpr (sizeof(From) < 4 && sizeof(To) < 4) {
       store<To>(operation(element), run, i * sizeof(To));
@@ -59,7 +59,7 @@ void raiseToLow(const Stage& stage, Run run) {
   const std::size_t end = run.pixels * stage.toBytes;
 #pragma GCC unroll 4
   for (std::size_t at = 0; at < end; at += sizeof(U)) {
-    write(Max(BitCast(kElements, load<std::uint32_t>(run.from + at)), low), run, at);
+    write(Max(BitCast(kElements, load<std::uint32_t>(run, at)), low), run, at);
   }
 }
 

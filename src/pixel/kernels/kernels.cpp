@@ -28,6 +28,7 @@
 // Without vectors, the reference does the work.
 #if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
 #include "lookup-inl.h"
+#include "narrow-inl.h"
 #include "pack-inl.h"
 #include "shuffle-inl.h"
 #include "transfer-inl.h"
@@ -96,6 +97,7 @@ Kernel kernelFromWord(const Stage& stage) {
 
 Kernel arithmeticKernel(const Stage& stage) {
   const auto& arithmetic = std::get<Arithmetic>(stage.work);
+  if (const Kernel narrowing = narrowingKernel(stage)) return narrowing;
   if (arithmetic.paired) return packHalves;
   if (arithmetic.keepsWidths && arithmetic.elements == 0) return moveFields;
   if (arithmetic.keepsWidths) {
@@ -119,7 +121,7 @@ Kernel kernelFor(const Stage& stage) {
   if (does<Shuffle>(stage)) return shuffleKernel(stage);
   if (does<BytePacking>(stage)) return stage.toBytes == 2 ? packBytes<2> : packBytes<4>;
   if (does<ByteTables>(stage)) return lookupKernel(stage);
-  if (does<ByteSum>(stage)) return sumBytes;
+  if (does<ByteSum>(stage)) return stage.toBytes == 1 ? sumIntoBytes : sumBytes;
   if (does<Scaling>(stage)) return scaleAndBias;
   if (does<WordTables>(stage)) return lookUpWords;
   if (does<ColorMatrix>(stage)) return multiplyByMatrix;

@@ -64,7 +64,7 @@ void lookUpBytes(const Stage& stage, Run run) {
     Bytes vectors[kPixelBytes];
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < kPixelBytes; ++i)
-      vectors[i] = loadBytes(run.from + at + i * sizeof(Bytes));
+      vectors[i] = loadBytes(run, at + i * sizeof(Bytes));
     for (const ByteTable& table : tables) {
       const Bytes position = setBytes(table.position);
       Bytes indices = Zero(kBytes);

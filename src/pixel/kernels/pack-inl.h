@@ -10,6 +10,7 @@
 #include <algorithm>
 
 #include "elements-inl.h"
+#include "narrow-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace readback::pixel::kernels::HWY_NAMESPACE {
@@ -19,9 +20,9 @@ struct Words {
   U first, second, third, fourth;
 };
 
-HWY_INLINE Words loadWords(const std::byte* from, std::size_t pixelBytes) {
+HWY_INLINE Words loadWords(const Run& run, std::size_t offset, std::size_t pixelBytes) {
   const auto vector = [&](std::size_t i)
-                          HWY_ATTR { return load<std::uint32_t>(from + i * sizeof(U)); };
+                          HWY_ATTR { return load<std::uint32_t>(run, offset + i * sizeof(U)); };
   if (HWY_LIKELY(pixelBytes == 4)) return {vector(0), vector(0), vector(0), vector(0)};
   const U even = ConcatEven(kU, vector(1), vector(0));
   const U odd = ConcatOdd(kU, vector(1), vector(0));
@@ -68,7 +69,7 @@ HWY_FLATTEN void packFields(const Stage& stage, Run run) {
   const std::size_t fromBytes = stage.fromBytes;
   const std::size_t toBytes = stage.toBytes;
   for (std::size_t i = 0; i < run.pixels; i += kLanes) {
-    const Words words = loadWords(run.from + i * fromBytes, fromBytes);
+    const Words words = loadWords(run, i * fromBytes, fromBytes);
     U packed;
     if constexpr (kSharesExponent<Operation>) {
       const U x = a.convert(words.first), y = b.convert(words.second), z = c.convert(words.third);
@@ -120,24 +121,21 @@ class BytePair {
 
 /// packFields for four bytes, with two fields to a lane.
 template <std::size_t kToBytes>
-void packBytes(const Stage& stage, Run run) {
+HWY_FLATTEN void packBytes(const Stage& stage, Run run) {
   const auto& packing = std::get<BytePacking>(stage.work);
   const BytePair lower(packing, 0), upper(packing, 2);
   const U upperShift = Set(kU, packing.offset[2]);
   const U fill = Set(kU, packing.fill);
   const auto packed = [&](std::size_t i) HWY_ATTR {
-    const Bytes pixels = loadBytes(run.from + i * 4);
+    const Bytes pixels = loadBytes(run, i * 4);
     constexpr bool kWidens = kToBytes == 4;
     return Or3(lower.convert<kWidens>(pixels), upper.convert<kWidens>(pixels) << upperShift, fill);
   };
-  for (std::size_t i = 0; i < run.pixels; i += 2 * kLanes) {
-    const U first = packed(i), second = packed(i + kLanes);
-    if constexpr (kToBytes == 2) {
-      write(ConcatEven(kShorts, BitCast(kShorts, second), BitCast(kShorts, first)), run, i * 2);
-    } else {
-      write(first, run, i * 4);
-      write(second, run, i * 4 + sizeof(U));
-    }
+  if constexpr (kToBytes == 2) {
+    writeNarrowed<std::uint16_t>(run, run.pixels, packed);
+  } else {
+    inBatches(run.pixels, kLanes, packed,
+              [&](std::size_t i, U word) HWY_ATTR { write(word, run, i * 4); });
   }
 }
 
@@ -156,7 +154,7 @@ HWY_INLINE U shortenHalves(U word, Shorts unit, Shorts halfUnit) {
 /// packFields for four half floats into 10F_11F_11F_REV, with two fields to a lane.
 inline void packHalves(const Stage&, Run run) {
   for (std::size_t i = 0; i < run.pixels; i += kLanes) {
-    const Words words = loadWords(run.from + i * 8, 8);
+    const Words words = loadWords(run, i * 8, 8);
     const U redGreen = shortenHalves(words.first, Set(kShorts, 16), Set(kShorts, 8));
     const U blue = shortenHalves(words.third, Set(kShorts, 32), Set(kShorts, 16));
     U packed = hn::ShiftRight<4>(redGreen) & Set(kU, 0x7FF);
@@ -182,7 +180,7 @@ inline void moveFields(const Stage& stage, Run run) {
   const U fill = Set(kU, arithmetic.fill * repeat);
   const std::size_t end = run.pixels * stage.toBytes;
   for (std::size_t at = 0; at < end; at += sizeof(U)) {
-    const U word = load<std::uint32_t>(run.from + at);
+    const U word = load<std::uint32_t>(run, at);
     write(d.add(word, c.add(word, b.add(word, a.add(word, fill)))), run, at);
   }
 }

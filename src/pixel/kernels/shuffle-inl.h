@@ -17,47 +17,44 @@ namespace readback::pixel::kernels::HWY_NAMESPACE {
 
 inline void copyLines(Run run) {
 #pragma GCC unroll 4
-  for (std::size_t at = 0; at < run.pixels; at += sizeof(Bytes))
-    write(loadBytes(run.from + at), run, at);
+  for (std::size_t at = 0; at < run.pixels; at += sizeof(Bytes)) write(loadBytes(run, at), run, at);
 }
 
 // Only VBMI moves bytes across 16-byte blocks. Elsewhere each block has pixels of its own.
 constexpr std::size_t kReach = HWY_TARGET == HWY_AVX3_DL ? 64 : 16;
 
 /// How many pixels one lookup takes. A power of two keeps the stores aligned.
-inline std::size_t stepOf(const Stage& stage) {
-  return std::bit_floor(kReach / std::max(stage.fromBytes, stage.toBytes));
+constexpr std::size_t stepOf(std::size_t fromBytes, std::size_t toBytes) {
+  return std::bit_floor(kReach / std::max(fromBytes, toBytes));
 }
+inline std::size_t stepOf(const Stage& stage) { return stepOf(stage.fromBytes, stage.toBytes); }
 
 #if HWY_TARGET == HWY_AVX3_DL
 
 /// Each step writes `kWidth` bytes; the next overwrites any that were not pixels.
 template <std::size_t kWidth>
-void shuffleBytes(const Stage& stage, Run run) {
+HWY_FLATTEN void shuffleBytes(const Stage& stage, Run run) {
   const auto& shuffle = std::get<Shuffle>(stage.work);
   const Bytes source = LoadU(kBytes, shuffle.source.data());
   const Bytes fill = LoadU(kBytes, shuffle.fill.data());
-  const std::size_t fromStep = stepOf(stage) * stage.fromBytes;
-  const std::size_t toStep = stepOf(stage) * stage.toBytes;
-  const std::size_t end = run.pixels * stage.toBytes;
-  run.streaming = run.streaming && toStep == kWidth;
-#pragma GCC unroll 4
-  for (std::size_t at = 0; at < end; run.from += fromStep, at += toStep) {
-    Bytes bytes = loadBytes(run.from);
-    const __mmask64 moved = ~_mm512_movepi8_mask(source.raw);
-    bytes.raw = _mm512_mask_permutexvar_epi8(fill.raw, moved, source.raw, bytes.raw);
-    if constexpr (kWidth == 64) {
-      write(bytes, run, at);
-    } else if constexpr (kWidth == 32) {
-      write(LowerHalf(bytes), run, at);
-    } else {
-      write(LowerHalf(LowerHalf(bytes)), run, at);
-    }
+  const __mmask64 moved = ~_mm512_movepi8_mask(source.raw);
+  const std::size_t fromBytes = stage.fromBytes;
+  const std::size_t toBytes = stage.toBytes;
+  run.streaming = run.streaming && stepOf(stage) * toBytes == kWidth;
+  const auto shuffled = [&](std::size_t i) HWY_ATTR {
+    const Bytes bytes = loadBytes(run, i * fromBytes);
+    return Bytes{_mm512_mask_permutexvar_epi8(fill.raw, moved, source.raw, bytes.raw)};
+  };
+  inBatches(run.pixels, stepOf(stage), shuffled, [&](std::size_t i, Bytes bytes) HWY_ATTR {
+    const std::size_t at = i * toBytes;
+    if (kWidth == 64 || (kWidth == 48 && !run.streaming)) return write(bytes, run, at);
+    if (kWidth == 32) return write(LowerHalf(bytes), run, at);
+    write(LowerHalf(LowerHalf(bytes)), run, at);
     if constexpr (kWidth == 48) {
       write(UpperHalf(hn::Full128<std::uint8_t>(), LowerHalf(bytes)), run, at + 16);
       write(LowerHalf(UpperHalf(hn::Full256<std::uint8_t>(), bytes)), run, at + 32);
     }
-  }
+  });
 }
 
 inline Kernel shuffleKernel(const Stage& stage) {
@@ -86,7 +83,9 @@ HWY_INLINE Bytes loadBlocks(const std::byte* from, [[maybe_unused]] std::size_t 
 HWY_INLINE void writeBlocks(Bytes bytes, const Run& run, std::size_t offset,
                             [[maybe_unused]] std::size_t stride) {
 #if HWY_TARGET == HWY_AVX2
-  if (stride != kReach) {
+  if (stride == 12) {  // RGB is common enough for one store in place of two.
+    bytes.raw = _mm256_permutevar8x32_epi32(bytes.raw, _mm256_setr_epi32(0, 1, 2, 4, 5, 6, 6, 6));
+  } else if (stride != kReach) {
     write(LowerHalf(bytes), run, offset);
     return write(UpperHalf(hn::Full128<std::uint8_t>(), bytes), run, offset + stride);
   }
@@ -94,11 +93,15 @@ HWY_INLINE void writeBlocks(Bytes bytes, const Run& run, std::size_t offset,
   write(bytes, run, offset);
 }
 
-/// Where pixels shrink, it takes `kSteps` lookups to fill a block.
-template <std::size_t kSteps>
-void shuffleBytes(const Stage& stage, Run run) {
+/// Where pixels shrink, it takes `kSteps` lookups to fill a block. The commonest sizes are given as
+/// constants, which makes a loop without branches.
+template <std::size_t kSteps, std::size_t kFromBytes = 0, std::size_t kToBytes = 0>
+HWY_FLATTEN void shuffleBytes(const Stage& stage, Run run) {
   const auto& shuffle = std::get<Shuffle>(stage.work);
-  const std::size_t fromStep = stepOf(stage) * stage.fromBytes;
+  const std::size_t fromBytes = kFromBytes > 0 ? kFromBytes : stage.fromBytes;
+  const std::size_t toBytes = kToBytes > 0 ? kToBytes : stage.toBytes;
+  const std::size_t step = stepOf(fromBytes, toBytes);
+  const std::size_t fromStep = step * fromBytes;
   Bytes sources[kSteps];
   for (std::size_t i = 0; i < kSteps; ++i) {
     const Bytes source = LoadDup128(kBytes, shuffle.source.data()) - setBytes(i * fromStep);
@@ -106,22 +109,27 @@ void shuffleBytes(const Stage& stage, Run run) {
   }
   const Bytes fill = LoadDup128(kBytes, shuffle.fill.data());
   const std::size_t fromBlock = kSteps * fromStep;
-  const std::size_t toBlock = kSteps * stepOf(stage) * stage.toBytes;
-  const std::size_t end = run.pixels * stage.toBytes;
+  const std::size_t toBlock = kSteps * step * toBytes;
   run.streaming = run.streaming && toBlock == kReach;
-#pragma GCC unroll 2
-  for (std::size_t at = 0; at < end; run.from += kBlocks * fromBlock, at += kBlocks * toBlock) {
+  const auto shuffled = [&](std::size_t pixel) HWY_ATTR {
+    const std::size_t at = pixel * fromBytes;
     Bytes bytes = fill;
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < kSteps; ++i) {
-      if (i % 2 == 0) fetchAhead(run.from + i * sizeof(Bytes));
-      bytes |= TableLookupBytesOr0(loadBlocks(run.from + i * fromStep, fromBlock), sources[i]);
+      if (i % 2 == 0 && run.ahead > 0) fetchAhead(run, at + i * sizeof(Bytes));
+      bytes |= TableLookupBytesOr0(loadBlocks(run.from + at + i * fromStep, fromBlock), sources[i]);
     }
-    writeBlocks(bytes, run, at, toBlock);
-  }
+    return bytes;
+  };
+  inBatches(run.pixels, kBlocks * kSteps * step, shuffled,
+            [&](std::size_t pixel, Bytes bytes)
+                HWY_ATTR { writeBlocks(bytes, run, pixel * toBytes, toBlock); });
 }
 
 inline Kernel shuffleKernel(const Stage& stage) {
+  if (stage.fromBytes == 4 && stage.toBytes == 4) return shuffleBytes<1, 4, 4>;
+  if (stage.fromBytes == 4 && stage.toBytes == 3) return shuffleBytes<1, 4, 3>;
+  if (stage.fromBytes == 4 && stage.toBytes == 1) return shuffleBytes<4, 4, 1>;
   const std::size_t fit = kReach / (stepOf(stage) * stage.toBytes);
   return fit >= 4 ? shuffleBytes<4> : fit >= 2 ? shuffleBytes<2> : shuffleBytes<1>;
 }

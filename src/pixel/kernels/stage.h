@@ -101,7 +101,8 @@ struct ByteTable {
 };
 using ByteTables = std::vector<ByteTable>;
 
-/// Adds the second and third of four bytes to the first, stopping at 255.
+/// Adds the second and third of four bytes to the first, stopping at 255. The result may be
+/// that byte alone.
 struct ByteSum {};
 
 /// Scales and biases floats, but for the slots that are `kept`.
@@ -131,6 +132,10 @@ struct Stage {
 /// colours, from a shared exponent, from float indices) give nothing.
 std::optional<std::vector<Stage>> stagesFor(const Conversion& conversion);
 
+/// The processor's own prefetcher stops at each page's end, and a loop with much to compute looks
+/// too little ahead to keep the memory busy.
+inline constexpr std::size_t kFarAhead = 4096;
+
 /// The pixels that one call of a kernel converts.
 struct Run {
   const std::byte* from = nullptr;
@@ -138,6 +143,8 @@ struct Run {
   std::size_t pixels = 0;
   /// Stores may pass the caches by. `to` then starts a cache line.
   bool streaming = false;
+  /// How far ahead of its loads a kernel asks for the source: kFarAhead, or 0.
+  std::size_t ahead = 0;
 };
 
 using Kernel = void (*)(const Stage&, Run);

@@ -39,7 +39,7 @@ HWY_INLINE void forEachVector(const Stage& stage, Run run, Function function) {
   const std::size_t end = run.pixels * stage.fromBytes;
 #pragma GCC unroll 2
   for (std::size_t at = 0; at < end; at += sizeof(F)) {
-    write(function(load<float>(run.from + at)), run, at);
+    write(function(load<float>(run, at)), run, at);
   }
 }
 

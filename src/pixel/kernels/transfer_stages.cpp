@@ -108,7 +108,9 @@ std::optional<Stages> byteSumStages(const Conversion& conversion) {
   const PixelLayout bytes = pixelLayoutOf(InternalFormat::RGBA8);
   Stages stages;
   if (!append(stages, {conversion.from, bytes})) return std::nullopt;
-  stages.push_back({4, 4, ByteSum{}});
+  const bool alone = conversion.to.bytes == 1 && conversion.to.slots[0].coding == Coding::Unorm;
+  stages.push_back({4, alone ? 1U : 4U, ByteSum{}});
+  if (alone) return stages;
   if (!append(stages, {bytes, conversion.to, true, conversion.swapBytes})) return std::nullopt;
   return stages;
 }

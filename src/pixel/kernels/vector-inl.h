@@ -62,21 +62,23 @@ HWY_INLINE auto resize(V v) {
 
 constexpr std::size_t kLanes = MaxLanes(kU);
 
-/// The processor's own prefetcher stops at each page's end, and a loop with much to compute looks
-/// too little ahead to keep the memory busy.
-HWY_INLINE void fetchAhead(const std::byte* from) {
-  constexpr std::size_t kDistance = 4096;
-  __builtin_prefetch(from + kDistance);
+HWY_INLINE void fetchAhead(const Run& run, std::size_t offset) {
+  __builtin_prefetch(run.from + run.ahead + offset);
 }
 
 template <class T>
-HWY_INLINE auto load(const std::byte* from) {
-  fetchAhead(from);
-  return LoadU(kLanesOf<T>, reinterpret_cast<const T*>(from));
+HWY_INLINE auto load(const Run& run, std::size_t offset) {
+  fetchAhead(run, offset);
+  return LoadU(kLanesOf<T>, reinterpret_cast<const T*>(run.from + offset));
 }
 
-HWY_INLINE Bytes loadBytes(const std::byte* from) {
-  return BitCast(kBytes, load<std::uint32_t>(from));
+HWY_INLINE Bytes loadBytes(const Run& run, std::size_t offset) {
+  Bytes bytes = BitCast(kBytes, load<std::uint32_t>(run, offset));
+#if HWY_ARCH_X86
+  // Else GCC loads it again for each use, and fewer lines are then on their way at once.
+  asm("" : "+v"(bytes.raw));
+#endif
+  return bytes;
 }
 
 HWY_INLINE Bytes setBytes(std::size_t value) {
@@ -96,6 +98,21 @@ HWY_INLINE void write(V v, const Run& run, std::size_t offset) {
 template <class T, class V>
 HWY_INLINE void store(V v, const Run& run, std::size_t offset) {
   write(resize<T>(v), run, offset);
+}
+
+/// `emit(i, make(i))` for each multiple of `step` under `end`. Four results are made before the
+/// first is written: on Zen 5, loads and stores that take turns are a fifth slower.
+template <class Make, class Emit>
+HWY_INLINE void inBatches(std::size_t end, std::size_t step, Make make, Emit emit) {
+  std::size_t i = 0;
+  for (; i + 3 * step < end; i += 4 * step) {
+    const auto a = make(i), b = make(i + step), c = make(i + 2 * step), d = make(i + 3 * step);
+    emit(i, a);
+    emit(i + step, b);
+    emit(i + 2 * step, c);
+    emit(i + 3 * step, d);
+  }
+  for (; i < end; i += step) emit(i, make(i));
 }
 
 /// Floats near 1.5·2^23 are whole, so adding this rounds to nearest even, into the low bits.

@@ -31,6 +31,15 @@ std::optional<std::size_t> pixelsToAlignment(const std::byte* at, std::size_t pi
   return std::nullopt;
 }
 
+/// While their pixels are cached, such loops lose up to a fifth on Zen 5 by asking ahead for them.
+bool waitsForStores(const std::vector<kernels::Stage>& stages) {
+  const kernels::Stage& first = stages.front();
+  return stages.size() == 1 && first.toBytes <= first.fromBytes &&
+         2 * first.toBytes > first.fromBytes &&
+         (std::holds_alternative<kernels::Shuffle>(first.work) ||
+          std::holds_alternative<kernels::BytePacking>(first.work));
+}
+
 }  // namespace
 
 Converter::Converter(Conversion conversion, const kernels::Target& target)
@@ -60,7 +69,8 @@ void Converter::run(std::span<const std::byte> from, std::span<std::byte> to) co
   const std::size_t body = pixels - tail;
   std::size_t done = 0;
   const auto advance = [&](std::size_t count, bool streaming) {
-    runStages({&from[done * fromBytes], &to[done * toBytes], count, streaming});
+    const std::size_t ahead = streaming || !waitsForStores(stages_) ? kernels::kFarAhead : 0;
+    runStages({&from[done * fromBytes], &to[done * toBytes], count, streaming, ahead});
     done += count;
   };
   const auto head = body > kBlockPixels ? pixelsToAlignment(to.data(), toBytes) : std::nullopt;
@@ -87,7 +97,9 @@ void Converter::runStages(kernels::Run run) const {
     for (std::size_t i = 0; i < stages_.size(); ++i) {
       const bool last = i + 1 == stages_.size();
       std::byte* to = last ? run.to + done * conversion_.to.bytes : between[i % 2].bytes.data();
-      kernels_[i](stages_[i], {from, to, count, last && run.streaming});
+      // Beyond what the stage before has written, the pages may not exist, and asking for such a
+      // page costs a walk through the page tables every time.
+      kernels_[i](stages_[i], {from, to, count, last && run.streaming, i == 0 ? run.ahead : 0});
       from = to;
     }
   }

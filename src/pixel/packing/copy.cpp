@@ -15,7 +15,7 @@ void copyPixels(std::span<const std::byte> from, std::byte* to, std::uint64_t wh
     const std::size_t body = (from.size() - head) / kLine * kLine;
     const bool streaming = 2 * wholeBytes >= kStreamingBytes;
     std::memcpy(to, from.data(), head);
-    target.copy({&from[head], to + head, body, streaming});
+    target.copy({&from[head], to + head, body, streaming, kernels::kFarAhead});
     if (streaming) hwy::FlushStream();
     from = from.subspan(head + body);
     to += head + body;
