@@ -17,9 +17,11 @@ void require(bool good) {
   if (!good) throw std::runtime_error("the raw TCP baseline failed");
 }
 
-void disableNagle(const Descriptor& socket) {
+/// As readbackd sets up a loopback connection.
+void sendAtOnce(const Descriptor& socket) {
   const int on = 1;
   require(::setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) == 0);
+  require(::setsockopt(socket.get(), IPPROTO_TCP, TCP_CONGESTION, "reno", 4) == 0);
 }
 
 [[noreturn]] void serve(int socket, std::size_t maxBytes) {
@@ -42,8 +44,8 @@ TcpPeer::TcpPeer(std::size_t maxBytes) : socket_(::socket(AF_INET, SOCK_STREAM |
           ::getsockname(listener.get(), generic, &size) == 0 &&
           ::connect(socket_.get(), generic, size) == 0);
   const Descriptor accepted(::accept(listener.get(), nullptr, nullptr));
-  disableNagle(socket_);
-  disableNagle(accepted);
+  sendAtOnce(socket_);
+  sendAtOnce(accepted);
 
   process_ = ::fork();
   require(process_ >= 0);

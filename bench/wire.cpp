@@ -51,8 +51,9 @@ void wholeFrames(std::vector<Case>& cases, const Remote& remote, const TcpPeer& 
                           {{"tcp", fetchSome}}, 1.5));
 }
 
-/// Each is a fresh transfer and conversion, against the driver's read in this process.
-void standardReads(std::vector<Case>& cases, const Remote& remote) {
+/// Each is a fresh transfer and conversion, against the driver's read in this process. Sending as
+/// many bytes over a bare socket shows how near to that any remote read could come.
+void standardReads(std::vector<Case>& cases, const Remote& remote, const TcpPeer& tcp) {
   // The limits that glibc would reach by itself. Under tuneAllocator's, Mesa would fault a
   // temporary picture in for each read.
   ::mallopt(M_MMAP_THRESHOLD, 32 << 20);
@@ -69,12 +70,15 @@ void standardReads(std::vector<Case>& cases, const Remote& remote) {
       Bytes ours(pixel::bytesPerPixel({read.format, read.type}) * size1080p().width *
                  size1080p().height);
       Bytes mesas(ours.size());
+      Bytes sent(ours.size());
       driver.prepare(read);
       const auto fetch = [&] {
         receiveAll(must(surface.read({read.request()}, frame::FrameTime{++frame})), ours);
       };
-      cases.push_back(
-          measure(caseName(format, read), fetch, {{"mesa", [&] { driver.readInto(mesas); }}}, 0.2));
+      cases.push_back(measure(
+          caseName(format, read), fetch,
+          {{"mesa", [&] { driver.readInto(mesas); }}, {"bare_socket", [&] { tcp.fetch(sent); }}},
+          0.2));
       expectReference(image, read, ours);
     }
   }
@@ -99,8 +103,12 @@ Case sixteenReaders(const Remote& remote) {
     for (int n = 0; n < kReaders; ++n) each[n] = std::async(std::launch::async, take, n, kFrames);
     for (auto& reader : each) reader.get();
   };
+  // Taking turns, they fill as much of their own memory, but do not compete.
+  const auto inTurn = [&] {
+    for (int n = 0; n < kReaders; ++n) take(n, kFrames);
+  };
   return measure("1080p RGBA, 16 readers", together,
-                 {{"one_reader", [&] { take(0, kReaders * kFrames); }}}, 0);
+                 {{"one_reader", [&] { take(0, kReaders * kFrames); }}, {"in_turn", inTurn}}, 0);
 }
 
 /// The page faults of each process for a frame, once a stream that converts is under way. The
@@ -182,7 +190,7 @@ std::vector<Case> wireSuite() {
     wholeFrames(cases, remote, tcp, "1080p", size1080p(), {.sharedMemory = true});
     wholeFrames(cases, remote, tcp, "4K", size4K(), {.sharedMemory = true});
     cases.push_back(onePixel(remote));
-    standardReads(cases, remote);
+    standardReads(cases, remote, tcp);
     cases.push_back(sixteenReaders(remote));
   }
   cases.push_back(warmStream());

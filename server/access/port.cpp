@@ -1,6 +1,7 @@
 #include "readback/access/port.h"
 
 #include <netdb.h>
+#include <netinet/tcp.h>
 #include <sys/un.h>
 #include <unistd.h>
 
@@ -114,6 +115,15 @@ std::string peerOf(const Descriptor& socket) {
 
 void setOption(const Descriptor& socket, int level, int name, int value) {
   ::setsockopt(socket.get(), level, name, &value, sizeof value);
+}
+
+void sendAtOnce(const Descriptor& socket) {
+  setOption(socket, IPPROTO_TCP, TCP_NODELAY);
+  // Loopback has no queue to protect, and BBR's pacing makes a read a third slower there. Every
+  // kernel has Reno, and lets anyone choose it.
+  constexpr std::string_view kUnpaced = "reno";
+  if (net::Address{.host = peerOf(socket)}.isLocal())
+    ::setsockopt(socket.get(), IPPROTO_TCP, TCP_CONGESTION, kUnpaced.data(), kUnpaced.size());
 }
 
 void runAndWait(service::Loop& loop, const service::Task& task) {

@@ -1,8 +1,6 @@
 #include "acceptor.h"
 
 #include <fcntl.h>
-#include <netinet/in.h>
-#include <netinet/tcp.h>
 #include <sys/stat.h>
 
 #include "guard.h"
@@ -57,7 +55,7 @@ void GrpcAcceptor::open(std::vector<access::Port> ports) {
 
 void GrpcAcceptor::admit(Descriptor socket) {
   ::fcntl(socket.get(), F_SETFL, O_NONBLOCK);
-  access::setOption(socket, IPPROTO_TCP, TCP_NODELAY);
+  access::sendAtOnce(socket);
   const bool over = full();
   if (over) {
     Descriptor copy(::fcntl(socket.get(), F_DUPFD_CLOEXEC, 0));

@@ -34,7 +34,7 @@ void Listener::admit(Descriptor socket) {
   std::erase_if(connections_, [](const auto& each) { return each.expired(); });
   const std::size_t limit = server_->policy->settings().maxConnections;
   if (connections_.size() >= limit + access::kMaxSurplus) return;
-  access::setOption(socket, IPPROTO_TCP, TCP_NODELAY);
+  access::sendAtOnce(socket);
   access::setOption(socket, IPPROTO_TCP, TCP_NOTSENT_LOWAT, kUnsentBytes);
   connections_.push_back(
       Connection::start(server_, std::move(socket), connections_.size() >= limit));

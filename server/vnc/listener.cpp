@@ -1,8 +1,5 @@
 #include "readback/vnc/listener.h"
 
-#include <netinet/in.h>
-#include <netinet/tcp.h>
-
 #include <algorithm>
 #include <cstring>
 #include <fstream>
@@ -50,7 +47,7 @@ class Listener::Connections : public std::enable_shared_from_this<Connections> {
       return log::warn("VNC viewer refused",
                        {{"peer", host}, {"limit", server_.settings.limits.connections}});
     }
-    access::setOption(socket, IPPROTO_TCP, TCP_NODELAY);
+    access::sendAtOnce(socket);
     access::setOption(socket, SOL_SOCKET, SO_KEEPALIVE);
     connections_.emplace_back(server_, std::move(socket), host, [this] { sweepSoon(); }).start();
   }

@@ -38,6 +38,9 @@ std::string peerOf(const Descriptor& socket);
 /// An option that the kind of socket lacks is ignored.
 void setOption(const Descriptor& socket, int level, int name, int value = 1);
 
+/// Keeps TCP from holding back what is written to an accepted connection.
+void sendAtOnce(const Descriptor& socket);
+
 /// For listeners, which live on the loop but are made and destroyed off it.
 void runAndWait(service::Loop& loop, const service::Task& task);
 
