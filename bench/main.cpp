@@ -10,11 +10,9 @@
 namespace readback::bench {
 namespace {
 
-const std::map<std::string, std::vector<Case> (*)()> kSuites{{"engine", engineSuite},
-                                                             {"pipeline", pipelineSuite},
-                                                             {"sweep", sweepSuite},
-                                                             {"viewer", viewerSuite},
-                                                             {"wire", wireSuite}};
+const std::map<std::string, std::vector<Case> (*)()> kSuites{
+    {"engine", engineSuite}, {"jobs", jobsSuite},     {"pipeline", pipelineSuite},
+    {"sweep", sweepSuite},   {"viewer", viewerSuite}, {"wire", wireSuite}};
 
 int usage() {
   std::string names;

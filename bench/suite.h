@@ -55,12 +55,17 @@ double median(std::span<double> times);
 Case measure(std::string name, const Work& ours, const std::vector<Peer>& peers, double seconds,
              std::size_t rounds = 5);
 
+/// The same without warming up, for work of a second or more, and with one round at least.
+Case measureCold(std::string name, const Work& ours, const std::vector<Peer>& peers,
+                 double seconds);
+
 // A suite throws if it cannot run, or if a result is wrong.
 std::vector<Case> engineSuite();
 std::vector<Case> sweepSuite();
 std::vector<Case> wireSuite();
 std::vector<Case> pipelineSuite();
 std::vector<Case> viewerSuite();
+std::vector<Case> jobsSuite();
 /// A part of the wire suite.
 std::vector<Case> sharingCases();
 /// A part of the pipeline suite.

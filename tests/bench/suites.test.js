@@ -11,10 +11,12 @@ const BENCH = join(binDir, 'readback-bench');
 const PEERS = {
   engine: ['copy', 'libyuv', 'mesa'],
   sweep: ['mesa'],
-  wire: ['empty_rpc', 'mesa', 'one_reader', 'tcp'],
+  wire: ['bare_socket', 'empty_rpc', 'in_turn', 'mesa', 'one_reader', 'tcp'],
   pipeline: ['cold_context', 'one_pbo', 'uncaptured'],
   viewer: ['tigervnc'],
+  jobs: ['no_files'],
 };
+const OPTIONAL_PEERS = ['f3d', 'odiff', 'pyrender'];
 
 for (const [suite, peers] of Object.entries(PEERS)) {
   test(`the ${suite} suite measures each case beside its peers`, async () => {
@@ -22,6 +24,7 @@ for (const [suite, peers] of Object.entries(PEERS)) {
     assert.equal(new Set(cases.map((each) => each.case)).size, cases.length);
     for (const each of cases) assert.equal(typeof each.ms, 'number', each.case);
     const met = new Set(cases.flatMap(({ baselines }) => Object.keys(baselines)));
+    for (const peer of OPTIONAL_PEERS) met.delete(peer);
     assert.deepEqual([...met].sort(), peers);
   });
 }
