@@ -29,7 +29,7 @@ if("client" IN_LIST readback_FIND_COMPONENTS
   find_dependency(JPEG)
   find_dependency(PkgConfig)
   readback_find_modules(spng spng)
-  readback_find_modules(deflate libisal zlib)
+  readback_find_modules(deflate libdeflate libisal zlib)
   readback_find_modules(OpenEXR OpenEXR)
   readback_find_modules(compressors liblz4 libzstd)
   readback_find_modules(grpc grpc++ protobuf)

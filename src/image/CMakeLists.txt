@@ -1,5 +1,5 @@
 pkg_check_modules(spng REQUIRED IMPORTED_TARGET spng)
-pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libisal zlib)
+pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate libisal zlib)
 find_package(JPEG REQUIRED)
 pkg_check_modules(OpenEXR REQUIRED IMPORTED_TARGET GLOBAL OpenEXR>=3)
 

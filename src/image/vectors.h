@@ -3,8 +3,7 @@
 #include <cstdint>
 #include <cstring>
 
-// The compiler's own vectors, of the size that every processor has. The loops over a picture's
-// bytes wait for memory, so wider ones would gain little.
+// The compiler's own vectors, of the size that every processor has.
 
 namespace readback::image {
 
@@ -29,6 +28,23 @@ Octets everyOther(Octets low, Octets high) {
 template <class Vector>
 Vector larger(Vector a, Vector b) {
   return a > b ? a : b;
+}
+
+#ifdef __x86_64__
+template <class Work>
+[[gnu::target("avx2"), gnu::flatten]] void runWithAvx2(const Work& work) {
+  work();
+}
+#endif
+
+/// Runs a copy of `work` that is compiled for AVX2, if the processor has that. SSE2, which is all
+/// that a program may assume on x86-64, cannot shuffle bytes.
+template <class Work>
+void withBestVectors(const Work& work) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2")) return runWithAvx2(work);
+#endif
+  work();
 }
 
 }  // namespace readback::image

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "../huge_pages.h"
+#include "../vectors.h"
 #include "readback/image/color.h"
 #include "readback/image/picture.h"
 #include "sampler.h"
@@ -56,6 +57,16 @@ std::uint32_t marked(std::uint32_t golden, Mark mark) {
          where(Mark::Forgiven, wordOf(kForgiven)) | where(Mark::Different, wordOf(kDifferent));
 }
 
+void markRow(std::span<const Mark> marks, std::byte* pixel) {
+  for (const Mark mark : marks) {
+    std::uint32_t word = 0;
+    std::memcpy(&word, pixel, sizeof word);
+    word = marked(word, mark);
+    std::memcpy(pixel, &word, sizeof word);
+    pixel += sizeof word;
+  }
+}
+
 }  // namespace
 
 pixel::Image drawPreview(const pixel::Image& image, pixel::Rect area, std::int32_t step) {
@@ -94,13 +105,9 @@ pixel::Image drawDifference(const Comparison& comparison, const pixel::Image& go
       }
       marks = gravest.data();
     }
-    for (const Mark mark : std::span(marks, gravest.size())) {
-      std::uint32_t word = 0;
-      std::memcpy(&word, next, sizeof word);
-      word = marked(word, mark);
-      std::memcpy(next, &word, sizeof word);
-      next += sizeof word;
-    }
+    const std::span<const Mark> row(marks, gravest.size());
+    withBestVectors([&] { markRow(row, next); });
+    next += sizeof(Color) * row.size();
   }
   return picture;
 }

@@ -1,6 +1,7 @@
 #include "deflate.h"
 
 #include <isa-l/igzip_lib.h>
+#include <libdeflate.h>
 #include <zlib.h>
 
 #include <cassert>
@@ -85,7 +86,8 @@ void appendDeflated(std::vector<std::byte>& stream, std::span<const std::byte> b
 }
 
 ZlibChecksum ZlibChecksum::of(std::span<const std::byte> bytes) {
-  return {isal_adler32(1, octetsOf(bytes), bytes.size()), bytes.size()};
+  // This is five times as fast as ISA-L's.
+  return {libdeflate_adler32(1, bytes.data(), bytes.size()), bytes.size()};
 }
 
 void ZlibChecksum::append(ZlibChecksum next) {

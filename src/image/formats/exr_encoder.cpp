@@ -89,30 +89,29 @@ void separate(const std::byte* from, const Layout& layout, std::size_t width, st
   }
 }
 
-/// What ZIP does before it deflates: the even bytes come before the odd ones, and each is replaced
-/// by its difference from the one before, plus 128.
-void predict(std::span<const std::byte> block, std::byte* predicted) {
-  const std::size_t half = block.size() / 2;
+std::byte stepBetween(std::byte before, std::byte now) {
+  return std::byte(std::to_integer<int>(now) - std::to_integer<int>(before) + 128);
+}
+
+/// What ZIP does before it deflates: a block's even bytes come before its odd ones, and each is
+/// replaced by its difference from the one before, plus 128. This does a row, whose first two bytes
+/// are the last of the row before.
+void predict(std::span<const std::byte> row, std::byte* even, std::byte* odd) {
+  const std::size_t half = row.size() / 2 - 1;
   const auto steps = [&](std::size_t at) {
-    return loadOctets(&block[at]) - loadOctets(&block[at - 2]) + 128;
+    return loadOctets(&row[at + 2]) - loadOctets(&row[at]) + 128;
   };
-  const auto step = [&](std::size_t at, std::size_t before) {
-    return std::byte(std::to_integer<int>(block[at]) - std::to_integer<int>(block[before]) + 128);
-  };
-  predicted[0] = block[0];
-  predicted[half] = step(1, block.size() - 2);
-  std::size_t i = 1;
+  std::size_t i = 0;
   for (; i + sizeof(Octets) <= half; i += sizeof(Octets)) {
     const Octets low = steps(2 * i);
     const Octets high = steps(2 * i + sizeof(Octets));
-    const Octets even = everyOther<0>(low, high);
-    const Octets odd = everyOther<1>(low, high);
-    std::memcpy(predicted + i, &even, sizeof even);
-    std::memcpy(predicted + half + i, &odd, sizeof odd);
+    const std::array both{everyOther<0>(low, high), everyOther<1>(low, high)};
+    std::memcpy(even + i, both.data(), sizeof(Octets));
+    std::memcpy(odd + i, &both[1], sizeof(Octets));
   }
   for (; i < half; ++i) {
-    predicted[i] = step(2 * i, 2 * i - 2);
-    predicted[half + i] = step(2 * i + 1, 2 * i - 1);
+    even[i] = stepBetween(row[2 * i], row[2 * i + 2]);
+    odd[i] = stepBetween(row[2 * i + 1], row[2 * i + 3]);
   }
 }
 
@@ -138,32 +137,14 @@ class Codec {
   }
 
   Result<Packed> compress(const Band& band) const {
-    const std::size_t rowBytes = raster_.rowBytes();
-    const auto room = std::make_unique_for_overwrite<std::byte[]>(rowBytes * 2 * kBlockRows);
     Packed packed;
     for (std::int32_t y = 0; y < band.rows; y += kBlockRows) {
-      const std::int32_t rows = std::min(kBlockRows, band.rows - y);
-      const std::span planar(room.get(), rows * rowBytes);
-      for (std::size_t layer = 0; layer < layouts_.size(); ++layer) {
-        const std::vector<std::byte>& from = band.layers[layer];
-        for (std::int32_t i = 0; i < rows; ++i) {
-          separate(&from[from.size() / band.rows * (y + i)], layouts_[layer], raster_.size.width,
-                   &planar[i * rowBytes]);
-        }
-      }
-      const std::span predicted(planar.data() + planar.size(), planar.size());
-      predict(planar, predicted.data());
-
-      std::vector zipped(kZlibHeader.begin(), kZlibHeader.end());
-      appendDeflated(zipped, predicted, raster_.options.effort, true);
-      appendBigEndian(zipped, ZlibChecksum::of(predicted).value);
-      // Readers take a block for compressed only if it is smaller than its pixels.
-      const auto data = zipped.size() < planar.size() ? std::span(zipped) : planar;
+      const std::vector<std::byte> data = blockAt(band, y, std::min(kBlockRows, band.rows - y));
       const std::array head{band.top + y, static_cast<std::int32_t>(data.size())};
+      const auto headBytes = std::as_bytes(std::span(head));
       packed.offsets.push_back(packed.blocks.size());
-      for (const std::span<const std::byte> part :
-           {std::span<const std::byte>(std::as_bytes(std::span(head))), std::as_bytes(data)})
-        packed.blocks.insert(packed.blocks.end(), part.begin(), part.end());
+      packed.blocks.insert(packed.blocks.end(), headBytes.begin(), headBytes.end());
+      packed.blocks.insert(packed.blocks.end(), data.begin(), data.end());
     }
     return packed;
   }
@@ -202,6 +183,39 @@ class Codec {
     return stream.str();
   } catch (const Iex::BaseExc& error) {
     return fail(ErrorCode::BadInput, "cannot encode the EXR: {}", error.what());
+  }
+
+  void makeRow(const Band& band, std::size_t y, std::byte* row) const {
+    for (std::size_t layer = 0; layer < layouts_.size(); ++layer) {
+      const std::vector<std::byte>& from = band.layers[layer];
+      separate(&from[from.size() / band.rows * y], layouts_[layer], raster_.size.width, row);
+    }
+  }
+
+  std::vector<std::byte> blockAt(const Band& band, std::size_t first, std::size_t rows) const {
+    const std::size_t rowBytes = raster_.rowBytes();
+    const std::size_t size = rows * rowBytes;
+    const auto predicted = std::make_unique_for_overwrite<std::byte[]>(size);
+    // With 128 before it, a byte stays as it is.
+    std::vector<std::byte> row(2 + rowBytes, std::byte{128});
+    withBestVectors([&] {
+      for (std::size_t y = 0; y < rows; ++y) {
+        makeRow(band, first + y, &row[2]);
+        predict(row, &predicted[y * rowBytes / 2], &predicted[(size + y * rowBytes) / 2]);
+        std::memcpy(row.data(), &row[rowBytes], 2);
+      }
+    });
+    // The first odd byte follows the last even one.
+    predicted[size / 2] = stepBetween(row[0], predicted[size / 2]);
+
+    std::vector block(kZlibHeader.begin(), kZlibHeader.end());
+    appendDeflated(block, {predicted.get(), size}, raster_.options.effort, true);
+    appendBigEndian(block, ZlibChecksum::of({predicted.get(), size}).value);
+    // Readers take a block for compressed only if it is smaller than its pixels.
+    if (block.size() < size) return block;
+    block.resize(size);
+    for (std::size_t y = 0; y < rows; ++y) makeRow(band, first + y, &block[y * rowBytes]);
+    return block;
   }
 
   const Raster& raster_;

@@ -79,7 +79,7 @@ Shorts paeth(Shorts left, Shorts up, Shorts corner) {
 
 /// Into RGBA, as `above` is. It may read one byte past `from`.
 template <std::size_t kChannels>
-bool unfilter(Filter filter, const std::byte* from, const std::byte* above,
+void unfilter(Filter filter, const std::byte* from, const std::byte* above,
               std::span<std::byte> to) {
   const std::size_t width = to.size() / 4;
   const auto store = [&](std::size_t x, Octets pixel) {
@@ -103,11 +103,11 @@ bool unfilter(Filter filter, const std::byte* from, const std::byte* above,
   switch (filter) {
     case Filter::None:
       for (std::size_t x = 0; x < width; ++x) store(x, given(x));
-      return true;
+      break;
     case Filter::Sub: {
       Octets left{};
       for (std::size_t x = 0; x < width; ++x) store(x, left += given(x));
-      return true;
+      break;
     }
     case Filter::Up:
       if constexpr (kChannels == 4) {
@@ -116,15 +116,14 @@ bool unfilter(Filter filter, const std::byte* from, const std::byte* above,
       } else {
         for (std::size_t x = 0; x < width; ++x) store(x, given(x) + loadPixel(above + 4 * x));
       }
-      return true;
+      break;
     case Filter::Average:
       predictWidely([](Shorts left, Shorts up, Shorts) { return (left + up) >> 1; });
-      return true;
+      break;
     case Filter::Paeth:
       predictWidely([](Shorts left, Shorts up, Shorts corner) { return paeth(left, up, corner); });
-      return true;
+      break;
   }
-  return false;
 }
 
 }  // namespace
@@ -157,7 +156,11 @@ bool decodeRows(std::span<const std::byte> file, bool alpha, pixel::Image& image
     if (y % batchRows == 0 && !inflater.fill(std::span(lines).first(batchBytes))) return false;
     const std::byte* line = &lines[y % batchRows * lineBytes];
     const auto row = std::span(image.bytes).subspan((height - 1 - y) * 4 * width, 4 * width);
-    if (!(alpha ? unfilter<4> : unfilter<3>)(Filter(*line), line + 1, above, row)) return false;
+    const auto filter = static_cast<Filter>(*line);
+    if (filter > Filter::Paeth) return false;
+    withBestVectors([&] {
+      alpha ? unfilter<4>(filter, line + 1, above, row) : unfilter<3>(filter, line + 1, above, row);
+    });
     above = row.data();
   }
   return inflater.ends();
