@@ -45,6 +45,16 @@ std::optional<std::string_view> chunkOf(std::span<const std::byte> file, std::st
   return std::nullopt;
 }
 
+/// spng stops at the last row, before the CRC that would show it to be wrong.
+Result<> checkPixelChunks(std::span<const std::byte> file) {
+  std::span rest = file.subspan(png::kSignature.size());
+  for (auto chunk = png::Chunk::take(rest); chunk && chunk->type != "IEND";
+       chunk = png::Chunk::take(rest)) {
+    if (chunk->type == "IDAT" && !chunk->intact()) return decoded(SPNG_ECHUNK_CRC);
+  }
+  return {};
+}
+
 void warnOfChunks(spng_ctx* png, std::span<const std::byte> file, const DecodeOptions& options) {
   if (chunkOf(file, "acTL"))
     options.warn("it is animated, and only its still image is used; save each frame as a file");
@@ -86,6 +96,7 @@ Result<pixel::Image> decodePng(std::span<const std::byte> file, DecodeOptions op
     return tooShort(kPng, size, file.size());
   }
 
+  RB_TRY(checkPixelChunks(file));
   RB_TRY(decoded(spng_decode_image(png, nullptr, 0, wide ? SPNG_FMT_RGBA16 : SPNG_FMT_RGBA8,
                                    SPNG_DECODE_TRNS | SPNG_DECODE_PROGRESSIVE)));
   pixel::Image image{wide ? pixel::InternalFormat::RGBA16 : pixel::InternalFormat::RGBA8, size,

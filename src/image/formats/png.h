@@ -34,7 +34,7 @@ struct Chunk {
 };
 
 /// Fills an RGBA8 image from a file of its size with 8-bit RGB or RGBA that is not interlaced.
-/// False at any oddity.
+/// False at any oddity in its zlib stream.
 bool decodeRows(std::span<const std::byte> file, bool alpha, pixel::Image& image);
 
 Result<std::unique_ptr<Encoder>> createEncoder(const Raster& raster, Sink& sink);

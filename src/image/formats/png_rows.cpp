@@ -47,7 +47,7 @@ class Inflater {
       begun_ = true;
       state_->next_in = reinterpret_cast<std::uint8_t*>(const_cast<std::byte*>(chunk->data.data()));
       state_->avail_in = chunk->data.size();
-      return chunk->type == "IDAT" && chunk->intact();
+      return chunk->type == "IDAT";
     }
     return false;
   }
