@@ -200,6 +200,24 @@ TEST_CASE("compare: a report of many failures is bounded", "[compare]") {
   CHECK(user.text("grep -c '<img' r.html; grep -c 'class=\"entry\"' r.html") == "200\n2000\n");
 }
 
+TEST_CASE("compare: --update keeps a golden file that has the same pixels in other bytes",
+          "[compare]") {
+  const User user;
+  const std::string kind = GENERATE("png", "exr");
+  const std::string grab = "readback grab count.frag --size 300x200 ";
+  const std::string update =
+      "readback compare new." + kind + " gold." + kind + " --update --tolerance 9";
+  user.text(grab + "-o new." + kind + " && " + grab + "--compression SMALL -o gold." + kind);
+  const Bytes small = user.read("gold." + kind);
+  CHECK(small.size() < user.read("new." + kind).size());
+  CHECK_THAT(user.text(update), StartsWith("passed"));
+  CHECK((user.read("gold." + kind) == small));
+  // A change within the tolerance is still stored.
+  CHECK_THAT(user.text(grab + "--frame 1 -o new." + kind + " && " + update), StartsWith("updated"));
+  user.refused(grab + "--compression small -o a.jpg", 2, "--compression is for .png or .exr");
+  user.refused(grab + "--compression 9 -o a.png", 2, "fast");
+}
+
 TEST_CASE("compare: grab --expect passes after --update", "[compare]") {
   const Tester user;
   user.write("glass.frag",

@@ -260,6 +260,26 @@ TEST_CASE_METHOD(Model, "colour is premultiplied in the buffer's own encoding") 
   check({0.2 + 0.8 * grey / 2, grey * 0.2, 0.8 / 2, 0.2 + 0.8 / 2});
 }
 
+TEST_CASE("resolving only where a model is gives what resolving everything does") {
+  const auto file = testing::readBytes(testing::projectFile("examples/scenes/orrery.gltf"));
+  // From afar, with the model at the edge or out of sight, and from within it.
+  const auto [eye, target] =
+      GENERATE(table<std::array<double, 3>, std::array<double, 3>>({{{0, 9, 40}, {0, 0, 0}},
+                                                                    {{0, 9, 40}, {18, 5, 0}},
+                                                                    {{0, 9, 40}, {0, 9, 80}},
+                                                                    {{1, 0.5, 0}, {0, 0, 5}}}));
+  const InternalFormat format = GENERATE(InternalFormat::RGBA8, InternalFormat::SRGB8_ALPHA8,
+                                         InternalFormat::RGB565, InternalFormat::RGBA16F);
+  Stage stage =
+      must(Stage::open({.eye = eye, .target = target, .background = {{0.3, 0.5, 0.7, 0.9}}}, file,
+                       {.size = pixel::Size{200, 150}, .colors = {format}, .samples = 4}));
+  stage.framebuffer.clear({.color = {{1, 0, 1, 1}}});
+  stage.floats();  // What is resolved now must not show later.
+  const auto confined = stage.draw({30, 1}).floats();
+  stage.draw({30, 1}).framebuffer.bindForDrawing();  // Anything may be drawn after this.
+  CHECK((confined == stage.floats()));
+}
+
 TEST_CASE_METHOD(Model, "samples smooth the edge of a mask") {
   // Alpha rises by 1/4 a pixel, and reaches the cutoff a quarter of the way into the second.
   attribute("COLOR_0", "VEC4", {1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1});

@@ -1,8 +1,12 @@
+#include <algorithm>
+#include <bit>
 #include <cstring>
+#include <random>
 
 #include "readback/frame/memory_file.h"
 #include "readback/gpu/context.h"
 #include "readback/gpu/framebuffer.h"
+#include "readback/gpu/mipmaps.h"
 #include "readback/gpu/pbo_ring.h"
 #include "tests/support/catch.h"
 #include "tests/support/results.h"
@@ -77,6 +81,33 @@ TEST_CASE("an upload into a multisampled framebuffer survives later drawing") {
   framebuffer.clear({.color = {{1, 0, 0, 1}}, .rect = pixel::Rect{1, 0, 9, 9}});
   CHECK(storedAt(framebuffer, Attachment::Color0, 0, 0) == 0x04030201);
   CHECK(storedAt(framebuffer, Attachment::Color0, 1, 0) == 0xFF0000FF);
+}
+
+TEST_CASE("mipmaps have the bytes that the driver would give them") {
+  const auto context = must(gpu::Context::create());
+  const GLenum format = GENERATE(GL_RGBA8, GL_SRGB8_ALPHA8);
+  const pixel::Size size = GENERATE(pixel::Size{256, 256}, pixel::Size{128, 4}, pixel::Size{1, 32},
+                                    pixel::Size{1, 1}, pixel::Size{24, 16});
+  const auto levels =
+      static_cast<GLint>(std::bit_width<unsigned>(std::max(size.width, size.height)));
+  const auto levelsAfter = [&](const auto& generate) {
+    std::vector<std::uint32_t> pixels(std::size_t{1} * size.width * size.height);
+    std::ranges::generate(pixels, std::mt19937(1));
+    const auto texture = gpu::Texture::create(GL_TEXTURE_2D);
+    glTextureStorage2D(texture.name(), levels, format, size.width, size.height);
+    glTextureSubImage2D(texture.name(), 0, 0, 0, size.width, size.height, GL_RGBA, GL_UNSIGNED_BYTE,
+                        pixels.data());
+    generate(texture);
+    std::vector all(levels, pixels);
+    for (GLint level = 0; level < levels; ++level) {
+      glGetTextureImage(texture.name(), level, GL_RGBA, GL_UNSIGNED_BYTE,
+                        static_cast<GLsizei>(4 * pixels.size()), all[level].data());
+    }
+    must(gpu::checkGlError("making mipmaps"));
+    return all;
+  };
+  CHECK((levelsAfter([&](const gpu::Texture& each) { gpu::generateMipmaps(each, size); }) ==
+         levelsAfter([](const gpu::Texture& each) { glGenerateTextureMipmap(each.name()); })));
 }
 
 TEST_CASE("a device that is not there is refused with those that are") {

@@ -10,3 +10,6 @@ target_link_libraries(codec_oracles PUBLIC readback::testing
 
 readback_tests(image codec_test.cpp compare_test.cpp warnings_test.cpp)
 target_link_libraries(image_tests PRIVATE readback::image codec_oracles)
+
+readback_tests(image_bands bands_test.cpp)
+target_link_libraries(image_bands_tests PRIVATE readback::image codec_oracles)

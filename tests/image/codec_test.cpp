@@ -383,18 +383,13 @@ TEST_CASE("what a file cannot hold is refused") {
   CHECK_THAT(refusal(FileKind::Jpeg, {}, {65501, 1}), Contains("65500"));
 }
 
-TEST_CASE("encoders write as rows come, and pass on a sink's failure") {
+TEST_CASE("encoders pass on a sink's failure") {
   const FileKind kind = GENERATE(FileKind::Png, FileKind::Jpeg, FileKind::Exr, FileKind::Npy);
   const Samples samples = noise(std::size_t{3} * 256 * 512, 8);
   const Bytes pixels = bytesOf(U8(samples.begin(), samples.end()));
   const Encoding rgb{RGB, UNSIGNED_BYTE};
   MemorySink whole;
   must(encodeTo(whole, kind, rgb, {256, 512}, pixels));
-
-  MemorySink early;
-  auto writer = must(PictureWriter::create(must(Picture::create(kind, rgb, {256, 512})), early));
-  must(writer.write(std::span(pixels).first(pixels.size() / 2)));
-  CHECK(early.bytes.size() > whole.bytes.size() / 4);
 
   for (const std::size_t room : {std::size_t{0}, whole.bytes.size() / 2, whole.bytes.size() - 1}) {
     MemorySink full;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <functional>
 #include <limits>
+#include <random>
 
 #include "oracles.h"
 #include "readback/image/compare/pictures.h"
@@ -134,6 +135,31 @@ TEST_CASE("compare: shares, regions and sizes", "[compare]") {
   CHECK(rest.differing == 8);
   CHECK_FALSE(passes(black, black, {.ignored = {{0, 0, 10, 10}}}));
   CHECK_FALSE(passes(black, paint({5, 20}, [](int, int) { return grey(0); }), {.maxShare = 0.99}));
+}
+
+TEST_CASE("compare: wide 8-bit pictures are judged as their 16-bit twins are", "[compare]") {
+  std::mt19937 random(GENERATE(range(1, 40)));
+  const auto upTo = [&](unsigned most) { return static_cast<int>(random() % (most + 1)); };
+  const pixel::Size size{64 + 7 * upTo(5), 9};
+  const Image golden = paint(size, [&](int, int) { return rgb(100 + upTo(9), 100, 100); });
+  Image actual = golden;
+  for (int n = upTo(300); n > 0; --n)
+    actual.bytes[upTo(actual.bytes.size() - 1)] ^= std::byte(upTo(15));
+  CompareRules rules{.tolerance = {upTo(20) / 2.0, upTo(20) / 2.0, 1.0 * upTo(300), 1.0 * upTo(15)},
+                     .ignored = {{upTo(60), upTo(8), upTo(40), upTo(4)}}};
+  if (upTo(2) == 0) rules.perceptual = kNoticeableDistance;
+  const auto widened = [](const Image& image) {
+    std::vector<std::uint16_t> samples;
+    for (const std::byte each : image.bytes) samples.push_back(std::to_integer<int>(each) * 257);
+    return Image{RGBA16, image.size, bytesOf(samples)};
+  };
+  const auto factsOf = [&](const Image& a, const Image& b) {
+    const Comparison c = compareImages(a, b, rules);
+    const Deviation d = c.largest.value_or(Deviation());
+    return std::tuple(c.marks, c.differing, c.forgiven, c.bounds, d.x, d.y, d.channel, d.steps,
+                      drawDifference(c, b, Rect::of(size)).bytes);
+  };
+  CHECK((factsOf(actual, golden) == factsOf(widened(actual), widened(golden))));
 }
 
 TEST_CASE("compare: flips and swaps are named only if they are all that differs", "[compare]") {

@@ -80,6 +80,8 @@ Bytes writePng(const Png& png) {
   png_set_IHDR(writer, info, png.size.width, png.size.height, png.bits, static_cast<int>(png.color),
                png.interlaced ? PNG_INTERLACE_ADAM7 : PNG_INTERLACE_NONE, 0, 0);
 
+  if (png.filter) png_set_filter(writer, 0, PNG_FILTER_NONE << *png.filter);
+
   const Octets palette(png.palette.begin(), png.palette.end());
   if (!palette.empty()) {
     png_set_PLTE(writer, info, reinterpret_cast<png_const_colorp>(palette.data()),

@@ -48,6 +48,8 @@ struct Png {
   Samples palette;
   /// tRNS: a palette's alphas, or the one grey or colour that is transparent.
   Samples transparent;
+  /// The number of the filter for every row, if libpng is not to choose.
+  std::optional<int> filter;
 };
 
 Bytes writePng(const Png& png);
