@@ -199,7 +199,7 @@ TEST_CASE("an encoder holds a bounded part of a picture") {
   auto encoder = must(createEncoder(kind, raster, sink));
   const std::size_t header = sink.bytes.size();
   const oracles::Bytes row(raster.rowBytes());
-  for (int y = 0; y < 1100; ++y) must(encoder->writeRow(row));  // 34 MiB
+  for (int y = 0; y < 560; ++y) must(encoder->writeRow(row));  // 17.5 MiB
   CHECK(sink.bytes.size() > header);
   encoder.reset();  // Bands are still under way.
 }

@@ -11,7 +11,7 @@
 namespace readback::image {
 
 /// The most bytes of one picture that are being compressed, unless a single band has more.
-inline constexpr std::size_t kMaxBytesUnderWay = std::size_t{32} << 20;
+inline constexpr std::size_t kMaxBytesUnderWay = std::size_t{16} << 20;
 
 /// Compresses a picture's bands on all cores, and stores them in order. A `Codec` has:
 ///
