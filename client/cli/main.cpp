@@ -6,8 +6,8 @@
 
 int main(int argc, char** argv) {
   using namespace readback;
-  tuneAllocator(
-      256 << 20);  // The passes of a frame wait in memory for the last, frame after frame.
+  // The passes of a frame wait in memory for the last, frame after frame.
+  tuneAllocator(256 << 20);
   // A closed pipe or a file size limit then fails the write, and the usual cleaning up follows.
   // Unlike SIG_IGN, a handler is not passed on to the program of `run`.
   for (const int signal : {SIGPIPE, SIGXFSZ}) {

@@ -29,14 +29,17 @@ bool isOldLlvmpipe() {
 
 }  // namespace
 
-void generateMipmaps(const Texture& texture, pixel::Size size) {
+void MipmapMaker::generate(const Texture& texture, pixel::Size size) {
   const GLuint name = texture.name();
   // Only with powers of two are the coordinates exact, and so the same as the driver's.
   const bool exact =
       std::has_single_bit<unsigned>(size.width) && std::has_single_bit<unsigned>(size.height);
   if (!exact || !isOldLlvmpipe()) return glGenerateTextureMipmap(name);
-  const Result<Program> program = buildProgram(kCoveringTriangle, kHalving);
-  if (!program) return glGenerateTextureMipmap(name);
+  if (!halving_) {
+    Result<Program> built = buildProgram(kCoveringTriangle, kHalving);
+    if (!built) return glGenerateTextureMipmap(name);
+    halving_ = std::move(*built);
+  }
 
   const auto framebuffer = FramebufferObject::create();
   const auto noVertices = VertexArray::create();
@@ -49,7 +52,7 @@ void generateMipmaps(const Texture& texture, pixel::Size size) {
   glBindVertexArray(noVertices.name());
   glBindSampler(0, sampler.name());
   glBindTextureUnit(0, name);
-  glUseProgram(program->name());
+  glUseProgram(halving_.name());
   for (GLint level = 1; std::max(size.width, size.height) > 1; ++level) {
     size = {std::max(size.width / 2, 1), std::max(size.height / 2, 1)};
     glTextureParameteri(name, GL_TEXTURE_BASE_LEVEL, level - 1);

@@ -5,7 +5,7 @@ pkg_check_modules(OpenEXR REQUIRED IMPORTED_TARGET GLOBAL OpenEXR>=3)
 
 readback_library(image)
 # Its loops over rows are written for the vectoriser, which GCC's -O2 keeps from most of them.
-target_compile_options(readback_image PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
+target_compile_options(readback_image PRIVATE -ftree-vectorize)
 target_link_libraries(readback_image
   PUBLIC readback::pixel
   PRIVATE PkgConfig::spng PkgConfig::deflate JPEG::JPEG PkgConfig::OpenEXR Threads::Threads)

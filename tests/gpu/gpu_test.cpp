@@ -106,7 +106,7 @@ TEST_CASE("mipmaps have the bytes that the driver would give them") {
     must(gpu::checkGlError("making mipmaps"));
     return all;
   };
-  CHECK((levelsAfter([&](const gpu::Texture& each) { gpu::generateMipmaps(each, size); }) ==
+  CHECK((levelsAfter([&](const gpu::Texture& each) { gpu::MipmapMaker().generate(each, size); }) ==
          levelsAfter([](const gpu::Texture& each) { glGenerateTextureMipmap(each.name()); })));
 }
 

@@ -150,6 +150,7 @@ TEST_CASE("compare: wide 8-bit pictures are judged as their 16-bit twins are", "
   if (upTo(2) == 0) rules.perceptual = kNoticeableDistance;
   const auto widened = [](const Image& image) {
     std::vector<std::uint16_t> samples;
+    samples.reserve(image.bytes.size());
     for (const std::byte each : image.bytes) samples.push_back(std::to_integer<int>(each) * 257);
     return Image{RGBA16, image.size, bytesOf(samples)};
   };

@@ -14,6 +14,7 @@
 #include "checker.h"
 #include "folders.h"
 #include "readback/base/files.h"
+#include "readback/base/machine.h"
 #include "readback/base/task.h"
 #include "readback/image/decode.h"
 #include "report.h"
@@ -23,10 +24,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// In a folder, so many pairs are compared before their turn, if no image is over a 4K one in
-/// halves.
-constexpr std::size_t kMaxPairsAhead = 16;
+/// A folder's pair is compared before its turn only if neither image takes more than this.
 constexpr std::uint64_t kMaxBytesAhead = std::uint64_t{64} << 20;
+
+/// One for each core. With their files, their images take at most half of the memory.
+std::size_t pairsAhead() {
+  return std::min<std::uint64_t>({taskThreads(), 16, availableMemory() / 2 / (4 * kMaxBytesAhead)});
+}
 
 struct NamedPath {
   std::string_view role;
@@ -102,12 +106,11 @@ class CompareJob {
       if (strict_ && writesEarly && entry.problem.empty())
         RB_TRY(checker_.preview(pairOf(name, entry)));
     }
+    const std::size_t mostAhead = pairsAhead();
     std::deque<Task<Groundwork>> ahead;
     auto next = listing.entries.begin();
     for (const auto& [name, entry] : listing.entries) {
-      for (;
-           next != listing.entries.end() && ahead.size() <= std::min(taskThreads(), kMaxPairsAhead);
-           ++next) {
+      for (; next != listing.entries.end() && ahead.size() <= mostAhead; ++next) {
         ahead.emplace_back([this, pair = pairOf(next->first, next->second)] {
           return Groundwork::of(pair, options_.rules, kMaxBytesAhead);
         });

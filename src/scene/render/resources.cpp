@@ -6,7 +6,6 @@
 
 #include "../limits.h"
 #include "readback/gpu/context.h"
-#include "readback/gpu/mipmaps.h"
 #include "readback/image/decode.h"
 #include "readback/image/resample.h"
 #include "readback/pixel/formats.h"
@@ -29,7 +28,8 @@ void flip(pixel::Image& image) {
   }
 }
 
-gpu::Texture createTexture(pixel::Image image, bool srgb, Warnings& warnings) {
+gpu::Texture createTexture(pixel::Image image, bool srgb, gpu::MipmapMaker& mipmaps,
+                           Warnings& warnings) {
   GLint largest = 0;
   glGetIntegerv(GL_MAX_TEXTURE_SIZE, &largest);
   const pixel::Size size{std::min(image.size.width, largest), std::min(image.size.height, largest)};
@@ -47,7 +47,7 @@ gpu::Texture createTexture(pixel::Image image, bool srgb, Warnings& warnings) {
                      srgb ? GL_SRGB8_ALPHA8 : GL_RGBA8, size.width, size.height);
   glTextureSubImage2D(texture.name(), 0, 0, 0, size.width, size.height, GL_RGBA,
                       static_cast<GLenum>(pixel::storageOf(image.format).type), image.bytes.data());
-  gpu::generateMipmaps(texture, size);
+  mipmaps.generate(texture, size);
   return texture;
 }
 
@@ -111,7 +111,7 @@ Result<> Resources::uploadTextures(const Material& material, const ImageSource& 
       return fail(ErrorCode::OverLimit, "its textures take more than {} GiB; make them smaller",
                   kMaxTextureBytes >> 30);
     }
-    texture = createTexture(std::move(image), holdsColor(slot), own);
+    texture = createTexture(std::move(image), holdsColor(slot), mipmaps_, own);
     warnings.include(own, place);
   }
   return {};

@@ -5,6 +5,7 @@
 
 #include "readback/base/result.h"
 #include "readback/base/warnings.h"
+#include "readback/gpu/mipmaps.h"
 #include "readback/gpu/object.h"
 #include "readback/scene/scene.h"
 
@@ -36,6 +37,7 @@ class Resources {
   gpu::VertexArray vertexArray_ = gpu::VertexArray::create();
   std::map<TextureKey, gpu::Texture> textures_;
   std::map<Sampler, gpu::Sampler> samplers_;
+  gpu::MipmapMaker mipmaps_;
   std::uint64_t textureBytes_ = 0;
 };
 
