@@ -6,7 +6,8 @@ pkg_check_modules(grpc REQUIRED IMPORTED_TARGET GLOBAL grpc++ protobuf)
 find_library(GRPC_REFLECTION grpc++_reflection)
 
 # gRPC, protobuf and Abseil are over fifty shared libraries, and loading them takes longer than a
-# comparison of two pictures. OpenSSL stays shared, and so does all if the system's archives do not link.
+# comparison of two pictures. OpenSSL stays shared, and so does the rest where the system's
+# archives do not link, as on Debian 13.
 function(readback_link_grpc_statically)
   foreach(name IN LISTS grpc_STATIC_LIBRARIES ITEMS grpc++_reflection)
     if(name MATCHES "^(absl_|address_sorting|gpr|grpc|protobuf|re2|upb|utf8_)")

@@ -60,8 +60,8 @@ class PixelComparer {
     return !beyond || (steps != kInfinity && looksAlike(x, y)) ? Mark::Forgiven : Mark::Different;
   }
 
-  /// What `mark` does for a run of 8-bit pixels, with vectors. It declines a
-  /// run that holds a pixel worse than `worst`, or that needs a closer look.
+  /// What `mark` does for a run of 8-bit pixels, with vectors. It declines a run that holds
+  /// a pixel worse than `worst`, or that needs a closer look.
   bool markRun(std::int32_t x, std::int32_t y, Worst worst, Mark* marks) const {
     constexpr std::size_t kBytes = 4 * kRunPixels;
     if (actual_.size() != golden_.size()) return false;
