@@ -3,6 +3,7 @@
 #include "calls.h"
 #include "content.h"
 #include "dispatcher.h"
+#include "readback/base/machine.h"
 #include "readback/base/unicode.h"
 #include "readback/proto/enums.h"
 #include "readback/service/surfaces/pack_buffer.h"
@@ -62,7 +63,7 @@ class Api final : public Base, Dispatcher {
     for (const std::string& warning : survey.warnings) response->add_warnings(asUtf8(warning));
     const char* sandbox = driver.confined ? "on" : "without Landlock";
     response->set_sandbox(service_.settings().sandbox ? sandbox : "off");
-    response->set_cores(static_cast<std::int32_t>(service::coreCount()));
+    response->set_cores(static_cast<std::int32_t>(coreCount()));
     return finished(context);
   }
 

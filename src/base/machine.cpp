@@ -65,4 +65,9 @@ std::size_t availableCores(const fs::path& root) {
   return least;
 }
 
+std::size_t coreCount() {
+  static const std::size_t count = availableCores();
+  return count;
+}
+
 }  // namespace readback

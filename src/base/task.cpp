@@ -17,7 +17,7 @@ class TaskPool {
  public:
   void post(std::function<void()> work) {
     const std::scoped_lock lock(mutex_);
-    if (queue_.size() >= idle_ && threads_ < taskThreads()) addThread();
+    if (queue_.size() >= idle_ && threads_ < coreCount()) addThread();
     if (threads_ == 0) return;  // Task::get does the work.
     queue_.push_back(std::move(work));
     posted_.notify_one();
@@ -60,11 +60,6 @@ class TaskPool {
 };
 
 }  // namespace
-
-std::size_t taskThreads() {
-  static const std::size_t kCount = availableCores();
-  return kCount;
-}
 
 void detail::postTask(std::function<void()> work) {
   static auto* pool = new TaskPool;  // Its threads last as long as the process, so it must too.

@@ -5,6 +5,7 @@
 #include <thread>
 #include <vector>
 
+#include "readback/base/machine.h"
 #include "tests/support/catch.h"
 
 namespace readback {
@@ -28,7 +29,7 @@ TEST_CASE("a task's exception reaches whoever asks for its result") {
 
 TEST_CASE(
     "every core takes a task; a dropped one is awaited if it has begun, and else never runs") {
-  const auto cores = static_cast<std::ptrdiff_t>(taskThreads());
+  const auto cores = static_cast<std::ptrdiff_t>(coreCount());
   std::latch begun(cores);
   std::latch released(1);
   std::atomic<int> ended = 0;

@@ -29,7 +29,7 @@ constexpr std::uint64_t kMaxBytesAhead = std::uint64_t{64} << 20;
 
 /// One for each core. With their files, their images take at most half of the memory.
 std::size_t pairsAhead() {
-  return std::min<std::uint64_t>({taskThreads(), 16, availableMemory() / 2 / (4 * kMaxBytesAhead)});
+  return std::min<std::uint64_t>({coreCount(), 16, availableMemory() / 2 / (4 * kMaxBytesAhead)});
 }
 
 struct NamedPath {

@@ -5,6 +5,7 @@
 #include <deque>
 #include <memory>
 
+#include "readback/base/machine.h"
 #include "readback/base/task.h"
 #include "readback/image/encode.h"
 
@@ -45,7 +46,7 @@ class BandEncoder final : public Encoder {
 
   Result<> writeBand(Band band, std::function<void(Band&)> prepare) override {
     const std::size_t fitting = kMaxBytesUnderWay / (raster_.rowsInBand(0) * raster_.rowBytes());
-    const std::size_t most = std::clamp<std::size_t>(fitting, 1, 2 * taskThreads());
+    const std::size_t most = std::clamp<std::size_t>(fitting, 1, 2 * coreCount());
     while (!tasks_.empty() && (tasks_.size() >= most || tasks_.front().ready()))
       RB_TRY(storeOldest());
     tasks_.emplace_back([this, band = std::move(band), prepare = std::move(prepare)]() mutable {

@@ -7,9 +7,11 @@
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
 
-#include <latch>
+#include <atomic>
+#include <vector>
 
 #include "readback/base/machine.h"
+#include "readback/base/task.h"
 
 namespace readback::service {
 
@@ -37,31 +39,17 @@ void Loop::finish() {
 
 asio::io_context& Loop::context() { return state_->context; }
 
-std::size_t coreCount() {
-  static const std::size_t count = availableCores();
-  return count;
-}
-
 // Threads take the next part as they become free, so the caller never waits for a thread that has
 // not started.
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& part) {
-  if (count == 1) return part(0);
-  struct Progress {
-    explicit Progress(std::ptrdiff_t parts) : finished(parts) {}
-    std::atomic<std::size_t> next = 0;
-    std::latch finished;
+  std::atomic<std::size_t> next = 0;
+  const auto work = [&] {
+    for (std::size_t i = next++; i < count; i = next++) part(i);
   };
-  static auto& helpers = *new asio::thread_pool(coreCount());
-  const auto progress = std::make_shared<Progress>(static_cast<std::ptrdiff_t>(count));
-  const auto work = [progress, count, &part] {
-    for (std::size_t i = progress->next++; i < count; i = progress->next++) {
-      part(i);
-      progress->finished.count_down();
-    }
-  };
-  for (std::size_t n = 1; n < std::min(count, coreCount()); ++n) asio::post(helpers, work);
+  std::vector<readback::Task<void>> helpers;
+  for (std::size_t n = 1; n < std::min(count, coreCount()); ++n) helpers.emplace_back(work);
   work();
-  progress->finished.wait();
+  for (auto& helper : helpers) helper.get();
 }
 
 struct Timer::State {

@@ -1,4 +1,5 @@
 #include "encoders.h"
+#include "readback/base/machine.h"
 #include "readback/encoding/blocks.h"
 #include "readback/service/metrics.h"
 

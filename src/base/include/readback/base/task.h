@@ -2,7 +2,6 @@
 
 #include <atomic>
 #include <chrono>
-#include <cstddef>
 #include <functional>
 #include <future>
 #include <memory>
@@ -11,8 +10,6 @@
 // Work for the processor, on threads that the whole process shares: one for each available core.
 
 namespace readback {
-
-std::size_t taskThreads();
 
 namespace detail {
 void postTask(std::function<void()> work);

@@ -47,9 +47,6 @@ class Loop {
   std::thread thread_;
 };
 
-/// How many threads `parallelFor` uses at most.
-std::size_t coreCount();
-
 /// Calls `part` with each number below `count`, on this thread and on all other cores, and returns
 /// when all are done. Not on the loop.
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& part);
