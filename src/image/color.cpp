@@ -1,7 +1,6 @@
 #include "readback/image/color.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstring>
 

@@ -28,9 +28,9 @@ Result<> PictureWriter::write(std::span<const std::byte> piece, std::size_t laye
   };
   while (!piece.empty()) {
     if (filled_.at(layer) == bands_.size()) {
-      const std::int32_t top = bands_.empty() ? top_ : bands_.back().top + bands_.back().rows;
-      bands_.push_back({top, picture_->raster_.rowsInBand(top),
+      bands_.push_back({top_, picture_->raster_.rowsInBand(top_),
                         std::vector<std::vector<std::byte>>(filled_.size())});
+      top_ += bands_.back().rows;
     }
     Band& band = bands_[filled_[layer]];
     std::vector<std::byte>& rows = band.layers[layer];
@@ -45,7 +45,6 @@ Result<> PictureWriter::write(std::span<const std::byte> piece, std::size_t laye
     ++filled_[layer];
     if (std::ranges::min(filled_) == 0) continue;
     for (std::size_t& count : filled_) --count;
-    top_ += band.rows;
     RB_TRY(encoder_->writeBand(std::move(band), convert));
     bands_.pop_front();
   }

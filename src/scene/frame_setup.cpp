@@ -81,9 +81,10 @@ Box sortInstances(const Scene& scene, const glm::dmat4& toSurface, FrameSetup& s
       setup.depthRatio = std::max(setup.depthRatio, farthest / setup.view.znear);
     }
     const bool staysInBounds = primitive.targets.empty() && !scene.nodes[instance.node].skin;
-    if (staysInBounds && liesBeside(primitive.bounds, toSurface * toView)) continue;
+    const glm::dmat4 toClip = toSurface * toView;
+    if (staysInBounds && liesBeside(primitive.bounds, toClip)) continue;
     if (!staysInBounds) outline = kClipSpace;
-    addOutline(primitive.bounds, toSurface * toView, outline);
+    addOutline(primitive.bounds, toClip, outline);
     if (scene.materials[primitive.material].alphaMode == AlphaMode::Blend) {
       blended.emplace((toView * glm::dvec4(primitive.bounds.center(), 1)).z, instance);
     } else {

@@ -19,7 +19,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 std::uint64_t areaOf(pixel::Size size) { return std::uint64_t{1} * size.width * size.height; }
 
 /// So many 8-bit pixels are compared at once.
-constexpr std::size_t kRunPixels = 32;
+constexpr std::int32_t kRunPixels = 32;
 
 /// The gravest mark so far, and the most steps that a pixel with it differs by.
 using Worst = std::pair<Mark, double>;
@@ -63,7 +63,7 @@ class PixelComparer {
   /// What `mark` does for a run of 8-bit pixels, with vectors. It declines a run that holds
   /// a pixel worse than `worst`, or that needs a closer look.
   bool markRun(std::int32_t x, std::int32_t y, Worst worst, Mark* marks) const {
-    constexpr std::size_t kBytes = 4 * kRunPixels;
+    constexpr std::size_t kBytes = std::size_t{4} * kRunPixels;
     if (actual_.size() != golden_.size()) return false;
     const auto a = actual_.bytesFrom(x, y);
     const auto b = golden_.bytesFrom(x, y);
@@ -94,7 +94,7 @@ class PixelComparer {
     }
 
     const auto pixels = std::bit_cast<std::array<std::uint32_t, kRunPixels>>(kinds);
-    for (std::size_t i = 0; i < kRunPixels; ++i) {
+    for (std::size_t i = 0; i < pixels.size(); ++i) {
       const Mark within = pixels[i] != 0 ? Mark::Forgiven : Mark::Equal;
       const Mark mark = (pixels[i] & kBeyond * 0x01010101U) != 0 ? Mark::Different : within;
       marks[i] = marks[i] == Mark::Ignored ? Mark::Ignored : mark;
@@ -166,16 +166,17 @@ void markDifferences(const PixelComparer& judge, pixel::Size shared, Comparison&
   for (std::int32_t y = 0; y < result.size.height; ++y) {
     if (judge.sharesRow(y)) continue;
     const std::span<Mark> row = rowOf(result, y);
-    for (std::int32_t x = 0; x < result.size.width; ++x) {
-      while (x % kRunPixels == 0 && x < result.size.width && judge.markRun(x, y, worst, &row[x]))
-        x += kRunPixels;
-      if (x == result.size.width || row[x] == Mark::Ignored) continue;
-      Deviation deviation;
-      row[x] =
-          x < shared.width && y < shared.height ? judge.mark(x, y, deviation) : Mark::Different;
-      if (const Worst each(row[x], deviation.steps); deviation.steps > 0 && each > worst) {
-        worst = each;
-        result.largest = deviation;
+    for (std::int32_t start = 0; start < result.size.width; start += kRunPixels) {
+      if (judge.markRun(start, y, worst, &row[start])) continue;
+      for (std::int32_t x = start; x < std::min(start + kRunPixels, result.size.width); ++x) {
+        if (row[x] == Mark::Ignored) continue;
+        Deviation deviation;
+        row[x] =
+            x < shared.width && y < shared.height ? judge.mark(x, y, deviation) : Mark::Different;
+        if (const Worst each(row[x], deviation.steps); deviation.steps > 0 && each > worst) {
+          worst = each;
+          result.largest = deviation;
+        }
       }
     }
     tally(y, result);

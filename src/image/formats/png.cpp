@@ -2,8 +2,6 @@
 
 #include <spng.h>
 
-#include <array>
-#include <cassert>
 #include <cmath>
 #include <memory>
 #include <new>

@@ -68,8 +68,9 @@ void Converter::run(std::span<const std::byte> from, std::span<std::byte> to) co
   const std::size_t tail = std::min(pixels, kSlackPixels);
   const std::size_t body = pixels - tail;
   std::size_t done = 0;
+  const bool asksAhead = !waitsForStores(stages_);
   const auto advance = [&](std::size_t count, bool streaming) {
-    const std::size_t ahead = streaming || !waitsForStores(stages_) ? kernels::kFarAhead : 0;
+    const std::size_t ahead = streaming || asksAhead ? kernels::kFarAhead : 0;
     runStages({&from[done * fromBytes], &to[done * toBytes], count, streaming, ahead});
     done += count;
   };

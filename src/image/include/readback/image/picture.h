@@ -90,7 +90,7 @@ class PictureWriter {
   std::unique_ptr<Encoder> encoder_;
   /// Those that a layer has begun and not all have filled.
   std::deque<Band> bands_;
-  /// How many rows the encoder has been given.
+  /// Where the band after those starts.
   std::int32_t top_ = 0;
   /// For each layer, how many of `bands_` it has filled.
   std::vector<std::size_t> filled_;
