@@ -39,8 +39,10 @@ Failure tooShort(std::string_view kind, pixel::Size size, std::size_t fileBytes)
 
 Result<pixel::Image> decodeImage(std::span<const std::byte> file, DecodeOptions options) {
   for (const FileFormat* format : kFileFormats) {
-    if (format->decode != nullptr && asText(file).starts_with(format->signature))
-      return format->decode(file, options);
+    for (const std::string_view signature : format->signatures) {
+      if (!signature.empty() && asText(file).starts_with(signature))
+        return format->decode(file, options);
+    }
   }
   if (file.empty()) return fail(ErrorCode::BadInput, "the image is empty; copy or export it again");
   return fail(ErrorCode::BadInput, "the image is not a {}; convert it to one",

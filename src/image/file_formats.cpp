@@ -7,10 +7,14 @@
 namespace readback::image {
 namespace {
 
+bool passes(const FileFormat& format, const FormatFilter& filter) {
+  return filter ? filter(format) : format.writable();
+}
+
 std::string listWhere(const FormatFilter& filter, const auto& word) {
   std::vector<std::string> words;
   for (const FileFormat* format : kFileFormats) {
-    if (!filter || filter(*format)) words.emplace_back(word(*format));
+    if (passes(*format, filter)) words.emplace_back(word(*format));
   }
   return joinWithOr(words);
 }
@@ -25,8 +29,9 @@ const FileFormat& formatOf(std::optional<FileKind> kind) {
                           kFileFormats.begin());
 }
 
-const FileFormat* findFormat(std::string_view extension) {
+const FileFormat* findFormat(std::string_view extension, const FormatFilter& filter) {
   for (const FileFormat* format : kFileFormats) {
+    if (!passes(*format, filter)) continue;
     if (!extension.empty() && std::ranges::count(format->extensions, lowerCase(extension)) > 0)
       return format;
   }

@@ -405,7 +405,9 @@ TEST_CASE("each picture format has a FileKind and extensions of its own") {
     CHECK(format->kind.has_value() == (format->storage != FileFormat::Storage::Bytes));
     CHECK(&formatOf(format->kind) == format);
     for (const std::string_view extension : format->extensions) {
-      if (!extension.empty()) CHECK(findFormat(extension) == format);
+      if (!extension.empty())
+        CHECK(findFormat(extension, &FileFormat::createEncoder) ==
+              (format->createEncoder ? format : nullptr));
     }
   }
 }

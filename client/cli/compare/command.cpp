@@ -257,10 +257,16 @@ Result<> grabAndExpect(const Options& options, const Grab& grab) {
   given.actual = options.source.text;
 
   // The frame is compared in the golden file's format. If -o has that format, its file is used.
-  const Scratch scratch(fs::path(given.golden).extension());
+  const image::FileFormat* golden = imageFormatOf(given.golden);
+  if (given.update && !golden->writable()) {
+    return fail(ErrorCode::BadInput,
+                "--update cannot write a {}; keep the golden image as a PNG or EXR", golden->name);
+  }
+  const char* nearest = golden == &image::kHdrFormat ? ".exr" : ".png";
+  const Scratch scratch(golden->writable() ? fs::path(given.golden).extension() : nearest);
   std::vector<Target> targets;
   if (!options.output.empty()) targets.push_back(RB_TRY(Target::file(options)));
-  if (imageFormatOf(options.output) != imageFormatOf(given.golden) || isStream(options.output)) {
+  if (imageFormatOf(options.output) != golden || isStream(options.output)) {
     Options hidden = options;
     hidden.output = scratch.path;
     targets.push_back(RB_TRY(Target::file(hidden)));

@@ -67,8 +67,7 @@ class Walk {
 }  // namespace
 
 const image::FileFormat* imageFormatOf(const fs::path& path) {
-  const image::FileFormat* format = image::findFormat(path.extension().string());
-  return format != nullptr && format->decode != nullptr ? format : nullptr;
+  return image::findFormat(path.extension().string(), &image::FileFormat::decode);
 }
 
 Result<Listing> Listing::of(const fs::path& actual, const fs::path& golden) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "readback/base/bytes.h"
+#include "readback/pixel/formats.h"
 
 namespace readback::image {
 namespace {
@@ -59,7 +60,7 @@ std::optional<int> tiffOrientation(std::string_view tiff) {
 
 pixel::Image orient(pixel::Image stored, int orientation) {
   if (orientation == 1) return stored;
-  constexpr std::size_t kPixelBytes = 4;
+  const std::size_t pixelBytes = pixel::bytesPerPixel(stored.format);
   const Lookup lookup = kLookups.at(orientation - 1);
   const auto [width, height] = stored.size;
   pixel::Image shown{stored.format, lookup.swap ? pixel::Size{height, width} : stored.size,
@@ -67,12 +68,12 @@ pixel::Image orient(pixel::Image stored, int orientation) {
 
   std::byte* target = shown.bytes.data();
   for (int row = 0; row < shown.size.height; ++row) {
-    for (int column = 0; column < shown.size.width; ++column, target += kPixelBytes) {
+    for (int column = 0; column < shown.size.width; ++column, target += pixelBytes) {
       auto [x, y] = lookup.swap ? std::pair(row, column) : std::pair(column, row);
       if (lookup.mirrorX) x = width - 1 - x;
       if (lookup.mirrorY) y = height - 1 - y;
       const std::size_t index = static_cast<std::size_t>(y) * width + x;
-      std::memcpy(target, &stored.bytes[index * kPixelBytes], kPixelBytes);
+      std::memcpy(target, &stored.bytes[index * pixelBytes], pixelBytes);
     }
   }
   return shown;

@@ -14,7 +14,7 @@ std::optional<int> exifOrientation(std::span<const std::byte> segment);
 /// The same of EXIF data without that segment's prefix, as a PNG holds it.
 std::optional<int> tiffOrientation(std::string_view tiff);
 
-/// Turns and mirrors an RGBA8 image as a viewer does for that orientation.
+/// Turns and mirrors an image as a viewer does for that orientation.
 pixel::Image orient(pixel::Image stored, int orientation);
 
 }  // namespace readback::image

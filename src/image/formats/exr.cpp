@@ -215,7 +215,7 @@ constinit const FileFormat kExrFormat{
     .deflated = true,
     .seeks = true,
     .createEncoder = exr::createEncoder,
-    .signature = "\x76\x2F\x31\x01",
+    .signatures = {"\x76\x2F\x31\x01"},
     .decode = decodeExr,
 };
 

@@ -347,7 +347,7 @@ constinit const FileFormat kJpegFormat{
     .lossy = true,
     .maxSide = kMaxJpegSide,
     .createEncoder = BandEncoder<JpegCodec>::create,
-    .signature = "\xFF\xD8",
+    .signatures = {"\xFF\xD8"},
     .decode = decodeJpeg,
 };
 

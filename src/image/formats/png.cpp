@@ -125,7 +125,7 @@ constinit const FileFormat kPngFormat{
     .mediaType = "image/png",
     .deflated = true,
     .createEncoder = png::createEncoder,
-    .signature = "\x89PNG",
+    .signatures = {"\x89PNG"},
     .decode = decodePng,
 };
 

@@ -31,11 +31,12 @@ struct DecodeOptions {
   }
 };
 
-/// Decodes a PNG, JPEG or EXR, told apart by its first bytes, to RGBA8, RGBA16, RGBA16F or RGBA32F:
-/// the narrowest that keeps every value. Values are as the file stores them, bottom row first.
+/// Decodes any format that can be read, told apart by its first bytes, to RGBA8, RGBA16, RGBA16F or
+/// RGBA32F: the narrowest that keeps every value. Values are as the file stores them, bottom row
+/// first.
 Result<pixel::Image> decodeImage(std::span<const std::byte> file, DecodeOptions options = {});
 
-/// Whether a decoded image holds linear light, as those of an EXR do.
+/// Whether a decoded image holds linear light, as those of an EXR or HDR do.
 bool isLinear(const pixel::Image& image);
 
 }  // namespace readback::image

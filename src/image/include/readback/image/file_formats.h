@@ -17,12 +17,13 @@
 
 namespace readback::image {
 
-enum class FileKind : std::uint8_t { Png, Jpeg, Exr, Npy };
+enum class FileKind : std::uint8_t { Png, Jpeg, Exr, Npy, Webp, Tiff, Hdr };
 
 struct FileFormat;
-extern const FileFormat kPngFormat, kJpegFormat, kExrFormat, kNpyFormat, kRawFormat;
-inline constexpr std::array kFileFormats{&kPngFormat, &kJpegFormat, &kExrFormat, &kNpyFormat,
-                                         &kRawFormat};
+extern const FileFormat kPngFormat, kJpegFormat, kExrFormat, kNpyFormat, kRawFormat, kWebpFormat,
+    kTiffFormat, kHdrFormat;
+inline constexpr std::array kFileFormats{&kPngFormat, &kJpegFormat, &kExrFormat,  &kNpyFormat,
+                                         &kRawFormat, &kWebpFormat, &kTiffFormat, &kHdrFormat};
 
 class Encoder;
 class Sink;
@@ -57,11 +58,12 @@ struct FileFormat {
   /// An encoder holds a band of rows of this length. Common PNG readers stop here too.
   std::int32_t maxSide = 1'000'000;
   Result<std::unique_ptr<Encoder>> (*createEncoder)(const Raster& raster, Sink& sink) = nullptr;
-  /// A format that can be read has these two: how its files begin, and its decoder.
-  std::string_view signature;
+  /// A format that can be read has these two: the ways in which its files begin, and its decoder.
+  std::array<std::string_view, 2> signatures;
   Result<pixel::Image> (*decode)(std::span<const std::byte> file, DecodeOptions options) = nullptr;
 
-  bool displayed() const { return storage == Storage::Display; }
+  bool writable() const { return createEncoder != nullptr || storage == Storage::Bytes; }
+  bool displayed() const { return storage == Storage::Display && writable(); }
   bool linear() const { return storage == Storage::Linear; }
   bool array() const { return storage == Storage::Array; }
   /// Whether it keeps any float or integer exact, in rows that a program can load.
@@ -70,11 +72,11 @@ struct FileFormat {
 
 const FileFormat& formatOf(std::optional<FileKind> kind);
 
-/// By an extension such as ".png", in any letter case. Null if there is none.
-const FileFormat* findFormat(std::string_view extension);
-
-/// Chooses formats, as `&FileFormat::lossy` does. An empty one chooses all.
+/// Chooses formats, as `&FileFormat::lossy` does. An empty one chooses all that can be written.
 using FormatFilter = std::function<bool(const FileFormat&)>;
+
+/// By an extension such as ".png", in any letter case. Null if there is none.
+const FileFormat* findFormat(std::string_view extension, const FormatFilter& filter = {});
 
 /// For messages: ".png, .jpg or .exr", each after `stem`.
 std::string listExtensions(const FormatFilter& filter = {}, std::string_view stem = {});
