@@ -130,6 +130,40 @@ FIELDS(frame::SceneOptions, v1::SceneOptions) {
   FIELD(turntable, turntable);
   FIELD(background, background);
   FIELD(passes, passes);
+  FIELD(up, up);
+  FIELD(pointSize, point_size);
+  FIELD(variant, variant);
+  FIELD(animation, animation);
+  FIELD(once, once);
+  FIELD(lighting, lighting);
+  FIELD(environment, environment);
+  FIELD(environmentAsBackground, environment_as_background);
+  FIELD(exposure, exposure);
+  FIELD(toneMap, tone_map);
+  FIELD(shadows, shadows);
+  FIELD(anisotropy, anisotropy);
+}
+
+FIELDS(frame::ModelInfo::Camera, v1::ModelInfo::Camera) {
+  FIELD(index, index);
+  FIELD(name, name);
+  FIELD(orthographic, orthographic);
+}
+
+FIELDS(frame::ModelInfo::Clip, v1::ModelInfo::Clip) {
+  FIELD(name, name);
+  FIELD(seconds, seconds);
+}
+
+FIELDS(frame::ModelInfo, v1::ModelInfo) {
+  FIELD(cameras, cameras);
+  FIELD(clips, clips);
+  FIELD(variants, variants);
+  FIELD(low, low);
+  FIELD(high, high);
+  FIELD(triangles, triangles);
+  FIELD(lines, lines);
+  FIELD(points, points);
 }
 
 FIELDS(frame::ContentSpec, v1::Content) {
@@ -138,6 +172,14 @@ FIELDS(frame::ContentSpec, v1::Content) {
   FIELD(scene, scene);
   FIELD(uniforms, uniforms);
   FIELD(textures, textures);
+  FIELD(askForFiles, ask_for_files);
+  FIELD(unavailableFiles, unavailable_files);
+}
+
+v1::ModelInfo toProto(const frame::ModelInfo& info) { return write<v1::ModelInfo>(info); }
+
+Result<frame::ModelInfo> fromProto(const v1::ModelInfo& message) {
+  return read<frame::ModelInfo>(message);
 }
 
 v1::Uniform toProto(const frame::Uniform& uniform) { return write<v1::Uniform>(uniform); }
@@ -173,6 +215,11 @@ Result<frame::ContentSpec> fromProto(const v1::Content& message) {
     if (v1::Pass_IsValid(pass)) continue;
     return fail(ErrorCode::BadInput, "there is no pass {}; use COLOR, DEPTH, NORMAL or LABEL",
                 pass);
+  }
+  if (!v1::UpAxis_IsValid(message.scene().up()) ||
+      !v1::Lighting_IsValid(message.scene().lighting()) ||
+      !v1::ToneMap_IsValid(message.scene().tone_map())) {
+    return fail(ErrorCode::BadInput, "up, lighting or tone_map has a value that its enum lacks");
   }
   frame::ContentSpec spec = RB_TRY(read<frame::ContentSpec>(message));
   if (spec.mainFile.empty() && !message.files().empty()) spec.mainFile = message.files(0).name();

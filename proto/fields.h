@@ -36,8 +36,9 @@ template <class T, class... Any>
 concept OneOf = (std::same_as<T, Any> || ...);
 
 template <class T>
-concept ListedEnum = OneOf<T, frame::Alpha, frame::ContentKind, frame::Delivery, frame::Pass,
-                           pixel::ArrayType, pixel::FramebufferKind, pixel::Profile>;
+concept ListedEnum =
+    OneOf<T, frame::Alpha, frame::ContentKind, frame::Delivery, frame::Lighting, frame::Pass,
+          frame::ToneMap, frame::UpAxis, pixel::ArrayType, pixel::FramebufferKind, pixel::Profile>;
 
 template <class T>
 concept Optional = std::same_as<T, std::optional<typename T::value_type>>;

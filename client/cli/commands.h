@@ -13,6 +13,7 @@ Result<> stream(const Options& options);
 Result<> run(const Options& options);
 Result<> convert(const Options& options);
 Result<> view(const Options& options);
+Result<> info(const Options& options);
 Result<> openSurface(const Options& options);
 Result<> closeSurface(const Options& options);
 Result<> swapSurface(const Options& options);

@@ -7,13 +7,22 @@
 namespace readback::client {
 namespace {
 
-template <class Request>
-Result<Request> newSurfaceRequest(const Connection& connection, const frame::SurfaceSpec& spec,
-                                  const Content* content) {
-  Request request;
+/// `call` makes the request, and returns its response.
+template <class Request, class Call>
+Result<frame::SurfaceInfo> create(const Connection& connection, Request request,
+                                  const frame::SurfaceSpec& spec, const Content* content,
+                                  Call call) {
   *request.mutable_spec() = proto::toProto(spec);
-  if (content != nullptr) *request.mutable_content() = RB_TRY(connection.share(*content));
-  return request;
+  if (content == nullptr) return proto::fromProto(RB_TRY(call(request)).surface());
+  v1::Surface surface;
+  RB_TRY(connection.offer(*content, [&](const v1::Content& offered) {
+    *request.mutable_content() = offered;
+    return call(request).map([&](const auto& response) {
+      surface = response.surface();
+      return response.needed_files();
+    });
+  }));
+  return proto::fromProto(surface);
 }
 
 template <class Request>
@@ -47,22 +56,27 @@ Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Cont
                                       const std::string& name) const {
   const auto routed = connection_->routedTo(name);
   if (!name.empty()) {
-    auto request = RB_TRY(newSurfaceRequest<v1::CreateSurfaceRequest>(*routed, spec, content));
-    request.set_name(asUtf8(name));
-    const auto response = RB_TRY(routed->call(&Stub::CreateSurface, request));
-    frame::SurfaceInfo info = RB_TRY(proto::fromProto(response.surface()));
+    v1::CreateSurfaceRequest named;
+    named.set_name(asUtf8(name));
+    const auto call = [&](const auto& request) {
+      return routed->call(&Stub::CreateSurface, request);
+    };
+    frame::SurfaceInfo info = RB_TRY(create(*routed, named, spec, content, call));
     return Surface(routed, std::move(info), nullptr);
   }
 
-  const auto request = RB_TRY(newSurfaceRequest<v1::LeaseSurfaceRequest>(*routed, spec, content));
-  auto lease = std::make_shared<StreamingCall>(routed, routed->channel(), "LeaseSurface", request);
-  grpc::ByteBuffer bytes;
-  v1::LeaseSurfaceResponse response;
-  if (!RB_TRY(lease->receive(bytes)) ||
-      !grpc::SerializationTraits<v1::LeaseSurfaceResponse>::Deserialize(&bytes, &response).ok()) {
+  std::shared_ptr<StreamingCall> lease;
+  const auto call = [&](const auto& request) -> Result<v1::LeaseSurfaceResponse> {
+    lease = std::make_shared<StreamingCall>(routed, routed->channel(), "LeaseSurface", request);
+    grpc::ByteBuffer bytes;
+    v1::LeaseSurfaceResponse response;
+    if (RB_TRY(lease->receive(bytes)) &&
+        grpc::SerializationTraits<v1::LeaseSurfaceResponse>::Deserialize(&bytes, &response).ok()) {
+      return response;
+    }
     return fail(ErrorCode::Unavailable, "the server did not describe the new surface");
-  }
-  frame::SurfaceInfo info = RB_TRY(proto::fromProto(response.surface()));
+  };
+  frame::SurfaceInfo info = RB_TRY(create(*routed, v1::LeaseSurfaceRequest(), spec, content, call));
   return Surface(routed, std::move(info), std::move(lease));
 }
 

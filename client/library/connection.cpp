@@ -20,6 +20,8 @@ constexpr int kKeepaliveMs = 20'000;
 constexpr std::size_t kMaxInlineFileBytes = std::size_t{64} << 10;
 constexpr std::size_t kMaxInlineBytes = std::size_t{1} << 20;
 
+constexpr int kMaxRoundsOfFiles = 64;
+
 constexpr std::size_t kMaxIdleLinks = 4;
 constexpr std::chrono::seconds kLinkRetry{60};
 
@@ -168,10 +170,28 @@ Result<> Connection::check(const grpc::Status& status, std::size_t requestBytes)
   }
 }
 
-Result<v1::Content> Connection::share(const Content& content) const {
+Result<> Connection::offer(
+    const Content& content,
+    const std::function<Result<FileNames>(const v1::Content&)>& request) const {
   v1::Content message = proto::toProto(content.spec);
+  message.set_ask_for_files(content.findFile != nullptr);
   RB_TRY(share(content.files, *message.mutable_files()));
-  return message;
+  for (int round = 0; round < kMaxRoundsOfFiles; ++round) {
+    const FileNames needed = RB_TRY(request(message));
+    if (needed.empty()) return {};
+    std::vector<File> found;
+    for (const std::string& name : needed) {
+      if (auto file = content.findFile ? RB_TRY(content.findFile(name)) : std::nullopt) {
+        found.push_back(std::move(*file));
+      } else {
+        message.add_unavailable_files(name);
+      }
+    }
+    RB_TRY(share(found, *message.mutable_files()));
+  }
+  return fail(ErrorCode::OverLimit,
+              "{}: its files refer to each other more than {} deep; merge some of them",
+              content.spec.mainFile, kMaxRoundsOfFiles);
 }
 
 Result<> Connection::share(const std::vector<File>& files,
@@ -179,6 +199,7 @@ Result<> Connection::share(const std::vector<File>& files,
   v1::FindMissingAssetsRequest hashes;
   std::map<std::string, const File*> byHash;
   std::size_t inlined = 0;
+  for (const v1::File& earlier : entries) inlined += earlier.data().size();
   for (const File& file : files) {
     v1::File& entry = *entries.Add();
     entry.set_name(asUtf8(file.name));

@@ -87,7 +87,12 @@ class Connection : public std::enable_shared_from_this<Connection> {
   /// Sends the files that the server's cache lacks, and adds to `entries` what refers to them all.
   Result<> share(const std::vector<File>& files,
                  google::protobuf::RepeatedPtrField<v1::File>& entries) const;
-  Result<v1::Content> share(const Content& content) const;
+
+  using FileNames = google::protobuf::RepeatedPtrField<std::string>;
+  /// Makes a request with the content, and again with more files for as long as it returns the
+  /// names of some.
+  Result<> offer(const Content& content,
+                 const std::function<Result<FileNames>(const v1::Content&)>& request) const;
 
  private:
   static constexpr std::size_t kUploadPieceBytes = std::size_t{512} << 10;

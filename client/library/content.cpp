@@ -5,7 +5,9 @@
 #include <algorithm>
 
 #include "readback/base/files.h"
+#include "readback/base/text.h"
 #include "readback/source/formats.h"
+#include "readback/source/glb.h"
 
 namespace readback::client {
 namespace {
@@ -26,7 +28,6 @@ Result<std::uint64_t> sizeOf(const fs::path& path) {
 
 Result<std::vector<std::byte>> readSourceFile(const fs::path& path) {
   const std::uint64_t size = RB_TRY(sizeOf(path));
-  if (size == 0) return unreadable(path, "it is empty");
   if (size > kMaxContentFileBytes) {
     return fail(ErrorCode::OverLimit, "{:?} has {} bytes; a file may have at most {} GiB",
                 path.string(), size, kMaxContentFileBytes >> 30);
@@ -41,30 +42,48 @@ bool contains(const fs::path& folder, const fs::path& file) {
   return !error && !relative.empty() && *relative.begin() != "..";
 }
 
-Result<> gatherFiles(const source::Format& format, const fs::path& folder, LoadOptions options,
-                     std::vector<File>& files) {
-  std::set<std::string> names = RB_TRY(format.references(files.front().bytes));
-  names.erase(files.front().name);
-  if (names.size() >= kMaxContentFiles) {
-    return fail(ErrorCode::OverLimit, "has {} files, and the limit is {}; export it as a .glb",
-                names.size() + 1, kMaxContentFiles);
-  }
-  for (const std::string& name : names) {
-    if (name.find('\0') != std::string::npos) return unreadable(name, "it is not a file name");
-    std::string portable = name;
-    std::ranges::replace(portable, '\\', '/');  // Some Windows exporters write their own separator.
-    const fs::path path = folder / portable;
-    if (!options.allowOutsideFiles &&
-        (fs::path(portable).is_absolute() || !contains(folder, path))) {
-      return withField(
-          "allowOutsideFiles",
-          fail(ErrorCode::BadInput,
-               "refers to {:?}, outside its folder; move the file there, or allow outside files",
-               name));
+/// Files from Windows refer to each other in any letter case. Empty if there is no such file.
+std::optional<fs::path> inAnyCase(fs::path folder, const fs::path& relative) {
+  std::error_code error;
+  for (const fs::path& part : relative) {
+    fs::path next = folder / part;
+    if (!fs::exists(next, error)) {
+      fs::directory_iterator entries(folder, error);
+      const auto entry = std::ranges::find(entries, lowerCase(part.string()), [](const auto& each) {
+        return lowerCase(each.path().filename().string());
+      });
+      if (entry == fs::directory_iterator()) return std::nullopt;
+      next = entry->path();
     }
-    files.push_back({name, RB_TRY(readSourceFile(path))});
+    folder = next;
   }
-  return {};
+  return fs::is_regular_file(folder, error) ? std::optional(folder) : std::nullopt;
+}
+
+Result<std::optional<File>> findBeside(const fs::path& folder, LoadOptions options,
+                                       const std::string& name) {
+  if (name.find('\0') != std::string::npos) return std::nullopt;
+  std::string portable = name;
+  std::ranges::replace(portable, '\\', '/');  // Some Windows exporters write their own separator.
+  const std::optional<fs::path> path = inAnyCase(folder, portable);
+  if (!path) return std::nullopt;
+  if (!options.allowOutsideFiles &&
+      (fs::path(portable).is_absolute() || !contains(folder, *path))) {
+    return withField(
+        "allowOutsideFiles",
+        fail(ErrorCode::BadInput,
+             "refers to {:?}, outside its folder; move the file there, or allow outside files",
+             name));
+  }
+  return File{name, RB_TRY(readSourceFile(*path))};
+}
+
+Result<std::set<std::string>> otherFilesOf(const File& gltf) {
+  std::set<std::string> names = RB_TRY(source::gltfReferences(gltf.bytes));
+  names.erase(gltf.name);
+  if (names.size() < kMaxContentFiles) return names;
+  return fail(ErrorCode::OverLimit, "has {} files, and the limit is {}; export it as a .glb",
+              names.size() + 1, kMaxContentFiles);
 }
 
 }  // namespace
@@ -75,18 +94,39 @@ Content shaderContent(std::string_view source) {
   return {{frame::ContentKind::Shader, name}, {{name, {bytes.begin(), bytes.end()}}}};
 }
 
-Result<Content> loadContent(const fs::path& path, LoadOptions options) {
-  RB_TRY(sizeOf(path));  // Reports a missing file before an unknown extension.
+Result<Content> openContent(const fs::path& path, LoadOptions options) {
+  const std::uint64_t size = RB_TRY(sizeOf(path));
   const source::Format* format = source::findFormat(path);
   if (format == nullptr) {
     return withField("extension", fail(ErrorCode::BadInput,
                                        "cannot tell what {:?} holds from its extension; use {}",
                                        path.string(), source::listExtensions()));
   }
+  if (size == 0) return unreadable(path, "it is empty");
   Content content{{format->kind, path.filename()}, {}};
   content.files.push_back({content.spec.mainFile, RB_TRY(readSourceFile(path))});
-  const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
-  RB_TRY(within(path.string(), gatherFiles(*format, folder, options, content.files)));
+  if (format->kind == frame::ContentKind::Image) return content;
+  std::error_code error;
+  content.findFile = [=,
+                      folder = fs::absolute(path, error).parent_path()](const std::string& name) {
+    return within(path.string(), findBeside(folder, options, name));
+  };
+  return content;
+}
+
+Result<Content> loadContent(const fs::path& path, LoadOptions options) {
+  Content content = RB_TRY(openContent(path, options));
+  if (source::findFormat(path) != &source::formats().front()) return content;
+  const auto names = RB_TRY(within(path.string(), otherFilesOf(content.files.front())));
+  for (const std::string& name : names) {
+    std::optional<File> file = RB_TRY(content.findFile(name));
+    if (!file) {
+      return fail(ErrorCode::BadInput,
+                  "{}: refers to {:?}, which is missing; put it beside the model", path.string(),
+                  name);
+    }
+    content.files.push_back(std::move(*file));
+  }
   return content;
 }
 

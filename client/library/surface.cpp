@@ -52,10 +52,19 @@ Result<std::vector<std::string>> Surface::warnings() {
 }
 
 Result<> Surface::setContent(const Content& content) {
-  v1::SetContentRequest request;
-  *request.mutable_content() = RB_TRY(connection_->share(content));
-  RB_TRY(connection_->call(&Stub::SetContent, inOrder(request)));
-  return {};
+  return connection_->offer(content, [&](const v1::Content& offered) {
+    v1::SetContentRequest request;
+    *request.mutable_content() = offered;
+    return connection_->call(&Stub::SetContent, inOrder(request)).map([](const auto& response) {
+      return response.needed_files();
+    });
+  });
+}
+
+Result<frame::ModelInfo> Surface::modelInfo() {
+  const auto response =
+      RB_TRY(connection_->call(&Stub::DescribeModel, inOrder(v1::DescribeModelRequest())));
+  return proto::fromProto(response.model());
 }
 
 Result<> Surface::upload(const frame::UploadTarget& target, std::span<const std::byte> pixels) {

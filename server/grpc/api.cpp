@@ -31,13 +31,14 @@ using Base =
          Rpc::WithCallbackMethod_FindMissingAssets, Rpc::WithCallbackMethod_PutAsset,
          Rpc::WithCallbackMethod_SetContent, Rpc::WithCallbackMethod_Upload,
          Rpc::WithCallbackMethod_Clear, Rpc::WithCallbackMethod_Render,
-         Rpc::WithCallbackMethod_ListLabels, Rpc::WithCallbackMethod_UpdateResources,
-         Rpc::WithCallbackMethod_Draw, Rpc::WithCallbackMethod_Swap,
-         Rpc::WithCallbackMethod_Resolve, Rpc::WithCallbackMethod_GetReadSupport,
-         Rpc::WithCallbackMethod_CreatePackBuffer, Rpc::WithCallbackMethod_ReadIntoPackBuffer,
-         Rpc::WithCallbackMethod_WaitPackBuffer, Rpc::WithCallbackMethod_UnmapPackBuffer,
-         Rpc::WithCallbackMethod_DeletePackBuffer, Rpc::WithRawCallbackMethod_MapPackBuffer,
-         Rpc::WithRawCallbackMethod_ReadPixels, Rpc::WithRawCallbackMethod_StreamFrames>::type;
+         Rpc::WithCallbackMethod_ListLabels, Rpc::WithCallbackMethod_DescribeModel,
+         Rpc::WithCallbackMethod_UpdateResources, Rpc::WithCallbackMethod_Draw,
+         Rpc::WithCallbackMethod_Swap, Rpc::WithCallbackMethod_Resolve,
+         Rpc::WithCallbackMethod_GetReadSupport, Rpc::WithCallbackMethod_CreatePackBuffer,
+         Rpc::WithCallbackMethod_ReadIntoPackBuffer, Rpc::WithCallbackMethod_WaitPackBuffer,
+         Rpc::WithCallbackMethod_UnmapPackBuffer, Rpc::WithCallbackMethod_DeletePackBuffer,
+         Rpc::WithRawCallbackMethod_MapPackBuffer, Rpc::WithRawCallbackMethod_ReadPixels,
+         Rpc::WithRawCallbackMethod_StreamFrames>::type;
 
 /// gRPC keeps a unary call's request and response alive until the call is finished.
 class Api final : public Base, Dispatcher {
@@ -73,6 +74,7 @@ class Api final : public Base, Dispatcher {
         context,
         [=, this, wanted = NewSurface::of(service_, *request)](const Done& done) -> Result<> {
           const auto opened = [=](const Result<frame::SurfaceInfo>& result) {
+            if (!result && askForFiles(result.error(), *response)) return done({});
             done(result.map(
                 [=](const auto& info) { *response->mutable_surface() = toProto(info); }));
           };
@@ -123,9 +125,24 @@ class Api final : public Base, Dispatcher {
   }
 
   Unary* SetContent(Context* context, const v1::SetContentRequest* request,
-                    v1::SetContentResponse*) override {
-    return change(context, request->surface(), &service::WorkerSurface::setContent,
-                  gatherContent(service_, request->content()));
+                    v1::SetContentResponse* response) override {
+    const auto set = [=](service::WorkerSurface& surface, const auto& content, const Done& done) {
+      surface.setContent(content, [=](const Result<>& result) {
+        done(!result && askForFiles(result.error(), *response) ? Result<>() : result);
+      });
+    };
+    return change(context, request->surface(), set, gatherContent(service_, request->content()));
+  }
+
+  Unary* DescribeModel(Context* context, const v1::DescribeModelRequest* request,
+                       v1::DescribeModelResponse* response) override {
+    return onLoop(context, [=, this](const Done& done) -> Result<> {
+      const auto surface = RB_TRY(service_.findDrawable(request->surface()));
+      surface->describeModel([=](const Result<frame::ModelInfo>& model) {
+        done(model.map([=](const auto& info) { *response->mutable_model() = toProto(info); }));
+      });
+      return {};
+    });
   }
 
   grpc::ServerReadReactor<v1::UploadRequest>* Upload(Context* context,

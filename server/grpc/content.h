@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "readback/base/unicode.h"
 #include "readback/proto/messages.h"
 #include "readback/service/service.h"
 
@@ -25,5 +26,13 @@ struct NewSurface {
     return wanted;
   }
 };
+
+/// A request for files is an answer, and no error. Returns whether `error` is one.
+template <class Response>
+bool askForFiles(const Error& error, Response& response) {
+  if (!frame::needsFiles(error)) return false;
+  for (const std::string& name : error.accepted) response.add_needed_files(asUtf8(name));
+  return true;
+}
 
 }  // namespace readback::server

@@ -17,9 +17,9 @@ namespace {
 using access::Policy;
 using access::Role;
 
-constexpr auto kReadMethods =
-    std::to_array<std::string_view>({"GetServerInfo", "DescribeSurface", "ListSurfaces",
-                                     "ListLabels", "GetReadSupport", "ReadPixels", "StreamFrames"});
+constexpr auto kReadMethods = std::to_array<std::string_view>(
+    {"GetServerInfo", "DescribeSurface", "ListSurfaces", "ListLabels", "DescribeModel",
+     "GetReadSupport", "ReadPixels", "StreamFrames"});
 
 /// Of a path such as "/readback.v1.ReadbackService/Clear". Empty if anyone may call it.
 std::optional<Role> roleFor(std::string_view path) {

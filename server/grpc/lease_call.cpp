@@ -31,6 +31,8 @@ class LeaseCall final : public grpc::ServerWriteReactor<v1::LeaseSurfaceResponse
   Result<std::string> create(const NewSurface& wanted) {
     const auto ended = [this](const Error& reason) { Finish(proto::toStatus(reason)); };
     const auto opened = [this, ended](Result<frame::SurfaceInfo> info) {
+      if (!info && askForFiles(info.error(), response_))
+        return StartWriteAndFinish(&response_, {}, grpc::Status::OK);
       if (!info) return ended(info.error());
       *response_.mutable_surface() = proto::toProto(*info);
       StartWrite(&response_);

@@ -11,7 +11,7 @@ Result<> checkOptionsApply(const frame::ContentSpec& spec) {
   std::erase(scene.passes, frame::Pass::Color);  // Everything has colour.
   if (spec.kind != frame::ContentKind::Model && scene != frame::SceneOptions{}) {
     return fail(ErrorCode::BadInput,
-                "camera, background and pass options are for glTF models; leave them out");
+                "camera, light, background and pass options are for models; leave them out");
   }
   if (spec.kind != frame::ContentKind::Shader &&
       !(spec.uniforms.empty() && spec.textures.empty())) {
@@ -37,10 +37,11 @@ Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const File
   }
   const auto& [name, bytes] = *file;
   RB_TRY(within(name, checkOptionsApply(spec)));
+  source::Folder folder(files, spec);
   switch (spec.kind) {
     case frame::ContentKind::Image: return named(name, loadImage(bytes));
     case frame::ContentKind::Shader: return loadShader(name, bytes, spec, files);
-    case frame::ContentKind::Model: return named(name, loadModel(name, bytes, files, spec.scene));
+    case frame::ContentKind::Model: return named(name, loadModel(name, bytes, folder, spec.scene));
   }
   return fail(ErrorCode::BadInput, "content of kind {} is not supported",
               static_cast<int>(spec.kind));

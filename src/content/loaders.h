@@ -15,11 +15,12 @@ Result<std::unique_ptr<Content>> loadShader(const std::string& name,
                                             const frame::ContentSpec& spec = {},
                                             const Files& files = {});
 
-/// A PNG, JPEG or EXR that fills every colour buffer that is drawn to.
+/// An image that fills every colour buffer that is drawn to.
 Result<std::unique_ptr<Content>> loadImage(std::span<const std::byte> file);
 
-/// A model, whose other files are among `files`.
+/// A model, whose other files are in `folder`.
 Result<std::unique_ptr<Content>> loadModel(const std::string& name, std::span<const std::byte> file,
-                                           const Files& files, const frame::SceneOptions& options);
+                                           source::Folder& folder,
+                                           const frame::SceneOptions& options);
 
 }  // namespace readback::content

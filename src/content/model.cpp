@@ -9,70 +9,99 @@
 namespace readback::content {
 namespace {
 
+void countGeometry(const scene::Primitive& primitive, frame::ModelInfo& info) {
+  const std::uint64_t vertices = primitive.drawnVertices();
+  const std::uint64_t copies = primitive.copies();
+  switch (primitive.mode) {
+    case GL_POINTS: info.points += copies * vertices; break;
+    case GL_LINES: info.lines += copies * (vertices / 2); break;
+    case GL_LINE_LOOP: info.lines += copies * vertices; break;
+    case GL_LINE_STRIP: info.lines += copies * (vertices - 1); break;
+    case GL_TRIANGLES: info.triangles += copies * (vertices / 3); break;
+    default: info.triangles += copies * (std::max<std::uint64_t>(vertices, 2) - 2);
+  }
+}
+
 class ModelContent final : public Content {
  public:
-  /// The camera rig points to the scene, which therefore must not move.
-  ModelContent(std::unique_ptr<const scene::Scene> scene, scene::CameraRig rig,
-               scene::Resources resources, frame::SceneOptions options, Warnings warnings)
-      : Content(std::move(warnings)),
-        scene_(std::move(scene)),
-        rig_(std::move(rig)),
-        resources_(std::move(resources)),
-        options_(std::move(options)) {}
+  explicit ModelContent(frame::SceneOptions options) : options_(std::move(options)) {}
 
-  void complete(frame::SurfaceSpec& spec) const override {
-    scene::completeSurface(options_.passes, spec);
+  Result<> load(const std::string& name, std::span<const std::byte> file, source::Folder& folder) {
+    scene::Model model = RB_TRY(scene::importModel({name, file, folder, options_}, warnings_));
+    scene_ = std::move(model.scene);
+    rig_ = RB_TRY(scene::CameraRig::create(scene_, options_));
+    resources_ = RB_TRY(scene::Resources::upload(scene_, model.images, options_, warnings_));
+    environment_ = RB_TRY(scene::Environment::load(options_, folder.files(), warnings_));
+    return {};
   }
+
+  void complete(frame::SurfaceSpec& spec) const override { scene::completeSurface(options_, spec); }
 
   Result<> prepare(const pixel::FramebufferLayout& layout) override {
     RB_TRY(scene::checkSurface(options_.passes, layout));
-    passes_ = RB_TRY(scene::Passes::create(*scene_, resources_, options_, layout));
-    if (const std::optional<double> lux = passes_->dimmedFrom()) {
-      warnings_.add(
-          "the model's lights give about {:.0f} lux, which would leave only white, so they are "
-          "turned down; export them at a few lux, or keep them in a float buffer, as an .exr has",
-          *lux);
-    }
+    passes_.emplace(scene_, resources_, environment_ ? &*environment_ : nullptr, options_, layout,
+                    warnings_);
     return gpu::checkGlError("preparing the model");
   }
 
   Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) override {
-    const scene::FrameSetup setup = RB_TRY(setUpFrame(*scene_, rig_, time, target.layout().size));
+    const scene::FrameSetup setup = RB_TRY(setUpFrame(scene_, *rig_, time, target.layout().size));
     RB_TRY(passes_->draw(target, setup));
     return gpu::checkGlError("drawing the model");
   }
 
-  bool animated() const override { return !scene_->animations.empty() || options_.turntable; }
+  bool animated() const override { return !scene_.playing.empty() || options_.turntable; }
+
+  std::optional<frame::ModelInfo> modelInfo() const override {
+    const scene::Box box = scene::boundsOf(scene_, glm::transpose(scene_.upright));
+    frame::ModelInfo info{.variants = scene_.variants,
+                          .low = {box.low.x, box.low.y, box.low.z},
+                          .high = {box.high.x, box.high.y, box.high.z}};
+    for (const scene::Animation& clip : scene_.animations)
+      info.clips.push_back({clip.name, clip.duration});
+    std::map<int, frame::ModelInfo::Camera> cameras;
+    for (const scene::Node& node : scene_.nodes) {
+      if (node.camera) {
+        const scene::Camera& camera = scene_.cameras[*node.camera];
+        cameras.insert(
+            {*node.camera,
+             {*node.camera, camera.name.empty() ? node.name : camera.name, camera.orthographic}});
+      }
+      if (!node.mesh) continue;
+      for (const scene::Primitive& primitive : scene_.meshes[*node.mesh])
+        countGeometry(primitive, info);
+    }
+    for (const auto& [index, camera] : cameras) info.cameras.push_back(camera);
+    return info;
+  }
 
   std::vector<std::string> labels() const override {
     std::vector<std::string> names;
     if (std::ranges::count(options_.passes, frame::Pass::Label) == 0) return names;
-    for (const scene::Node& node : scene_->nodes) {
+    for (const scene::Node& node : scene_.nodes) {
       names.push_back(node.name.empty() ? fmt::format("node {}", names.size()) : node.name);
     }
     return names;
   }
 
  private:
-  std::unique_ptr<const scene::Scene> scene_;
-  scene::CameraRig rig_;
-  scene::Resources resources_;
   frame::SceneOptions options_;
+  scene::Scene scene_;
+  std::optional<scene::CameraRig> rig_;
+  scene::Resources resources_;
+  std::optional<scene::Environment> environment_;
   std::optional<scene::Passes> passes_;
 };
 
 }  // namespace
 
 Result<std::unique_ptr<Content>> loadModel(const std::string& name, std::span<const std::byte> file,
-                                           const Files& files, const frame::SceneOptions& options) {
+                                           source::Folder& folder,
+                                           const frame::SceneOptions& options) {
   RB_TRY(scene::checkOptions(options));
-  Warnings warnings;
-  scene::Model model = RB_TRY(scene::importerFor(name)(file, files, warnings));
-  auto scene = std::make_unique<const scene::Scene>(std::move(model.scene));
-  scene::CameraRig rig = RB_TRY(scene::CameraRig::create(*scene, options));
-  scene::Resources resources = RB_TRY(scene::Resources::upload(*scene, model.images, warnings));
-  return std::make_unique<ModelContent>(std::move(scene), std::move(rig), std::move(resources),
-                                        options, std::move(warnings));
+  auto content = std::make_unique<ModelContent>(options);
+  RB_TRY(content->load(name, file, folder));
+  return content;
 }
 
 }  // namespace readback::content

@@ -66,6 +66,30 @@ std::string asJson(const std::vector<frame::SurfaceInfo>& surfaces) {
   return textOf(list);
 }
 
+std::string asJson(const frame::SurfaceInfo& surface,
+                   const std::optional<frame::ModelInfo>& model) {
+  Json json{{"size", {surface.layout.size.width, surface.layout.size.height}},
+            {"cameras", Json::array()},
+            {"clips", Json::array()},
+            {"variants", Json::array()},
+            {"warnings", surface.warnings}};
+  if (!model) return textOf(json);
+  const auto& [low, high] = std::tie(model->low, model->high);
+  json["size"] = {high[0] - low[0], high[1] - low[1], high[2] - low[2]};
+  for (const auto& [index, name, orthographic] : model->cameras)
+    json["cameras"].push_back({{"index", index}, {"name", name}, {"orthographic", orthographic}});
+  for (const auto& [name, seconds] : model->clips)
+    json["clips"].push_back(
+        {{"index", json["clips"].size()}, {"name", name}, {"seconds", seconds}});
+  json.update({{"variants", model->variants},
+               {"min", low},
+               {"max", high},
+               {"triangles", model->triangles},
+               {"lines", model->lines},
+               {"points", model->points}});
+  return textOf(json);
+}
+
 std::string asJson(const frame::ReadHeader& header) {
   const auto& [histogram, minmax] = header.statistics;
   std::string json = fmt::format(R"({{"frame":{},"width":{},"height":{})", header.frame,

@@ -30,7 +30,7 @@ constexpr glm::dvec3 kUp(0, 1, 0);
 template <class Visit>
 void forEachPoint(const Scene& scene, const glm::dmat4& fromWorld, Visit visit) {
   double duration = 0;
-  for (const Animation& a : scene.animations) duration = std::max(duration, a.duration);
+  for (const int i : scene.playing) duration = std::max(duration, scene.animations[i].duration);
   const int instants = duration > 0 ? kInstantsPerAnimation + 1 : 1;
   const bool exact = scene.drawnVertices * instants <= kMaxFramedVertices;
   for (int instant = 0; instant < instants; ++instant) {
@@ -38,18 +38,16 @@ void forEachPoint(const Scene& scene, const glm::dmat4& fromWorld, Visit visit) 
     const Pose pose = poseAt(scene, duration * instant / (kInstantsPerAnimation + 1e-6));
     for (const Instance& instance : instancesOf(scene, pose)) {
       const Primitive& primitive = *instance.primitive;
-      const glm::dmat4 matrix = fromWorld * instance.world;
-      const auto place = [&](glm::dvec3 point) { visit(matrix * glm::dvec4(point, 1)); };
       const SharedArray positions = deform(scene, pose, instance)[kPosition];
-      if (exact || positions != primitive.attributes[kPosition]) {
-        for (std::size_t i = 0, count = primitive.drawnVertices(); i < count; ++i) {
-          place(positions->vec3(primitive.vertex(i)));
+      for (std::size_t copy = 0; copy < primitive.copies(); ++copy) {
+        const glm::dmat4 matrix = fromWorld * instance.world * primitive.placement(copy);
+        const auto place = [&](glm::dvec3 point) { visit(matrix * glm::dvec4(point, 1)); };
+        if (exact || positions != primitive.attributes[kPosition]) {
+          for (std::size_t i = 0, count = primitive.drawnVertices(); i < count; ++i)
+            place(positions->vec3(primitive.vertex(i)));
+        } else {
+          for (int i = 0; i < 8; ++i) place(primitive.ownBounds.corner(i));
         }
-        continue;
-      }
-      for (int corner = 0; corner < 8; ++corner) {
-        place(glm::mix(primitive.bounds.low, primitive.bounds.high,
-                       glm::bvec3(corner & 1, corner & 2, corner & 4)));
       }
     }
   }
@@ -66,7 +64,10 @@ glm::dmat4 projectionOf(const Camera& camera, double aspect) {
                           : glm::perspective(yfov, aspect, camera.znear, camera.zfar);
 }
 
-glm::dvec3 pointOf(const std::array<double, 3>& xyz) { return {xyz[0], xyz[1], xyz[2]}; }
+/// Options give points in the file's own axes.
+glm::dvec3 pointOf(const Scene& scene, const std::array<double, 3>& xyz) {
+  return scene.upright * glm::dvec4(xyz[0], xyz[1], xyz[2], 1);
+}
 
 bool coincide(const glm::dvec3& a, const glm::dvec3& b) {
   return glm::distance(a, b) < kMinDistance;
@@ -95,9 +96,16 @@ double clearOf(double z, double nearest, double farthest) {
 
 }  // namespace
 
+Box boundsOf(const Scene& scene, const glm::dmat4& fromWorld) {
+  Box bounds;
+  forEachPoint(scene, fromWorld, [&](const glm::dvec3& point) { bounds.add(point); });
+  if (bounds.empty()) bounds.add({});
+  return bounds;
+}
+
 Result<CameraRig> CameraRig::create(const Scene& scene, const frame::SceneOptions& options) {
   CameraRig rig(scene, options, RB_TRY(findCamera(scene, options.camera)));
-  if (options.eye && coincide(pointOf(*options.eye), rig.target_)) {
+  if (options.eye && coincide(pointOf(scene, *options.eye), rig.target_)) {
     return fail(ErrorCode::BadInput, "the eye is at {}, so it looks nowhere; move it or the target",
                 options.target ? "the target" : "the model's middle, which is the default target");
   }
@@ -125,9 +133,8 @@ CameraRig::CameraRig(const Scene& scene, frame::SceneOptions options, std::optio
 
 void CameraRig::findBounds() {
   if (!bounds_.empty()) return;
-  forEachPoint(*scene_, glm::dmat4(1), [&](const glm::dvec3& point) { bounds_.add(point); });
-  if (bounds_.empty()) bounds_.add({});
-  target_ = options_.target ? pointOf(*options_.target) : bounds_.center();
+  bounds_ = boundsOf(*scene_);
+  target_ = options_.target ? pointOf(*scene_, *options_.target) : bounds_.center();
 }
 
 void CameraRig::fit(double aspect) {
@@ -195,7 +202,7 @@ void CameraRig::frameAroundTarget(const glm::dvec2& slope) {
 
 glm::dmat4 CameraRig::fromWorld(const Pose& pose, double seconds) const {
   const glm::dmat4& placement = node_ ? pose.world[*node_] : placement_;
-  const glm::dvec3 eye = options_.eye ? pointOf(*options_.eye) : glm::dvec3(placement[3]);
+  const glm::dvec3 eye = options_.eye ? pointOf(*scene_, *options_.eye) : glm::dvec3(placement[3]);
   // An animated camera may pass through the target. glTF ignores a camera's scale.
   const bool aimed = (options_.eye || options_.target) && !coincide(eye, target_);
   const glm::dvec3 forward = glm::normalize(aimed ? target_ - eye : -glm::dvec3(placement[2]));

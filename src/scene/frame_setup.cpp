@@ -38,26 +38,11 @@ bool liesBeside(const Box& box, const glm::dmat4& toClip) {
 
 /// Adds the box as it is seen, or all of clip space if the box reaches behind the eye.
 void addOutline(const Box& box, const glm::dmat4& toClip, Box& outline) {
-  for (int corner = 0; corner < 8; ++corner) {
-    const glm::bvec3 high(corner & 1, corner & 2, corner & 4);
-    const glm::dvec4 point = toClip * glm::dvec4(glm::mix(box.low, box.high, high), 1);
+  for (int i = 0; i < 8; ++i) {
+    const glm::dvec4 point = toClip * glm::dvec4(box.corner(i), 1);
     if (!(point.w > 0)) outline = kClipSpace;
     if (point.w > 0) outline.add(point / point.w);
   }
-}
-
-/// The pixels of a surface that an outline in its clip space covers.
-pixel::Rect pixelsOf(const Box& outline, pixel::Size surface) {
-  // The driver's floats place a vertex less well than these doubles.
-  constexpr double kMargin = 16;
-  if (outline.empty()) return {};
-  const glm::dvec2 size(surface.width, surface.height);
-  const auto pixelAt = [&](const glm::dvec2& clip, double shift) {
-    return glm::ivec2(glm::clamp((clip + 1.0) / 2.0 * size + shift, glm::dvec2(0), size));
-  };
-  const glm::ivec2 low = pixelAt(outline.low, -kMargin);
-  const glm::ivec2 high = pixelAt(outline.high, kMargin);
-  return {low.x, low.y, high.x - low.x, high.y - low.y};
 }
 
 /// Whether a viewport can be the whole picture, with the tile's corner at its origin.
@@ -69,33 +54,78 @@ bool fitsViewport(const frame::Tile& tile) {
          tile.y >= 0 && tile.y < height;
 }
 
-/// Returns the outline of those that are drawn.
-Box sortInstances(const Scene& scene, const glm::dmat4& toSurface, FrameSetup& setup) {
-  Box outline;
-  std::multimap<double, Instance> blended;
-  for (const Instance& instance : instancesOf(scene, setup.pose)) {
-    const Primitive& primitive = *instance.primitive;
-    const glm::dmat4 toView = setup.view.fromWorld * instance.world;
-    if (!setup.view.orthographic) {
-      const double farthest = highest(-glm::row(toView, 2), primitive.bounds);
-      setup.depthRatio = std::max(setup.depthRatio, farthest / setup.view.znear);
-    }
-    const bool staysInBounds = primitive.targets.empty() && !scene.nodes[instance.node].skin;
-    const glm::dmat4 toClip = toSurface * toView;
-    if (staysInBounds && liesBeside(primitive.bounds, toClip)) continue;
-    if (!staysInBounds) outline = kClipSpace;
-    addOutline(primitive.bounds, toClip, outline);
-    if (scene.materials[primitive.material].alphaMode == AlphaMode::Blend) {
-      blended.emplace((toView * glm::dvec4(primitive.bounds.center(), 1)).z, instance);
-    } else {
-      setup.opaque.push_back(instance);
-    }
+}  // namespace
+
+FrameSetup::FrameSetup(const Scene& scene, std::shared_ptr<const Pose> posed, const View& seen,
+                       const frame::Tile& part, pixel::Size size)
+    : pose(std::move(posed)),
+      view(seen),
+      tile(part),
+      surface(size),
+      reach_(std::ceil(scene.pointSize / 2)) {
+  const glm::dvec2 picture(tile.picture.width, tile.picture.height);
+  const glm::dvec2 corner(tile.x, tile.y);
+  const glm::dvec2 sides(size.width, size.height);
+  if (fitsViewport(tile)) {
+    // Triangles are then clipped just as they are in the whole picture.
+    viewport = {-tile.x, -tile.y, tile.picture.width, tile.picture.height};
+  } else {
+    // A point is dropped once its centre leaves the viewport.
+    const int margin = scene.pointSize > 1 ? static_cast<int>(reach_) : 0;
+    viewport = {-margin, -margin, size.width + 2 * margin, size.height + 2 * margin};
+    crop = cropTo(corner - glm::dvec2(margin), sides + 2.0 * margin, picture);
   }
-  for (const auto& [z, instance] : blended) setup.blended.push_back(instance);
-  return outline;
+  toSurface_ = cropTo(corner - reach_, sides + 2 * reach_, picture) * view.projection;
+  sortInstances(scene);
 }
 
-}  // namespace
+void FrameSetup::sortInstances(const Scene& scene) {
+  std::multimap<double, Instance> byDepth;
+  for (const Instance& instance : instancesOf(scene, *pose)) {
+    const Primitive& primitive = *instance.primitive;
+    const glm::dmat4 toView = view.fromWorld * instance.world;
+    if (!view.orthographic) {
+      const double farthest = highest(-glm::row(toView, 2), primitive.bounds);
+      depthRatio = std::max(depthRatio, farthest / view.znear);
+    }
+    if (instance.staysInBounds && liesBeside(primitive.bounds, toSurface_ * toView)) continue;
+    const Material& material = scene.materials[primitive.material];
+    if (material.alphaMode == AlphaMode::Blend) {
+      byDepth.emplace((toView * glm::dvec4(primitive.bounds.center(), 1)).z, instance);
+    } else {
+      (material.transmission > 0 ? glass : opaque).push_back(instance);
+    }
+  }
+  for (const auto& [z, instance] : byDepth) blended.push_back(instance);
+}
+
+pixel::Rect FrameSetup::pixelsOf(const Box& outline) const {
+  // The driver's floats place a vertex less well than these doubles.
+  const double margin = 15 + 2 * reach_;
+  if (outline.empty()) return {};
+  const glm::dvec2 size(surface.width, surface.height);
+  const auto pixelAt = [&](const glm::dvec2& clip, double shift) {
+    return glm::ivec2(glm::clamp((clip + 1.0) / 2.0 * size + shift, glm::dvec2(0), size));
+  };
+  const glm::ivec2 low = pixelAt(outline.low, -margin);
+  const glm::ivec2 high = pixelAt(outline.high, margin);
+  return {low.x, low.y, high.x - low.x, high.y - low.y};
+}
+
+pixel::Rect FrameSetup::cover(std::span<const Instance> instances) const {
+  Box outline;
+  for (const Instance& instance : instances) {
+    if (!instance.staysInBounds) return pixel::Rect::of(surface);
+    addOutline(instance.primitive->bounds, toSurface_ * view.fromWorld * instance.world, outline);
+  }
+  return pixelsOf(outline);
+}
+
+pixel::Rect FrameSetup::cover(const Box& inWorld) const {
+  Box outline;
+  addOutline(inWorld, toSurface_ * view.fromWorld, outline);
+  return pixelsOf(outline);
+}
 
 glm::dmat4 FrameSetup::projection(DepthOrder order) const {
   const glm::dmat4 matrix = crop * view.projection;
@@ -111,24 +141,10 @@ Result<FrameSetup> setUpFrame(const Scene& scene, CameraRig& rig, const frame::F
     return fail(ErrorCode::BadInput, "the tile's picture is {}x{}; it must be at least 1x1", width,
                 height);
   }
-  const glm::dvec2 picture(width, height);
-  const glm::dvec2 corner(tile.x, tile.y);
-  const glm::dvec2 size(surface.width, surface.height);
-  rig.fit(picture.x / picture.y);
-
-  FrameSetup setup{poseAt(scene, time.seconds())};
-  setup.view = rig.viewIn(setup.pose, time.seconds(), time.interaction);
-  if (fitsViewport(tile)) {
-    // Triangles are then clipped just as they are in the whole picture.
-    setup.viewport = {-tile.x, -tile.y, width, height};
-  } else {
-    setup.viewport = pixel::Rect::of(surface);
-    setup.crop = cropTo(corner, size, picture);
-  }
-  // Points and lines reach up to a pixel beyond their vertices.
-  const glm::dmat4 toSurface = cropTo(corner - 1.0, size + 2.0, picture) * setup.view.projection;
-  setup.covered = pixelsOf(sortInstances(scene, toSurface, setup), surface);
-  return setup;
+  rig.fit(static_cast<double>(width) / height);
+  const auto pose = std::make_shared<const Pose>(poseAt(scene, time.seconds()));
+  return FrameSetup(scene, pose, rig.viewIn(*pose, time.seconds(), time.interaction), tile,
+                    surface);
 }
 
 }  // namespace readback::scene

@@ -14,11 +14,16 @@ inline constexpr std::size_t kMaxAccessorElements = std::size_t{1} << 27;
 /// Once decoded; what several primitives or materials share counts once.
 inline constexpr std::uint64_t kMaxGeometryBytes = std::uint64_t{4} << 30;
 inline constexpr std::uint64_t kMaxTextureBytes = std::uint64_t{4} << 30;
+/// Of the parts of a 3MF together.
+inline constexpr std::uint64_t kMaxUnpackedBytes = std::uint64_t{2} << 30;
 /// In one frame, with every instance counted.
 inline constexpr std::uint64_t kMaxDraws = std::uint64_t{1} << 22;
 inline constexpr std::uint64_t kMaxDrawnVertices = std::uint64_t{1} << 30;
 /// As many as fit the smallest uniform block that GL allows.
 inline constexpr std::size_t kMaxLights = 256;
+inline constexpr double kMaxPointSize = 255;
+inline constexpr double kMaxExposure = 1e6;
+inline constexpr double kMaxAnisotropy = 16;
 /// Of the eye, the target and the clipping planes, in metres. Their squares still fit a float.
 inline constexpr double kMaxDistance = 1e15;
 inline constexpr double kMinDistance = 1e-15;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "limits.h"
+#include "readback/base/text.h"
 #include "readback/pixel/formats.h"
 #include "readback/pixel/names.h"
 
@@ -15,7 +16,7 @@ using frame::formatFor, frame::Pass;
 using pixel::InternalFormat;
 
 constexpr ErrorCode kBad = ErrorCode::BadInput;
-constexpr std::size_t kMaxListedCameras = 20;
+constexpr std::size_t kMaxListed = 20;
 
 /// False for NaN.
 bool between(double value, double low, double high) { return value >= low && value <= high; }
@@ -28,6 +29,11 @@ Result<> checkEach(std::string_view name, const std::optional<std::array<double,
   }
   return fail(kBad, "the {} is {}; each number must be from {:g} to {:g}", name,
               fmt::join(*values, ","), low, high);
+}
+
+Result<> checkRange(std::string_view name, std::optional<double> value, double low, double high) {
+  if (!value || between(*value, low, high)) return {};
+  return fail(kBad, "the {} is {}; it must be from {:g} to {:g}", name, *value, low, high);
 }
 
 Result<> checkPlane(std::string_view name, std::optional<double> distance) {
@@ -69,7 +75,7 @@ Failure noSuchCamera(const Scene& scene, std::span<const int> nodes, std::string
                 wanted);
   }
   std::vector<std::string> known;
-  for (const int index : nodes.first(std::min(nodes.size(), kMaxListedCameras))) {
+  for (const int index : nodes.first(std::min(nodes.size(), kMaxListed))) {
     const Node& node = scene.nodes[index];
     const std::string& own = scene.cameras[*node.camera].name;
     std::string& entry = known.emplace_back(fmt::to_string(*node.camera));
@@ -101,7 +107,30 @@ Result<> checkOptions(const frame::SceneOptions& options) {
     return fail(kBad, "the turntable takes {} seconds; give the time of one turn, such as 10",
                 *options.turntable);
   }
+  RB_TRY(checkRange("point size", options.pointSize, 1, kMaxPointSize));
+  RB_TRY(checkRange("exposure", options.exposure, 1 / kMaxExposure, kMaxExposure));
+  RB_TRY(checkRange("anisotropy", options.anisotropy, 1, kMaxAnisotropy));
+  if (options.environmentAsBackground && options.environment.empty() &&
+      options.lighting != frame::Lighting::Studio)
+    return fail(kBad, "the background is the environment, but there is none; give one");
   return checkPasses(options.passes);
+}
+
+Result<int> findNamed(std::string_view what, std::span<const std::string> names,
+                      std::string_view wanted) {
+  const std::size_t named = std::ranges::find(names, wanted) - names.begin();
+  const std::size_t index =
+      named < names.size() ? named : numberIn<std::size_t>(wanted).value_or(named);
+  if (index < names.size()) return static_cast<int>(index);
+  if (names.empty())
+    return fail(kBad, "there is no {} {}: the model has none; leave it out", what, quote(wanted));
+  std::vector<std::string> known;
+  for (const std::string& name : names.first(std::min(names.size(), kMaxListed)))
+    known.push_back(fmt::format("{} {}", known.size(), quote(name)));
+  if (names.size() > known.size())
+    known.push_back(fmt::format("and {} more", names.size() - known.size()));
+  return fail(kBad, "there is no {} {}; choose one of: {}", what, quote(wanted),
+              fmt::join(known, ", "));
 }
 
 Result<std::optional<int>> findCamera(const Scene& scene, std::string_view wanted) {
@@ -111,7 +140,8 @@ Result<std::optional<int>> findCamera(const Scene& scene, std::string_view wante
   }
   const auto cameraOf = [&](int node) { return *scene.nodes[node].camera; };
   std::ranges::stable_sort(nodes, {}, cameraOf);
-  if (wanted.empty()) return nodes.empty() ? std::nullopt : std::optional(nodes.front());
+  if (wanted.empty())
+    return nodes.empty() || !scene.usesFirstCamera ? std::nullopt : std::optional(nodes.front());
 
   const auto find = [&](auto key) { return std::ranges::find(nodes, wanted, key); };
   for (const auto found : {find([&](int node) { return scene.cameras[cameraOf(node)].name; }),
@@ -122,8 +152,13 @@ Result<std::optional<int>> findCamera(const Scene& scene, std::string_view wante
   return noSuchCamera(scene, nodes, wanted);
 }
 
-void completeSurface(std::span<const Pass> passes, frame::SurfaceSpec& spec) {
+void completeSurface(const frame::SceneOptions& options, frame::SurfaceSpec& spec) {
+  const std::vector<Pass>& passes = options.passes;
   if (passes.size() > 1) spec.kind = pixel::FramebufferKind::Object;
+  // With samples, a framebuffer object could not be read without a resolve.
+  if (options.lighting == frame::Lighting::Studio && spec.samples == 0 &&
+      spec.kind == pixel::FramebufferKind::Window)
+    spec.samples = frame::kStudioSamples;
   std::vector<InternalFormat>& colors = spec.colors;
   // A lone format is meant for the colour pass, wherever that comes.
   const auto color = std::ranges::find(passes, Pass::Color);

@@ -121,8 +121,10 @@ Pose poseAt(const Scene& scene, double seconds) {
   Pose pose;
   pose.states.reserve(scene.nodes.size());
   for (const Node& node : scene.nodes) pose.states.push_back(node.rest);
-  for (const Animation& animation : scene.animations) {
-    const double time = animation.duration > 0 ? std::fmod(seconds, animation.duration) : 0;
+  for (const int index : scene.playing) {
+    const Animation& animation = scene.animations[index];
+    const double looped = animation.duration > 0 ? std::fmod(seconds, animation.duration) : 0;
+    const double time = scene.loops ? looped : seconds;
     for (const Track& track : animation.tracks) {
       apply(track, time, pose.states[track.node]);
     }
@@ -131,7 +133,7 @@ Pose poseAt(const Scene& scene, double seconds) {
   for (const int i : scene.parentsFirst) {
     const Node& node = scene.nodes[i];
     const glm::dmat4 local = node.matrix ? *node.matrix : matrixOf(pose.states[i]);
-    pose.world[i] = node.parent ? pose.world[*node.parent] * local : local;
+    pose.world[i] = (node.parent ? pose.world[*node.parent] : scene.upright) * local;
   }
   return pose;
 }
@@ -142,7 +144,8 @@ std::vector<Instance> instancesOf(const Scene& scene, const Pose& pose) {
     const Node& node = scene.nodes[i];
     if (!node.mesh) continue;
     for (const Primitive& primitive : scene.meshes[*node.mesh]) {
-      Instance& instance = instances.emplace_back(Instance{i, &primitive, pose.world[i]});
+      Instance& instance = instances.emplace_back(
+          Instance{i, &primitive, pose.world[i], primitive.targets.empty() && !node.skin});
       if (!isSkinned(node, primitive)) continue;
       // Joints alone place a skinned mesh. Its floats stay small if they are relative to one.
       instance.world = glm::dmat4(1);

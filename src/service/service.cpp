@@ -136,7 +136,7 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
                                     const Callback<frame::SurfaceInfo>& opened,
                                     const std::function<void(const Error&)>& ended) {
   std::string key = RB_TRY(claimName(name));
-  const auto worker = RB_TRY(workers_.take());
+  const auto worker = RB_TRY(workers_.take(content ? content->files : std::vector<File>()));
   const auto surface = std::make_shared<WorkerSurface>(
       frame::SurfaceInfo{.name = key, .named = name.has_value(), .warnings = survey_.warnings},
       context(), worker);
@@ -145,6 +145,7 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
   surface->open(spec, content, [=, this](Result<> result) {
     if (!result) {
       forget(*surface);
+      if (!worker->ended()) workers_.keep(worker, content->files);
       return opened(Failure(result.error()));
     }
     const pixel::Size size = surface->layout().size;

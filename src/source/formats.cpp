@@ -8,13 +8,11 @@
 
 namespace readback::source {
 
-Result<std::set<std::string>> noReferences(std::span<const std::byte> /*file*/) { return {}; }
-
 const std::vector<Format>& formats() {
   static const std::vector<Format> kFormats = [] {
     using enum frame::ContentKind;
-#define ROW(importer, references, ...) {Model, {__VA_ARGS__}, references},
-    std::vector<Format> all{READBACK_MODEL_FORMATS(ROW){Shader, {".frag", ".glsl"}}};
+#define ROW(importer, ...) {Model, {__VA_ARGS__}},
+    std::vector<Format> all{READBACK_MODEL_FORMATS(ROW){Shader, {".frag", ".glsl", ".json"}}};
 #undef ROW
     for (const image::FileFormat* each : image::kFileFormats) {
       if (each->decode == nullptr) continue;

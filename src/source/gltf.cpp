@@ -3,7 +3,6 @@
 
 #include "readback/base/unicode.h"
 #include "readback/base/url.h"
-#include "readback/source/formats.h"
 #include "readback/source/glb.h"
 
 namespace readback::source {

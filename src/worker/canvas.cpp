@@ -105,10 +105,6 @@ Result<> Canvas::draw(const frame::DrawList& list) {
   return gpu::checkGlError("drawing");
 }
 
-std::vector<std::string> Canvas::labels() const {
-  return content_ ? content_->labels() : std::vector<std::string>();
-}
-
 std::vector<std::string> Canvas::warnings() const {
   Warnings all = content_ ? content_->warnings() : Warnings();
   all.include(draws_.warnings());
@@ -118,10 +114,6 @@ std::vector<std::string> Canvas::warnings() const {
         "DEPTH_COMPONENT32F or DEPTH_COMPONENT24");
   }
   return all.list();
-}
-
-frame::ColorTraits Canvas::colorTraits() const {
-  return content_ ? content_->colorTraits() : frame::ColorTraits();
 }
 
 Result<> Canvas::swap() {

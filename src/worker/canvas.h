@@ -25,16 +25,20 @@ class Canvas {
     return draws_.update(update, files);
   }
   Result<> draw(const frame::DrawList& list);
-  std::vector<std::string> labels() const;
   std::vector<std::string> warnings() const;
-  frame::ColorTraits colorTraits() const;
 
   /// Draws that frame, unless it is there already. Without a time, what is there stays, except that
   /// content which has never been drawn shows its frame 0. False if there was nothing to draw.
   Result<bool> show(std::optional<frame::FrameTime> time);
 
+  /// Null if it has none.
+  const content::Content* content() const { return content_.get(); }
+  /// As Content::catchUp.
+  Result<bool> catchUp(const frame::FrameTime& time) {
+    return content_ ? content_->catchUp(framebuffer_.layout().size, time) : false;
+  }
+
   std::int64_t frameNumber() const { return time_.number; }
-  bool animated() const { return content_ && content_->animated(); }
   gpu::Framebuffer& framebuffer() { return framebuffer_; }
 
  private:

@@ -76,8 +76,11 @@ Result<> Worker::finishTransfer() {
 }
 
 void Worker::describeContent() {
-  reply_.animated = canvas_->animated();
-  reply_.colorTraits = canvas_->colorTraits();
+  if (const content::Content* content = canvas_->content()) {
+    reply_.animated = content->animated();
+    reply_.feedback = content->hasFeedback();
+    reply_.colorTraits = content->colorTraits();
+  }
   reply_.warnings = canvas_->warnings();
 }
 
@@ -138,6 +141,11 @@ Result<> Worker::run(const frame::Clear& clear) { return canvas_->clear(clear); 
 // A GPU's own time counts towards the transfer that waits for it.
 Result<> Worker::show(std::optional<frame::FrameTime> time) {
   const auto start = Clock::now();
+  while (time && RB_TRY(canvas_->catchUp(*time))) {
+    glFinish();
+    RB_TRY(drain());
+    RB_TRY(reply({.progress = true}));
+  }
   if (!RB_TRY(canvas_->show(time))) return {};
   gpu::drawsAtOnce(context_->device().renderer) ? glFinish() : glFlush();
   reply_.renderSeconds = secondsSince(start);
@@ -169,8 +177,14 @@ Result<> Worker::run(const frame::DrawList& list) {
 }
 
 Result<> Worker::run(const command::ListLabels& /*list*/) {
-  reply_.labels = canvas_->labels();
+  if (canvas_->content() != nullptr) reply_.labels = canvas_->content()->labels();
   return {};
+}
+
+Result<> Worker::run(const command::DescribeModel& /*describe*/) {
+  if (canvas_->content() != nullptr) reply_.model = canvas_->content()->modelInfo();
+  if (reply_.model) return {};
+  return fail(ErrorCode::BadInput, "the surface shows no model; give it one first");
 }
 
 Result<> Worker::run(const command::Transfer& transfer) {

@@ -48,6 +48,7 @@ class Worker {
   Result<> run(const frame::command::UpdateResources& resources);
   Result<> run(const frame::DrawList& list);
   Result<> run(const frame::command::ListLabels& list);
+  Result<> run(const frame::command::DescribeModel& describe);
   Result<> run(const frame::command::Transfer& transfer);
   Result<> run(const frame::command::DropBuffer& drop);
   static Result<> run(const frame::command::Hold& hold);

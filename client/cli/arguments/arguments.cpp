@@ -66,8 +66,8 @@ bool isAssignment(std::string_view text) {
 }
 
 /// Turns `--set A=1 B=2` into two flags, since a flag that took any number of values would take a
-/// SOURCE after it too. For the same reason a bare --turntable gets its value here. CLI11 wants the
-/// last argument first.
+/// SOURCE after it too. For the same reason a bare --turntable or --shadows gets its value here.
+/// CLI11 wants the last argument first.
 std::vector<std::string> prepare(const std::vector<std::string>& arguments) {
   std::vector<std::string> prepared;
   for (std::size_t i = 0; i < arguments.size(); ++i) {
@@ -76,10 +76,9 @@ std::vector<std::string> prepare(const std::vector<std::string>& arguments) {
       prepared.emplace_back("--set");
     }
     prepared.push_back(argument);
-    if (argument == "--turntable" &&
-        (i + 1 == arguments.size() || !parseNumbers(arguments[i + 1]))) {
-      prepared.emplace_back(kDefaultTurntable);
-    }
+    const std::string next = i + 1 < arguments.size() ? lowerCase(arguments[i + 1]) : "";
+    if (argument == "--turntable" && !parseNumbers(next)) prepared.emplace_back(kDefaultTurntable);
+    if (argument == "--shadows" && next != "on" && next != "off") prepared.emplace_back("on");
   }
   std::ranges::reverse(prepared);
   return prepared;

@@ -6,9 +6,10 @@
 namespace readback::cli {
 namespace {
 
-constexpr std::array<CommandEntry, 13> kCommands{{
+constexpr std::array<CommandEntry, 14> kCommands{{
     {"grab", grab, &Flags::grab, "Read one frame",
      "  readback grab model.glb --size 1920x1080 -o model.png\n"
+     "  readback grab part.stl --up z --lighting studio -o part.png\n"
      "  readback grab model.glb --format DEPTH_COMPONENT --type FLOAT -o depth.npy\n"
      "  readback grab model.glb --pass color,depth,normal,label -o passes.exr\n"
      "  readback grab model.glb --set MINMAX=1\n"
@@ -26,6 +27,9 @@ constexpr std::array<CommandEntry, 13> kCommands{{
     {"view", view, &Flags::view, "Print a link to a live view in the browser",
      "  readback view model.glb --size 1280x720\n"
      "  readback --server 127.0.0.1:50051 view @demo"},
+    {"info", info, &Flags::info, "Show a model's cameras, clips, variants, size and warnings",
+     "  readback info model.glb\n"
+     "  readback info scan.ply --json"},
     {"open", openSurface, &Flags::open, "Create a named surface, which stays on the server",
      "  readback --server 127.0.0.1:50051 open model.glb --size 1280x720 --name model\n"
      "  readback --server 127.0.0.1:50051 grab @model -o model.png"},

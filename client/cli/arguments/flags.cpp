@@ -106,6 +106,12 @@ void Flags::view() {
   flag("--insecure", "Let --http be an address that other machines can reach", options_.insecure);
 }
 
+void Flags::info() {
+  operand("SOURCE", "A " + source::listExtensions() + " file, or @NAME", options_.source.text);
+  json();
+  scene();
+}
+
 void Flags::name() { operand("NAME", "As given to open", options_.name); }
 
 void Flags::formats() {
@@ -206,11 +212,17 @@ void Flags::source() {
   buffers();
   flag("--double-buffered", "A window with FRONT and BACK", source.doubleBuffered, "Surface");
   flag("--stereo", "A window with LEFT and RIGHT", source.stereo, "Surface");
-  flag("--allow-outside-files", "Let a model that you trust use files outside its folder",
+  scene();
+}
+
+void Flags::scene() {
+  SourceOptions& source = options_.source;
+  flag("--allow-outside-files", "Let a source that you trust use files outside its folder",
        source.allowOutsideFiles, "Surface");
-  for (const SceneFlag& flag : sceneFlags())
-    add(flag.name, flag.value, flag.help, std::bind_front(flag.apply, std::ref(source)),
-        flag.group);
+  for (const SceneFlag& flag : sceneFlags()) {
+    add(flag.name, flag.value, flag.help, std::bind_front(flag.apply, std::ref(source)), flag.group)
+        .kind = *flag.value == 0 ? Flag::Kind::Switch : Flag::Kind::Optional;
+  }
 }
 
 void Flags::buffers() {

@@ -40,6 +40,7 @@ class Flags {
   void run();
   void open();
   void view();
+  void info();
   void name();
   void json();
   void formats();
@@ -63,6 +64,7 @@ class Flags {
   void rendering();
   void transport();
   void source();
+  void scene();
   void buffers();
   void read();
 

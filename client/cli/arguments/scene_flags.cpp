@@ -1,5 +1,7 @@
 #include "scene_flags.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -24,9 +26,30 @@ std::vector<double> numbersIn(std::string_view text) {
 
 bool isWord(std::string_view text, std::string_view word) { return lowerCase(text) == word; }
 
-Result<> applyCamera(SourceOptions& source, std::string_view text) {
+template <auto Member>
+Result<> applyText(SourceOptions& source, std::string_view text) {
   if (text.empty()) return fail(ErrorCode::BadInput, "the value is empty");
-  source.scene.camera = text;
+  source.scene.*Member = text;
+  return {};
+}
+
+/// `kNames` are those of the values from 0 on.
+template <auto Member, class Value, const auto& kNames>
+Result<> applyChoice(SourceOptions& source, std::string_view text) {
+  const auto found = std::ranges::find(kNames, lowerCase(text));
+  if (found == kNames.end())
+    return fail(ErrorCode::BadInput, "{} is not {}", quote(text), fmt::join(kNames, " or "));
+  source.scene.*Member = static_cast<Value>(found - kNames.begin());
+  return {};
+}
+
+constexpr std::array<std::string_view, 2> kAxes{"y", "z"};
+constexpr std::array<std::string_view, 2> kLightings{"plain", "studio"};
+constexpr std::array<std::string_view, 2> kToneMaps{"none", "neutral"};
+constexpr std::array<std::string_view, 2> kSwitch{"off", "on"};
+
+Result<> applyOnce(SourceOptions& source, std::string_view /*text*/) {
+  source.scene.once = true;
   return {};
 }
 
@@ -72,10 +95,12 @@ std::optional<Color> colorIn(std::string_view text) {
 
 Result<> applyBackground(SourceOptions& source, std::string_view text) {
   source.scene.background = colorIn(text);
-  if (source.scene.background) return {};
-  return fail(ErrorCode::BadInput,
-              "{} is not transparent, black, white, #rrggbb[aa] or r,g,b[,a] from 0 to 1",
-              quote(text));
+  source.scene.environmentAsBackground = isWord(text, "environment");
+  if (source.scene.background || source.scene.environmentAsBackground) return {};
+  return fail(
+      ErrorCode::BadInput,
+      "{} is not transparent, black, white, environment, #rrggbb[aa] or r,g,b[,a] from 0 to 1",
+      quote(text));
 }
 
 Result<> applyPasses(SourceOptions& source, std::string_view text) {
@@ -118,8 +143,9 @@ Result<> applyChannel(SourceOptions& source, std::string_view text) {
   return {};
 }
 
-constexpr std::array<SceneFlag, 11> kSceneFlags{{
-    {"--camera", "NAME|N", "One of the model's cameras [its first]", "Model", applyCamera},
+constexpr auto kSceneFlags = std::to_array<SceneFlag>({
+    {"--camera", "NAME|N", "One of the model's cameras [its first]", "Model",
+     applyText<&SceneOptions::camera>},
     {"--eye", "X,Y,Z", "Where the camera is", "Model", applyPoint<&SceneOptions::eye>},
     {"--target", "X,Y,Z", "What it looks at", "Model", applyPoint<&SceneOptions::target>},
     {"--fov", "DEGREES", "Its vertical field of view", "Model", applyNumber<&SceneOptions::fov>},
@@ -127,14 +153,35 @@ constexpr std::array<SceneFlag, 11> kSceneFlags{{
     {"--far", "METRES", "Its far plane", "Model", applyNumber<&SceneOptions::farPlane>},
     {"--turntable", "[SECONDS]", "Go around the target once in this time [10]", "Model",
      applyNumber<&SceneOptions::turntable>},
-    {"--background", "COLOR", "transparent, black, white, #rrggbb[aa] or r,g,b[,a]", "Model",
-     applyBackground},
+    {"--background", "COLOR", "transparent, black, white, environment, #rrggbb[aa] or r,g,b[,a]",
+     "Model", applyBackground},
     {"--pass", "P,...", "color, depth, normal or label; several need an EXR, or {pass} in the name",
      "Model", applyPasses},
+    {"--up", "y|z", "Which of its axes points up [what the file says, else y]", "Model",
+     applyChoice<&SceneOptions::up, frame::UpAxis, kAxes>},
+    {"--point-size", "PIXELS", "The width of points [1 in glTF, else 2]", "Model",
+     applyNumber<&SceneOptions::pointSize>},
+    {"--variant", "NAME|N", "One of its sets of materials", "Model",
+     applyText<&SceneOptions::variant>},
+    {"--animation", "NAME|N|none", "One of its clips [its first]", "Model",
+     applyText<&SceneOptions::animation>},
+    {"--once", "", "Hold the clip's last pose, and do not loop", "Model", applyOnce},
+    {"--lighting", "plain|studio", "studio turns on all of this group, and antialiasing [plain]",
+     "Light", applyChoice<&SceneOptions::lighting, frame::Lighting, kLightings>},
+    {"--environment", "FILE|studio", "An HDR or EXR panorama that lights the model", "Light",
+     applyText<&SceneOptions::environment>},
+    {"--exposure", "FACTOR", "2 is twice as much light [1]", "Light",
+     applyNumber<&SceneOptions::exposure>},
+    {"--tone-map", "none|neutral", "neutral is Khronos PBR Neutral, which keeps colours true",
+     "Light", applyChoice<&SceneOptions::toneMap, frame::ToneMap, kToneMaps>},
+    {"--shadows", "[on|off]", "Of the model on itself, and a soft one on the ground", "Light",
+     applyChoice<&SceneOptions::shadows, bool, kSwitch>},
+    {"--anisotropy", "N", "Sharper textures at a slant, from 1 to 16", "Light",
+     applyNumber<&SceneOptions::anisotropy>},
     {"--uniform", "NAME=V,...", "A uniform's value; may repeat", "Shader", applyUniform},
     {"--channel", "N|NAME=FILE", "An image for iChannelN, or for the sampler NAME; may repeat",
      "Shader", applyChannel},
-}};
+});
 
 }  // namespace
 

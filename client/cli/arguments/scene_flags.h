@@ -11,7 +11,7 @@ namespace readback::cli {
 /// A flag that says how a source's content is drawn.
 struct SceneFlag {
   const char* name;
-  const char* value;
+  const char* value;  ///< Empty for a switch.
   const char* help;
   const char* group;
   Result<> (*apply)(SourceOptions& source, std::string_view text);

@@ -16,18 +16,17 @@ bool hasDataPass(const SourceOptions& source) {
   return std::ranges::any_of(source.scene.passes, [](Pass pass) { return pass != Pass::Color; });
 }
 
-Result<> addTexture(const TextureFile& channel, client::Content& content) {
-  std::vector<std::byte> bytes = RB_TRY(readInput(channel.path, client::kMaxContentFileBytes));
+/// Adds an image as `folder`/NAME, and returns that name.
+Result<std::string> addImage(const std::string& path, const std::string& folder,
+                             client::Content& content) {
+  std::vector<std::byte> bytes = RB_TRY(readInput(path, client::kMaxContentFileBytes));
   if (bytes.empty() || bytes.size() > client::kMaxContentFileBytes) {
-    return fail(ErrorCode::BadInput, "'{}' is not an image of at most {} GiB", channel.path,
+    return fail(ErrorCode::BadInput, "'{}' is not an image of at most {} GiB", path,
                 client::kMaxContentFileBytes >> 30);
   }
-  // The shader's own name has no folder, and each sampler has one channel.
-  const std::string name =
-      channel.name + '/' + std::filesystem::path(channel.path).filename().string();
-  content.spec.textures.push_back({.name = channel.name, .file = name});
-  content.files.push_back({name, std::move(bytes)});
-  return {};
+  content.files.push_back(
+      {folder + '/' + std::filesystem::path(path).filename().string(), std::move(bytes)});
+  return content.files.back().name;
 }
 
 InternalFormat colorBufferFor(std::optional<image::FileKind> output, std::optional<Type> type) {
@@ -51,7 +50,7 @@ Result<> applyScene(const SourceOptions& source, client::Content* content) {
   const ContentKind kind = content != nullptr ? content->spec.kind : ContentKind::Image;
   if (kind != ContentKind::Model && (hasModelFlags(source) || hasDataPass(source))) {
     return fail(ErrorCode::BadInput,
-                "'{}' is not a model, so camera flags, --background and --pass do not apply",
+                "'{}' is not a model, so flags for cameras, light, clips and passes do not apply",
                 source.text);
   }
   if (kind != ContentKind::Shader && hasShaderFlags(source)) {
@@ -60,13 +59,21 @@ Result<> applyScene(const SourceOptions& source, client::Content* content) {
   }
   if (kind == ContentKind::Model) content->spec.scene = source.scene;
   if (kind == ContentKind::Shader) content->spec.uniforms = source.uniforms;
-  for (const TextureFile& channel : source.channels) RB_TRY(addTexture(channel, *content));
+  for (const auto& [sampler, path] : source.channels) {
+    std::string file = RB_TRY(addImage(path, sampler, *content));
+    content->spec.textures.push_back({.name = sampler, .file = std::move(file)});
+  }
+  if (const std::string& path = source.scene.environment;
+      !path.empty() && path != frame::kStudioEnvironment)
+    content->spec.scene.environment = RB_TRY(addImage(path, "--environment", *content));
   return {};
 }
 
 Result<> chooseModelBuffers(const Options& options, std::optional<image::FileKind> output,
                             frame::SurfaceSpec& spec) {
   if (spec.colors.empty()) spec.colors = {colorBufferFor(output, options.read.type)};
+  if (options.source.scene.lighting == frame::Lighting::Studio && hasDataPass(options.source))
+    spec.samples = options.source.samples.value_or(frame::kStudioSamples);
   if (!hasDataPass(options.source)) return {};
   if (spec.colors.size() > 1) {
     return fail(ErrorCode::BadInput,

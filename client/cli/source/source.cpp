@@ -122,7 +122,7 @@ Result<Source> Source::load(const Options& options) {
   } else if (given.text == "-") {
     return fail(ErrorCode::BadInput, "standard input is for raw pixels; add --raw WxH:FORMAT:TYPE");
   } else {
-    source.what_ = RB_TRY(client::loadContent(given.text, {given.allowOutsideFiles}));
+    source.what_ = RB_TRY(client::openContent(given.text, {given.allowOutsideFiles}));
   }
   RB_TRY(applyScene(given, std::get_if<client::Content>(&source.what_)));
   // Without buffers there is nowhere to draw, and content would bring its own.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "readback/source/formats.h"
+#include "readback/source/glb.h"
 
 namespace readback::client {
 

@@ -2,36 +2,48 @@
 
 #include <vector>
 
-#include "readback/scene/camera.h"
+#include "readback/scene/environment.h"
+#include "renderer.h"
+#include "shadow_maps.h"
 
 namespace readback::scene {
 
-/// A light in view space, laid out as mesh.frag's block has it.
-struct ShaderLight {
-  glm::vec4 position;   ///< With w = 0, the direction towards the light.
-  glm::vec4 intensity;  ///< In w, 1 / range².
-  glm::vec4 axis;       ///< Of a spot's cone.
-  glm::vec4 cone;       ///< In x and y, the scale and offset from a cosine to the falloff.
-};
-
-/// The scene's own lights in dim surroundings; if it has none, a studio with one light that follows
-/// the camera.
+/// The scene's own lights, in an environment or in dim surroundings. If there is neither, one light
+/// follows the camera.
 class Lighting {
  public:
-  /// `forDisplay` turns down lights of real-world strength, which would leave only white.
-  Lighting(const Scene& scene, bool forDisplay);
+  /// `forDisplay` turns down lights of real-world strength, which would leave only white. There are
+  /// shadows if the scene's `bounds` are given. The environment may be null.
+  Lighting(const Scene& scene, const Environment* environment, bool forDisplay,
+           const std::optional<Box>& bounds, Warnings& warnings);
 
-  std::size_t count() const { return std::max<std::size_t>(lights_.size(), 1); }
-  bool onlyDirectional() const;
-  /// The lux that the lights gave before they were turned down, if they were.
-  std::optional<double> dimmedFrom() const { return dimmedFrom_; }
-  /// The brightness of the surroundings.
-  float environment() const;
-  std::vector<ShaderLight> lightsIn(const Pose& pose, const View& view) const;
+  /// What light.glsl needs to know when it is compiled.
+  std::string defines() const;
+
+  /// Draws the shadow maps, unless they are still right, and binds all that light.glsl reads.
+  /// `moved` is whether the pose differs from that of the last call.
+  Result<> bind(Renderer& renderer, const FrameSetup& setup, bool moved);
+  static void unbind();
+
+  glm::dmat3 worldToEnvironment(const View& view) const;
 
  private:
-  std::vector<std::pair<int, Light>> lights_;  ///< With their nodes.
-  std::optional<double> dimmedFrom_;
+  /// A light and its node; the one that follows the camera has none.
+  struct Lamp {
+    std::optional<int> node;
+    Light light;
+    std::optional<int> firstShadowMap;
+  };
+
+  void turnDown(const Scene& scene, Warnings& warnings);
+
+  const Environment* environment_;
+  std::vector<Lamp> lamps_;
+  float surroundings_ = 1;
+  std::optional<ShadowMaps> shadows_;
+  gpu::Texture albedoTable_;
+  std::array<gpu::Buffer, 3> blocks_{gpu::Buffer::create(), gpu::Buffer::create(),
+                                     gpu::Buffer::create()};
 };
 
 }  // namespace readback::scene

@@ -1,74 +1,45 @@
 #pragma once
 
-#include <array>
 #include <map>
 #include <string>
 #include <unordered_map>
 
+#include "programs.h"
 #include "readback/scene/frame_setup.h"
-#include "readback/scene/lighting.h"
 #include "readback/scene/resources.h"
 
 namespace readback::scene {
 
-/// A program, and the locations of what mesh_uniforms.glsl declares. They are asked for, not fixed
-/// in the source: GL ignores -1, but some drivers refuse a fixed location whose uniform their
-/// compiler has removed.
-struct MeshProgram {
-  explicit MeshProgram(gpu::Program linked);
-  GLint locate(const char* name) const { return glGetUniformLocation(object.name(), name); }
-
-  gpu::Program object;
-  GLint modelView = locate("modelView");
-  GLint normalMatrix = locate("normalMatrix");
-  GLint projection = locate("projection");
-  GLint handedness = locate("handedness");
-  GLint perspective = locate("perspective");
-  GLint surroundings = locate("surroundings");
-  GLint baseColorFactor = locate("baseColorFactor");
-  GLint emissiveFactor = locate("emissiveFactor");
-  GLint surfaceFactors = locate("surfaceFactors");
-  GLint alphaCutoff = locate("alphaCutoff");
-  GLint viewToWorld = locate("viewToWorld");
-  GLint nodeLabel = locate("nodeLabel");
-  std::array<GLint, kSlots> textureTransforms{};
-};
-
-/// Draws a scene, which must outlive it, as must its resources.
+/// Draws a scene's instances. The scene and its resources must outlive it.
 class Renderer {
  public:
-  enum class Output : std::uint8_t {
-    Color,
-    Geometry,  ///< Depth and label, each at the fragment output that has its Pass's number.
-    GeometryWithNormals,
-  };
+  Renderer(const Scene& scene, Resources& resources);
+  ~Renderer();
 
-  struct Style {
-    Output output = Output::Color;
-    bool encodeSrgb = false;  ///< Else colours are linear.
-    int samples = 0;
-  };
+  const Scene& scene() const { return scene_; }
+  Resources& resources() const { return resources_; }
 
-  /// Compiles a program for each combination of features that the scene's primitives have.
-  static Result<Renderer> create(const Scene& scene, Resources& resources, Style style);
-
-  /// Draws some of a frame's instances over what the bound framebuffer holds.
-  void draw(std::span<const Instance> instances, const FrameSetup& setup, DepthOrder order);
-
-  const Lighting& lighting() const { return lighting_; }
+  /// Draws over what the bound framebuffer holds. A program is compiled when it is first needed.
+  Result<> draw(std::span<const Instance> instances, const FrameSetup& setup, DepthOrder order,
+                const Style& style);
 
  private:
-  Renderer(const Scene& scene, Resources& resources, bool encodeSrgb)
-      : scene_(&scene), resources_(&resources), lighting_(scene, encodeSrgb) {}
+  struct Program;
 
-  void drawInstance(const Instance& instance, const Pose& pose, const View& view);
+  Result<const Program*> programFor(const Primitive& primitive, const Style& style);
+  void drawInstance(const Instance& instance, const FrameSetup& setup, const Program& program,
+                    const Style& style);
 
-  const Scene* scene_;
-  Resources* resources_;
-  Lighting lighting_;
-  gpu::Buffer lights_ = gpu::Buffer::create();
-  std::map<std::string, MeshProgram> programs_;  ///< By their #defines.
-  std::unordered_map<const Primitive*, const MeshProgram*> programOf_;
+  const Scene& scene_;
+  Resources& resources_;
+  std::map<std::string, std::unique_ptr<Program>> programs_;  ///< By their #defines.
+  std::map<Style, std::unordered_map<const Primitive*, const Program*>> programOf_;
 };
+
+/// A texture of one level, or with `levels` of more.
+gpu::Texture createTexture(GLenum format, pixel::Size size, GLenum filter, int levels = 1);
+
+/// Binds a new framebuffer for drawing into a texture.
+gpu::FramebufferObject drawInto(const gpu::Texture& texture, GLenum attachment);
 
 }  // namespace readback::scene

@@ -6,14 +6,20 @@
 
 #include "../limits.h"
 #include "readback/gpu/context.h"
-#include "readback/image/decode.h"
 #include "readback/image/resample.h"
 #include "readback/pixel/formats.h"
 
 namespace readback::scene {
 namespace {
 
-bool holdsColor(int slot) { return slot == kBaseColor || slot == kEmissive; }
+bool holdsColor(int slot) {
+  return slot == kBaseColor || slot == kEmissive || slot == kOpacity ||
+         slot == kSpecularGlossiness || slot == kSpecularColor || slot == kSheenColor;
+}
+
+/// The attribute that takes the first row of a placement.
+constexpr GLuint kPlacement = kAttributes;
+constexpr double kStudioAnisotropy = 8;
 
 /// glTF's texture coordinates start at the top.
 void flip(pixel::Image& image) {
@@ -28,8 +34,8 @@ void flip(pixel::Image& image) {
   }
 }
 
-gpu::Texture createTexture(pixel::Image image, bool srgb, gpu::MipmapMaker& mipmaps,
-                           Warnings& warnings) {
+gpu::Texture uploadImage(pixel::Image image, bool srgb, gpu::MipmapMaker& mipmaps,
+                         Warnings& warnings) {
   GLint largest = 0;
   glGetIntegerv(GL_MAX_TEXTURE_SIZE, &largest);
   const pixel::Size size{std::min(image.size.width, largest), std::min(image.size.height, largest)};
@@ -51,12 +57,15 @@ gpu::Texture createTexture(pixel::Image image, bool srgb, gpu::MipmapMaker& mipm
   return texture;
 }
 
-gpu::Sampler createSampler(const Sampler& parameters) {
+gpu::Sampler createSampler(const Sampler& parameters, double anisotropy) {
   auto sampler = gpu::Sampler::create();
   glSamplerParameteri(sampler.name(), GL_TEXTURE_MIN_FILTER, parameters.minFilter);
   glSamplerParameteri(sampler.name(), GL_TEXTURE_MAG_FILTER, parameters.magFilter);
   glSamplerParameteri(sampler.name(), GL_TEXTURE_WRAP_S, parameters.wrapS);
   glSamplerParameteri(sampler.name(), GL_TEXTURE_WRAP_T, parameters.wrapT);
+  if (anisotropy > 1 && parameters.minFilter == GL_LINEAR_MIPMAP_LINEAR &&
+      parameters.magFilter == GL_LINEAR)
+    glSamplerParameterf(sampler.name(), GL_TEXTURE_MAX_ANISOTROPY, static_cast<float>(anisotropy));
   return sampler;
 }
 
@@ -76,12 +85,20 @@ void Resources::uploadOnce(const std::vector<T>& values) {
 }
 
 Result<Resources> Resources::upload(const Scene& scene, const ImageSource& images,
-                                    Warnings& warnings) {
+                                    const frame::SceneOptions& options, Warnings& warnings) {
   Resources resources;
+  resources.anisotropy_ = options.anisotropy.value_or(
+      options.lighting == frame::Lighting::Studio ? kStudioAnisotropy : 1);
+  if (resources.anisotropy_ > 1 && !epoxy_has_gl_extension("GL_EXT_texture_filter_anisotropic")) {
+    warnings.add(
+        "the driver has no anisotropic filtering, so textures blur at a slant; use another");
+    resources.anisotropy_ = 1;
+  }
   for (const Mesh& mesh : scene.meshes) {
     for (const Primitive& primitive : mesh) {
       RB_TRY(resources.uploadTextures(scene.materials[primitive.material], images, warnings));
       if (primitive.indices) resources.uploadOnce(*primitive.indices);
+      if (primitive.placements) resources.uploadOnce(primitive.placements->values);
       for (const SharedArray& attribute : primitive.attributes) {
         if (attribute) resources.uploadOnce(attribute->values);
       }
@@ -97,32 +114,28 @@ Result<> Resources::uploadTextures(const Material& material, const ImageSource& 
     const std::optional<Texture>& use = material.textures[slot];
     if (!use) continue;
     if (gpu::Sampler& sampler = samplers_[use->sampler]; !sampler) {
-      sampler = createSampler(use->sampler);
+      sampler = createSampler(use->sampler, anisotropy_);
     }
     gpu::Texture& texture = textures_[{use->image, holdsColor(slot)}];
     if (texture) continue;
-    const std::span<const std::byte> file = RB_TRY(images(use->image));
-    const std::string place = fmt::format("image {}", use->image);
-    Warnings own;
-    pixel::Image image =
-        RB_TRY(within(place, image::decodeImage(file, {.orient = false, .warnings = &own})));
+    pixel::Image image = RB_TRY(images(use->image, warnings));
     textureBytes_ += image.bytes.size();
     if (textureBytes_ > kMaxTextureBytes) {
       return fail(ErrorCode::OverLimit, "its textures take more than {} GiB; make them smaller",
                   kMaxTextureBytes >> 30);
     }
-    texture = createTexture(std::move(image), holdsColor(slot), mipmaps_, own);
-    warnings.include(own, place);
+    Warnings own;
+    texture = uploadImage(std::move(image), holdsColor(slot), mipmaps_, own);
+    warnings.include(own, fmt::format("image {}", use->image));
   }
   return {};
 }
 
-void Resources::bind(const Material& material) const {
-  for (int slot = 0; slot < kSlots; ++slot) {
-    const std::optional<Texture>& use = material.textures[slot];
-    if (!use) continue;
-    glBindTextureUnit(slot, textures_.at({use->image, holdsColor(slot)}).name());
-    glBindSampler(slot, samplers_.at(use->sampler).name());
+void Resources::bind(const Material& material, std::span<const Slot> slots) const {
+  for (GLuint unit = 0; unit < slots.size(); ++unit) {
+    const Texture& use = *material.textures[slots[unit]];
+    glBindTextureUnit(unit, textures_.at({use.image, holdsColor(slots[unit])}).name());
+    glBindSampler(unit, samplers_.at(use.sampler).name());
   }
 }
 
@@ -141,6 +154,15 @@ void Resources::bind(const Primitive& primitive, const Attributes& attributes) {
     glVertexArrayVertexBuffer(array, i, buffer, 0, components * GLint{sizeof(float)});
     glVertexArrayAttribFormat(array, i, components, GL_FLOAT, GL_FALSE, 0);
     glEnableVertexArrayAttrib(array, i);
+  }
+  for (GLuint row = 0; row < 3; ++row) {
+    (primitive.placements ? glEnableVertexArrayAttrib : glDisableVertexArrayAttrib)(
+        array, kPlacement + row);
+    if (!primitive.placements) continue;
+    glVertexArrayVertexBuffer(array, kPlacement + row,
+                              buffers_.at(&primitive.placements->values).name(),
+                              row * GLintptr{sizeof(glm::vec4)}, sizeof(glm::mat3x4));
+    glVertexArrayBindingDivisor(array, kPlacement + row, 1);
   }
   if (primitive.indices) {
     glVertexArrayElementBuffer(array, buffers_.at(primitive.indices.get()).name());

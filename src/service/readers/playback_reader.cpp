@@ -26,12 +26,13 @@ void PlaybackReader::fetchLatest() {
   const double fps = playback_->fps;
   const double elapsed = Seconds(Clock::now() - *start_).count();
   const std::int64_t current = playback_->first + static_cast<std::int64_t>(elapsed * fps);
-  const std::int64_t number = std::max(current, nextNumber_);
+  const std::int64_t number =
+      surface_->hasFeedback() ? nextNumber_ : std::max(current, nextNumber_);
   const std::int64_t skipped = number - nextNumber_;
   nextNumber_ = number + 1;
 
   const frame::FrameTime time{number, fps, playback_->tile};
-  if (number == current) return fetch(time, skipped);
+  if (number <= current) return fetch(time, skipped);
   const double due = static_cast<double>(number - playback_->first) / fps;
   ticker_.after(Seconds(due - elapsed), [this, time] { fetch(time); });
 }

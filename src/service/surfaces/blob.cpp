@@ -1,8 +1,17 @@
 #include "readback/service/surfaces/blob.h"
 
+#include "readback/base/bytes.h"
 #include "readback/service/metrics.h"
 
 namespace readback::service {
+
+bool File::operator==(const File& other) const {
+  if (name != other.name || blob->file.size() != other.blob->file.size()) return false;
+  if (blob == other.blob) return true;
+  const auto ours = frame::Mapping::create(blob->file, frame::Mapping::Access::Read);
+  const auto theirs = frame::Mapping::create(other.blob->file, frame::Mapping::Access::Read);
+  return ours && theirs && asText(ours->bytes()) == asText(theirs->bytes());
+}
 
 Result<BlobBuilder> BlobBuilder::create(std::uint64_t size, std::string what,
                                         const MemoryBudget& budget) {

@@ -17,7 +17,8 @@ Seconds timeoutOf(const frame::Command& spec, const Settings& settings) {
   const bool loads = std::holds_alternative<command::Open>(spec) ||
                      std::holds_alternative<command::SetContent>(spec) ||
                      std::holds_alternative<command::UpdateResources>(spec) ||
-                     std::holds_alternative<command::ListLabels>(spec);
+                     std::holds_alternative<command::ListLabels>(spec) ||
+                     std::holds_alternative<command::DescribeModel>(spec);
   if (!loads) return settings.renderTimeout;
   return std::max<Seconds>(settings.renderTimeout, kLoadTimeout);
 }
@@ -63,24 +64,38 @@ void WorkerSurface::open(const frame::SurfaceSpec& spec, const std::optional<Con
   worker_->whenEnded([self = share(this)](const Error& why) { self->onEnded(why); });
   if (content) info_.content = content->spec;
 
-  const auto adopt = [this](Result<frame::Reply> result) -> Result<> {
+  const auto opened = [this](Result<frame::Reply> result) -> Result<> {
     const frame::Reply reply = RB_TRY(std::move(result));
     RB_TRY(worker_->chargeAtLeast(frame::memoryOf(*reply.layout)));
     info_.layout = *reply.layout;
-    info_.colorTraits = reply.colorTraits;
-    // An unnamed surface belongs to one client's job, so viewers must not start playing it.
-    player_.contentLoaded(reply.animated, info_.named);
+    adopt(reply);
     info_.device = reply.driver->device;
     return {};
   };
   if (content) sendFiles(content->files);
   request(
       command::Open{spec, info_.content, context().budget.largest(), context().settings.maxPixels},
-      {}, [this, adopt, done](Result<frame::Reply> reply) {
-        const Result<> result = adopt(std::move(reply));
-        if (!result) end(result.error());
+      {}, [this, opened, done](Result<frame::Reply> reply) {
+        const Result<> result = opened(std::move(reply));
+        if (!result && info_.content && frame::needsFiles(result.error())) {
+          worker_->whenEnded({});
+          onEnded(result.error());
+        } else if (!result) {
+          end(result.error());
+        }
         done(result);
       });
+}
+
+void WorkerSurface::adopt(const frame::Reply& loaded) {
+  if (info_.content) {
+    info_.content->askForFiles = false;
+    info_.content->unavailableFiles.clear();
+  }
+  info_.colorTraits = loaded.colorTraits;
+  feedback_ = loaded.feedback;
+  // An unnamed surface belongs to one client's job, so viewers must not start playing it.
+  player_.contentLoaded(loaded.animated, info_.named);
 }
 
 void WorkerSurface::sendFiles(const std::vector<File>& files) {
@@ -94,8 +109,7 @@ void WorkerSurface::setContent(const Content& content, const Callback<>& done) {
           [this, spec = content.spec, done](const Result<frame::Reply>& reply) {
             if (!reply) return done(Failure(reply.error()));
             info_.content = spec;
-            info_.colorTraits = reply->colorTraits;
-            player_.contentLoaded(reply->animated, info_.named);
+            adopt(*reply);
             done({});
           });
 }
@@ -143,6 +157,12 @@ void WorkerSurface::clear(const frame::Clear& clear, const Callback<>& done) {
 void WorkerSurface::labels(const Callback<std::vector<std::string>>& done) {
   request(command::ListLabels{}, {}, [done](Result<frame::Reply> reply) {
     done(reply.map([](frame::Reply& r) { return std::move(r.labels); }));
+  });
+}
+
+void WorkerSurface::describeModel(const Callback<frame::ModelInfo>& done) {
+  request(command::DescribeModel{}, {}, [done](Result<frame::Reply> reply) {
+    done(reply.map([](frame::Reply& r) { return std::move(*r.model); }));
   });
 }
 

@@ -128,7 +128,8 @@ void ContentPlayer::redraw() {
 void ContentPlayer::produce(Callback<frame::FramePtr> done) {
   const Task fetch = [this, done = std::move(done)] {
     if (moving()) {
-      const std::int64_t ticks = ticker_.tick() - lastTick_.value_or(ticker_.tick());
+      std::int64_t ticks = ticker_.tick() - lastTick_.value_or(ticker_.tick());
+      if (surface_.hasFeedback()) ticks = std::min<std::int64_t>(ticks, 1);
       time_.number = std::clamp<std::int64_t>(time_.number + ticks, 0, kMaxFrameNumber);
       lastTick_ = ticker_.tick();
     }

@@ -8,6 +8,8 @@ namespace readback::service {
 namespace {
 /// Lets a new surface draw its first frame before a replacement worker competes for the processor.
 constexpr std::chrono::milliseconds kRefillDelay{100};
+constexpr std::chrono::seconds kWaitForFiles{5};
+constexpr std::size_t kMaxWaiting = 4;
 }  // namespace
 
 Result<std::shared_ptr<Worker>> WorkerPool::spawn(const std::string& device, bool sandbox,
@@ -48,12 +50,32 @@ Result<std::shared_ptr<Worker>> WorkerPool::spawnOnIdlest() {
   return worker;
 }
 
-Result<std::shared_ptr<Worker>> WorkerPool::take() {
+Result<std::shared_ptr<Worker>> WorkerPool::take(const std::vector<File>& files) {
   refillSoon();
+  const auto waited = std::ranges::find_if(waiting_, [&](const auto& entry) {
+    const auto& [worker, seen] = entry;
+    return !worker->ended() && seen.size() <= files.size() &&
+           std::equal(seen.begin(), seen.end(), files.begin());
+  });
+  if (waited != waiting_.end()) {
+    auto worker = std::move(waited->first);
+    waiting_.erase(waited);
+    return worker;
+  }
   if (spare_.empty()) return spawnOnIdlest();
   auto worker = std::move(spare_.front());
   spare_.pop_front();
   return worker;
+}
+
+void WorkerPool::keep(std::shared_ptr<Worker> worker, std::vector<File> files) {
+  waiting_.emplace_back(std::move(worker), std::move(files));
+  dismissWaiting(kMaxWaiting);
+  patience_.after(kWaitForFiles, [this] { dismissWaiting(0); });
+}
+
+void WorkerPool::dismissWaiting(std::size_t keep) {
+  for (; waiting_.size() > keep; waiting_.pop_front()) waiting_.front().first->end({});
 }
 
 // Spare workers that have ended go at once.
@@ -70,6 +92,8 @@ void WorkerPool::refillSoon() {
 
 void WorkerPool::stop() {
   refill_.cancel();
+  patience_.cancel();
+  dismissWaiting(0);
   for (const auto& worker : std::exchange(spare_, {})) worker->end({});
 }
 

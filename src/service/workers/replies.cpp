@@ -14,6 +14,9 @@ namespace command = frame::command;
 constexpr std::size_t kMaxMessageBytes = 64 << 10;
 constexpr std::size_t kMaxWordBytes = 256;
 constexpr std::size_t kMaxWords = 256;
+/// Their names fit one message. The next round asks for the rest.
+constexpr std::size_t kMaxNeededFiles = 2048;
+constexpr std::size_t kMaxModelEntries = 1024;
 constexpr double kMaxSeconds = 1e6;
 
 void sanitize(std::string& text, std::size_t maxBytes = kMaxWordBytes) {
@@ -26,6 +29,12 @@ void sanitize(std::vector<std::string>& words, std::size_t maxWords = kMaxWords,
               std::size_t maxBytes = kMaxWordBytes) {
   words.resize(std::min(words.size(), maxWords));
   for (std::string& word : words) sanitize(word, maxBytes);
+}
+
+template <class Named>
+void sanitizeNames(std::vector<Named>& entries) {
+  entries.resize(std::min(entries.size(), kMaxModelEntries));
+  for (Named& entry : entries) sanitize(entry.name);
 }
 
 bool isProducerError(ErrorCode code) {
@@ -56,7 +65,11 @@ std::optional<frame::Reply> validateReply(std::span<const std::byte> bytes) {
   if (auto& error = reply->error) {
     sanitize(error->message, kMaxMessageBytes);
     sanitize(error->field);
-    sanitize(error->accepted);
+    if (frame::needsFiles(*error)) {
+      sanitize(error->accepted, kMaxNeededFiles, kMaxFileNameBytes);
+    } else {
+      sanitize(error->accepted);
+    }
   }
   if (auto& driver = reply->driver) {
     sanitize(driver->device.name);
@@ -71,12 +84,19 @@ std::optional<frame::Reply> validateReply(std::span<const std::byte> bytes) {
       for (std::string* text : {&index, &name, &renderer, &leftOut}) sanitize(*text);
     }
   }
+  if (auto& model = reply->model) {
+    sanitizeNames(model->cameras);
+    sanitizeNames(model->clips);
+    sanitize(model->variants, kMaxModelEntries);
+  }
   if (reply->warnings) sanitize(*reply->warnings, kMaxWarnings, kMaxWarningBytes);
   return std::move(*reply);
 }
 
 bool isReplyTo(const frame::Reply& reply, const frame::Command& command) {
+  if (reply.progress) return !reply.error;
   if (reply.error) return true;
+  if (std::holds_alternative<command::DescribeModel>(command)) return reply.model.has_value();
   if (std::holds_alternative<command::Start>(command)) return reply.driver.has_value();
   if (const auto* open = std::get_if<command::Open>(&command)) {
     if (!reply.layout || !reply.driver) return false;

@@ -63,6 +63,10 @@ void Worker::take(const frame::Packet& packet) {
     return lose(Fault::Protocol,
                 {ErrorCode::Unavailable, "the worker sent a message that makes no sense"});
   }
+  if (reply->progress) {
+    if (++requests_.front().progress <= frame::kMaxFeedbackFrames) return watchOldest();
+    return lose(Fault::Protocol, {ErrorCode::Unavailable, "the worker does not stop drawing"});
+  }
   if (reply->error && frame::isContextLoss(*reply->error)) return lose(Fault::Gpu, *reply->error);
   if (const auto time = reply->renderSeconds) spent(metrics::Stage::Render, Seconds(*time));
   if (const auto time = reply->transferSeconds) spent(metrics::Stage::Transfer, Seconds(*time));

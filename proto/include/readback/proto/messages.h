@@ -47,6 +47,9 @@ Result<frame::SurfaceSpec> fromProto(const v1::SurfaceSpec& message);
 v1::Content toProto(const frame::ContentSpec& spec);
 Result<frame::ContentSpec> fromProto(const v1::Content& message);
 
+v1::ModelInfo toProto(const frame::ModelInfo& info);
+Result<frame::ModelInfo> fromProto(const v1::ModelInfo& message);
+
 v1::Device toProto(const frame::DeviceInfo& device);
 frame::DeviceInfo fromProto(const v1::Device& message);
 v1::ListedDevice toProto(const frame::ListedDevice& device);

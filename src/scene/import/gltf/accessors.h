@@ -24,11 +24,12 @@ class Accessors {
   /// Gives an accessor the values that were decompressed for it, which are not normalised yet.
   Result<> supply(int index, Array array);
   Result<SharedIndices> share(std::vector<std::uint32_t> indices);
+  /// Counts an array towards the limits.
+  Result<> reserve(std::size_t elements, std::size_t components);
 
  private:
   template <class T>
   Result<std::vector<T>> decode(const tinygltf::Accessor& accessor);
-  Result<> reserve(std::size_t elements, std::size_t components);
   Result<> keep(int index, Array array);
 
   const Document& document_;

@@ -31,7 +31,7 @@ Result<Interpolation> interpolationOf(const std::string& name) {
 
 Result<Animation> importAnimation(const tinygltf::Animation& source, const std::vector<Node>& nodes,
                                   Accessors& accessors, Warnings& warnings) {
-  Animation animation;
+  Animation animation{source.name};
   std::set<const Array*> ordered;  // Channels share their times.
   for (const tinygltf::AnimationChannel& target : source.channels) {
     const auto property = std::ranges::find(kProperties, target.target_path, &Property::name);
@@ -81,14 +81,10 @@ Result<std::vector<Animation>> importAnimations(const tinygltf::Model& model,
                                                 const std::vector<Node>& nodes,
                                                 Accessors& accessors, Warnings& warnings) {
   std::vector<Animation> animations;
-  std::set<std::pair<int, Path>> taken;
   for (std::size_t i = 0; i < model.animations.size(); ++i) {
     Animation animation =
         RB_TRY(within(fmt::format("animation {}", i),
                       importAnimation(model.animations[i], nodes, accessors, warnings)));
-    const auto isTaken = [&](const Track& c) { return taken.contains({c.node, c.path}); };
-    if (animation.tracks.empty() || std::ranges::any_of(animation.tracks, isTaken)) continue;
-    for (const Track& track : animation.tracks) taken.emplace(track.node, track.path);
     animations.push_back(std::move(animation));
   }
   return animations;

@@ -49,6 +49,12 @@ Result<> checkSupport(Json& root) {
                   least);
   }
   for (const std::string name : root["extensionsRequired"]) {
+    const auto hasFallback = [](const Json& texture) { return texture.contains("source"); };
+    if (name == "KHR_texture_basisu") {
+      if (std::ranges::all_of(root["textures"], hasFallback)) continue;
+      return broken("its textures are KTX2 (KHR_texture_basisu), which cannot be decoded; {}",
+                    kConvertKtx);
+    }
     if (!isSupportedExtension(name)) {
       return broken("the required extension {:?} is not supported; export without it", name);
     }
@@ -74,18 +80,22 @@ std::string_view summaryOf(std::string_view message) {
 /// each, look for files on disk and read "+" in a name as a space.
 class Document::Parser {
  public:
-  Parser(Document& document, const Files& files, Warnings& warnings)
-      : document_(document), files_(files), warnings_(warnings) {}
+  Parser(Document& document, const ModelFile& file, Warnings& warnings)
+      : document_(document), file_(file), warnings_(warnings) {}
 
-  Result<> parse(Bytes file) {
-    const source::GlbChunks chunks = RB_TRY(source::splitGlb(file));
+  Result<> parse() {
+    const source::GlbChunks chunks = RB_TRY(source::splitGlb(file_.bytes));
     std::string text = decodeText(chunks.json);
     RB_TRY(checkComplexity(text));
     Json root = Json::parse(text);
     RB_TRY(checkSupport(root));
     document_.ignoredExtensions_ = reviewProperties(root, warnings_);
     for (const Json& buffer : root["buffers"]) {
-      document_.buffers_.push_back(buffer.contains("uri") ? resolve(buffer["uri"]) : chunks.binary);
+      const bool placeholder =
+          buffer.value(Json::json_pointer("/extensions/EXT_meshopt_compression/fallback"), false);
+      document_.buffers_.push_back(buffer.contains("uri") ? resolve(buffer["uri"])
+                                   : placeholder          ? Bytes()
+                                                          : chunks.binary);
     }
     const Json images = std::move(root["images"]);
     root.erase("buffers");
@@ -95,18 +105,53 @@ class Document::Parser {
       document_.images_.push_back(image.contains("uri")
                                       ? resolve(image["uri"])
                                       : document_.bufferView(image.value("bufferView", -1)));
+      if (const Result<Bytes>& found = document_.images_.back();
+          !found && found.error().field == "uri")
+        document_.missingImages_[static_cast<int>(document_.images_.size()) - 1] =
+            percentDecoded(image.value("uri", ""));
     }
+    RB_TRY(file_.folder.checkComplete());
+    for (int i = 0; i < std::ssize(document_.model_.bufferViews); ++i)
+      RB_TRY(within(fmt::format("buffer view {}", i), decompressView(i)));
     return {};
   }
 
  private:
+  /// A file may have the plain bytes too.
+  Result<> decompressView(int index) {
+    const auto& compression =
+        extension(document_.model_.bufferViews[index].extensions, "EXT_meshopt_compression");
+    if (!compression.IsObject() ||
+        (document_.bufferView(index) &&
+         document_.model_.bufferViews[index].buffer != indexOr(member(compression, "buffer"), -1)))
+      return {};
+    const Bytes buffer = RB_TRY(
+        *RB_TRY(lookUp(document_.buffers_, indexOr(member(compression, "buffer"), -1), "buffer")));
+    const std::size_t offset = indexOr(member(compression, "byteOffset"), 0);
+    const std::size_t length = indexOr(member(compression, "byteLength"), -1);
+    if (offset > buffer.size() || length > buffer.size() - offset)
+      return broken("its compressed bytes run past their buffer; is a file truncated?");
+    const auto& bytes = document_.embedded_.emplace_back(
+        RB_TRY(decodeMeshopt(compression, buffer.subspan(offset, length))));
+    if ((decompressed_ += bytes.size()) > kMaxGeometryBytes)
+      return fail(ErrorCode::OverLimit, "the model's geometry takes more than {} GiB",
+                  kMaxGeometryBytes >> 30);
+    document_.decompressedViews_[index] = std::as_bytes(std::span(bytes));
+    return {};
+  }
+
   Result<Bytes> resolve(const Json& reference) {
     const auto& uri = reference.get_ref<const std::string&>();
     if (!uri.starts_with("data:")) {
       const std::string path = percentDecoded(uri);
-      const auto file = files_.find(path);
-      if (file == files_.end()) return broken("the file {:?} was not sent with the model", path);
-      return file->second;
+      if (uri.find("://") != std::string::npos && !file_.folder.files().contains(path))
+        return broken(
+            "it refers to the URL {:?}; put the file beside the model and refer to it by name",
+            uri);
+      if (const auto file = file_.folder.find(path)) return *file;
+      return withField(
+          "uri",
+          broken("the file {:?} is missing; put it beside the model, and send it too", path));
     }
     const std::size_t payload = uri.find(";base64,");
     std::string mediaType;
@@ -153,14 +198,15 @@ class Document::Parser {
   }
 
   Document& document_;
-  const Files& files_;
+  const ModelFile& file_;
+  std::uint64_t decompressed_ = 0;
   Warnings& warnings_;
 };
 
-Result<Document> Document::parse(Bytes file, const Files& files, Warnings& warnings) {
+Result<Document> Document::parse(const ModelFile& file, Warnings& warnings) {
   Document document;
   try {
-    RB_TRY(Parser(document, files, warnings).parse(file));
+    RB_TRY(Parser(document, file, warnings).parse());
   } catch (const Json::exception& error) {
     const std::string_view message = error.what();  // "[json.exception.…] what happened"
     return broken("not valid glTF: {}", summaryOf(message.substr(message.find(' ') + 1)));
@@ -169,6 +215,7 @@ Result<Document> Document::parse(Bytes file, const Files& files, Warnings& warni
 }
 
 Result<Bytes> Document::bufferView(int index) const {
+  if (decompressedViews_.contains(index)) return decompressedViews_.at(index);
   const tinygltf::BufferView* view = RB_TRY(lookUp(model_.bufferViews, index, "buffer view"));
   const Result<Bytes>* found = RB_TRY(lookUp(buffers_, view->buffer, "buffer"));
   const Bytes buffer = RB_TRY(*found);
@@ -180,6 +227,10 @@ Result<Bytes> Document::bufferView(int index) const {
 }
 
 Result<Bytes> Document::image(int index) const { return *RB_TRY(lookUp(images_, index, "image")); }
+
+std::optional<std::string> Document::missingImage(int index) const {
+  return missingImages_.contains(index) ? std::optional(missingImages_.at(index)) : std::nullopt;
+}
 
 const tinygltf::Value& extension(const tinygltf::ExtensionMap& extensions, const char* name) {
   static const tinygltf::Value kNull;

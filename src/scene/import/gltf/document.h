@@ -7,24 +7,25 @@
 #include <string>
 #include <vector>
 
+#include "../support.h"
 #include "properties.h"
-#include "readback/source/formats.h"
 
 namespace readback::scene::gltf {
 
-using source::Files;
 using Bytes = std::span<const std::byte>;
 
 /// A parsed glTF or GLB, whose indices are not checked yet. It borrows the client's files.
 class Document {
  public:
-  static Result<Document> parse(Bytes file, const Files& files, Warnings& warnings);
+  static Result<Document> parse(const ModelFile& file, Warnings& warnings);
 
   /// Without its buffers and images, which are not copied into it.
   const tinygltf::Model& model() const { return model_; }
   Result<Bytes> bufferView(int index) const;
   /// Still encoded.
   Result<Bytes> image(int index) const;
+  /// The name of an image's file, if that was not sent.
+  std::optional<std::string> missingImage(int index) const;
   const IgnoredExtensions& ignoredExtensions() const { return ignoredExtensions_; }
 
  private:
@@ -34,14 +35,14 @@ class Document {
   /// One that cannot be had is an error only if something uses it.
   std::vector<Result<Bytes>> buffers_;
   std::vector<Result<Bytes>> images_;
+  std::map<int, std::string> missingImages_;
+  std::map<int, Bytes> decompressedViews_;
   std::deque<std::vector<unsigned char>> embedded_;
   IgnoredExtensions ignoredExtensions_;
 };
 
-template <class... Args>
-Failure broken(fmt::format_string<Args...> format, Args&&... args) {
-  return fail(ErrorCode::BadInput, format, std::forward<Args>(args)...);
-}
+/// The bytes of a buffer view with EXT_meshopt_compression, from those that are stored.
+Result<std::vector<unsigned char>> decodeMeshopt(const tinygltf::Value& compression, Bytes stored);
 
 /// The entry that an index in the file refers to; `kind` is a word like "accessor".
 template <class T>

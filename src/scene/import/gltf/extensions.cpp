@@ -10,7 +10,12 @@ namespace {
 
 constexpr auto kSupported = std::to_array<std::string_view>(
     {"KHR_draco_mesh_compression", "KHR_lights_punctual", "KHR_materials_emissive_strength",
-     "KHR_materials_unlit", "KHR_mesh_quantization", "KHR_texture_transform"});
+     "KHR_materials_unlit", "KHR_mesh_quantization", "KHR_texture_transform",
+     "KHR_materials_anisotropy", "KHR_materials_clearcoat", "KHR_materials_ior",
+     "KHR_materials_iridescence", "KHR_materials_pbrSpecularGlossiness", "KHR_materials_sheen",
+     "KHR_materials_specular", "KHR_materials_transmission", "KHR_materials_variants",
+     "KHR_materials_volume", "EXT_mesh_gpu_instancing", "EXT_meshopt_compression",
+     "EXT_texture_webp"});
 
 /// How the names begin of extensions without which the picture is still the right one.
 constexpr auto kHarmless = std::to_array<std::string_view>({
@@ -33,31 +38,19 @@ constexpr auto kHarmless = std::to_array<std::string_view>({
     "KHR_node_selectability",
     "KHR_node_hoverability",
     // Alternatives to what the file has without them. A texture with no other image is warned of.
-    "KHR_materials_variants",
     "MSFT_lod",
     "MSFT_packing_",
     "KHR_texture_basisu",
-    "EXT_texture_webp",
     "EXT_texture_avif",
     "MSFT_texture_dds",
-    "EXT_meshopt_compression",
     "KHR_meshopt_compression",
 });
 
 /// The defaults with which a material's extension does nothing. Exporters write many of those.
 const nlohmann::json& neutralValues() {
   static const auto values = nlohmann::json::parse(R"({
-    "KHR_materials_anisotropy": {"anisotropyStrength": 0},
-    "KHR_materials_clearcoat": {"clearcoatFactor": 0},
     "KHR_materials_diffuse_transmission": {"diffuseTransmissionFactor": 0},
     "KHR_materials_dispersion": {"dispersion": 0},
-    "KHR_materials_ior": {"ior": 1.5},
-    "KHR_materials_iridescence": {"iridescenceFactor": 0},
-    "KHR_materials_sheen": {"sheenColorFactor": [0, 0, 0]},
-    "KHR_materials_specular": {"specularFactor": 1, "specularColorFactor": [1, 1, 1],
-                               "specularTexture": null, "specularColorTexture": null},
-    "KHR_materials_transmission": {"transmissionFactor": 0},
-    "KHR_materials_volume": {"thicknessFactor": 0},
     "KHR_node_visibility": {"visible": true}})");
   return values;
 }

@@ -6,6 +6,9 @@
 
 namespace readback::scene::gltf {
 
+inline constexpr std::string_view kConvertKtx =
+    "convert them with 'gltf-transform ktxdecompress in.glb out.glb'";
+
 /// Whether a file that requires the extension can be drawn.
 bool isSupportedExtension(std::string_view name);
 

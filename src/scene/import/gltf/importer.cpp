@@ -5,7 +5,8 @@
 #include <numbers>
 
 #include "../../limits.h"
-#include "readback/scene/import.h"
+#include "readback/image/decode.h"
+#include "readback/scene/options.h"
 
 namespace readback::scene {
 namespace gltf {
@@ -53,30 +54,22 @@ Result<> importTransform(const tinygltf::Node& source, Node& node) {
   return assign(node.rest.scale, source.scale, "scale");
 }
 
-/// Finds a primitive's bounds, and that its indices stay within its vertices.
-Result<> measure(Primitive& primitive) {
-  const Array& positions = *primitive.attributes[kPosition];
-  const std::size_t vertices = positions.size();
-  const std::size_t drawn = primitive.drawnVertices();
-  for (std::size_t i = 0; i < drawn; ++i) {
-    const std::size_t vertex = primitive.vertex(i);
-    if (vertex >= vertices) return broken("index {} is beyond its {} vertices", vertex, vertices);
-    primitive.bounds.add(positions.vec3(vertex));
-  }
-  return {};
-}
-
 class SceneImporter {
  public:
   SceneImporter(const Document& document, Warnings& warnings)
       : document_(document), model_(document.model()), accessors_(document), warnings_(warnings) {}
 
-  Result<Scene> run() {
+  Result<Scene> run(std::string_view variant) {
+    for (const auto& each :
+         member(extension(model_.extensions, "KHR_materials_variants"), "variants")
+             .Get<tinygltf::Value::Array>())
+      scene_.variants.push_back(member(each, "name").Get<std::string>());
+    if (!variant.empty()) variant_ = RB_TRY(findNamed("variant", scene_.variants, variant));
     scene_.nodes.resize(model_.nodes.size());
     scene_.meshes.resize(model_.meshes.size());
     scene_.skins.resize(model_.skins.size());
     scene_.cameras.resize(model_.cameras.size());
-    scene_.materials = RB_TRY(importMaterials(model_, ofMaterials_));
+    scene_.materials = RB_TRY(importMaterials(document_, ofMaterials_));
     RB_TRY(linkNodes());
     const std::vector<bool> shown = RB_TRY(findShownNodes());
     for (std::size_t i = 0; i < model_.nodes.size(); ++i) {
@@ -84,11 +77,6 @@ class SceneImporter {
       scene_.nodes[i].name = model_.nodes[i].name;
       RB_TRY(within(place, importTransform(model_.nodes[i], scene_.nodes[i])));
       if (shown[i]) RB_TRY(within(place, attach(model_.nodes[i], scene_.nodes[i])));
-    }
-    for (std::size_t i = 0; i < scene_.meshes.size(); ++i) {
-      for (Primitive& primitive : scene_.meshes[i]) {
-        RB_TRY(within(fmt::format("mesh {}", i), measure(primitive)));
-      }
     }
     scene_.animations = RB_TRY(importAnimations(model_, scene_.nodes, accessors_, ofParts_));
     gatherWarnings();
@@ -117,8 +105,6 @@ class SceneImporter {
     for (const int accessor : accessors_.nonFinite())
       warnings_.add("accessor {} has NaN or infinity, which counts as 0; export it again",
                     accessor);
-    if (scene_.drawnVertices == 0)
-      warnings_.add("its scene has nothing to draw; export a scene that has a mesh");
   }
 
   /// Does not recurse, so a tree may be of any depth.
@@ -202,8 +188,8 @@ class SceneImporter {
     if (mesh.empty()) {
       const std::string place = fmt::format("mesh {}", source.mesh);
       Warnings own;
-      mesh = RB_TRY(
-          within(place, importMesh(document_, *sourceMesh, scene_.materials, accessors_, own)));
+      mesh = RB_TRY(within(
+          place, importMesh(document_, *sourceMesh, variant_, scene_.materials, accessors_, own)));
       ofParts_.include(own, place);
     }
     node.mesh = source.mesh;
@@ -218,13 +204,12 @@ class SceneImporter {
             source.mesh);
       }
       targets = std::max(targets, primitive.targets.size());
-      scene_.drawnVertices += primitive.drawnVertices();
     }
-    draws_ += sourceMesh->primitives.size() + targets;
-    if (draws_ > kMaxDraws || scene_.drawnVertices > kMaxDrawnVertices) {
-      return fail(ErrorCode::OverLimit,
-                  "a frame would draw more than {} primitives or {} vertices; simplify the scene",
-                  kMaxDraws, kMaxDrawnVertices);
+    RB_TRY(checkDraws(draws_ += sourceMesh->primitives.size() + targets, 0));
+    if (const auto& copies = extension(source.extensions, "EXT_mesh_gpu_instancing");
+        copies.IsObject()) {
+      node.mesh = scene_.meshes.size();
+      scene_.meshes.push_back(RB_TRY(placeCopies(mesh, member(copies, "attributes"), accessors_)));
     }
     const std::vector<double>& weights =
         source.weights.empty() ? sourceMesh->weights : source.weights;
@@ -246,6 +231,7 @@ class SceneImporter {
   std::map<int, Warnings> ofMaterials_;
   Warnings ofParts_;
   Scene scene_;
+  int variant_ = -1;
   std::uint64_t draws_ = 0;
   std::size_t lights_ = 0;
 };
@@ -255,14 +241,21 @@ class SceneImporter {
 }  // namespace gltf
 
 /// Gives the document's default scene; else its first; else all of its nodes.
-Result<Model> importGltf(std::span<const std::byte> file, const source::Files& files,
-                         Warnings& warnings) {
+Result<Model> importGltf(const ModelFile& file, Warnings& warnings) {
   Warnings ofDocument;
   const auto document =
-      std::make_shared<gltf::Document>(RB_TRY(gltf::Document::parse(file, files, ofDocument)));
-  Scene scene = RB_TRY(gltf::SceneImporter(*document, warnings).run());
+      std::make_shared<gltf::Document>(RB_TRY(gltf::Document::parse(file, ofDocument)));
+  Scene scene = RB_TRY(gltf::SceneImporter(*document, warnings).run(file.options.variant));
   warnings.include(ofDocument);
-  return Model{std::move(scene), [document](int index) { return document->image(index); }};
+  return Model{std::move(scene), [document](int index, Warnings& all) -> Result<pixel::Image> {
+                 const gltf::Bytes bytes = RB_TRY(document->image(index));
+                 const std::string place = fmt::format("image {}", index);
+                 Warnings own;
+                 auto image =
+                     within(place, image::decodeImage(bytes, {.orient = false, .warnings = &own}));
+                 all.include(own, place);
+                 return image;
+               }};
 }
 
 }  // namespace readback::scene

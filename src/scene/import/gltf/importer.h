@@ -12,7 +12,7 @@ namespace readback::scene::gltf {
 
 /// The document's materials, followed by the one for primitives that name none. Each one's warnings
 /// matter only if it is drawn.
-Result<std::vector<Material>> importMaterials(const tinygltf::Model& model,
+Result<std::vector<Material>> importMaterials(const Document& document,
                                               std::map<int, Warnings>& warnings);
 
 /// Decodes a primitive's KHR_draco_mesh_compression and supplies its attributes to `accessors`.
@@ -20,11 +20,14 @@ Result<std::vector<Material>> importMaterials(const tinygltf::Model& model,
 Result<SharedIndices> decompress(const Document& document, const tinygltf::Primitive& primitive,
                                  const tinygltf::Value& compression, Accessors& accessors);
 
-Result<Mesh> importMesh(const Document& document, const tinygltf::Mesh& source,
+/// With the materials of one of the KHR_materials_variants, unless `variant` is -1.
+Result<Mesh> importMesh(const Document& document, const tinygltf::Mesh& source, int variant,
                         const std::vector<Material>& materials, Accessors& accessors,
                         Warnings& warnings);
 
-/// Those that can play together: an animation that competes with an earlier one is left out.
+/// A mesh in each of the places that a node's EXT_mesh_gpu_instancing has `attributes` for.
+Result<Mesh> placeCopies(const Mesh& mesh, const tinygltf::Value& attributes, Accessors& accessors);
+
 Result<std::vector<Animation>> importAnimations(const tinygltf::Model& model,
                                                 const std::vector<Node>& nodes,
                                                 Accessors& accessors, Warnings& warnings);

@@ -32,14 +32,14 @@ class AttributeReader {
     Attributes attributes;
     attributes[kPosition] = RB_TRY(read(semantics, "POSITION", 3, 3));
     attributes[kNormal] = RB_TRY(read(semantics, "NORMAL", 3, 3));
-    if (material.textures[kNormalMap]) {
+    if (material.textures[kNormalMap] || material.textures[kClearcoatNormal] ||
+        material.anisotropy > 0) {
       attributes[kTangent] = RB_TRY(read(semantics, "TANGENT", tangentComponents, 4));
     }
     attributes[kColor] = RB_TRY(read(semantics, "COLOR_0", 3, 4));
-    for (int slot = 0; slot < kSlots; ++slot) {
-      if (!material.textures[slot]) continue;
-      const std::string name = fmt::format("TEXCOORD_{}", material.textures[slot]->texCoord);
-      attributes[kFirstTexCoord + slot] = RB_TRY(read(semantics, name, 2, 2));
+    for (std::size_t i = 0; i < material.texCoordSets.size(); ++i) {
+      const std::string name = fmt::format("TEXCOORD_{}", material.texCoordSets[i]);
+      attributes[kFirstTexCoord + i] = RB_TRY(read(semantics, name, 2, 2));
     }
     return attributes;
   }
@@ -72,12 +72,12 @@ Result<> importInfluences(const Semantics& semantics, AttributeReader& reader,
 
 void warnOfAttributes(const Semantics& semantics, const Primitive& primitive,
                       const Material& material, Warnings& warnings) {
-  for (int slot = 0; slot < kSlots; ++slot) {
-    if (!material.textures[slot] || primitive.attributes[kFirstTexCoord + slot]) continue;
+  for (std::size_t i = 0; i < material.texCoordSets.size(); ++i) {
+    if (primitive.attributes[kFirstTexCoord + i]) continue;
     warnings.add(
         "it lacks the TEXCOORD_{} that a texture uses, so all of it shows one texel; export it "
         "with texture coordinates",
-        material.textures[slot]->texCoord);
+        material.texCoordSets[i]);
   }
   const std::size_t sets = primitive.influences.size();
   for (const char* half : {"JOINTS", "WEIGHTS"}) {
@@ -85,25 +85,31 @@ void warnOfAttributes(const Semantics& semantics, const Primitive& primitive,
     warnings.add("it has only one of JOINTS_{0} and WEIGHTS_{0}, which is ignored; export both",
                  sets);
   }
-  const SharedArray& normals = primitive.attributes[kNormal];
-  if (normals && !material.unlit &&
-      std::ranges::all_of(normals->values, [](float value) { return value == 0; })) {
-    warnings.add(
-        "its normals are all zero, so it is lit wrongly; export it with true ones, or none");
+}
+
+int materialOf(const tinygltf::Primitive& source, int variant) {
+  using List = tinygltf::Value::Array;
+  for (const auto& mapping :
+       member(extension(source.extensions, "KHR_materials_variants"), "mappings").Get<List>()) {
+    for (const auto& listed : member(mapping, "variants").Get<List>()) {
+      if (variant != -1 && indexOr(listed, -1) == variant)
+        return indexOr(member(mapping, "material"), -1);
+    }
   }
+  return source.material;
 }
 
 Result<Primitive> importPrimitive(const Document& document, const tinygltf::Primitive& source,
-                                  const std::vector<Material>& materials, Accessors& accessors,
-                                  Warnings& warnings) {
+                                  int variant, const std::vector<Material>& materials,
+                                  Accessors& accessors, Warnings& warnings) {
   if (source.mode < GL_POINTS || source.mode > GL_TRIANGLE_FAN) {
     return broken("{} is not a primitive mode", source.mode);
   }
   Primitive primitive{.mode = static_cast<GLenum>(source.mode),
                       .material = static_cast<int>(materials.size()) - 1};
-  if (source.material != -1) {
-    RB_TRY(lookUp(document.model().materials, source.material, "material"));
-    primitive.material = source.material;
+  if (const int chosen = materialOf(source, variant); chosen != -1) {
+    RB_TRY(lookUp(document.model().materials, chosen, "material"));
+    primitive.material = chosen;
   }
   const auto& compression = extension(source.extensions, "KHR_draco_mesh_compression");
   if (compression.IsObject()) {
@@ -118,6 +124,11 @@ Result<Primitive> importPrimitive(const Document& document, const tinygltf::Prim
   primitive.attributes = RB_TRY(reader.readAll(source.attributes, material, 4));
   RB_TRY(importInfluences(source.attributes, reader, primitive));
   warnOfAttributes(source.attributes, primitive, material, warnings);
+  // Without normals it is shaded flat.
+  if (SharedArray& normals = primitive.attributes[kNormal];
+      normals && std::ranges::all_of(normals->values, [](float value) { return value == 0; })) {
+    normals = nullptr;
+  }
   for (const Semantics& target : source.targets) {
     primitive.targets.push_back(RB_TRY(reader.readAll(target, material, 3)));
   }
@@ -126,13 +137,14 @@ Result<Primitive> importPrimitive(const Document& document, const tinygltf::Prim
 
 }  // namespace
 
-Result<Mesh> importMesh(const Document& document, const tinygltf::Mesh& source,
+Result<Mesh> importMesh(const Document& document, const tinygltf::Mesh& source, int variant,
                         const std::vector<Material>& materials, Accessors& accessors,
                         Warnings& warnings) {
   Mesh mesh;
   for (const tinygltf::Primitive& primitive : source.primitives) {
     if (primitive.attributes.contains("POSITION")) {
-      mesh.push_back(RB_TRY(importPrimitive(document, primitive, materials, accessors, warnings)));
+      mesh.push_back(
+          RB_TRY(importPrimitive(document, primitive, variant, materials, accessors, warnings)));
     } else {
       warnings.add("a primitive has no POSITION, so it is left out; export it with positions");
     }

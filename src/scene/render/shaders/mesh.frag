@@ -1,95 +1,91 @@
 layout(location = 0) out vec4 fragColor;
+#if defined BACKDROP && defined LAYERED
+// The factor for what the buffer holds already.
+layout(location = 0, index = 1) out vec4 fragFilter;
+#endif
 
-struct Light {
-  vec4 position;
-  vec4 intensity;
-  vec4 axis;
-  vec4 cone;
-};
-layout(std140, binding = 0) uniform Lights { Light lights[LIGHTS]; };
+uniform vec3 emissiveFactor;
+uniform vec2 transmissionFactors;  // the strength, and the thickness in metres
+uniform vec3 absorption;
+uniform mat4 pictureProjection;
+layout(binding = BACKDROP_UNIT) uniform sampler2D backdrop;
 
-const float kPi = 3.14159265;
-// A smoother surface would make the highlight of a point light smaller than a pixel.
-const float kMinRoughness = 0.06;
-const vec3 kSky = vec3(0.50, 0.52, 0.56);
-const vec3 kGround = vec3(0.14, 0.13, 0.12);
-
-struct Surface {
-  vec3 normal;
-  vec3 toEye;
-  float facing;  // the cosine between those two
-  vec3 diffuse;
-  vec3 f0;
-  float roughness;
-};
-
-float pow5(float x) { return x * x * (x * x) * x; }
-
-// The BRDF of the glTF specification's appendix B, times the cosine of incidence.
-vec3 reflected(Surface s, vec3 toLight) {
-  vec3 halfway = direction(toLight + s.toEye);
-  float nl = max(dot(s.normal, toLight), 0.0);
-  float nh = dot(s.normal, halfway);
-  float alpha = s.roughness * s.roughness;
-  float a2 = alpha * alpha;
-  float d = nh * nh * (a2 - 1.0) + 1.0;
-  float masking = (nl + sqrt(a2 + (1.0 - a2) * nl * nl)) *
-                  (s.facing + sqrt(a2 + (1.0 - a2) * s.facing * s.facing));
-  float grazing = pow5(1.0 - dot(s.toEye, halfway));
-  vec3 specular = mix(s.f0, vec3(1.0), grazing) * (a2 / (d * d * masking));
-  return (s.diffuse * (1.0 - grazing) + specular) * (nl / kPi);
+// The ray through a volume, from the fragment to where it leaves.
+vec3 wayThrough(Surface s) {
+  float thickness = transmissionFactors.y;
+#ifdef THICKNESS_MAP
+  thickness *= TEXEL(THICKNESS_MAP).g;
+#endif
+  return refract(-s.toEye, faceforward(s.normal, -s.toEye, s.normal), 1.0 / ior) * thickness;
 }
 
-vec3 fromLight(Surface s, Light light) {
-#if ONLY_DIRECTIONAL
-  return light.intensity.rgb * reflected(s, light.position.xyz);
+// Premultiplied. Four taps hide the blocks of a coarse level.
+vec4 behind(Surface s) {
+  vec4 clip = pictureProjection * vec4(vPosition + wayThrough(s), 1.0);
+  vec2 place = clip.xy / abs(clip.w) * 0.5 + 0.5;
+#ifdef FROSTED
+  vec2 size = vec2(textureSize(backdrop, 0));
+  float blur = (s.roughness * s.roughness - kMinRoughness * kMinRoughness) * min(2.0 * ior - 2.0, 1.0);
+  float texels = blur * 0.25 * min(size.x, size.y);
+  vec2 reach = 0.5 * texels / size;
+  float level = log2(max(texels, 1.0));
+  vec4 sum = vec4(0.0);
+  for (int i = 0; i < 4; ++i) sum += textureLod(backdrop, place + reach * (vec2(i % 2, i / 2) * 2.0 - 1.0), level);
+  return sum / 4.0;
 #else
-  vec3 offset = light.position.xyz - vPosition * light.position.w;
-  float distance2 = max(dot(offset, offset), 1e-12);
-  vec3 toLight = offset * inversesqrt(distance2);
-  float reach = distance2 * light.intensity.w;
-  float spot = clamp(dot(light.axis.xyz, toLight) * light.cone.x + light.cone.y, 0.0, 1.0);
-  float falloff = max(1.0 - reach * reach, 0.0) * spot * spot / distance2;
-  return light.intensity.rgb * falloff * reflected(s, toLight);
+  return textureLod(backdrop, place, 0.0);
 #endif
 }
 
-// A bright sky over a dark floor gives metals something to mirror. Roughness blurs the horizon.
-vec3 fromSurroundings(Surface s) {
-  float up = dot(s.normal, surroundings.xyz);
-  float mirroredUp = 2.0 * s.facing * up - dot(s.toEye, surroundings.xyz);
-  float blur = 0.12 + 1.4 * s.roughness * s.roughness;
-  float sky = smoothstep(-1.0, 1.0, (mirroredUp + 0.15) / blur);
-  vec3 mirrored = mix(kGround, kSky, sky) * (1.5 + 0.4 * mirroredUp);
-  vec3 fresnel = mix(s.f0, max(vec3(1.0 - s.roughness), s.f0), pow5(1.0 - s.facing));
-  vec3 diffuse = s.diffuse * mix(kGround, kSky, 0.5 + 0.5 * up);
-  return (diffuse + mirrored * fresnel * (1.0 - 0.3 * s.roughness)) * surroundings.w;
-}
-
-vec3 shade(vec3 baseColor) {
-  vec2 metallicRoughness = surfaceFactors.xy;
-#if METALLIC_ROUGHNESS_MAP
-  metallicRoughness *= texture(metallicRoughnessMap, vMetallicRoughnessUv).bg;
+// Returns the light that is reflected or emitted. `passed` is the share that comes through.
+vec3 shade(Surface s, vec3 emitted, out vec3 passed) {
+  passed = vec3(0.0);
+#ifdef TRANSMISSION
+  float transmission = transmissionFactors.x;
+#ifdef TRANSMISSION_MAP
+  transmission *= TEXEL(TRANSMISSION_MAP).r;
 #endif
-  Surface s;
-  s.normal = shadingNormal();
-  s.toEye = towardsEye();
-  s.facing = min(abs(dot(s.normal, s.toEye)), 1.0);
-  s.diffuse = baseColor * 0.96 * (1.0 - metallicRoughness.x);
-  s.f0 = mix(vec3(0.04), baseColor, metallicRoughness.x);
-  s.roughness = max(metallicRoughness.y, kMinRoughness);
-
-  vec3 color = fromSurroundings(s);
-#if OCCLUSION_MAP
-  color *= mix(1.0, texture(occlusionMap, vOcclusionUv).r, surfaceFactors.w);
+  passed = s.color * exp(-absorption * length(wayThrough(s))) *
+           (transmission * (1.0 - s.metallic) * (1.0 - mirroredShare(s)));
+  s.color *= 1.0 - transmission;
 #endif
-  for (int i = 0; i < LIGHTS; ++i) color += fromLight(s, lights[i]);
-  return color;
-}
+  float sun = sunSeen();
+  vec3 color = fromSurroundings(s, sun);
 
-vec3 encodeSrgb(vec3 linear) {
-  vec3 c = clamp(linear, 0.0, 1.0);
-  return mix(1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, 12.92 * c, lessThan(c, vec3(0.0031308)));
+  // Each layer dims all that lies below it.
+  float belowSheen = 1.0;
+  float belowCoat = 1.0;
+#ifdef SHEEN
+  vec4 sheen = sheenHere();
+  float fibres = albedoAt(s.facing, sheen.a).z;
+  belowSheen -= maxOf(sheen.rgb) * fibres;
+  color = color * belowSheen + sheen.rgb * fibres * ambient(s.normal, sun);
+#endif
+#ifdef CLEARCOAT
+  Surface coat = clearcoatHere();
+  belowCoat -= mirroredShare(coat);
+  color = color * belowCoat + fromSurroundings(coat, sun);
+#endif
+#ifdef OCCLUSION_MAP
+  color *= mix(1.0, TEXEL(OCCLUSION_MAP).r, surfaceFactors.w);
+#endif
+
+#if LIGHTS > 0
+  for (int i = 0; i < LIGHTS; ++i) {
+    vec3 toLight;
+    vec3 irradiance = fromLight(lights[i], toLight);
+    vec3 share = reflected(s, toLight);
+#ifdef SHEEN
+    share = share * belowSheen + sheen.rgb * reflectedByFibres(s, sheen.a, toLight);
+#endif
+#ifdef CLEARCOAT
+    share = share * belowCoat + reflected(coat, toLight);
+#endif
+    color += irradiance * share * unshadowed(lights[i], toLight);
+  }
+#endif
+  passed *= belowSheen * belowCoat;
+  return color + emitted * belowCoat;
 }
 
 // The share of this pixel in which alpha reaches the cutoff, going by alpha's slope. The ramp is
@@ -103,29 +99,52 @@ float maskCoverage(float alpha) {
 
 void main() {
   vec4 color = baseColorHere();
-#if LIT
-  color.rgb = shade(color.rgb);
+  vec3 emitted = emissiveFactor;
+#ifdef EMISSIVE_MAP
+  emitted *= TEXEL(EMISSIVE_MAP).rgb;
 #endif
-#if EMISSIVE_MAP
-  color.rgb += emissiveFactor * texture(emissiveMap, vEmissiveUv).rgb;
+  vec3 passed = vec3(0.0);
+#ifdef LIT
+  Surface s = surfaceHere(color.rgb);
+  color.rgb = exposed(shade(s, emitted, passed));
 #else
-  color.rgb += emissiveFactor;
+  color.rgb += emitted;
 #endif
-#if MASK && SAMPLES > 1
+
+#ifdef LAYERED
+  if (outsideLayer()) discard;
+#endif
+#if defined MASK && SAMPLES > 1
   int covered = int(round(maskCoverage(color.a) * SAMPLES));
   if (covered == 0) discard;
   gl_SampleMask[0] = int(~0u >> (32 - min(covered, 32)));
-#elif MASK
+#elif defined MASK
   if (color.a < alphaCutoff) discard;
 #endif
-#if BLEND
+#ifdef BLEND
   // At an edge, the pixel's centre may lie outside the triangle, where alpha runs on.
   color.a = clamp(color.a, 0.0, 1.0);
 #else
   color.a = 1.0;
 #endif
-#if ENCODE_SRGB
-  color.rgb = encodeSrgb(color.rgb);
+
+#if defined BACKDROP && defined LAYERED
+  // Glass behind glass only tints; it does not bend or blur.
+  fragFilter = mix(vec4(1.0), vec4(passed, minOf(passed)), color.a);
+  fragColor = vec4(color.rgb * color.a, 1.0 - fragFilter.a);
+#elif defined TRANSMISSION
+  // Where the background is see-through, so is the glass. Its tint is then the one it has on white.
+  vec4 seen = behind(s);
+  float open = minOf(passed) * (1.0 - seen.a);
+  color.rgb = toneMapped(color.rgb + passed * (seen.rgb + 1.0 - seen.a) - open);
+  float opacity = clamp(max(1.0 - open, maxOf(color.rgb)), 1e-4, 1.0);
+  fragColor = vec4(encoded(color.rgb / opacity), color.a * opacity);
+#ifndef BLEND
+  fragColor.rgb *= opacity;
 #endif
-  fragColor = color;
+#elif defined LIT
+  fragColor = vec4(encoded(toneMapped(color.rgb)), color.a);
+#else
+  fragColor = vec4(encoded(color.rgb), color.a);
+#endif
 }

@@ -1,60 +1,89 @@
-// What the colour pass and the geometry passes both know of a fragment.
+// What all passes know of a fragment.
 
 in vec3 vPosition;
 in vec3 vNormal;
 in vec4 vTangent;
 in vec4 vColor;
-in vec2 vBaseColorUv, vEmissiveUv, vMetallicRoughnessUv, vNormalUv, vOcclusionUv;
-
-layout(binding = kBaseColor) uniform sampler2D baseColorMap;
-layout(binding = kEmissive) uniform sampler2D emissiveMap;
-layout(binding = kMetallicRoughness) uniform sampler2D metallicRoughnessMap;
-layout(binding = kNormalMap) uniform sampler2D normalMap;
-layout(binding = kOcclusion) uniform sampler2D occlusionMap;
+#if MAPS > 0
+in vec2 vUv[MAPS];
+layout(binding = 0) uniform sampler2D maps[MAPS];
+#endif
+#define TEXEL(map) texture(maps[map], vUv[map])
 
 vec3 direction(vec3 v) { return v * inversesqrt(max(dot(v, v), 1e-36)); }
 
 vec3 towardsEye() { return direction(mix(vec3(0.0, 0.0, 1.0), -vPosition, perspective)); }
 
-vec3 shadingNormal() {
-  vec3 dx = dFdx(vPosition);
-  vec3 dy = dFdy(vPosition);
-#if DOUBLE_SIDED
-  float side = gl_FrontFacing ? 1.0 : -1.0;
+// -1 where the back is seen.
+float side() {
+#ifdef DOUBLE_SIDED
+  return gl_FrontFacing ? 1.0 : -1.0;
 #else
-  const float side = 1.0;
+  return 1.0;
 #endif
-#if NORMALS
-  vec3 n = direction(vNormal);
+}
+
+vec3 frontNormal() {
+#ifdef NORMALS
+  return direction(vNormal);
 #else
-  vec3 n = side * direction(cross(direction(dx), dy));
+  return side() * direction(cross(direction(dFdx(vPosition)), dFdy(vPosition)));
 #endif
-#if NORMAL_MAP
-#if TANGENTS
+}
+
+// The tangent, the bitangent and the normal of the front.
+mat3 tangentFrame(vec2 uv) {
+  vec3 n = frontNormal();
+#ifdef TANGENTS
   vec3 t = direction(vTangent.xyz);
   vec3 b = cross(n, t) * vTangent.w;
 #else
   // The tangent follows u; the bitangent goes against v, which grows downwards.
-  vec2 uvDx = dFdx(vNormalUv);
-  vec2 uvDy = dFdy(vNormalUv);
+  vec2 uvDx = dFdx(uv);
+  vec2 uvDy = dFdy(uv);
   float orientation = sign(uvDx.x * uvDy.y - uvDx.y * uvDy.x);
-  vec3 t = (dx * uvDy.y - dy * uvDx.y) * orientation;
+  vec3 t = (dFdx(vPosition) * uvDy.y - dFdy(vPosition) * uvDx.y) * orientation;
   t = direction(t - n * dot(n, t));
-  vec3 b = cross(n, t) * -orientation * side;
+  vec3 b = cross(n, t) * -orientation * side();
 #endif
-  vec3 bent = texture(normalMap, vNormalUv).xyz * 2.0 - 1.0;
-  n = direction((t * bent.x + b * bent.y) * surfaceFactors.z + n * bent.z);
+  return mat3(t, b, n);
+}
+
+vec3 mappedNormal(vec4 texel, vec2 uv, float scale) {
+  mat3 frame = tangentFrame(uv);
+  vec3 bent = texel.xyz * 2.0 - 1.0;
+  return direction((frame[0] * bent.x + frame[1] * bent.y) * scale + frame[2] * bent.z) * side();
+}
+
+vec3 shadingNormal() {
+#ifdef NORMAL_MAP
+  return mappedNormal(TEXEL(NORMAL_MAP), vUv[NORMAL_MAP], surfaceFactors.z);
+#else
+  return frontNormal() * side();
 #endif
-  return n * side;
 }
 
 vec4 baseColorHere() {
   vec4 color = baseColorFactor;
-#if COLORS
+#ifdef COLORS
   color *= vColor;
 #endif
-#if BASE_COLOR_MAP
-  color *= texture(baseColorMap, vBaseColorUv);
+#ifdef BASE_COLOR_MAP
+  color *= TEXEL(BASE_COLOR_MAP);
+#endif
+#ifdef OPACITY_MAP
+  color.a = baseColorFactor.a * TEXEL(OPACITY_MAP).a;
 #endif
   return color;
+}
+
+// A layer lies between two depths at each pixel. A texture of one texel holds for all pixels.
+layout(binding = LAYER_UNIT) uniform sampler2D layerBounds[2];
+
+float layerBound(sampler2D bounds) {
+  return texelFetch(bounds, min(ivec2(gl_FragCoord.xy), textureSize(bounds, 0) - 1), 0).r;
+}
+
+bool outsideLayer() {
+  return -vPosition.z <= layerBound(layerBounds[0]) || -vPosition.z > layerBound(layerBounds[1]);
 }

@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,22 +22,32 @@ struct File {
   std::vector<std::byte> bytes;
 };
 
-/// What a surface is to show, with every file that it needs. The server opens no file itself.
+/// Gives a file that the server asks for by name, or nothing if there is none.
+using FileFinder = std::function<Result<std::optional<File>>(const std::string& name)>;
+
+/// What a surface is to show. The server opens no file itself.
 struct Content {
   frame::ContentSpec spec;
   std::vector<File> files;
+  /// For the files that the content refers to, and that are not among `files`. It may be empty.
+  FileFinder findFile;
 };
 
 struct LoadOptions {
-  /// Follow a model's references out of its folder: through "..", links and absolute paths. Only
-  /// for models that you trust, as those files go to the server. URLs are never fetched.
+  /// Follow references out of the file's folder: through "..", links and absolute paths. Only
+  /// for files and servers that you trust, as those files go to the server. URLs are never fetched.
   bool allowOutsideFiles = false;
 };
 
 /// A fragment shader from its text.
 Content shaderContent(std::string_view source);
 
-/// Reads an image, shader or model, told apart by the extension, and a model's files beside it.
+/// Reads an image, shader or model, told apart by the extension. The files beside it are read when
+/// the server asks for them.
+Result<Content> openContent(const std::filesystem::path& path, LoadOptions options = {});
+
+/// The same, but a glTF's files are read now, and must all be there. Servers of release 0.1 need
+/// this, as they cannot ask.
 Result<Content> loadContent(const std::filesystem::path& path, LoadOptions options = {});
 
 }  // namespace readback::client

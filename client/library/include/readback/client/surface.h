@@ -53,6 +53,8 @@ class Surface {
   Result<> render(frame::FrameTime time);
   /// The name of each label of a model's label pass, from 1 on.
   Result<std::vector<std::string>> labels();
+  /// The cameras, clips, variants and size of the model that it shows.
+  Result<frame::ModelInfo> modelInfo();
 
   /// Adds, replaces and drops what `draw` uses. `files` are those that the update names.
   Result<> updateResources(const frame::ResourceUpdate& update, const std::vector<File>& files);

@@ -8,7 +8,7 @@
 #include "readback/base/warnings.h"
 #include "readback/frame/content.h"
 #include "readback/gpu/framebuffer.h"
-#include "readback/source/formats.h"
+#include "readback/source/files.h"
 
 namespace readback::content {
 
@@ -34,6 +34,18 @@ class Content {
   /// Whether its frames differ from each other.
   virtual bool animated() const { return false; }
 
+  /// Whether each frame needs the one before it.
+  virtual bool hasFeedback() const { return false; }
+
+  /// Draws one of the earlier frames that `time` needs, and returns false if none is left. `draw`
+  /// does this by itself, but cannot tell of its progress.
+  virtual Result<bool> catchUp(pixel::Size /*surface*/, const frame::FrameTime& /*time*/) {
+    return false;
+  }
+
+  /// Empty unless it is a model.
+  virtual std::optional<frame::ModelInfo> modelInfo() const { return std::nullopt; }
+
   /// The name of each label from 1 on; empty for content that has no labels.
   virtual std::vector<std::string> labels() const { return {}; }
 
@@ -49,7 +61,8 @@ class Content {
   Warnings warnings_;
 };
 
-/// Decodes, compiles and uploads; `files` are not used afterwards.
+/// Decodes, compiles and uploads; `files` are not used afterwards. The error may be that of
+/// frame::needFiles.
 Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const Files& files);
 
 }  // namespace readback::content

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "readback/base/result.h"
 #include "readback/frame/draw.h"
 #include "readback/pixel/framebuffer.h"
 
@@ -16,9 +17,9 @@
 namespace readback::frame {
 
 enum class ContentKind : std::uint8_t {
-  Image,   ///< PNG, JPEG or EXR.
-  Shader,  ///< A fragment shader: Shadertoy's mainImage, or plain GLSL.
-  Model,   ///< glTF or GLB.
+  Image,
+  Shader,  ///< A fragment shader, or Shadertoy's JSON export.
+  Model,
 };
 
 /// What a model's render puts into a colour attachment.
@@ -39,6 +40,24 @@ constexpr pixel::InternalFormat formatFor(Pass pass) {
   return std::array{RGBA8, R32F, RGBA32F, R32UI}.at(static_cast<std::size_t>(pass));
 }
 
+enum class UpAxis : std::uint8_t { Y, Z };
+
+enum class Lighting : std::uint8_t {
+  Plain,
+  /// Changes the defaults of the environment, tone map, shadows, anisotropy, samples and
+  /// background.
+  Studio,
+};
+
+enum class ToneMap : std::uint8_t {
+  None,
+  Neutral,  ///< Khronos PBR Neutral.
+};
+
+/// The name of the environment that needs no file.
+inline constexpr std::string_view kStudioEnvironment = "studio";
+inline constexpr std::int32_t kStudioSamples = 4;
+
 /// How a model is looked at. What is left out comes from the model's camera, or frames the model.
 struct SceneOptions {
   /// One of the model's cameras, by name or index.
@@ -55,6 +74,26 @@ struct SceneOptions {
   std::optional<std::array<double, 4>> background;
   /// Pass N goes to colour attachment N. By default, colour alone.
   std::vector<Pass> passes;
+  /// By default, what the file says, or else Y.
+  std::optional<UpAxis> up;
+  /// In pixels.
+  std::optional<double> pointSize;
+  /// One of the model's sets of materials, by name or index.
+  std::string variant;
+  /// One of the model's clips, by name or index, or "none".
+  std::string animation;
+  /// Whether a clip holds its last pose, and does not loop.
+  bool once = false;
+  Lighting lighting = Lighting::Plain;
+  /// The panorama that lights the model: one of the content's files, or kStudioEnvironment.
+  std::string environment;
+  bool environmentAsBackground = false;
+  /// A factor for all light.
+  std::optional<double> exposure;
+  std::optional<ToneMap> toneMap;
+  std::optional<bool> shadows;
+  /// The most samples that anisotropic filtering takes of a texture.
+  std::optional<double> anisotropy;
 
   bool operator==(const SceneOptions&) const = default;
 };
@@ -68,6 +107,43 @@ struct ContentSpec {
   /// Shaders only. A texture's name is that of the sampler that gets it, such as iChannel0.
   std::vector<Uniform> uniforms;
   std::vector<TextureSpec> textures;
+  /// Whether the client wants to be asked for the other files that the content refers to.
+  bool askForFiles = false;
+  /// Those that it was asked for and does not have.
+  std::vector<std::string> unavailableFiles;
+};
+
+/// The names of files that content needs travel as this error, up to the response.
+inline Failure needFiles(std::vector<std::string> names) {
+  return Failure(Error{ErrorCode::NotFound, "more files are needed", "files", std::move(names)});
+}
+
+inline bool needsFiles(const Error& error) {
+  return error.code == ErrorCode::NotFound && error.field == "files";
+}
+
+/// What a model holds.
+struct ModelInfo {
+  struct Camera {
+    std::int32_t index = 0;
+    std::string name;
+    bool orthographic = false;
+  };
+  struct Clip {
+    std::string name;
+    double seconds = 0;
+  };
+
+  std::vector<Camera> cameras;
+  std::vector<Clip> clips;
+  std::vector<std::string> variants;
+  /// The corners of the box around it, in the file's own axes, over the clips that play.
+  std::array<double, 3> low{};
+  std::array<double, 3> high{};
+  /// In one frame, with every instance counted.
+  std::uint64_t triangles = 0;
+  std::uint64_t lines = 0;
+  std::uint64_t points = 0;
 };
 
 /// What a surface's alpha means to someone who looks at it.
@@ -124,6 +200,9 @@ struct Interaction {
 
   bool operator==(const Interaction&) const = default;
 };
+
+/// The most earlier frames that content with feedback draws to reach the one that is asked for.
+inline constexpr std::int64_t kMaxFeedbackFrames = 1 << 20;
 
 /// Which frame to draw. The picture depends on nothing else, so it is repeatable.
 struct FrameTime {

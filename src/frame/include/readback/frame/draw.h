@@ -41,7 +41,7 @@ struct RawLayout {
 /// A 2D texture, whose t coordinate grows upwards.
 struct TextureSpec {
   std::string name;
-  /// A PNG, JPEG or EXR, or raw pixels if `raw` is given.
+  /// An image, or raw pixels if `raw` is given.
   std::string file;
   std::optional<RawLayout> raw;
   /// By default, the one that holds the pixels as they are. SRGB8_ALPHA8 decodes them when sampled.

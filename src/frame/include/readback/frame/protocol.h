@@ -75,6 +75,9 @@ struct UpdateResources {
 /// The reply has `labels`.
 struct ListLabels {};
 
+/// The reply has `model`.
+struct DescribeModel {};
+
 /// Fills a buffer with a frame, which is drawn first if `time` is given. A buffer's memory comes
 /// with the first Transfer that names it. The reply is sent when the pixels are in it.
 struct Transfer {
@@ -96,10 +99,11 @@ struct Hold {
 
 }  // namespace command
 
-using Command = std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
-                             command::Upload, Clear, command::Render, command::Swap,
-                             command::UpdateResources, DrawList, command::ListLabels,
-                             command::Transfer, command::DropBuffer, command::Hold>;
+using Command =
+    std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
+                 command::Upload, Clear, command::Render, command::Swap, command::UpdateResources,
+                 DrawList, command::ListLabels, command::Transfer, command::DropBuffer,
+                 command::Hold, command::DescribeModel>;
 
 struct Driver {
   DeviceInfo device;
@@ -129,6 +133,11 @@ struct Reply {
   std::optional<std::vector<std::string>> warnings;
   /// With a layout, or with new content.
   ColorTraits colorTraits;
+  std::optional<ModelInfo> model;
+  /// Whether each of the content's frames needs the one before it.
+  bool feedback = false;
+  /// Such an earlier frame is finished. The command's own reply is still to come.
+  bool progress = false;
 };
 
 std::vector<std::byte> encode(const Command& command);

@@ -20,7 +20,7 @@ class Object {
     if (name_ != 0) Kind::destroy(name_);
   }
 
-  /// Textures take their target, and shaders their stage.
+  /// Textures and queries take their target, and shaders their stage.
   template <class... Args>
   static Object create(Args... args) {
     Object object;
@@ -69,6 +69,10 @@ struct VertexArray {
   static void create(GLuint& name) { glCreateVertexArrays(1, &name); }
   static void destroy(GLuint name) { glDeleteVertexArrays(1, &name); }
 };
+struct Query {
+  static void create(GLuint& name, GLenum target) { glCreateQueries(target, 1, &name); }
+  static void destroy(GLuint name) { glDeleteQueries(1, &name); }
+};
 struct Shader {
   static void create(GLuint& name, GLenum stage) { name = glCreateShader(stage); }
   static void destroy(GLuint name) { glDeleteShader(name); }
@@ -85,6 +89,7 @@ using Sampler = Object<kind::Sampler>;
 using Renderbuffer = Object<kind::Renderbuffer>;
 using FramebufferObject = Object<kind::Framebuffer>;
 using VertexArray = Object<kind::VertexArray>;
+using Query = Object<kind::Query>;
 using Shader = Object<kind::Shader>;
 using Program = Object<kind::Program>;
 

@@ -18,6 +18,9 @@ std::vector<std::string> buffersOf(const pixel::FramebufferLayout& layout);
 std::string asJson(const frame::SurfaceInfo& surface);
 std::string asJson(const std::vector<frame::SurfaceInfo>& surfaces);
 
+/// What a source holds. The size is a model's, or else the surface's.
+std::string asJson(const frame::SurfaceInfo& surface, const std::optional<frame::ModelInfo>& model);
+
 /// A read's frame, size and statistics, on one line.
 std::string asJson(const frame::ReadHeader& header);
 

@@ -14,7 +14,12 @@ struct View {
   glm::dmat4 projection{1};
   bool orthographic = false;
   double znear = 0;
+
+  bool operator==(const View&) const = default;
 };
+
+/// Of the scene over the course of its animations. An empty scene is a point.
+Box boundsOf(const Scene& scene, const glm::dmat4& fromWorld = glm::dmat4(1));
 
 /// Where a scene is seen from. What the options leave open comes from one of the scene's cameras,
 /// or else from a fixed one that looks from the front, right and above, and keeps the model in the

@@ -12,22 +12,38 @@ enum class DepthOrder : std::uint8_t {
   Reversed,
 };
 
-/// All that is needed to draw one frame: the pose, the view, and the sorted instances.
+/// All that is needed to draw one view of a frame: the pose, the view, and the sorted instances.
 struct FrameSetup {
-  Pose pose;
+  /// For a surface that shows a tile of the view.
+  FrameSetup(const Scene& scene, std::shared_ptr<const Pose> posed, const View& seen,
+             const frame::Tile& part, pixel::Size size);
+
+  glm::dmat4 projection(DepthOrder order) const;
+  /// The pixels of the surface that these may reach.
+  pixel::Rect cover(std::span<const Instance> instances) const;
+  pixel::Rect cover(const Box& inWorld) const;
+
+  std::shared_ptr<const Pose> pose;
   View view;
+  frame::Tile tile;
+  pixel::Size surface;
   pixel::Rect viewport;
   glm::dmat4 crop{1};  ///< From the picture's clip space to the viewport's.
   /// Without those that lie beside the surface.
   std::vector<Instance> opaque;
+  std::vector<Instance> glass;    ///< Those with transmission, unless they are blended.
   std::vector<Instance> blended;  ///< The farthest first.
-  /// No instance reaches the surface outside this.
-  pixel::Rect covered;
   /// How many times coarser window depth is at the scene's far end than at the near plane, for
   /// their distances. It is the same for every tile.
   double depthRatio = 1;
 
-  glm::dmat4 projection(DepthOrder order) const;
+ private:
+  void sortInstances(const Scene& scene);
+  pixel::Rect pixelsOf(const Box& outline) const;
+
+  /// How many pixels points and lines reach beyond their vertices.
+  double reach_;
+  glm::dmat4 toSurface_{1};  ///< From the view to the clip space of the surface and that reach.
 };
 
 Result<FrameSetup> setUpFrame(const Scene& scene, CameraRig& rig, const frame::FrameTime& time,

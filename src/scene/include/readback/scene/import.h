@@ -2,11 +2,19 @@
 
 #include <span>
 
-#include "readback/base/warnings.h"
 #include "readback/scene/scene.h"
+#include "readback/source/files.h"
 #include "readback/source/formats.h"
 
 namespace readback::scene {
+
+/// A model's main file, and all else that bears on reading it.
+struct ModelFile {
+  std::string name;
+  std::span<const std::byte> bytes;
+  source::Folder& folder;
+  const frame::SceneOptions& options;
+};
 
 /// What an importer makes of a file.
 struct Model {
@@ -15,22 +23,15 @@ struct Model {
   ImageSource images;
 };
 
-/// Checks all that it reads, since a file may hold anything. It needs no GL context.
-using Importer = Result<Model>(std::span<const std::byte> file, const source::Files& files,
-                               Warnings& warnings);
+/// Checks all that it reads, since a file may hold anything. It needs no GL context. Bounds, totals
+/// and the choice of clips are left to `importModel`.
+using Importer = Result<Model>(const ModelFile& file, Warnings& warnings);
 
 #define ROW(importer, ...) Importer importer;
 READBACK_MODEL_FORMATS(ROW)
 #undef ROW
 
-/// The importer for a file of this name.
-inline Importer& importerFor(const std::string& name) {
-#define ROW(importer, ...) &importer,
-  constexpr std::array kImporters{READBACK_MODEL_FORMATS(ROW)};
-#undef ROW
-  const source::Format* format = source::findFormat(name);
-  const bool listed = format != nullptr && format->kind == frame::ContentKind::Model;
-  return *kImporters.at(listed ? format - source::formats().data() : 0);
-}
+/// Runs the importer for the file's name, and applies the options that change the scene.
+Result<Model> importModel(const ModelFile& file, Warnings& warnings);
 
 }  // namespace readback::scene

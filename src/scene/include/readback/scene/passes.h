@@ -1,27 +1,30 @@
 #pragma once
 
-#include <optional>
+#include <map>
+#include <memory>
 
 #include "readback/gpu/framebuffer.h"
-#include "readback/scene/renderer.h"
+#include "readback/scene/environment.h"
+#include "readback/scene/frame_setup.h"
+#include "readback/scene/resources.h"
 
 namespace readback::scene {
+
+class ColorPass;
+class Renderer;
 
 /// Fills every buffer of a surface from a FrameSetup. Colour is drawn with the surface's samples.
 /// The geometry passes (depth, normal and label) are drawn together, with one sample a pixel.
 class Passes {
  public:
-  /// The scene and its resources must outlive it. The layout must have passed `checkSurface`.
-  static Result<Passes> create(const Scene& scene, Resources& resources,
-                               const frame::SceneOptions& options,
-                               const pixel::FramebufferLayout& layout);
+  /// All that is given must outlive it; the environment may be null. The layout must have passed
+  /// `checkSurface`.
+  Passes(const Scene& scene, Resources& resources, const Environment* environment,
+         const frame::SceneOptions& options, const pixel::FramebufferLayout& layout,
+         Warnings& warnings);
+  ~Passes();
 
   Result<> draw(gpu::Framebuffer& target, const FrameSetup& setup);
-
-  /// As that of the colour pass's Lighting.
-  std::optional<double> dimmedFrom() const {
-    return color_ ? color_->lighting().dimmedFrom() : std::nullopt;
-  }
 
  private:
   /// A float depth buffer of our own, and the program that turns it into window depth.
@@ -29,8 +32,6 @@ class Passes {
     gpu::Texture texture;
     gpu::Program toWindow;
   };
-
-  Passes() = default;
 
   Result<> drawColor(gpu::Framebuffer& target, const FrameSetup& setup);
   Result<> drawGeometry(gpu::Framebuffer& target, const FrameSetup& setup);
@@ -42,11 +43,9 @@ class Passes {
   void storeWindowDepth(const ReversedDepth& depth, gpu::Framebuffer& target) const;
 
   std::vector<frame::Pass> passes_;  ///< By attachment.
-  std::optional<Renderer> color_;
-  std::optional<Renderer> geometry_;
-  glm::vec4 background_{};                 ///< As the colour buffer stores it.
+  std::unique_ptr<Renderer> renderer_;
+  std::unique_ptr<ColorPass> color_;       ///< Null if no pass is colour.
   std::map<int, ReversedDepth> reversed_;  ///< By sample count; made when first needed.
-  gpu::VertexArray noVertices_ = gpu::VertexArray::create();
 };
 
 }  // namespace readback::scene

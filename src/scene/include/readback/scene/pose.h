@@ -13,14 +13,15 @@ struct Pose {
   std::vector<glm::dmat4> world;
 };
 
-/// Each animation loops with its own duration.
+/// Each animation that plays loops with its own duration, or holds its last pose.
 Pose poseAt(const Scene& scene, double seconds);
 
 /// A primitive as a node shows it in some pose.
 struct Instance {
   int node = 0;
   const Primitive* primitive = nullptr;
-  glm::dmat4 world{1};  ///< Places the result of `deform`.
+  glm::dmat4 world{1};        ///< Places the result of `deform`.
+  bool staysInBounds = true;  ///< Whether no skin or morph target moves it.
 };
 
 /// In the order of the nodes.

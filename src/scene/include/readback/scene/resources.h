@@ -5,6 +5,7 @@
 
 #include "readback/base/result.h"
 #include "readback/base/warnings.h"
+#include "readback/frame/content.h"
 #include "readback/gpu/mipmaps.h"
 #include "readback/gpu/object.h"
 #include "readback/scene/scene.h"
@@ -15,10 +16,10 @@ namespace readback::scene {
 class Resources {
  public:
   static Result<Resources> upload(const Scene& scene, const ImageSource& images,
-                                  Warnings& warnings);
+                                  const frame::SceneOptions& options, Warnings& warnings);
 
-  /// Binds each texture to the unit of its slot.
-  void bind(const Material& material) const;
+  /// Binds the textures of these slots to the first units.
+  void bind(const Material& material, std::span<const Slot> slots) const;
   /// Binds a vertex array with the primitive's indices and these attributes, each at the location
   /// of its Attribute. Any that are not the primitive's own are uploaded now.
   void bind(const Primitive& primitive, const Attributes& attributes);
@@ -39,6 +40,7 @@ class Resources {
   std::map<Sampler, gpu::Sampler> samplers_;
   gpu::MipmapMaker mipmaps_;
   std::uint64_t textureBytes_ = 0;
+  double anisotropy_ = 1;
 };
 
 }  // namespace readback::scene

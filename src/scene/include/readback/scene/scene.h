@@ -2,9 +2,11 @@
 
 #include <epoxy/gl.h>
 #include <glm/ext/quaternion_double.hpp>
+#include <glm/gtc/type_ptr.hpp>
 #include <glm/mat3x2.hpp>
 #include <glm/mat4x4.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <functional>
@@ -16,6 +18,8 @@
 #include <vector>
 
 #include "readback/base/result.h"
+#include "readback/base/warnings.h"
+#include "readback/pixel/image.h"
 
 // A model once it is decoded and checked: every index in it is valid, and every array is as long as
 // its users need. Names follow the glTF specification.
@@ -43,10 +47,33 @@ using SharedIndices = std::shared_ptr<const std::vector<std::uint32_t>>;
 enum Attribute : std::uint8_t { kPosition, kNormal, kTangent, kColor, kFirstTexCoord };
 inline constexpr int kMovableAttributes = kColor;
 
-/// Each of a material's textures has texture coordinates of its own, at kFirstTexCoord + slot.
-enum Slot : std::uint8_t { kBaseColor, kEmissive, kMetallicRoughness, kNormalMap, kOcclusion };
-inline constexpr int kSlots = kOcclusion + 1;
-inline constexpr int kAttributes = kFirstTexCoord + kSlots;
+/// With the others and a placement, these fill the 16 attributes that every driver has.
+inline constexpr int kTexCoordSets = 9;
+inline constexpr int kAttributes = kFirstTexCoord + kTexCoordSets;
+
+/// What a material can have a texture for.
+enum Slot : std::uint8_t {
+  kBaseColor,
+  kEmissive,
+  kMetallicRoughness,
+  kNormalMap,
+  kOcclusion,
+  kOpacity,  ///< In alpha.
+  kSpecularGlossiness,
+  kSpecular,
+  kSpecularColor,
+  kTransmission,
+  kThickness,
+  kClearcoat,
+  kClearcoatRoughness,
+  kClearcoatNormal,
+  kSheenColor,
+  kSheenRoughness,
+  kIridescence,
+  kIridescenceThickness,
+  kAnisotropy,
+};
+inline constexpr int kSlots = kAnisotropy + 1;
 
 using Attributes = std::array<SharedArray, kAttributes>;
 
@@ -62,7 +89,7 @@ struct Sampler {
 struct Texture {
   int image = 0;
   Sampler sampler;
-  int texCoord = 0;
+  int texCoord = 0;  ///< Its coordinates are the attribute kFirstTexCoord + this.
   glm::mat3x2 transform{1};
 };
 
@@ -80,6 +107,33 @@ struct Material {
   bool doubleSided = false;
   bool unlit = false;
   std::array<std::optional<Texture>, kSlots> textures;
+  /// The file's own number for each `texCoord`.
+  std::vector<int> texCoordSets;
+
+  /// Takes the place of metallic and roughness: the specular colour, and glossiness.
+  std::optional<glm::vec4> specularGlossiness;
+  float ior = 1.5;
+  glm::vec4 specular{1};  ///< The colour, and the strength.
+  float transmission = 0;
+  float thickness = 0;
+  glm::vec3 absorption{0};  ///< For each metre.
+  float clearcoat = 0;
+  float clearcoatRoughness = 0;
+  float clearcoatNormalScale = 1;
+  glm::vec3 sheenColor{0};
+  float sheenRoughness = 0;
+  float iridescence = 0;
+  float iridescenceIor = 1.3;
+  glm::vec2 iridescenceThickness{100, 400};  ///< The least and the most, in nanometres.
+  float anisotropy = 0;
+  float anisotropyRotation = 0;
+
+  /// The `texCoord` for one of the file's sets.
+  int useTexCoords(int set) {
+    const auto place = std::ranges::find(texCoordSets, set) - texCoordSets.begin();
+    if (place == std::ssize(texCoordSets)) texCoordSets.push_back(set);
+    return static_cast<int>(place);
+  }
 };
 
 struct Box {
@@ -94,6 +148,9 @@ struct Box {
   }
   bool empty() const { return low.x > high.x; }
   glm::dvec3 center() const { return (low + high) / 2.0; }
+  double radius() const { return glm::distance(low, high) / 2; }
+  /// From 0 to 7.
+  glm::dvec3 corner(int i) const { return glm::mix(low, high, glm::bvec3(i & 1, i & 2, i & 4)); }
 };
 
 /// One JOINTS_n with its WEIGHTS_n.
@@ -110,8 +167,17 @@ struct Primitive {
   std::size_t jointsNeeded = 0;
   std::vector<Attributes> targets;
   int material = 0;
-  Box bounds;
+  /// If it is drawn in several places: the three upper rows of a matrix for each.
+  SharedArray placements;
+  bool mirrored = false;  ///< Whether those all mirror it; otherwise none does.
+  Box ownBounds;
+  Box bounds;  ///< In all its places.
 
+  std::size_t copies() const { return placements ? placements->size() : 1; }
+  glm::dmat4 placement(std::size_t copy) const {
+    return placements ? glm::dmat4(glm::transpose(glm::make_mat3x4((*placements)[copy])))
+                      : glm::dmat4(1);
+  }
   std::size_t drawnVertices() const {
     return indices ? indices->size() : attributes[kPosition]->size();
   }
@@ -151,6 +217,8 @@ struct NodeState {
   glm::dquat rotation{1, 0, 0, 0};
   glm::dvec3 scale{1};
   std::vector<double> weights;
+
+  bool operator==(const NodeState&) const = default;
 };
 
 struct Node {
@@ -178,6 +246,7 @@ struct Track {
 };
 
 struct Animation {
+  std::string name;
   std::vector<Track> tracks;
   double duration = 0;
 };
@@ -189,11 +258,21 @@ struct Scene {
   std::vector<Material> materials;
   std::vector<Skin> skins;
   std::vector<Camera> cameras;
-  std::vector<Animation> animations;  ///< Those that play.
-  std::uint64_t drawnVertices = 0;    ///< In one frame.
+  bool usesFirstCamera = true;  ///< Whether that is the default one.
+  std::vector<Animation> animations;
+  std::vector<int> playing;  ///< Of the animations.
+  bool loops = true;
+  std::vector<std::string> variants;
+  /// Turns the file's axes so that +y is up.
+  glm::dmat4 upright{1};
+  double pointSize = 1;
+  std::uint64_t drawnVertices = 0;  ///< In one frame.
 };
 
-/// Gives the file of the image with this index.
-using ImageSource = std::function<Result<std::span<const std::byte>>(int)>;
+/// The `upright` of a file in which +z is up.
+inline const glm::dmat4 kZUp{glm::dmat3(1, 0, 0, 0, 0, -1, 0, 1, 0)};
+
+/// Decodes the image with this index.
+using ImageSource = std::function<Result<pixel::Image>(int, Warnings&)>;
 
 }  // namespace readback::scene

@@ -17,6 +17,14 @@ struct Blob {
 
 using BlobPtr = std::shared_ptr<const Blob>;
 
+struct File {
+  std::string name;
+  BlobPtr blob;
+
+  /// Compares the bytes too.
+  bool operator==(const File& other) const;
+};
+
 /// Collects a blob of a known size from its chunks. It can be used off the loop.
 class BlobBuilder {
  public:

@@ -48,6 +48,8 @@ class Surface : public std::enable_shared_from_this<Surface> {
 
   Result<std::shared_ptr<Reader>> read(const ReaderSpec& spec);
   virtual Player& player() = 0;
+  /// Whether each frame needs the one before it. Skipping frames then saves no time.
+  virtual bool hasFeedback() const { return false; }
 
   /// Validates a read, which `draws` a frame first or not, and adds what it needs to `planes`.
   Result<pixel::ReadPlan> planRead(

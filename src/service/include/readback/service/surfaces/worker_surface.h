@@ -14,11 +14,6 @@
 
 namespace readback::service {
 
-struct File {
-  std::string name;
-  BlobPtr blob;
-};
-
 struct Content {
   frame::ContentSpec spec;
   std::vector<File> files;
@@ -42,7 +37,8 @@ class WorkerSurface final : public Surface {
   /// The warnings in `info` stay in front of the worker's own.
   WorkerSurface(frame::SurfaceInfo info, SurfaceContext context, std::shared_ptr<Worker> worker);
 
-  /// Comes first. If it fails, the surface has ended.
+  /// Comes first. If it fails, the surface has ended, and so has its worker unless files are
+  /// needed.
   void open(const frame::SurfaceSpec& spec, const std::optional<Content>& content,
             const Callback<>& done);
 
@@ -53,6 +49,7 @@ class WorkerSurface final : public Surface {
   void render(frame::FrameTime time, const Callback<>& done);
   void swapBuffers(const Callback<>& done);
   void labels(const Callback<std::vector<std::string>>& done);
+  void describeModel(const Callback<frame::ModelInfo>& done);
   void updateResources(const Resources& resources, const Callback<>& done);
   void draw(const frame::DrawList& list, const Callback<>& done);
   /// Allows reads of a multisampled framebuffer object until it next changes. The samples are
@@ -66,6 +63,7 @@ class WorkerSurface final : public Surface {
                 Callback<frame::FramePtr> done);
   Player& player() override { return player_; }
   std::optional<frame::ContentKind> contentKind() const;
+  bool hasFeedback() const override { return feedback_; }
 
   /// Ends the worker too.
   void end(const Error& reason) override { worker_->end(reason); }
@@ -79,6 +77,7 @@ class WorkerSurface final : public Surface {
   };
 
   Result<std::shared_ptr<Reader>> makeReader(const ReaderSpec& spec) override;
+  void adopt(const frame::Reply& loaded);
   void onEnded(const Error& reason);
   void sendFiles(const std::vector<File>& files);
   Result<> checkClear(const frame::Clear& clear) const;
@@ -95,6 +94,7 @@ class WorkerSurface final : public Surface {
   /// The frame that the last command draws; empty if that command edits the picture instead.
   std::optional<frame::FrameTime> showing_;
   std::vector<std::shared_ptr<Transfer>> transfers_;
+  bool feedback_ = false;
   ContentPlayer player_{*this};
 };
 

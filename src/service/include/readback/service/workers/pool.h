@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "readback/service/settings.h"
+#include "readback/service/surfaces/blob.h"
 #include "readback/service/workers/worker.h"
 
 namespace readback::service {
@@ -25,13 +26,21 @@ struct Survey {
 class WorkerPool {
  public:
   WorkerPool(Loop& loop, const Settings& settings, MemoryBudget budget)
-      : loop_(loop), settings_(settings), budget_(std::move(budget)), refill_(loop) {}
+      : loop_(loop),
+        settings_(settings),
+        budget_(std::move(budget)),
+        refill_(loop),
+        patience_(loop) {}
 
   /// Chooses the devices, and waits for a worker on each. Comes first, and not on the loop.
   Result<Survey> start();
 
-  /// The worker may still be starting; its requests then wait.
-  Result<std::shared_ptr<Worker>> take();
+  /// For a surface with these files. The worker may still be starting; its requests then wait.
+  Result<std::shared_ptr<Worker>> take(const std::vector<File>& files);
+
+  /// Keeps a worker that has seen these files and asked for more. It may serve a surface that has
+  /// them all too, since that one would show them to its worker anyway.
+  void keep(std::shared_ptr<Worker> worker, std::vector<File> files);
 
   void stop();
 
@@ -52,6 +61,7 @@ class WorkerPool {
                                         const std::string& renderer = {});
   Result<std::shared_ptr<Worker>> spawnOnIdlest();
   void refillSoon();
+  void dismissWaiting(std::size_t keep);
 
   Loop& loop_;
   const Settings& settings_;
@@ -59,6 +69,9 @@ class WorkerPool {
   std::vector<Device> devices_;
   std::deque<std::shared_ptr<Worker>> spare_;
   Timer refill_;
+  /// Those that wait for more files, oldest first.
+  std::deque<std::pair<std::shared_ptr<Worker>, std::vector<File>>> waiting_;
+  Timer patience_;
 };
 
 }  // namespace readback::service

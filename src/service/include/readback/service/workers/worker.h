@@ -26,6 +26,8 @@ struct WorkerRequest {
   Seconds timeout{};
   /// Gets the error that the worker replied with, or the reason why it ended.
   Callback<frame::Reply> done;
+  /// How many earlier frames it has drawn for this. Each starts the timeout again.
+  std::int64_t progress = 0;
 };
 
 /// The server's end of a worker process, which it holds to its time and memory. It keeps itself

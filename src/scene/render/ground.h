@@ -1,0 +1,30 @@
+#pragma once
+
+#include "renderer.h"
+
+namespace readback::scene {
+
+/// The soft shadow that a scene leaves on the plane it stands on, under light from all over the
+/// sky.
+class Ground {
+ public:
+  explicit Ground(const Box& bounds);
+
+  /// A flat square, outside which there is no shadow.
+  const Box& area() const { return area_; }
+  /// How dark it is, with x across and z upwards.
+  const gpu::Texture& shadow() const { return shadow_; }
+
+  Result<> update(Renderer& renderer, const FrameSetup& setup);
+
+ private:
+  /// Of the scene's lowest or highest point over each texel, in texels.
+  Result<std::vector<float>> heights(Renderer& renderer, const FrameSetup& setup,
+                                     bool lowest) const;
+
+  Box area_;
+  double height_;
+  gpu::Texture shadow_;
+};
+
+}  // namespace readback::scene

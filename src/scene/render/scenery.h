@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+
+#include "ground.h"
+#include "readback/scene/environment.h"
+
+namespace readback::scene {
+
+/// What lies behind a model: a colour or the environment, and the shadow on the ground.
+class Scenery {
+ public:
+  /// There is a ground if the scene's `bounds` are given.
+  Scenery(const frame::SceneOptions& options, const Environment* environment,
+          const std::optional<Box>& bounds);
+
+  /// After the scene has moved.
+  Result<> update(Renderer& renderer, const FrameSetup& setup) {
+    return ground_ ? ground_->update(renderer, setup) : Result<>();
+  }
+
+  /// Premultiplied, as a buffer of this style stores it.
+  glm::vec4 background(const Style& style) const;
+
+  /// Draws over a buffer that holds `color`. Returns the pixels that may have changed.
+  Result<pixel::Rect> draw(const FrameSetup& setup, const Style& style, const glm::vec4& color,
+                           const glm::dmat3& worldToEnvironment);
+
+ private:
+  std::array<double, 4> background_;
+  const Environment* sky_;  ///< Null unless it is shown.
+  std::optional<Ground> ground_;
+  std::map<Style, gpu::Program> programs_;
+};
+
+}  // namespace readback::scene
