@@ -40,7 +40,7 @@ Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const File
   source::Folder folder(files, spec);
   switch (spec.kind) {
     case frame::ContentKind::Image: return named(name, loadImage(bytes));
-    case frame::ContentKind::Shader: return loadShader(name, bytes, spec, files);
+    case frame::ContentKind::Shader: return loadShader(spec, folder);
     case frame::ContentKind::Model: return named(name, loadModel(name, bytes, folder, spec.scene));
   }
   return fail(ErrorCode::BadInput, "content of kind {} is not supported",

@@ -8,12 +8,8 @@ namespace readback::content {
 
 inline constexpr std::size_t kMaxShaderTextures = 32;
 
-/// A fragment shader that runs once for every pixel, with the uniforms and textures of `spec`.
-/// `name` is for error messages.
-Result<std::unique_ptr<Content>> loadShader(const std::string& name,
-                                            std::span<const std::byte> file,
-                                            const frame::ContentSpec& spec = {},
-                                            const Files& files = {});
+/// The fragment shader that is the main file of `spec`, with its uniforms and textures.
+Result<std::unique_ptr<Content>> loadShader(const frame::ContentSpec& spec, source::Folder& folder);
 
 /// An image that fills every colour buffer that is drawn to.
 Result<std::unique_ptr<Content>> loadImage(std::span<const std::byte> file);

@@ -25,20 +25,6 @@ Result<> checkSpec(const frame::TextureSpec& spec) {
   return {};
 }
 
-Result<> checkStorage(InternalFormat format, pixel::Size size) {
-  if (!hasColor(format) || isIndexed(format)) {
-    return refuse(ErrorCode::InvalidOperation, "format",
-                  "a texture cannot be {}; use a colour format such as R32F", nameOf(format));
-  }
-  GLint maxSide = 0;
-  glGetIntegerv(GL_MAX_TEXTURE_SIZE, &maxSide);
-  if (std::min(size.width, size.height) < 1 || std::max(size.width, size.height) > maxSide) {
-    return refuse(ErrorCode::InvalidValue, "size", "the size is {}x{}; use 1 to {} pixels a side",
-                  size.width, size.height, maxSide);
-  }
-  return {};
-}
-
 gpu::Texture upload(const pixel::Image& image, Filter filter, frame::Wrap wrap) {
   const auto [width, height] = image.size;
   const bool mipmaps = filter == Filter::LINEAR_MIPMAP_LINEAR;
@@ -62,6 +48,20 @@ gpu::Texture upload(const pixel::Image& image, Filter filter, frame::Wrap wrap) 
 }
 
 }  // namespace
+
+Result<> checkStorage(InternalFormat format, pixel::Size size) {
+  if (!hasColor(format) || isIndexed(format)) {
+    return refuse(ErrorCode::InvalidOperation, "format",
+                  "a texture cannot be {}; use a colour format such as R32F", nameOf(format));
+  }
+  GLint maxSide = 0;
+  glGetIntegerv(GL_MAX_TEXTURE_SIZE, &maxSide);
+  if (std::min(size.width, size.height) < 1 || std::max(size.width, size.height) > maxSide) {
+    return refuse(ErrorCode::InvalidValue, "size", "the size is {}x{}; use 1 to {} pixels a side",
+                  size.width, size.height, maxSide);
+  }
+  return {};
+}
 
 Result<> spend(std::uint64_t bytes, std::uint64_t& bytesLeft) {
   if (bytes > bytesLeft) {

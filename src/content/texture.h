@@ -12,7 +12,10 @@ inline constexpr std::uint64_t kMaxResourceBytes = std::uint64_t{2} << 30;
 /// Takes `bytes` from what is left of kMaxResourceBytes.
 Result<> spend(std::uint64_t bytes, std::uint64_t& bytesLeft);
 
-/// A client's 2D texture.
+/// Whether a texture can have this format and size.
+Result<> checkStorage(pixel::InternalFormat format, pixel::Size size);
+
+/// A client's texture.
 struct Texture {
   /// Its memory, mipmaps included, is taken from `bytesLeft`.
   static Result<Texture> load(const frame::TextureSpec& spec, const Files& files,
@@ -21,6 +24,7 @@ struct Texture {
   gpu::Texture object;
   pixel::InternalFormat format;
   pixel::Size size;
+  GLenum target = GL_TEXTURE_2D;
 };
 
 /// A decoded image in another format. One of integers takes the numbers that a PNG or JPEG stores.

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <deque>
 #include <span>
 #include <vector>
@@ -117,6 +118,18 @@ pixel::Image resample(const pixel::Image& image, pixel::Size size, pixel::Rect a
     unwritten = unwritten.subspan(stride);
   }
   return result;
+}
+
+void flipRows(pixel::Image& image) {
+  const std::size_t stride = image.view().stride;
+  std::vector<std::byte> row(stride);
+  std::byte* bottom = image.bytes.data();
+  for (std::byte* top = bottom + image.bytes.size() - stride; bottom < top; top -= stride) {
+    std::memcpy(row.data(), top, stride);
+    std::memcpy(top, bottom, stride);
+    std::memcpy(bottom, row.data(), stride);
+    bottom += stride;
+  }
 }
 
 }  // namespace readback::image

@@ -3,7 +3,7 @@ find_package(glm REQUIRED GLOBAL)
 find_library(TINYGLTF tinygltf REQUIRED)
 find_library(DRACO draco REQUIRED)
 find_library(MESHOPTIMIZER meshoptimizer REQUIRED)
-pkg_check_modules(meshes REQUIRED IMPORTED_TARGET assimp minizip pugixml stb)
+pkg_check_modules(meshes REQUIRED IMPORTED_TARGET assimp libzip pugixml stb)
 
 readback_library(scene)
 readback_embed(readback_scene render/shaders/*)

@@ -19,11 +19,20 @@ namespace {
 /// Later errors are mostly consequences of the first.
 constexpr std::size_t kMaxReportedErrors = 3;
 
+/// Whether `at` is between the quotes of a line such as #iChannel0 "file://a.png".
+bool isQuoted(std::string_view text, std::size_t at) {
+  constexpr std::size_t kLongestLine = 1024;
+  std::string_view line = text.substr(0, at).substr(at - std::min(at, kLongestLine));
+  line.remove_prefix(line.rfind('\n') + 1);
+  line.remove_prefix(std::min(line.find_first_not_of(" \t"), line.size()));
+  return line.starts_with("#i") && std::ranges::count(line, '"') % 2 == 1;
+}
+
 /// Overwrites comments with spaces, as drivers differ on the characters they accept in them.
 void blankComments(std::string& text) {
   for (std::size_t at = text.find('/'); at != std::string::npos; at = text.find('/', at + 1)) {
     std::size_t end = at;
-    if (text[at + 1] == '/') {
+    if (text[at + 1] == '/' && !isQuoted(text, at)) {
       // A backslash carries the comment on into the next line.
       do {
         end = std::min(text.find('\n', end + 1), text.size());
@@ -62,9 +71,9 @@ std::size_t endOfExtensions(std::string_view text) {
   return end;
 }
 
-/// A driver's log as one line. `lineOf` gives the user's number for a line, or 0.
-template <class LineOf>
-Failure describe(std::string_view name, const std::string& log, LineOf lineOf) {
+/// A driver's log as one line. `placeOf` gives the user's file and line for one of the driver's.
+template <class PlaceOf>
+Failure describe(std::string_view name, const std::string& log, PlaceOf placeOf) {
   // How Mesa, NVIDIA and AMD begin a message.
   static constexpr std::array kLocations{"%*d:%9d(%*d): %n", "%*d(%9d) : %n", "ERROR: %*d:%9d: %n"};
   std::vector<std::string> errors;
@@ -77,9 +86,7 @@ Failure describe(std::string_view name, const std::string& log, LineOf lineOf) {
     }
     const std::string message = line.substr(length);
     if (message.empty() || message.starts_with("warning")) continue;
-    number = length > 0 ? lineOf(number) : 0;
-    errors.push_back(number > 0 ? fmt::format("{}:{}: {}", name, number, message)
-                                : fmt::format("{}: {}", name, message));
+    errors.push_back(fmt::format("{}: {}", length > 0 ? placeOf(number) : std::string(name), message));
   }
   if (errors.empty()) return fail(ErrorCode::BadInput, "{}: the shader does not compile", name);
   return fail(ErrorCode::BadInput, "{}", fmt::join(errors, "; "));
@@ -91,16 +98,6 @@ int numberOf(std::string_view version) {
   return number;
 }
 
-/// Which extensions have a macro depends on the driver and the version, so the driver is asked.
-std::optional<int> askForMacro(GLenum stage, std::string_view version, std::string_view name) {
-  if (name == "__VERSION__") return numberOf(version);
-  if (name == "GL_ES") return isEs(version) ? std::optional(1) : std::nullopt;
-  if (!name.starts_with("GL_") && !name.starts_with("__")) return std::nullopt;
-  const std::string probe =
-      fmt::format("#version {}\n#ifndef {}\n#error\n#endif\nvoid main() {{}}", version, name);
-  return gpu::compileShader(stage, probe) ? std::optional(1) : std::nullopt;
-}
-
 /// Empty if the source needs no change.
 Result<std::optional<std::string>> withZeros(GLenum stage, std::string_view version,
                                              std::string_view source) {
@@ -110,6 +107,27 @@ Result<std::optional<std::string>> withZeros(GLenum stage, std::string_view vers
 }
 
 }  // namespace
+
+std::optional<int> askForMacro(GLenum stage, std::string_view version, std::string_view name) {
+  if (name == "__VERSION__") return numberOf(version);
+  if (name == "GL_ES") return isEs(version) ? std::optional(1) : std::nullopt;
+  if (!name.starts_with("GL_") && !name.starts_with("__")) return std::nullopt;
+  const std::string probe =
+      fmt::format("#version {}\n#ifndef {}\n#error\n#endif\nvoid main() {{}}", version, name);
+  return gpu::compileShader(stage, probe) ? std::optional(1) : std::nullopt;
+}
+
+std::string_view firstLineOf(std::string_view text) {
+  std::size_t end = text.find('\n');
+  while (end != std::string_view::npos && end > 0 && text[end - 1] == '\\') end = text.find('\n', end + 1);
+  return text.substr(0, std::min(end, text.size()) + 1);
+}
+
+std::string GlslFile::placeOf(int line) const {
+  const auto next = std::ranges::upper_bound(origins, line, {}, &Origin::start);
+  if (next == origins.begin()) return fmt::format("{}:{}", name, line);
+  return fmt::format("{}:{}", next[-1].file, next[-1].line + line - next[-1].start);
+}
 
 bool isEs(std::string_view version) { return version == "100" || version.ends_with("es"); }
 
@@ -181,9 +199,9 @@ Result<gpu::Shader> GlslFile::compile(GLenum stage, std::string_view asVersion, 
   }
   if (shader) return shader;
   return describe(name, shader.error().message, [&](int line) {
-    if (--line <= countLines(head)) return line;
+    if (--line <= countLines(head)) return line > 0 ? placeOf(line) : name;
     line -= countLines(declarations);
-    return line <= countLines(head) ? 0 : std::min(line, countLines(text) + 1);
+    return line <= countLines(head) ? name : placeOf(std::min(line, countLines(text) + 1));
   });
 }
 
@@ -191,7 +209,7 @@ Result<gpu::Program> linkShaders(std::string_view name, const gpu::Shader& verte
                                  const gpu::Shader& fragment) {
   auto program = gpu::linkProgram(vertex, fragment);
   if (program) return program;
-  return describe(name, program.error().message, [](int /*line*/) { return 0; });
+  return describe(name, program.error().message, [&](int /*line*/) { return std::string(name); });
 }
 
 }  // namespace readback::content

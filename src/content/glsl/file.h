@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -41,7 +42,25 @@ struct GlslFile {
   std::string text;
   /// What followed #version.
   std::string version;
+
+  /// From this line of the text on, the lines are those of another place.
+  struct Origin {
+    int start;
+    std::string file;
+    int line;
+  };
+  /// In order. Before the first, the lines are the file's own.
+  std::vector<Origin> origins;
+
+  /// "FILE:LINE" for a line of the text. Both count from 1.
+  std::string placeOf(int line) const;
 };
+
+/// Which extensions have a macro depends on the driver and the version, so the driver is asked.
+std::optional<int> askForMacro(GLenum stage, std::string_view version, std::string_view name);
+
+/// The first line of a text, with those that backslashes join to it, and its line end.
+std::string_view firstLineOf(std::string_view text);
 
 /// Whether what follows #version names GLSL ES.
 bool isEs(std::string_view version);

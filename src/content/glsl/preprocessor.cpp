@@ -39,11 +39,13 @@ Failure cannot(fmt::format_string<Args...> cause, Args&&... args) {
   return fail(ErrorCode::BadInput, cause, std::forward<Args>(args)...);
 }
 
+}  // namespace
+
 class Preprocessor {
  public:
   explicit Preprocessor(const PredefinedMacros& predefined) : predefined_(predefined) {}
 
-  Result<PreprocessedGlsl> run(std::string_view source) {
+  Result<> take(std::string_view source) {
     while (!source.empty()) {
       const int number = nextLine_;
       const std::string_view line = takeLine(source);
@@ -55,6 +57,13 @@ class Preprocessor {
         RB_TRY(obey(tokens[1], std::span(tokens).subspan(2), line));
       }
     }
+    return {};
+  }
+
+  bool skipping() const { return !branches_.empty() && branches_.back() != Branch::Taken; }
+
+  Result<PreprocessedGlsl> run(std::string_view source) {
+    RB_TRY(take(source));
     if (!branches_.empty()) return cannot("an #if has no #endif");
     RB_TRY(flush());
     return std::move(result_);
@@ -75,8 +84,6 @@ class Preprocessor {
   using Stack = std::vector<Pending>;
   /// Where an #if stands among its branches.
   enum class Branch { Taken, Seeking, Done };
-
-  bool skipping() const { return !branches_.empty() && branches_.back() != Branch::Taken; }
 
   /// With the lines that backslashes join to it.
   std::string_view takeLine(std::string_view& source) {
@@ -292,7 +299,14 @@ class Preprocessor {
   std::size_t tokens_ = 0;
 };
 
-}  // namespace
+Conditions::Conditions(PredefinedMacros predefined)
+    : predefined_(std::move(predefined)), preprocessor_(std::make_unique<Preprocessor>(predefined_)) {}
+
+Conditions::~Conditions() = default;
+
+void Conditions::take(std::string_view directive) { std::ignore = preprocessor_->take(directive); }
+
+bool Conditions::active() const { return !preprocessor_->skipping(); }
 
 bool GlslToken::isName() const { return !text.empty() && isWord(text[0]) && !isDigit(text[0]); }
 

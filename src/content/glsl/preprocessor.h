@@ -5,6 +5,7 @@
 #include <deque>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -51,6 +52,24 @@ using PredefinedMacros = std::function<std::optional<int>(std::string_view name)
 /// `source` has no block comments. An error says only why it cannot be done here: the compiler's
 /// own messages are the ones for users.
 Result<PreprocessedGlsl> preprocess(std::string_view source, const PredefinedMacros& predefined);
+
+class Preprocessor;
+
+/// Follows a shader's macros and conditions, one directive at a time.
+class Conditions {
+ public:
+  explicit Conditions(PredefinedMacros predefined);
+  ~Conditions();
+
+  /// The text must outlive this. What is wrong with it is left to the compiler.
+  void take(std::string_view directive);
+  /// Whether the compiler reads the lines that follow.
+  bool active() const;
+
+ private:
+  PredefinedMacros predefined_;
+  std::unique_ptr<Preprocessor> preprocessor_;
+};
 
 /// The expression of an #if, once its macros are replaced. A name that is left counts as 0.
 Result<bool> evaluateCondition(std::span<const GlslToken> tokens);

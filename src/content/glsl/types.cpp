@@ -40,6 +40,8 @@ constexpr auto kTypes = std::to_array<GlslType>({
     {GL_SAMPLER_2D, "sampler2D", Float, 0},
     {GL_INT_SAMPLER_2D, "isampler2D", Int, 0},
     {GL_UNSIGNED_INT_SAMPLER_2D, "usampler2D", Uint, 0},
+    {GL_SAMPLER_CUBE, "samplerCube", Float, 0, 1, GL_TEXTURE_CUBE_MAP},
+    {GL_SAMPLER_3D, "sampler3D", Float, 0, 1, GL_TEXTURE_3D},
 });
 
 template <class T>

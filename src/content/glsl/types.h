@@ -27,12 +27,13 @@ struct GlslType {
   Scalar scalar;
   int rows;  ///< 0 for a sampler.
   int columns = 1;
+  GLenum target = GL_TEXTURE_2D;  ///< Of a sampler.
 
   bool isSampler() const { return rows == 0; }
   std::size_t components() const { return static_cast<std::size_t>(rows) * columns; }
 };
 
-/// Null for the types that clients cannot feed: doubles, images, samplers other than 2D.
+/// Null for the types that clients cannot feed: doubles, images and most samplers other than 2D.
 const GlslType* findGlslType(GLenum value);
 
 /// glUniform* for the program in use, with whole elements that are converted to the type.

@@ -82,7 +82,10 @@ ScopedInputs::ScopedInputs(const Inputs& inputs) : inputs_(inputs) {
   for (const auto& [uniform, element, numbers] : inputs.values) {
     setUniform(uniform->location + element, *uniform->type, numbers);
   }
-  for (const auto [unit, texture] : inputs.bindings) glBindTextureUnit(unit, texture);
+  for (const auto [unit, texture, sampler] : inputs.bindings) {
+ glBindTextureUnit(unit, texture);
+ glBindSampler(unit, sampler);
+}
 }
 
 ScopedInputs::~ScopedInputs() {
@@ -91,11 +94,14 @@ ScopedInputs::~ScopedInputs() {
     setUniform(uniform->location + element, type,
                std::span(uniform->initial).subspan(element * type.components(), numbers.size()));
   }
-  for (const Inputs::Binding binding : inputs_.bindings) glBindTextureUnit(binding.unit, 0);
+  for (const Inputs::Binding binding : inputs_.bindings) {
+ glBindTextureUnit(binding.unit, 0);
+ glBindSampler(binding.unit, 0);
+}
 }
 
-UserProgram::UserProgram(gpu::Program program, std::initializer_list<std::string_view> sources)
-    : program_(std::move(program)) {
+UserProgram::UserProgram(gpu::Program program, std::initializer_list<std::string_view> sources, std::set<std::string> channels)
+    : program_(std::move(program)), channels_(std::move(channels)) {
   for (const std::string_view source : sources) {
     for (const std::string_view word : wordsOf(source)) words_.emplace(word);
     findDeclarations(source);
@@ -156,7 +162,7 @@ std::vector<Variable> UserProgram::variablesOf(GLenum interface) {
     if (variable.isArray) variable.name.resize(variable.name.rfind('['));
 
     const bool builtIn = variable.name.starts_with("gl_");
-    if (variable.type == nullptr || variable.name == "gl_Vertex") {
+    if (variable.type == nullptr || variable.name == "gl_Vertex" || (variable.type->target != GL_TEXTURE_2D && !channels_.contains(variable.name))) {
       unfeedable_ = variable.name;
     } else if (builtIn ? interface == GL_PROGRAM_OUTPUT : variable.location >= 0) {
       variables.push_back(std::move(variable));
@@ -244,16 +250,16 @@ Result<> UserProgram::add(const frame::Uniform& uniform, Inputs& inputs) const {
   return {};
 }
 
-Result<> UserProgram::add(std::string_view sampler, const Texture& texture, Inputs& inputs) const {
+Result<> UserProgram::add(std::string_view sampler, const Texture& texture, Inputs& inputs, GLuint samplerObject) const {
   const auto [variable, element] = RB_TRY(findUniform(sampler, true));
   if (variable == nullptr) return {};
-  if (variable->type->scalar != scalarOf(texture.format)) {
+  if (variable->type->scalar != scalarOf(texture.format) || variable->type->target != texture.target) {
     return refuse(ErrorCode::InvalidOperation, "sampler",
                   "the {} {:?} cannot read a texture of {}; declare it as {}sampler2D",
                   variable->type->name, sampler, nameOf(texture.format),
                   prefixOf(scalarOf(texture.format)));
   }
-  inputs.bindings.push_back({variable->unit + element, texture.object.name()});
+  inputs.bindings.push_back({variable->unit + element, texture.object.name(), samplerObject});
   return {};
 }
 

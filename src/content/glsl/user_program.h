@@ -39,6 +39,7 @@ struct Inputs {
   struct Binding {
     GLuint unit;
     GLuint texture;
+    GLuint sampler;
   };
 
   std::vector<Value> values;
@@ -61,7 +62,8 @@ class ScopedInputs {
 class UserProgram {
  public:
   /// `sources` tell a name that the compiler optimised away from one that is misspelt.
-  UserProgram(gpu::Program program, std::initializer_list<std::string_view> sources);
+  /// Of the samplers that are not 2D, only those in `channels` can be fed.
+  UserProgram(gpu::Program program, std::initializer_list<std::string_view> sources, std::set<std::string> channels = {});
 
   GLuint name() const { return program_.name(); }
   const std::vector<Variable>& uniforms() const { return uniforms_; }
@@ -80,7 +82,7 @@ class UserProgram {
 
   // These add nothing for a uniform that was optimised away.
   Result<> add(const frame::Uniform& uniform, Inputs& inputs) const;
-  Result<> add(std::string_view sampler, const Texture& texture, Inputs& inputs) const;
+  Result<> add(std::string_view sampler, const Texture& texture, Inputs& inputs, GLuint samplerObject = 0) const;
 
   /// Whether the source declares a uniform or sampler of this name, used or not.
   bool declares(std::string_view name) const;
@@ -106,6 +108,7 @@ class UserProgram {
   Result<Element> findUniform(std::string_view name, bool sampler) const;
 
   gpu::Program program_;
+  std::set<std::string> channels_;
   std::set<std::string, std::less<>> words_;
   /// Each word of a uniform's declaration, and whether a value follows it.
   std::map<std::string, bool, std::less<>> declared_;

@@ -1,299 +1,164 @@
 #include <algorithm>
-#include <array>
-#include <map>
-#include <vector>
+#include <deque>
 
 #include "../loaders.h"
-#include "readback/gpu/context.h"
-#include "readback/gpu/program.h"
-#include "readback/pixel/formats.h"
-#include "shader_source.h"
+#include "buffers.h"
+#include "channels.h"
+#include "readback/base/text.h"
 
 namespace readback::content {
 namespace {
 
-using Numbers = std::vector<double>;
-using Textures = std::map<std::string, Texture>;
-
-constexpr int kChannels = 4;
-
-Numbers resolutionOf(pixel::Size size) {
-  return {static_cast<double>(size.width), static_cast<double>(size.height), 1};
-}
-
-/// As in glslCanvas, u_tex0Resolution is the size of u_tex0's texture.
-std::optional<std::string> samplerMeasuredBy(std::string_view uniform) {
-  constexpr std::string_view kSuffix = "Resolution";
-  if (!uniform.ends_with(kSuffix)) return std::nullopt;
-  return std::string(uniform.substr(0, uniform.size() - kSuffix.size()));
-}
-
-/// Shadertoy's inputs, also under the names that glslCanvas and GLSL Sandbox give them. There are
-/// none for any other uniform.
-Numbers standardInput(std::string_view name, pixel::Size picture, const frame::FrameTime& time,
-                      const Textures& textures) {
-  if (name == "iResolution" || name == "u_resolution" || name == "resolution" ||
-      name == "rb_picture") {
-    return resolutionOf(picture);
-  }
-  if (name == "iTime" || name == "u_time" || name == "time") return {time.seconds()};
-  if (name == "iFrame") return {static_cast<double>(static_cast<std::int32_t>(time.number))};
-  if (name == "iTimeDelta") return {1 / time.fps};
-  if (name == "iFrameRate") return {time.fps};
-  if (name == "iDate") return {2000, 0, 1, time.seconds()};
-  if (name == "iMouse" || name == "u_mouse")
-    return {time.interaction.mouse.begin(), time.interaction.mouse.end()};
-  if (name == "mouse")
-    return {time.interaction.mouse[0] / picture.width, time.interaction.mouse[1] / picture.height};
-  if (name == "iSampleRate") return {44100};
-  if (const auto sampler = samplerMeasuredBy(name)) {
-    const auto texture = textures.find(*sampler);
-    if (texture != textures.end()) return resolutionOf(texture->second.size);
-  }
-  if (name == "iChannelTime") return Numbers(kChannels);
-  Numbers sizes;
-  for (int i = 0; name == "iChannelResolution" && i < kChannels; ++i) {
-    const auto channel = textures.find(fmt::format("iChannel{}", i));
-    const Numbers size =
-        channel == textures.end() ? Numbers(3) : resolutionOf(channel->second.size);
-    sizes.insert(sizes.end(), size.begin(), size.end());
-  }
-  return sizes;
-}
+using Role = ShaderSource::Role;
 
 class ShaderContent final : public Content {
  public:
-  ShaderContent(ShaderSource source, UserProgram program, std::vector<frame::Uniform> uniforms,
-                Textures textures, Warnings warnings)
-      : Content(std::move(warnings)),
-        source_(std::move(source)),
-        program_(std::move(program)),
-        uniforms_(std::move(uniforms)),
-        textures_(std::move(textures)) {
-    // One triangle that covers the viewport has no diagonal along which pixels are shaded twice.
-    constexpr std::array<float, 6> kCorners{-1, -1, 3, -1, -1, 3};
-    glNamedBufferStorage(corners_.name(), sizeof kCorners, kCorners.data(), 0);
-    glVertexArrayVertexBuffer(triangle_.name(), 0, corners_.name(), 0, 2 * sizeof(float));
-    glVertexArrayAttribFormat(triangle_.name(), 0, 2, GL_FLOAT, GL_FALSE, 0);
-    glEnableVertexArrayAttrib(triangle_.name(), 0);
-  }
+  explicit ShaderContent(const ShaderProject& project) : buffers_(project), opaque_(project.exported) {}
 
-  /// Matches the user's uniforms and textures with the program's.
-  Result<> findInputs() {
-    inputs_ = {};
-    for (const frame::Uniform& uniform : uniforms_) {
-      RB_TRY(within(source_.name(), program_.add(uniform, inputs_)));
+  Result<> load(const ShaderProject& project, const frame::ContentSpec& spec, const Files& files) {
+    std::vector<std::pair<ShaderSource, UserProgram>> built;
+    for (const PassSource& pass : project.passes) {
+      if (pass.file.text.find("main") == std::string::npos)
+        return fail(ErrorCode::BadInput, "{}: a fragment shader needs a function main or mainImage", pass.file.name);
+      const Role exported = &pass == &project.passes.back() ? Role::Image : pass.cube ? Role::Cube : Role::Buffer;
+      ShaderSource source(pass, project.exported ? exported : Role::File);
+      UserProgram program = RB_TRY(source.build(warnings_));
+      built.emplace_back(std::move(source), std::move(program));
     }
-    for (const auto& [sampler, texture] : textures_) {
-      RB_TRY(within(source_.name(), program_.add(sampler, texture, inputs_)));
-    }
-    return {};
-  }
+    RB_TRY(within(spec.mainFile, loadTextures(spec.textures, files)));
 
-  void warnOfInputs() {
-    const std::string& file = source_.name();
-    const std::vector<std::string> samplers = program_.unsetSamplers(inputs_);
-    for (const std::string& name : samplers) {
-      warnings_.add(
-          "{0}: the sampler \"{1}\" has no texture, so it reads black; give it one (--channel "
-          "{1}=FILE)",
-          file, name);
-    }
-    for (const std::string& name : program_.unsetUniforms(inputs_)) {
-      if (name.starts_with("rb_") || !standardInput(name, {1, 1}, {}, textures_).empty() ||
-          std::ranges::count(samplers, samplerMeasuredBy(name)) > 0) {
-        continue;
-      }
-      warnings_.add(
-          "{0}: nothing sets the uniform \"{1}\", so it is 0; give it a value (--uniform "
-          "{1}=VALUE)",
-          file, name);
-    }
-    if (const auto& name = program_.unfeedable()) {
-      warnings_.add(
-          "{}: nothing can set {:?}, so it is 0 or black; use 2D samplers, and plain uniforms of "
-          "float, int, uint or bool types",
-          file, *name);
-    }
-    const auto checkDeclared = [&](const std::string& name) {
-      if (program_.declares(name)) return;
-      warnings_.add(
-          "{}: {:?} is not a uniform, so what was given for it is ignored; declare it as one", file,
-          name);
+    // What no pass declares goes to the last, which refuses it or ignores it.
+    std::set<std::string> unclaimed;
+    const auto check = [&](const std::string& name) {
+      if (std::ranges::none_of(built, [&](const auto& each) { return each.second.declares(name); })) unclaimed.insert(name);
     };
-    for (const frame::Uniform& uniform : uniforms_) checkDeclared(uniform.name);
-    for (const auto& [sampler, texture] : textures_) checkDeclared(sampler);
-    source_.warnOfUnfedInputs(warnings_);
+    for (const frame::Uniform& uniform : spec.uniforms) check(uniform.name);
+    for (const auto& [sampler, texture] : given_) check(sampler);
+    for (auto& [source, program] : built) {
+      const bool last = passes_.size() + 1 == built.size();
+      const auto takes = [&, &declared = program](const std::string& name) { return declared.declares(name) || (last && unclaimed.contains(name)); };
+      std::vector<frame::Uniform> uniforms;
+      std::ranges::copy_if(spec.uniforms, std::back_inserter(uniforms), takes, &frame::Uniform::name);
+      auto feeds = RB_TRY(feedsOf(project.passes[passes_.size()], program, files));
+      for (const auto& [sampler, texture] : given_) {
+        if (takes(sampler)) feeds.try_emplace(sampler, Feed{&texture});
+      }
+      const ShaderPass& pass = passes_.emplace_back(std::move(source), std::move(program), std::move(uniforms), std::move(feeds));
+      pass.warnOfInputs(RB_TRY(pass.findInputs()), warnings_);
+    }
+    for (const std::string& name : unclaimed)
+      warnings_.add("{}: {:?} is not a uniform, so what was given for it is ignored; declare it as one", picture().source().name(), name);
+    return {};
   }
 
   frame::ColorTraits colorTraits() const override {
-    return {source_.isShadertoy() ? frame::Alpha::Unknown : frame::Alpha::Opacity};
+    return {picture().source().isShadertoy() && !opaque_ ? frame::Alpha::Unknown : frame::Alpha::Opacity};
   }
 
   void complete(frame::SurfaceSpec& spec) const override {
-    if (source_.writesDepth() && !spec.depthStencil) {
-      spec.depthStencil = pixel::InternalFormat::DEPTH24_STENCIL8;
-    }
+    const UserProgram& program = picture().program();
+    if (picture().source().writesDepth() && !spec.depthStencil) spec.depthStencil = pixel::InternalFormat::DEPTH24_STENCIL8;
     if (!spec.colors.empty()) return;
     const bool window = spec.kind == pixel::FramebufferKind::Window;
-    const int count = window ? std::min(program_.outputCount(), 1) : program_.outputCount();
-    for (int i = 0; i < count; ++i) {
-      spec.colors.push_back(defaultBufferOf(program_.output(i).value_or(Scalar::Float)));
-    }
+    const int count = window ? std::min(program.outputCount(), 1) : program.outputCount();
+    for (int i = 0; i < count; ++i) spec.colors.push_back(defaultBufferOf(program.output(i).value_or(Scalar::Float)));
   }
 
   Result<> prepare(const pixel::FramebufferLayout& layout) override {
-    if (source_.isShadertoy() && !layout.colors.empty() &&
-        scalarOf(layout.colors[0]) != program_.output(0)) {
-      program_ = RB_TRY(source_.build(warnings_, scalarOf(layout.colors[0])));
-      RB_TRY(findInputs());
+    RB_TRY(buffers_.reset(layout.size));
+    for (std::size_t i = 0; i + 1 < passes_.size(); ++i)
+      RB_TRY(passes_[i].prepare({.size = layout.size, .colors = {buffers_.textureOf(i).format}}, warnings_));
+    return passes_.back().prepare(layout, warnings_);
+  }
+
+  bool hasFeedback() const override { return buffers_.hasFeedback(); }
+
+  Result<bool> catchUp(pixel::Size surface, const frame::FrameTime& time) override {
+    return buffers_.catchUp(passes_, time, time.tile ? time.tile->picture : surface);
+  }
+
+  Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) override {
+    const pixel::FramebufferLayout& layout = target.layout();
+    RB_TRY(buffers_.draw(passes_, time, time.tile ? time.tile->picture : layout.size));
+    // A shader may discard pixels or leave attachments out.
+    target.clear({.color = std::array<double, 4>{}, .depth = 1, .stencil = 0});
+    RB_TRY(picture().draw(layout.size, time, {}));
+    if (!layout.stereo || layout.colors.empty() || picture().program().output(1)) return {};
+    glDrawBuffer(GL_COLOR_ATTACHMENT0 + static_cast<GLenum>(pixel::Attachment::BackRight));
+    Result<> right = picture().draw(layout.size, time, {});
+    target.bindForDrawing();
+    return right;
+  }
+
+  bool animated() const override { return hasFeedback() || std::ranges::any_of(passes_, &ShaderPass::animated); }
+
+ private:
+  const ShaderPass& picture() const { return passes_.back(); }
+
+  Result<> loadTextures(const std::vector<frame::TextureSpec>& specs, const Files& files) {
+    if (specs.size() > kMaxShaderTextures) {
+      return fail(ErrorCode::OverLimit, "a shader may have {} textures, not {}; use fewer", kMaxShaderTextures, specs.size());
     }
-    for (std::size_t i = 0; i < layout.colors.size(); ++i) {
-      RB_TRY(within(source_.name(), program_.checkOutput(i, layout.colors[i])));
-    }
-    if (source_.probesLoops() && !layout.colors.empty() && RB_TRY(loopsAreCut(layout))) {
-      warnings_.add(
-          "{}: llvmpipe ends a pixel's loops after 65535 iterations in all, and this shader needs "
-          "more; take fewer steps or samples, or use a GPU or Mesa 25",
-          source_.name());
+    for (const frame::TextureSpec& spec : specs) {
+      if (given_.contains(spec.name)) return fail(ErrorCode::BadInput, "the sampler {:?} has two textures; give it one", spec.name);
+      given_.emplace(spec.name, RB_TRY(within(fmt::format("texture {:?}", spec.name), Texture::load(spec, files, bytesLeft_, warnings_))));
     }
     return {};
   }
 
-  Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) override {
-    // A shader may discard pixels or leave attachments out.
-    target.clear({.color = std::array<double, 4>{}, .depth = 1, .stencil = 0});
-    return shade(target, time, false);
-  }
-
-  bool animated() const override {
-    return std::ranges::any_of(program_.uniforms(), [this](const Variable& uniform) {
-      return standardInput(uniform.name, {1, 1}, {0}, textures_) !=
-             standardInput(uniform.name, {1, 1}, {1}, textures_);
-    });
-  }
-
- private:
-  Result<> shade(gpu::Framebuffer& target, const frame::FrameTime& time, bool probing) const {
-    const pixel::FramebufferLayout& layout = target.layout();
-    const gpu::ScopedCapability dither(GL_DITHER, false);
-    const gpu::ScopedCapability depthTest(GL_DEPTH_TEST, source_.writesDepth());
-    glDepthFunc(GL_ALWAYS);
-    for (GLuint i = 0; i < pixel::kMaxColorAttachments; ++i) {
-      if (!program_.output(i)) glColorMaski(i, GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE);
-    }
-    glUseProgram(program_.name());
-    setStandardInputs(layout.size, time, probing);
-    glBindVertexArray(triangle_.name());
-    {
-      const ScopedInputs inputs(inputs_);
-      glDrawArrays(GL_TRIANGLES, 0, 3);
-      if (layout.stereo && !layout.colors.empty() && !program_.output(1)) {
-        glDrawBuffer(GL_COLOR_ATTACHMENT0 + static_cast<GLenum>(pixel::Attachment::BackRight));
-        glDrawArrays(GL_TRIANGLES, 0, 3);
-        target.bindForDrawing();
+  /// A texture that the client gives takes the place of a channel's image.
+  Result<std::map<std::string, Feed>> feedsOf(const PassSource& pass, const UserProgram& program, const Files& files) {
+    std::map<std::string, Feed> feeds;
+    for (const auto& [number, channel] : pass.channels) {
+      const std::string sampler = fmt::format("iChannel{}", number);
+      const bool read = std::ranges::count(program.uniforms(), sampler, &Variable::name) > 0;
+      const bool onlySettings = channel.kind == Channel::Kind::Black && channel.warning.empty() && !opaque_;
+      if (!program.declares(sampler) || (onlySettings && !given_.contains(sampler))) continue;
+      Feed& feed = feeds[sampler] = {nullptr, samplerOf(channel)};
+      if (channel.kind == Channel::Kind::Pass) {
+        feed.texture = &buffers_.textureOf(channel.pass);
+      } else if (channel.target == GL_TEXTURE_2D && given_.contains(sampler)) {
+        feed.texture = &given_.at(sampler);
+      } else {
+        feed.texture = &loaded_.emplace_back(RB_TRY(within(pass.file.name, loadChannel(channel, files, bytesLeft_, warnings_))));
+        if (read && !channel.warning.empty()) warnings_.add("{}: {}: {}", pass.file.name, sampler, channel.warning);
       }
     }
-
-    glBindVertexArray(0);
-    glUseProgram(0);
-    glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
-    glDepthFunc(GL_LESS);
-    return gpu::checkGlError("drawing the shader");
+    return feeds;
   }
 
-  /// Tries a grid of places in frame 0. With the surface's own formats, the driver can keep the
-  /// code that it makes for this.
-  Result<bool> loopsAreCut(pixel::FramebufferLayout layout) const {
-    constexpr int kPlaces = 8;
-    const pixel::Size picture = std::exchange(layout.size, {1, 1});
-    gpu::Framebuffer probe = RB_TRY(gpu::Framebuffer::create(layout));
-    const auto pixelNow = [&] {
-      std::vector<std::byte> bytes(bytesPerPixel(layout.colors[0]));
-      probe.download(pixel::Attachment::Color0, pixel::Rect::of(layout.size), bytes);
-      return bytes;
-    };
-    probe.clear({.color = {{0.3, 0.7, 0.1, 0.6}}});
-    const std::vector<std::byte> untouched = pixelNow();
-    probe.bindForDrawing();
-    for (int i = 0; i < kPlaces * kPlaces; ++i) {
-      const auto middle = [](int side, int place) {
-        return side * (2 * place + 1) / (2 * kPlaces);
-      };
-      const frame::Tile tile{picture, middle(picture.width, i % kPlaces),
-                             middle(picture.height, i / kPlaces)};
-      RB_TRY(shade(probe, {.tile = tile}, true));
-    }
-    return pixelNow() != untouched;
-  }
-
-  Numbers originOf(const frame::Tile& tile, pixel::Size size) const {
-    const double y = tile.y;
-    return {static_cast<double>(tile.x),
-            source_.isUpperLeft() ? tile.picture.height - y - size.height : y};
-  }
-
-  /// Each is cut or padded to the type that the shader declared.
-  void setStandardInputs(pixel::Size size, const frame::FrameTime& time, bool probing) const {
-    const frame::Tile tile = time.tile.value_or(frame::Tile{size});
-    for (const Variable& uniform : program_.uniforms()) {
-      Numbers numbers = uniform.name == "rb_origin"
-                            ? originOf(tile, size)
-                            : standardInput(uniform.name, tile.picture, time, textures_);
-      if (uniform.name == "rb_probe") numbers = {probing ? 2.0 : 0.0};
-      if (numbers.empty() || uniform.type->isSampler()) continue;
-      numbers.resize(uniform.elements * uniform.type->components());
-      setUniform(uniform.location, *uniform.type, numbers);
-    }
-  }
-
-  ShaderSource source_;
-  UserProgram program_;
-  std::vector<frame::Uniform> uniforms_;
-  Textures textures_;
-  Inputs inputs_;
-  gpu::Buffer corners_ = gpu::Buffer::create();
-  gpu::VertexArray triangle_ = gpu::VertexArray::create();
+  ShaderBuffers buffers_;
+  bool opaque_;
+  std::uint64_t bytesLeft_ = kMaxResourceBytes;
+  std::map<std::string, Texture> given_;
+  std::deque<Texture> loaded_;
+  std::vector<ShaderPass> passes_;
 };
 
-Result<Textures> loadTextures(const std::vector<frame::TextureSpec>& specs, const Files& files,
-                              Warnings& warnings) {
-  if (specs.size() > kMaxShaderTextures) {
-    return fail(ErrorCode::OverLimit, "a shader may have {} textures, not {}; use fewer",
-                kMaxShaderTextures, specs.size());
-  }
-  Textures textures;
-  std::uint64_t bytesLeft = kMaxResourceBytes;
-  for (const frame::TextureSpec& spec : specs) {
-    if (textures.contains(spec.name)) {
-      return fail(ErrorCode::BadInput, "the sampler {:?} has two textures; give it one", spec.name);
-    }
-    textures.emplace(spec.name, RB_TRY(within(fmt::format("texture {:?}", spec.name),
-                                              Texture::load(spec, files, bytesLeft, warnings))));
-  }
-  return textures;
+Result<std::unique_ptr<Content>> loadProject(Result<ShaderProject> read, const frame::ContentSpec& spec, const source::Folder& folder) {
+  RB_TRY(folder.checkComplete());
+  const ShaderProject project = RB_TRY(std::move(read));
+  auto content = std::make_unique<ShaderContent>(project);
+  RB_TRY(content->load(project, spec, folder.files()));
+  return content;
 }
 
 }  // namespace
 
-Result<std::unique_ptr<Content>> loadShader(const std::string& name,
-                                            std::span<const std::byte> file,
-                                            const frame::ContentSpec& spec, const Files& files) {
-  GlslFile glsl = RB_TRY(GlslFile::read(name, file));
-  if (glsl.text.find("main") == std::string::npos) {
-    return fail(ErrorCode::BadInput, "{}: a fragment shader needs a function main or mainImage",
-                name);
-  }
-  ShaderSource source(std::move(glsl));
-  Warnings warnings;
-  UserProgram program = RB_TRY(source.build(warnings));
-  Textures textures = RB_TRY(within(name, loadTextures(spec.textures, files, warnings)));
-  auto content =
-      std::make_unique<ShaderContent>(std::move(source), std::move(program), spec.uniforms,
-                                      std::move(textures), std::move(warnings));
-  RB_TRY(content->findInputs());
-  content->warnOfInputs();
-  return content;
+Result<std::unique_ptr<Content>> loadShader(const frame::ContentSpec& spec, source::Folder& folder) {
+  const std::string& name = spec.mainFile;
+  if (lowerCase(name).ends_with(".json")) return loadProject(readExport(name, *folder.find(name), folder), spec, folder);
+
+  const MacrosOf macros = [](std::string_view version) -> PredefinedMacros {
+    return std::bind_front(askForMacro, GL_FRAGMENT_SHADER, std::string(version.empty() ? GlslFile::newestVersion() : version));
+  };
+  Result<ShaderProject> project = readGlsl(name, folder, Repeats::Included, macros);
+  const auto includes = [](const PassSource& pass) { return pass.file.origins.size() > 1; };
+  const bool mayRepeat = project && std::ranges::any_of(project->passes, includes);
+  auto content = loadProject(std::move(project), spec, folder);
+  if (content || !mayRepeat || frame::needsFiles(content.error())) return content;
+  // Some viewers include each file only once, so their shaders have no guards.
+  return loadProject(readGlsl(name, folder, Repeats::Skipped, macros), spec, folder);
 }
 
 }  // namespace readback::content

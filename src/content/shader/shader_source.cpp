@@ -32,9 +32,28 @@ constexpr char kShadertoyMain[] = R"(
   out {0}vec4 rb_output;
   void main() {{
     vec4 rb_color = vec4(0.0, 0.0, 0.0, 1.0);
-    mainImage(rb_color, rb_FragCoord.xy);
+    {1};
     rb_output = {0}vec4(rb_color);
   }})";
+
+/// For each Role. rb_face turns a pixel of a cube's face into its direction.
+constexpr std::array<std::string_view, 4> kCalls{
+    "mainImage(rb_color, rb_FragCoord.xy)",
+    "mainImage(rb_color, rb_FragCoord.xy); rb_color.a = 1.0",
+    "mainImage(rb_color, rb_FragCoord.xy)",
+    "mainCubemap(rb_color, rb_FragCoord.xy, vec3(0.0), "
+    "normalize(rb_face * vec3(2.0 * rb_FragCoord.xy / rb_picture - 1.0, 1.0)))"};
+
+/// The words of a shader's declarations of uniforms.
+std::set<std::string_view> uniformWordsOf(std::string_view text) {
+  std::set<std::string_view> words;
+  bool declaring = false;
+  for (const std::string_view token : tokenize(text)) {
+    declaring = token == "uniform" || (declaring && token != ";" && token != "=");
+    if (declaring) words.insert(token);
+  }
+  return words;
+}
 
 /// Whether a function names the alpha of its first parameter, other than to assign to it. `tokens`
 /// begin with that parameter.
@@ -64,21 +83,27 @@ bool driverCutsLoops() {
 
 }  // namespace
 
-ShaderSource::ShaderSource(GlslFile file) : file_(std::move(file)) {
+ShaderSource::ShaderSource(const PassSource& pass, Role role) : file_(pass.file), role_(role) {
+  for (int i = 0; i < 4; ++i) samplers_[fmt::format("iChannel{}", i)] = "sampler2D";
+  for (const auto& [number, channel] : pass.channels) {
+    samplers_[fmt::format("iChannel{}", number)] = channel.target == GL_TEXTURE_2D ? "highp sampler2D"
+        : channel.target == GL_TEXTURE_3D ? "highp sampler3D" : "highp samplerCube";
+  }
   std::string& text = file_.text;
   const std::vector<std::string_view> tokens = tokenize(text);
   const auto find = [&](std::initializer_list<std::string_view> run) {
     return std::ranges::search(tokens, run);
   };
   const bool hasMain = !find({"main", "("}).empty();
-  shadertoy_ = !hasMain && text.find("mainImage") != std::string::npos;
+  shadertoy_ = role != Role::File || (!hasMain && text.find("mainImage") != std::string::npos);
   const auto isLoop = [](std::string_view word) { return word == "for" || word == "while"; };
   probesLoops_ =
       (hasMain || shadertoy_) && driverCutsLoops() && std::ranges::any_of(wordsOf(text), isLoop);
   writesDepth_ = text.find("gl_FragDepth") != std::string::npos;
   upperLeft_ = !find({"origin_upper_left"}).empty();
-  if (shadertoy_) passColorIn(tokens);
+  if (shadertoy_ && role == Role::File) passColorIn(tokens);
   renameFragCoord();
+  renameOlderInputs();
   replaceInputs();
 }
 
@@ -105,6 +130,22 @@ void ShaderSource::renameFragCoord() {
       if (!redeclared) std::ranges::copy(std::string_view("rb"), &text[word.data() - text.data()]);
     }
     previous = word;
+  }
+}
+
+/// Shadertoy once had other names for time and frame. A shader that says what they mean keeps them.
+void ShaderSource::renameOlderInputs() {
+  std::string& text = file_.text;
+  const std::vector<std::string_view> words = wordsOf(text);
+  for (const auto& [older, newer] : {std::pair<std::string_view, std::string_view>("iGlobalTime", "iTime"), {"iGlobalFrame", "iFrame"}}) {
+    const auto first = std::ranges::find(words, older);
+    if (first == words.end() || first == words.begin() || first[-1] == "define" || first[-1] == "ifdef" || first[-1] == "ifndef" ||
+        first[-1] == "float" || first[-1] == "int" || uniformWordsOf(text).contains(older)) {
+      continue;
+    }
+    for (const std::string_view word : words) {
+      if (word == older) fmt::format_to(&text[word.data() - text.data()], "{:{}}", newer, word.size());
+    }
   }
 }
 
@@ -147,21 +188,44 @@ void ShaderSource::warnOfUnfedInputs(Warnings& warnings) const {
   }
 }
 
+/// All that the shader does not declare itself, in the same number of lines whatever they are.
+std::string ShaderSource::shadertoyInputs() const {
+  const std::set<std::string_view> own = uniformWordsOf(file_.text);
+  std::string text;
+  for (std::string_view rest = kShadertoyInputs; !rest.empty(); rest.remove_prefix(firstLineOf(rest).size())) {
+    const std::string_view line = firstLineOf(rest);
+    text += line.starts_with("uniform") && own.contains(wordsOf(line)[2]) ? "\n" : line;
+  }
+  for (const auto& [name, type] : samplers_) {
+    if (!own.contains(name)) text += fmt::format("uniform {} {}; ", type, name);
+  }
+  return text + (role_ == Role::Cube ? "uniform mat3 rb_face;\n" : "\n");
+}
+
 Result<UserProgram> ShaderSource::build(Warnings& warnings, Scalar output) const {
-  return file_.withVersion(shadertoy_ ? "300 es" : "120", [&](std::string_view version) {
-    return buildAs(version, warnings, output);
-  });
+  const auto as = [&](bool withInputs) {
+    return file_.withVersion(shadertoy_ ? "300 es" : "120", [&](std::string_view version) {
+      return buildAs(version, warnings, output, withInputs);
+    });
+  };
+  Result<UserProgram> program = as(shadertoy_);
+  // VS Code's extension declares the inputs for a main too.
+  if (program || shadertoy_) return program;
+  const std::vector<std::string_view> words = wordsOf(file_.text);
+  const std::set<std::string_view> own = uniformWordsOf(file_.text);
+  const auto lacks = [&](std::string_view word) {
+    return (word == "iResolution" || word == "iTime" || word.starts_with("iChannel")) && !own.contains(word);
+  };
+  return std::ranges::any_of(words, lacks) ? as(true) : std::move(program);
 }
 
 Result<UserProgram> ShaderSource::buildAs(std::string_view version, Warnings& warnings,
-                                          Scalar output) const {
+                                          Scalar output, bool withInputs) const {
   // __LINE__ counts these lines, and some shaders draw with it, so their number must stay.
-  std::string declarations = kPicture;
+  const std::string inputs = withInputs ? shadertoyInputs() : "";
+  std::string declarations = kPicture + inputs;
   std::string ending;
-  if (shadertoy_) {
-    declarations += kShadertoyInputs;
-    ending = fmt::format(kShadertoyMain, prefixOf(output));
-  }
+  if (shadertoy_) ending = fmt::format(kShadertoyMain, prefixOf(output), kCalls[static_cast<std::size_t>(role_)]);
   const std::string_view value = upperLeft_ ? "abs(vec2(0.0, 1.0) - rb_FragCoord.xy / rb_picture)"
                                             : "rb_FragCoord.xy / rb_picture";
   std::string before;
@@ -184,8 +248,11 @@ Result<UserProgram> ShaderSource::buildAs(std::string_view version, Warnings& wa
       RB_TRY(file_.compile(GL_FRAGMENT_SHADER, version, warnings, declarations, ending));
   const gpu::Shader vertex =
       RB_TRY(GlslFile{name(), kVertexShader}.compile(GL_VERTEX_SHADER, version, warnings));
-  return UserProgram(RB_TRY(linkShaders(name(), vertex, fragment)),
-                     {file_.text, shadertoy_ ? kShadertoyInputs : ""});
+  std::set<std::string> channels;
+  for (const auto& [sampler, type] : samplers_) {
+    if (type != "sampler2D") channels.insert(sampler);
+  }
+  return UserProgram(RB_TRY(linkShaders(name(), vertex, fragment)), {file_.text, inputs}, channels);
 }
 
 }  // namespace readback::content

@@ -5,15 +5,23 @@
 #include <string>
 #include <string_view>
 
-#include "../glsl/file.h"
 #include "../glsl/user_program.h"
+#include "project.h"
 
 namespace readback::content {
 
 /// A user's fragment shader, and what it takes to make a program of it.
 class ShaderSource {
  public:
-  explicit ShaderSource(GlslFile file);
+  enum class Role : std::uint8_t {
+    File,
+    // The passes of Shadertoy's export.
+    Image,
+    Buffer,
+    Cube,
+  };
+
+  ShaderSource(const PassSource& pass, Role role);
 
   const std::string& name() const { return file_.name; }
   /// Whether it has mainImage in place of main.
@@ -35,10 +43,15 @@ class ShaderSource {
   /// `tokens` point into the text, and are of no use afterwards.
   void passColorIn(std::span<const std::string_view> tokens);
   void renameFragCoord();
+  void renameOlderInputs();
   void replaceInputs();
-  Result<UserProgram> buildAs(std::string_view version, Warnings& warnings, Scalar output) const;
+  std::string shadertoyInputs() const;
+  Result<UserProgram> buildAs(std::string_view version, Warnings& warnings, Scalar output, bool withInputs) const;
 
   GlslFile file_;
+  Role role_;
+  /// The type of each iChannelN.
+  std::map<std::string, std::string_view> samplers_;
   /// Each vec2 that the shader expects from the stage before it.
   std::set<std::string> inputs_;
   bool shadertoy_ = false;

@@ -12,4 +12,3 @@ uniform vec4 iDate;
 uniform float iSampleRate;
 uniform float iChannelTime[4];
 uniform vec3 iChannelResolution[4];
-uniform sampler2D iChannel0, iChannel1, iChannel2, iChannel3;

@@ -25,17 +25,6 @@ std::vector<SharedArray*> arraysOf(Primitive& primitive) {
   return arrays;
 }
 
-/// Vertex i becomes what vertex `from[i]` was.
-void gather(Primitive& primitive, const Indices& from) {
-  for (SharedArray* array : arraysOf(primitive)) {
-    const Array& old = **array;
-    Array gathered{old.components, std::vector<float>(from.size() * old.components)};
-    for (std::size_t i = 0; i < from.size(); ++i)
-      std::copy_n(old[from[i]], old.components, &gathered.values[i * old.components]);
-    *array = std::make_shared<const Array>(std::move(gathered));
-  }
-}
-
 /// For each vertex, a number that it shares with those that are the same in these arrays.
 Indices numberAlike(const std::vector<SharedArray*>& arrays, std::size_t& distinct) {
   std::vector<meshopt_Stream> streams;
@@ -44,8 +33,10 @@ Indices numberAlike(const std::vector<SharedArray*>& arrays, std::size_t& distin
     streams.push_back({(*array)->values.data(), bytes, bytes});
   }
   Indices numbers((*arrays.front())->size());
-  distinct = meshopt_generateVertexRemapMulti(numbers.data(), nullptr, numbers.size(),
-                                              numbers.size(), streams.data(), streams.size());
+  // The library wants whole triangles.
+  Indices all((numbers.size() + 2) / 3 * 3);
+  std::iota(all.begin(), all.begin() + std::ssize(numbers), 0);
+  distinct = meshopt_generateVertexRemapMulti(numbers.data(), all.data(), all.size(), numbers.size(), streams.data(), streams.size());
   return numbers;
 }
 
@@ -95,13 +86,23 @@ void weld(Primitive& primitive) {
   const Indices numbers = numberAlike(arraysOf(primitive), distinct);
   Indices from(distinct);
   for (std::size_t i = 0; i < numbers.size(); ++i) from[numbers[i]] = i;
-  gather(primitive, from);
   Indices indices(primitive.drawnVertices());
   for (std::size_t i = 0; i < indices.size(); ++i) indices[i] = numbers[primitive.vertex(i)];
+  gather(primitive, from);
   primitive.indices = std::make_shared<const Indices>(std::move(indices));
 }
 
 }  // namespace
+
+void gather(Primitive& primitive, std::span<const std::uint32_t> from) {
+  for (SharedArray* array : arraysOf(primitive)) {
+    const Array& old = **array;
+    Array gathered{old.components, std::vector<float>(from.size() * old.components)};
+    for (std::size_t i = 0; i < from.size(); ++i)
+      std::copy_n(old[from[i]], old.components, &gathered.values[i * old.components]);
+    *array = std::make_shared<const Array>(std::move(gathered));
+  }
+}
 
 void completeNormals(Primitive& primitive) {
   const SharedArray given = primitive.attributes[kNormal];

@@ -21,9 +21,25 @@ inline Material plainMaterial() {
   return {.baseColor = {0.5, 0.5, 0.5, 1}, .metallic = 0, .roughness = 0.55, .doubleSided = true};
 }
 
+/// Makes vertex i what vertex `from[i]` was.
+void gather(Primitive& primitive, std::span<const std::uint32_t> from);
+
 /// Gives an indexed list of triangles the normals that are zero or absent. They are smooth but
 /// across sharp edges. Vertices that are alike in every way become one.
 void completeNormals(Primitive& primitive);
+
+/// What points of these formats are wide.
+inline constexpr double kPlainPointSize = 2;
+
+/// Turns vertex colours from sRGB into linear light. They go up to 1, or else up to 255.
+void decodeColors(Array& colors);
+
+/// Gives a primitive with colours a white copy of its material. A scan's points have their light in
+/// them already, so those are not lit.
+void showColors(Primitive& primitive, Scene& scene);
+
+/// A file that one of `bases` refers to. It may have been moved beside them since.
+std::optional<std::span<const std::byte>> findMoved(source::Folder& folder, std::span<const std::string> bases, std::string path);
 
 /// The images of a model that is not glTF. One that cannot be decoded is only a warning.
 class TextureFiles {

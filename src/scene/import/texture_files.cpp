@@ -1,8 +1,8 @@
 #include <stb/stb_image.h>
 
 #include <algorithm>
-#include <cstring>
 
+#include "readback/base/url.h"
 #include "readback/image/decode.h"
 #include "readback/pixel/formats.h"
 #include "readback/pixel/unpack.h"
@@ -58,6 +58,27 @@ void turnHeightsIntoNormals(pixel::Image& image) {
 }
 
 }  // namespace
+
+/// Tries the path, then the file's name alone, beside each of `bases`. A path that leads out of the
+/// folder comes last, since asking for it may be refused.
+std::optional<std::span<const std::byte>> findMoved(source::Folder& folder,
+                                                    std::span<const std::string> bases,
+                                                    std::string path) {
+  std::ranges::replace(path, '\\', '/');
+  const std::string name = path.substr(path.rfind('/') + 1);
+  const bool outside =
+      path.starts_with('/') || path.starts_with("..") || path.find(':') != std::string::npos;
+  bool awaited = false;
+  for (const std::string& each :
+       {outside ? name : path, name, "textures/" + name, percentDecoded(outside ? name : path)}) {
+    for (const std::string& base : bases) {
+      const std::string full = source::resolvePath(base, each);
+      if (const auto file = folder.find(full)) return file;
+      awaited = awaited || folder.awaits(full);
+    }
+  }
+  return awaited || !outside ? std::nullopt : folder.find(source::resolvePath(bases.back(), path));
+}
 
 int TextureFiles::add(const std::string& name, std::span<const std::byte> bytes, Use use,
                       std::shared_ptr<const void> owner) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cstring>
 
 #include "../limits.h"
 #include "readback/gpu/context.h"
@@ -21,19 +20,6 @@ bool holdsColor(int slot) {
 constexpr GLuint kPlacement = kAttributes;
 constexpr double kStudioAnisotropy = 8;
 
-/// glTF's texture coordinates start at the top.
-void flip(pixel::Image& image) {
-  const std::size_t stride = image.view().stride;
-  std::vector<std::byte> row(stride);
-  std::byte* bottom = image.bytes.data();
-  for (std::byte* top = bottom + image.bytes.size() - stride; bottom < top; top -= stride) {
-    std::memcpy(row.data(), top, stride);
-    std::memcpy(top, bottom, stride);
-    std::memcpy(bottom, row.data(), stride);
-    bottom += stride;
-  }
-}
-
 gpu::Texture uploadImage(pixel::Image image, bool srgb, gpu::MipmapMaker& mipmaps,
                          Warnings& warnings) {
   GLint largest = 0;
@@ -45,7 +31,7 @@ gpu::Texture uploadImage(pixel::Image image, bool srgb, gpu::MipmapMaker& mipmap
         image.size.width, image.size.height, largest);
     image = image::resample(image, size);
   }
-  flip(image);
+  image::flipRows(image);  // A model's texture coordinates start at the top.
 
   auto texture = gpu::Texture::create(GL_TEXTURE_2D);
   const auto levels = std::bit_width(static_cast<unsigned>(std::max(size.width, size.height)));

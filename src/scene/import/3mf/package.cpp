@@ -1,9 +1,5 @@
 #include "package.h"
 
-#include <minizip/unzip.h>
-
-#include <cstdio>
-
 #include "../../limits.h"
 #include "../support.h"
 #include "readback/base/text.h"
@@ -12,40 +8,30 @@
 namespace readback::scene::threemf {
 
 Result<Package> Package::open(std::span<const std::byte> file) {
-  zlib_filefunc64_def functions{};
-  fill_fopen64_filefunc(&functions);
-  functions.zopen64_file = [](voidpf /*opaque*/, const void* name, int /*mode*/) -> voidpf {
-    const auto& bytes = *static_cast<const std::span<const std::byte>*>(name);
-    return ::fmemopen(const_cast<std::byte*>(bytes.data()), bytes.size(), "rb");
-  };
+  zip_source_t* source = zip_source_buffer_create(file.data(), file.size(), 0, nullptr);
   Package package;
-  package.zip_ = {unzOpen2_64(&file, &functions), unzClose};
-  if (!package.zip_)
-    return broken("it is truncated, or not the ZIP archive that a 3MF is; export it again");
-  return package;
+  package.zip_.reset(zip_open_from_source(source, ZIP_RDONLY, nullptr));
+  if (package.zip_) return package;
+  zip_source_free(source);
+  return broken("it is truncated, or not the ZIP archive that a 3MF is; export it again");
 }
 
 Result<std::vector<std::byte>> Package::read(std::string_view path) {
-  constexpr int kAnyCase = 2;
-  constexpr unsigned kStep = 1 << 20;
   if (path.starts_with('/')) path.remove_prefix(1);
-  unzFile zip = zip_.get();
-  if (unzLocateFile(zip, std::string(path).c_str(), kAnyCase) != UNZ_OK &&
-      unzLocateFile(zip, percentDecoded(path).c_str(), kAnyCase) != UNZ_OK) {
-    return broken("it lacks the part {}; export it again", quote(path));
+  std::unique_ptr<zip_file_t, decltype(&zip_fclose)> part(nullptr, zip_fclose);
+  for (const std::string& name : {std::string(path), percentDecoded(path)}) {
+    if (!part) part.reset(zip_fopen(zip_.get(), name.c_str(), ZIP_FL_NOCASE));
   }
+  if (!part) return broken("it lacks the part {}; export it again", quote(path));
   // The size in the header is not trusted.
   std::vector<std::byte> bytes;
-  std::vector<std::byte> piece(kStep);
-  int count = unzOpenCurrentFile(zip);
-  while (count >= 0 && (count = unzReadCurrentFile(zip, piece.data(), kStep)) > 0) {
+  std::vector<std::byte> piece(std::size_t{1} << 16);
+  while (const zip_int64_t count = zip_fread(part.get(), piece.data(), piece.size())) {
+    if (count < 0) return broken("its part {} is damaged; export it again", quote(path));
     if ((unpacked_ += count) > kMaxUnpackedBytes)
-      return fail(ErrorCode::OverLimit, "it unpacks to more than {} GiB; simplify it",
-                  kMaxUnpackedBytes >> 30);
+      return fail(ErrorCode::OverLimit, "it unpacks to more than {} GiB; simplify it", kMaxUnpackedBytes >> 30);
     bytes.insert(bytes.end(), piece.begin(), piece.begin() + count);
   }
-  if (unzCloseCurrentFile(zip) != UNZ_OK || count < 0)
-    return broken("its part {} is damaged; export it again", quote(path));
   return bytes;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <zip.h>
+
 #include <memory>
 #include <span>
 #include <string>
@@ -18,7 +20,7 @@ class Package {
   Result<std::vector<std::byte>> read(std::string_view path);
 
  private:
-  std::unique_ptr<void, int (*)(void*)> zip_{nullptr, nullptr};
+  std::unique_ptr<zip_t, decltype(&zip_discard)> zip_{nullptr, zip_discard};
   std::uint64_t unpacked_ = 0;
 };
 

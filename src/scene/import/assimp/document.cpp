@@ -1,3 +1,4 @@
+#include <assimp/DefaultLogger.hpp>
 #include <assimp/MemoryIOWrapper.h>
 #include <assimp/config.h>
 #include <assimp/postprocess.h>
@@ -9,13 +10,17 @@
 #include "readback/base/bytes.h"
 #include "readback/base/text.h"
 #include "readback/base/unicode.h"
-#include "readback/base/url.h"
 
 namespace readback::scene::assimp {
 namespace {
 
 constexpr std::size_t kMaxLibraries = 1024;
+/// assimp refuses a file of under eight bytes.
+constexpr std::string_view kNoMaterials = "# Materials\n";
 constexpr std::string_view kLibrary = "mtllib";
+
+constexpr std::array<std::string_view, 3> kHarmlessErrors{"no material assigned", "ignoring additional", "No object detected"};
+constexpr std::string_view kUnknownMaterial = "OBJ: failed to locate material ";
 
 /// All that assimp can open: the model, and under any other name its material libraries.
 class MemoryFiles final : public Assimp::IOSystem {
@@ -26,7 +31,7 @@ class MemoryFiles final : public Assimp::IOSystem {
   bool Exists(const char* /*name*/) const override { return true; }
   char getOsSeparator() const override { return '/'; }
   Assimp::IOStream* Open(const char* name, const char* /*mode*/) override {
-    const std::string_view text = name == name_ ? model_ : std::exchange(libraries_, "\n");
+    const std::string_view text = name == name_ ? model_ : std::exchange(libraries_, kNoMaterials);
     return new Assimp::MemoryIOStream(reinterpret_cast<const std::uint8_t*>(text.data()),
                                       text.size());
   }
@@ -42,6 +47,50 @@ std::string_view trimmed(std::string_view text) {
   constexpr std::string_view kAround = " \t\r\"";
   text.remove_prefix(std::min(text.find_first_not_of(kAround), text.size()));
   return text.substr(0, text.find_last_not_of(kAround) + 1);
+}
+
+std::string oneLine(std::string_view message) {
+  std::string line = asUtf8(message, 200);
+  std::ranges::replace_if(line, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  return std::string(trimmed(line));
+}
+
+/// Keeps the errors that assimp gets past, for as long as it exists.
+class ErrorLog {
+ public:
+  ErrorLog() { Assimp::DefaultLogger::create(nullptr, Assimp::Logger::NORMAL, 0)->attachStream(new Stream(lines), Assimp::Logger::Err); }
+  ErrorLog(const ErrorLog&) = delete;
+  ErrorLog& operator=(const ErrorLog&) = delete;
+  ~ErrorLog() { Assimp::DefaultLogger::kill(); }
+
+  bool has(std::string_view words) const {
+    return std::ranges::any_of(lines, [&](const std::string& line) { return lowerCase(line).find(words) != std::string::npos; });
+  }
+
+  std::set<std::string> lines;
+
+ private:
+  struct Stream final : Assimp::LogStream {
+    explicit Stream(std::set<std::string>& all) : kept(all) {}
+    /// "Error, T0: what happened"
+    void write(const char* message) override {
+      const std::string_view line = message;
+      const auto says = [&](std::string_view words) { return line.find(words) != std::string_view::npos; };
+      if (kept.size() < kMaxWarnings && std::ranges::none_of(kHarmlessErrors, says)) kept.emplace(oneLine(line.substr(line.find(':') + 1)));
+    }
+    std::set<std::string>& kept;
+  };
+};
+
+/// The text without the lines that `unwanted` picks.
+std::string withoutLines(std::string_view text, bool (*unwanted)(std::string_view)) {
+  std::string kept;
+  while (!text.empty()) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    if (!unwanted(trimmed(line))) kept.append(line) += '\n';
+  }
+  return kept;
 }
 
 /// The names in each mtllib line. A name may have spaces in it, so only ".mtl" ends one.
@@ -62,27 +111,6 @@ std::vector<std::string> librariesOf(std::string_view obj) {
     }
   }
   return names;
-}
-
-/// Tries the path, then the file's name alone, beside each of `bases`. A path that leads out of the
-/// folder comes last, since asking for it may be refused.
-std::optional<std::span<const std::byte>> findMoved(source::Folder& folder,
-                                                    std::span<const std::string> bases,
-                                                    std::string path) {
-  std::ranges::replace(path, '\\', '/');
-  const std::string name = path.substr(path.rfind('/') + 1);
-  const bool outside =
-      path.starts_with('/') || path.starts_with("..") || path.find(':') != std::string::npos;
-  bool awaited = false;
-  for (const std::string& each :
-       {outside ? name : path, name, "textures/" + name, percentDecoded(outside ? name : path)}) {
-    for (const std::string& base : bases) {
-      const std::string full = source::resolvePath(base, each);
-      if (const auto file = folder.find(full)) return file;
-      awaited = awaited || folder.awaits(full);
-    }
-  }
-  return awaited || !outside ? std::nullopt : folder.find(source::resolvePath(bases.back(), path));
 }
 
 }  // namespace
@@ -107,13 +135,16 @@ std::optional<std::span<const std::byte>> Document::findTexture(std::string path
 }
 
 std::string Document::readLibraries(std::string_view obj, Warnings& warnings) {
-  std::string all = "\n";
+  std::string all(kNoMaterials);
   for (const std::string& name : librariesOf(obj)) {
     auto library = findMoved(folder_, {&name_, 1}, name);
     // A pair of files is often renamed together.
     if (!library) library = folder_.find(std::filesystem::path(name_).replace_extension(".mtl"));
     if (library) {
-      all += decodeText(*library) + '\n';
+      // MeshLab writes "Tr 1" for opaque, which to all others means invisible.
+      all += withoutLines(decodeText(*library), [](std::string_view line) {
+        return line.starts_with("Tr ") && numberIn<double>(trimmed(line.substr(2))) == 1;
+      });
       if (name.find_first_of("/\\") != std::string::npos && !name.starts_with('/') &&
           !name.starts_with(".."))
         bases_.push_back(source::resolvePath(name_, name));
@@ -131,9 +162,7 @@ Result<> Document::parse(std::string_view text, std::string_view libraries) {
   const std::string name = "model" + extension_;
   importer_.SetIOHandler(new MemoryFiles(name, text, libraries));
   if (importer_.ReadFile(name, 0) == nullptr) {
-    std::string why = asUtf8(importer_.GetErrorString(), 200);
-    std::ranges::replace_if(why, [](unsigned char c) { return c < ' '; }, ' ');
-    return broken("it is empty, damaged or of another format ({}); export it again", why);
+    return broken("it is empty, damaged or of another format ({}); export it again", oneLine(importer_.GetErrorString()));
   }
   const auto hasPolygons = [](const aiMesh* mesh) {
     return (mesh->mPrimitiveTypes & aiPrimitiveType_POLYGON) != 0;
@@ -159,19 +188,17 @@ Result<> Document::parse(std::string_view text, std::string_view libraries) {
 Result<std::shared_ptr<Document>> Document::read(const ModelFile& file, Warnings& warnings) {
   auto document = std::make_shared<Document>(file);
   std::string_view text = asText(file.bytes);
-  if (text.starts_with("version https://git-lfs"))
-    return broken("it is only a Git LFS pointer; run 'git lfs pull'");
   std::string converted;
   if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF") ||
       text.starts_with("\xEF\xBB\xBF"))
     text = converted = decodeText(file.bytes);
 
-  std::string libraries = "\n";
+  std::string libraries(kNoMaterials);
   if (document->extension_ == ".obj") {
     libraries = document->readLibraries(text, warnings);
     RB_TRY(file.folder.checkComplete());
     // A model of one point has the same materials, and tells their textures at once.
-    if (libraries.size() > 1 &&
+    if (libraries != kNoMaterials &&
         document->parse("mtllib materials.mtl\nv 0 0 0\np 1\n", libraries)) {
       for (const aiMaterial* material :
            std::span(document->scene().mMaterials, document->scene().mNumMaterials)) {
@@ -183,7 +210,25 @@ Result<std::shared_ptr<Document>> Document::read(const ModelFile& file, Warnings
     }
     RB_TRY(file.folder.checkComplete());
   }
+  ErrorLog log;
   RB_TRY(document->parse(text, libraries));
+  if (log.has("not supported token") && text.find("\nvt") == std::string_view::npos) {
+    // It drops the faces that refer to texture coordinates if there are none at all.
+    log.lines.clear();
+    RB_TRY(document->parse(fmt::format("vt 0 0\n{}", text), libraries));
+  }
+  if (document->extension_ == ".obj" && document->scene().mNumMeshes == 0) {
+    // It takes vertices for points only if they belong to no object.
+    const auto isNoVertex = [](std::string_view line) { return !line.starts_with('v'); };
+    RB_TRY(document->parse("# Only its vertices\n" + withoutLines(text, isNoVertex), libraries));
+  }
+  for (const std::string_view line : log.lines) {
+    if (!line.starts_with(kUnknownMaterial)) {
+      warnings.add("a part of it may be left out ({}); export it again", line);
+    } else if (libraries != kNoMaterials) {
+      warnings.add("its material file lacks {:?}, which is plain grey; add it there", line.substr(0, line.rfind(',')).substr(kUnknownMaterial.size()));
+    }
+  }
   return document;
 }
 

@@ -11,8 +11,6 @@ namespace readback::scene {
 namespace assimp {
 namespace {
 
-constexpr double kPointSize = 2;
-
 class SceneConverter {
  public:
   SceneConverter(std::shared_ptr<Document> document, Warnings& warnings)
@@ -20,7 +18,7 @@ class SceneConverter {
 
   Result<Model> run(const ModelFile& file) {
     scene_.usesFirstCamera = false;
-    scene_.pointSize = kPointSize;
+    scene_.pointSize = kPlainPointSize;
     if (isZUp(file)) scene_.upright = kZUp;
     RB_TRY(addNodes());
     for (const aiMesh* mesh : std::span(source_.mMeshes, source_.mNumMeshes))

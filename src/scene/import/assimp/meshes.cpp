@@ -4,7 +4,6 @@
 
 #include "../../limits.h"
 #include "importer.h"
-#include "readback/image/color.h"
 
 namespace readback::scene::assimp {
 namespace {
@@ -28,19 +27,6 @@ std::shared_ptr<Array> arrayOf(const Element* elements, std::size_t count, std::
     }
   }
   return array;
-}
-
-/// Alpha is left out, as scanners keep other things in it.
-SharedArray colorsOf(const aiMesh& source) {
-  const auto colors = arrayOf(source.mColors[0], source.mNumVertices, 3);
-  if (!colors) return nullptr;
-  const float scale = std::ranges::max(colors->values) > 2 ? 1 : 255;
-  std::array<float, 256> linear{};
-  for (std::size_t i = 0; i < linear.size(); ++i)
-    linear[i] = image::toLinear(static_cast<float>(i) / 255);
-  for (float& value : colors->values)
-    value = linear[std::lrint(std::clamp(value * scale, 0.0F, 255.0F))];
-  return colors;
 }
 
 /// The four bones with the most weight on each vertex.
@@ -70,7 +56,11 @@ Primitive verticesOf(const aiMesh& source, const Material& material, Warnings& w
   vertices.attributes[kPosition] = arrayOf(source.mVertices, count, 3, &sound);
   if (!sound)
     warnings.add("some of its positions are NaN or infinite, which counts as 0; export it again");
-  if (!material.textures[kBaseColor]) vertices.attributes[kColor] = colorsOf(source);
+  // Alpha is left out, as scanners keep other things in it.
+  if (const auto colors = arrayOf(source.mColors[0], count, 3); colors && !material.textures[kBaseColor]) {
+    decodeColors(*colors);
+    vertices.attributes[kColor] = colors;
+  }
   for (std::size_t i = 0; i < material.texCoordSets.size(); ++i) {
     const aiVector3D* set = source.mTextureCoords[material.texCoordSets[i]];
     vertices.attributes[kFirstTexCoord + i] =
@@ -125,13 +115,7 @@ Result<Mesh> importMesh(const aiMesh& source, int material, bool flat, std::size
                std::ranges::all_of(normals->values, [](float value) { return value == 0; })) {
       normals = nullptr;
     }
-    if (!primitive.attributes[kColor]) continue;
-    // The colours of a scan's points have their light in them already.
-    Material colored = scene.materials[material];
-    colored.baseColor = {1, 1, 1, colored.baseColor.a};
-    colored.unlit = primitive.mode == GL_POINTS;
-    primitive.material = static_cast<int>(scene.materials.size());
-    scene.materials.push_back(std::move(colored));
+    showColors(primitive, scene);
   }
   return mesh;
 }

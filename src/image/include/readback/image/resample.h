@@ -11,4 +11,7 @@ pixel::Image resample(const pixel::Image& image, pixel::Size size);
 /// An area that lies within the scaled image, with the same bytes and for its share of the cost.
 pixel::Image resample(const pixel::Image& image, pixel::Size size, pixel::Rect area);
 
+/// Turns an image upside down.
+void flipRows(pixel::Image& image);
+
 }  // namespace readback::image

@@ -14,7 +14,9 @@
 /// goes to the first.
 #define READBACK_MODEL_FORMATS(ROW)                                     \
   ROW(importGltf, ".glb", ".gltf")                                      \
-  ROW(importWithAssimp, ".obj", ".stl", ".ply", ".off", ".dae", ".fbx") \
+  ROW(importWithAssimp, ".obj", ".stl", ".dae", ".fbx") \
+  ROW(importPly, ".ply") \
+  ROW(importOff, ".off") \
   ROW(import3mf, ".3mf")
 
 namespace readback::source {
