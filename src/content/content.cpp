@@ -37,11 +37,10 @@ Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const File
   }
   const auto& [name, bytes] = *file;
   RB_TRY(within(name, checkOptionsApply(spec)));
-  source::Folder folder(files, spec);
   switch (spec.kind) {
     case frame::ContentKind::Image: return named(name, loadImage(bytes));
-    case frame::ContentKind::Shader: return loadShader(spec, folder);
-    case frame::ContentKind::Model: return named(name, loadModel(name, bytes, folder, spec.scene));
+    case frame::ContentKind::Shader: return loadShader(name, bytes, spec, files);
+    case frame::ContentKind::Model: return named(name, loadModel(name, bytes, spec, files));
   }
   return fail(ErrorCode::BadInput, "content of kind {} is not supported",
               static_cast<int>(spec.kind));

@@ -8,15 +8,16 @@ namespace readback::content {
 
 inline constexpr std::size_t kMaxShaderTextures = 32;
 
-/// The fragment shader that is the main file of `spec`, with its uniforms and textures.
-Result<std::unique_ptr<Content>> loadShader(const frame::ContentSpec& spec, source::Folder& folder);
+/// A fragment shader that runs once for every pixel, with the uniforms and textures of `spec`.
+Result<std::unique_ptr<Content>> loadShader(const std::string& name,
+                                            std::span<const std::byte> file,
+                                            const frame::ContentSpec& spec = {}, Files files = {});
 
 /// An image that fills every colour buffer that is drawn to.
 Result<std::unique_ptr<Content>> loadImage(std::span<const std::byte> file);
 
-/// A model, whose other files are in `folder`.
+/// A model, whose other files are among `files`.
 Result<std::unique_ptr<Content>> loadModel(const std::string& name, std::span<const std::byte> file,
-                                           source::Folder& folder,
-                                           const frame::SceneOptions& options);
+                                           const frame::ContentSpec& spec, const Files& files);
 
 }  // namespace readback::content

@@ -96,10 +96,10 @@ class ModelContent final : public Content {
 }  // namespace
 
 Result<std::unique_ptr<Content>> loadModel(const std::string& name, std::span<const std::byte> file,
-                                           source::Folder& folder,
-                                           const frame::SceneOptions& options) {
-  RB_TRY(scene::checkOptions(options));
-  auto content = std::make_unique<ModelContent>(options);
+                                           const frame::ContentSpec& spec, const Files& files) {
+  RB_TRY(scene::checkOptions(spec.scene));
+  source::Folder folder(files, spec);
+  auto content = std::make_unique<ModelContent>(spec.scene);
   RB_TRY(content->load(name, file, folder));
   return content;
 }

@@ -99,6 +99,14 @@ void FrameSetup::sortInstances(const Scene& scene) {
   for (const auto& [z, instance] : byDepth) blended.push_back(instance);
 }
 
+std::vector<Instance> FrameSetup::withTransmission(const Scene& scene, bool transmits) const {
+  std::vector<Instance> instances = transmits ? glass : opaque;
+  std::ranges::copy_if(blended, std::back_inserter(instances), [&](const Instance& each) {
+    return (scene.materials[each.primitive->material].transmission > 0) == transmits;
+  });
+  return instances;
+}
+
 pixel::Rect FrameSetup::pixelsOf(const Box& outline) const {
   // The driver's floats place a vertex less well than these doubles.
   const double margin = 15 + 2 * reach_;

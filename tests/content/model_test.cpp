@@ -325,9 +325,9 @@ TEST_CASE_METHOD(Model, "a broken model is refused in one line that names the fa
   const auto [pointer, json, fault] = GENERATE(table<std::string, std::string, std::string>({
       {"", "[1]", "not glTF"},
       {"/asset/version", R"("1.0")", "export it as 2.0"},
-      {"/extensionsRequired", R"(["EXT_meshopt_compression"])", "EXT_meshopt_compression"},
+      {"/extensionsRequired", R"(["KHR_meshopt_compression"])", "KHR_meshopt_compression"},
       {"/extras", std::string(200, '[') + std::string(200, ']'), "nested"},
-      {"/buffers/0/uri", R"("missing.bin")", "\"missing.bin\" was not sent"},
+      {"/buffers/0/uri", R"("missing.bin")", "\"missing.bin\" is missing"},
       {"/buffers/0/uri", R"("data:,x")", "base64"},
       {"/buffers/0/uri", "7", "not valid glTF"},
       {"/bufferViews/0/byteLength", "4096", "buffer view 0 runs past"},

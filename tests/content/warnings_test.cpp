@@ -122,9 +122,9 @@ struct Square : ModelFile<Square> {
 
 TEST_CASE_METHOD(Square, "an extension that would change the picture is named, once") {
   const std::string place = GENERATE("/materials/0", "/nodes/0", "/meshes/0/primitives/0", "");
-  const std::string name = GENERATE("ACME_fur", "KHR_materials_transmission");
-  set(place + "/extensions/" + name, R"({"transmissionFactor": 1})");
-  set("/nodes/1/extensions/" + name, R"({"transmissionFactor": 1})");
+  const std::string name = GENERATE("ACME_fur", "KHR_materials_dispersion");
+  set(place + "/extensions/" + name, R"({"dispersion": 1})");
+  set("/nodes/1/extensions/" + name, R"({"dispersion": 1})");
   CHECK_THAT(onlyOne(warnings()), StartsWith("m.gltf: ") && Contains(name));
   CHECK(coverageOf(must(open()).draw().bytes()) == "0,0 2,2 4");
 }

@@ -50,8 +50,9 @@ struct Fuzzer {
   Strings (*words)();
 };
 
-extern const Fuzzer kRead, kText, kFrame, kDelta, kRfb, kGlsl;
-inline constexpr std::array kFuzzers{&kRead, &kText, &kFrame, &kDelta, &kRfb, &kGlsl};
+extern const Fuzzer kRead, kText, kFrame, kDelta, kRfb, kGlsl, kShader, kMesh, kImage;
+inline constexpr std::array kFuzzers{&kRead, &kText,   &kFrame, &kDelta, &kRfb,
+                                     &kGlsl, &kShader, &kMesh,  &kImage};
 
 /// One of each form, as NAME=VALUE.
 Strings exampleSettings();

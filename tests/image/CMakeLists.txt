@@ -13,3 +13,6 @@ target_link_libraries(image_tests PRIVATE readback::image codec_oracles)
 
 readback_tests(image_bands bands_test.cpp)
 target_link_libraries(image_bands_tests PRIVATE readback::image codec_oracles)
+
+readback_tests(image_readers readers_test.cpp)
+target_link_libraries(image_readers_tests PRIVATE readback::image codec_oracles webp)

@@ -57,6 +57,9 @@ std::size_t endOfExtensions(std::string_view text) {
   int depth = 0;
   bool pending = false;
   for (const std::string_view token : tokenize(text)) {
+    // One that comes after a declaration, as in an included file, can only be in a branch not
+    // taken.
+    if (!token.starts_with('#') && depth == 0) break;
     if (!token.starts_with('#')) continue;
     const std::vector<std::string_view> words = wordsOf(token);
     if (words.empty()) continue;
@@ -86,7 +89,8 @@ Failure describe(std::string_view name, const std::string& log, PlaceOf placeOf)
     }
     const std::string message = line.substr(length);
     if (message.empty() || message.starts_with("warning")) continue;
-    errors.push_back(fmt::format("{}: {}", length > 0 ? placeOf(number) : std::string(name), message));
+    errors.push_back(
+        fmt::format("{}: {}", length > 0 ? placeOf(number) : std::string(name), message));
   }
   if (errors.empty()) return fail(ErrorCode::BadInput, "{}: the shader does not compile", name);
   return fail(ErrorCode::BadInput, "{}", fmt::join(errors, "; "));
@@ -119,7 +123,8 @@ std::optional<int> askForMacro(GLenum stage, std::string_view version, std::stri
 
 std::string_view firstLineOf(std::string_view text) {
   std::size_t end = text.find('\n');
-  while (end != std::string_view::npos && end > 0 && text[end - 1] == '\\') end = text.find('\n', end + 1);
+  while (end != std::string_view::npos && end > 0 && text[end - 1] == '\\')
+    end = text.find('\n', end + 1);
   return text.substr(0, std::min(end, text.size()) + 1);
 }
 

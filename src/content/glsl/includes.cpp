@@ -11,8 +11,12 @@ namespace {
 
 class IncludeExpander {
  public:
-  IncludeExpander(const GlslFile& root, source::Folder& folder, Repeats repeats, const PredefinedMacros& predefined)
-      : result_{root.name, "", root.version}, folder_(folder), repeats_(repeats), conditions_(predefined) {}
+  IncludeExpander(const GlslFile& root, source::Folder& folder, Repeats repeats,
+                  const PredefinedMacros& predefined)
+      : result_{root.name, "", root.version},
+        folder_(folder),
+        repeats_(repeats),
+        conditions_(predefined) {}
 
   Result<GlslFile> run(const GlslFile& root) {
     RB_TRY(append(root));
@@ -29,9 +33,11 @@ class IncludeExpander {
       rest.remove_prefix(line.size());
       const std::size_t start = line.find_first_not_of(" \t");
       const bool directive = start != std::string_view::npos && line[start] == '#';
-      std::vector<std::string_view> words = directive ? wordsOf(line) : std::vector<std::string_view>();
+      std::vector<std::string_view> words =
+          directive ? wordsOf(line) : std::vector<std::string_view>();
       words.resize(2);
-      const int first = std::exchange(number, number + static_cast<int>(std::ranges::count(line, '\n')));
+      const int first =
+          std::exchange(number, number + static_cast<int>(std::ranges::count(line, '\n')));
       if (words[0] == "include") {
         RB_TRY(include(file.name, first, line));
       } else if (words[0] == "pragma" && words[1] == "once") {
@@ -50,16 +56,19 @@ class IncludeExpander {
     result_.text.append(line).append(line.ends_with('\n') ? "" : "\n");
     nextLine_ += static_cast<int>(std::ranges::count(line.substr(0, line.size() - 1), '\n')) + 1;
     if (result_.text.size() <= kMaxShaderBytes) return {};
-    return fail(ErrorCode::OverLimit, "{}: with its includes it has more than {} MiB; give them #pragma once",
+    return fail(ErrorCode::OverLimit,
+                "{}: with its includes it has more than {} MiB; give them #pragma once",
                 result_.name, kMaxShaderBytes >> 20);
   }
 
   Result<> include(const std::string& from, int number, std::string_view line) {
     // The conditions may come out differently in another version of GLSL.
-    if (!conditions_.active()) return write("#error this file cannot be included here; move it out of the condition");
+    if (!conditions_.active())
+      return write("#error this file cannot be included here; move it out of the condition");
     const std::string place = fmt::format("{}:{}", from, number);
     const std::size_t open = line.find_first_of("\"<");
-    const std::size_t close = open == std::string_view::npos ? open : line.find_first_of("\">", open + 1);
+    const std::size_t close =
+        open == std::string_view::npos ? open : line.find_first_of("\">", open + 1);
     if (close == std::string_view::npos)
       return fail(ErrorCode::BadInput, "{}: #include needs a file's name in quotes", place);
     if (const auto again = std::ranges::find(places_, place); again != places_.end()) {
@@ -68,7 +77,9 @@ class IncludeExpander {
                   place, fmt::join(again, places_.end(), " -> "), place);
     }
     if (++includes_ > kMaxIncludes || places_.size() == kMaxIncludeDepth) {
-      return fail(ErrorCode::OverLimit, "{}: it has over {} includes, or they nest over {} deep; merge some", place, kMaxIncludes, kMaxIncludeDepth);
+      return fail(ErrorCode::OverLimit,
+                  "{}: it has over {} includes, or they nest over {} deep; merge some", place,
+                  kMaxIncludes, kMaxIncludeDepth);
     }
 
     const std::string wanted(line.substr(open + 1, close - open - 1));
@@ -84,7 +95,9 @@ class IncludeExpander {
       places_.pop_back();
       return {};
     }
-    return fail(ErrorCode::BadInput, "{}: the included file {} is missing; put it beside the shader", place, quote(wanted));
+    return fail(ErrorCode::BadInput,
+                "{}: the included file {} is missing; put it beside the shader", place,
+                quote(wanted));
   }
 
   GlslFile result_;

@@ -300,7 +300,8 @@ class Preprocessor {
 };
 
 Conditions::Conditions(PredefinedMacros predefined)
-    : predefined_(std::move(predefined)), preprocessor_(std::make_unique<Preprocessor>(predefined_)) {}
+    : predefined_(std::move(predefined)),
+      preprocessor_(std::make_unique<Preprocessor>(predefined_)) {}
 
 Conditions::~Conditions() = default;
 

@@ -83,9 +83,9 @@ ScopedInputs::ScopedInputs(const Inputs& inputs) : inputs_(inputs) {
     setUniform(uniform->location + element, *uniform->type, numbers);
   }
   for (const auto [unit, texture, sampler] : inputs.bindings) {
- glBindTextureUnit(unit, texture);
- glBindSampler(unit, sampler);
-}
+    glBindTextureUnit(unit, texture);
+    glBindSampler(unit, sampler);
+  }
 }
 
 ScopedInputs::~ScopedInputs() {
@@ -95,12 +95,13 @@ ScopedInputs::~ScopedInputs() {
                std::span(uniform->initial).subspan(element * type.components(), numbers.size()));
   }
   for (const Inputs::Binding binding : inputs_.bindings) {
- glBindTextureUnit(binding.unit, 0);
- glBindSampler(binding.unit, 0);
-}
+    glBindTextureUnit(binding.unit, 0);
+    glBindSampler(binding.unit, 0);
+  }
 }
 
-UserProgram::UserProgram(gpu::Program program, std::initializer_list<std::string_view> sources, std::set<std::string> channels)
+UserProgram::UserProgram(gpu::Program program, std::initializer_list<std::string_view> sources,
+                         std::set<std::string> channels)
     : program_(std::move(program)), channels_(std::move(channels)) {
   for (const std::string_view source : sources) {
     for (const std::string_view word : wordsOf(source)) words_.emplace(word);
@@ -162,7 +163,8 @@ std::vector<Variable> UserProgram::variablesOf(GLenum interface) {
     if (variable.isArray) variable.name.resize(variable.name.rfind('['));
 
     const bool builtIn = variable.name.starts_with("gl_");
-    if (variable.type == nullptr || variable.name == "gl_Vertex" || (variable.type->target != GL_TEXTURE_2D && !channels_.contains(variable.name))) {
+    if (variable.type == nullptr || variable.name == "gl_Vertex" ||
+        (variable.type->target != GL_TEXTURE_2D && !channels_.contains(variable.name))) {
       unfeedable_ = variable.name;
     } else if (builtIn ? interface == GL_PROGRAM_OUTPUT : variable.location >= 0) {
       variables.push_back(std::move(variable));
@@ -250,10 +252,12 @@ Result<> UserProgram::add(const frame::Uniform& uniform, Inputs& inputs) const {
   return {};
 }
 
-Result<> UserProgram::add(std::string_view sampler, const Texture& texture, Inputs& inputs, GLuint samplerObject) const {
+Result<> UserProgram::add(std::string_view sampler, const Texture& texture, Inputs& inputs,
+                          GLuint samplerObject) const {
   const auto [variable, element] = RB_TRY(findUniform(sampler, true));
   if (variable == nullptr) return {};
-  if (variable->type->scalar != scalarOf(texture.format) || variable->type->target != texture.target) {
+  if (variable->type->scalar != scalarOf(texture.format) ||
+      variable->type->target != texture.target) {
     return refuse(ErrorCode::InvalidOperation, "sampler",
                   "the {} {:?} cannot read a texture of {}; declare it as {}sampler2D",
                   variable->type->name, sampler, nameOf(texture.format),

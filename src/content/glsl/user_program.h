@@ -63,7 +63,8 @@ class UserProgram {
  public:
   /// `sources` tell a name that the compiler optimised away from one that is misspelt.
   /// Of the samplers that are not 2D, only those in `channels` can be fed.
-  UserProgram(gpu::Program program, std::initializer_list<std::string_view> sources, std::set<std::string> channels = {});
+  UserProgram(gpu::Program program, std::initializer_list<std::string_view> sources,
+              std::set<std::string> channels = {});
 
   GLuint name() const { return program_.name(); }
   const std::vector<Variable>& uniforms() const { return uniforms_; }
@@ -82,7 +83,8 @@ class UserProgram {
 
   // These add nothing for a uniform that was optimised away.
   Result<> add(const frame::Uniform& uniform, Inputs& inputs) const;
-  Result<> add(std::string_view sampler, const Texture& texture, Inputs& inputs, GLuint samplerObject = 0) const;
+  Result<> add(std::string_view sampler, const Texture& texture, Inputs& inputs,
+               GLuint samplerObject = 0) const;
 
   /// Whether the source declares a uniform or sampler of this name, used or not.
   bool declares(std::string_view name) const;

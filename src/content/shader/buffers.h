@@ -19,7 +19,8 @@ class ShaderBuffers {
   Result<> reset(pixel::Size picture);
 
   /// Draws the next frame before `time` that feedback needs. False if there is none.
-  Result<bool> catchUp(std::span<const ShaderPass> passes, const frame::FrameTime& time, pixel::Size picture);
+  Result<bool> catchUp(std::span<const ShaderPass> passes, const frame::FrameTime& time,
+                       pixel::Size picture);
   /// Afterwards the textures hold what the picture of `time` reads.
   Result<> draw(std::span<const ShaderPass> passes, frame::FrameTime time, pixel::Size picture);
 

@@ -43,10 +43,12 @@ constexpr std::array<std::array<std::string_view, 6>, 4> kFaceNames{{
 
 constexpr std::string_view kChannelWord = "iChannel";
 constexpr char kCopyOfChannel[] =
-    "void mainImage(out vec4 color, vec2 pixel) { color = texelFetch(iChannel0, ivec2(pixel), 0); }";
+    "void mainImage(out vec4 color, vec2 pixel) { color = texelFetch(iChannel0, ivec2(pixel), 0); "
+    "}";
 
 Result<> applySetting(std::string_view property, std::string_view value, Channel& channel) {
-  if (property == "Type" && (value == "CubeMap" || value == "Texture2D")) return {};  // The name tells.
+  if (property == "Type" && (value == "CubeMap" || value == "Texture2D"))
+    return {};  // The name tells.
   std::vector<std::string> known;
   for (const Setting& setting : kSettings) {
     if (setting.property != property) continue;
@@ -55,16 +57,23 @@ Result<> applySetting(std::string_view property, std::string_view value, Channel
     channel.*setting.member = setting.number;
     return {};
   }
-  if (known.empty()) return fail(ErrorCode::BadInput, "a channel has no {} {}; set its MinFilter, MagFilter or WrapMode", quote(property), quote(value));
-  return fail(ErrorCode::BadInput, "{} is not a {}; use {}", quote(value), property, joinWithOr(known));
+  if (known.empty())
+    return fail(ErrorCode::BadInput,
+                "a channel has no {} {}; set its MinFilter, MagFilter or WrapMode", quote(property),
+                quote(value));
+  return fail(ErrorCode::BadInput, "{} is not a {}; use {}", quote(value), property,
+              joinWithOr(known));
 }
 
 /// "#iUniform color3 tint = color3(1) in {0, 1}" has a value, and then the range of a slider.
 std::string uniformFor(std::string_view line, std::span<const std::string_view> words) {
-  const auto range = std::ranges::find_if(words, [](auto word) { return word == "in" || word == "step"; });
+  const auto range =
+      std::ranges::find_if(words, [](auto word) { return word == "in" || word == "step"; });
   std::string declaration(words[0].end(), range == words.end() ? line.end() : range->begin());
-  for (std::size_t at = 0; (at = declaration.find("color3", at)) != std::string::npos;) declaration.replace(at, 6, "  vec3");
-  std::ranges::replace_if(declaration, [](char c) { return c == '\n' || c == '\\' || c == ';'; }, ' ');
+  for (std::size_t at = 0; (at = declaration.find("color3", at)) != std::string::npos;)
+    declaration.replace(at, 6, "  vec3");
+  std::ranges::replace_if(
+      declaration, [](char c) { return c == '\n' || c == '\\' || c == ';'; }, ' ');
   return fmt::format("uniform{};", declaration);
 }
 
@@ -82,7 +91,8 @@ std::string keyboardFor(std::string_view text) {
 
 class GlslReader {
  public:
-  GlslReader(source::Folder& folder, Repeats repeats, const MacrosOf& macros) : folder_(folder), repeats_(repeats), macros_(macros) {}
+  GlslReader(source::Folder& folder, Repeats repeats, const MacrosOf& macros)
+      : folder_(folder), repeats_(repeats), macros_(macros) {}
 
   Result<ShaderProject> read(const std::string& name) {
     RB_TRY(addPass(name));
@@ -95,7 +105,8 @@ class GlslReader {
       }
     }
     if (pictureIsRead)
-      project_.passes.push_back({{name, kCopyOfChannel}, {{0, {.kind = Channel::Kind::Pass, .pass = indices_.at(name)}}}});
+      project_.passes.push_back({{name, kCopyOfChannel},
+                                 {{0, {.kind = Channel::Kind::Pass, .pass = indices_.at(name)}}}});
     return std::move(project_);
   }
 
@@ -104,7 +115,8 @@ class GlslReader {
   Result<> addPass(const std::string& name) {
     if (!indices_.emplace(name, 0).second) return {};
     if (indices_.size() > kMaxShaderPasses)
-      return fail(ErrorCode::OverLimit, "{}: a shader may have {} passes; use fewer", name, kMaxShaderPasses);
+      return fail(ErrorCode::OverLimit, "{}: a shader may have {} passes; use fewer", name,
+                  kMaxShaderPasses);
     const GlslFile own = RB_TRY(GlslFile::read(name, *folder_.find(name)));
     PassSource pass{RB_TRY(withIncludes(own, folder_, repeats_, macros_(own.version)))};
     const std::string text = std::exchange(pass.file.text, {});
@@ -129,11 +141,13 @@ class GlslReader {
   }
 
   /// Returns the GLSL that takes the place of a directive, if it is one of these.
-  Result<std::optional<std::string>> obey(std::string_view line, std::string_view text, PassSource& pass) {
+  Result<std::optional<std::string>> obey(std::string_view line, std::string_view text,
+                                          PassSource& pass) {
     const std::vector<std::string_view> words = wordsOf(line.substr(0, line.find('"')));
     if (words.empty()) return std::nullopt;
     if (words[0] == "iUniform") return uniformFor(line, words);
-    if (words[0] == "iKeyboard") return std::exchange(keyboardOf_, pass.file.name) == pass.file.name ? "" : keyboardFor(text);
+    if (words[0] == "iKeyboard")
+      return std::exchange(keyboardOf_, pass.file.name) == pass.file.name ? "" : keyboardFor(text);
     if (words[0] == "iFirstPersonControls") return "const mat4 iViewMatrix = mat4(1.0);";
     if (words[0] == "StrictCompatibility") return "";
     if (!words[0].starts_with(kChannelWord)) return std::nullopt;
@@ -142,10 +156,13 @@ class GlslReader {
     const std::size_t open = line.find('"');
     const std::size_t close = line.rfind('"');
     if (number >= kMaxChannels || open == close)
-      return fail(ErrorCode::BadInput, "write #iChannelN \"self\" or \"file://NAME\", with N from 0 to {}", kMaxChannels - 1);
+      return fail(ErrorCode::BadInput,
+                  "write #iChannelN \"self\" or \"file://NAME\", with N from 0 to {}",
+                  kMaxChannels - 1);
     const std::string_view value = line.substr(open + 1, close - open - 1);
     Channel& channel = pass.channels[number];
-    RB_TRY(words.size() > 1 ? applySetting(words[1], value, channel) : setSource(pass.file.name, std::string(value), channel));
+    RB_TRY(words.size() > 1 ? applySetting(words[1], value, channel)
+                            : setSource(pass.file.name, std::string(value), channel));
     return "";
   }
 
@@ -156,21 +173,28 @@ class GlslReader {
     const std::string extension = lowerCase(std::filesystem::path(name).extension().string());
     const source::Format* format = source::findFormat(name);
     const bool image = format != nullptr && format->kind == frame::ContentKind::Image;
-    const bool code = name == shader || extension == ".glsl" || extension.starts_with(".fs") || extension == ".frag";
+    const bool code = name == shader || extension == ".glsl" || extension.starts_with(".fs") ||
+                      extension == ".frag";
     channel.kind = Channel::Kind::Black;
-    channel.target = value.find("{}") != std::string::npos && image ? GL_TEXTURE_CUBE_MAP : GL_TEXTURE_2D;
+    channel.target =
+        value.find("{}") != std::string::npos && image ? GL_TEXTURE_CUBE_MAP : GL_TEXTURE_2D;
     channel.upright = channel.target == GL_TEXTURE_2D;
     if (value.find("://") != std::string::npos || !(image || code)) {
-      channel.warning = fmt::format("{} is a URL, or neither an image nor a shader, so it reads black; give it an image beside the shader", quote(value));
+      channel.warning = fmt::format(
+          "{} is a URL, or neither an image nor a shader, so it reads black; give it an image "
+          "beside the shader",
+          quote(value));
       return {};
     }
     channel.files = channel.target == GL_TEXTURE_CUBE_MAP ? findFaces(name) : std::vector{name};
     if (!channel.files.empty() && folder_.find(channel.files.front())) {
       channel.kind = code ? Channel::Kind::Pass : Channel::Kind::Images;
     } else if (code && !folder_.awaits(name)) {
-      return fail(ErrorCode::BadInput, "the shader {} is missing; put it beside this one", quote(value));
+      return fail(ErrorCode::BadInput, "the shader {} is missing; put it beside this one",
+                  quote(value));
     } else {
-      channel.warning = fmt::format("the image {} is missing, so it reads black; put it beside the shader", quote(value));
+      channel.warning = fmt::format(
+          "the image {} is missing, so it reads black; put it beside the shader", quote(value));
     }
     return {};
   }
@@ -180,7 +204,8 @@ class GlslReader {
     for (const auto& names : kFaceNames) {
       std::vector<std::string> faces;
       for (const std::string_view face : names) {
-        std::string name = gap == std::string::npos ? pattern : std::string(pattern).replace(gap, 2, face);
+        std::string name =
+            gap == std::string::npos ? pattern : std::string(pattern).replace(gap, 2, face);
         if (folder_.find(name)) faces.push_back(std::move(name));
       }
       if (faces.size() == names.size()) return faces;
@@ -198,7 +223,8 @@ class GlslReader {
 
 }  // namespace
 
-Result<ShaderProject> readGlsl(const std::string& name, source::Folder& folder, Repeats repeats, const MacrosOf& macros) {
+Result<ShaderProject> readGlsl(const std::string& name, source::Folder& folder, Repeats repeats,
+                               const MacrosOf& macros) {
   return GlslReader(folder, repeats, macros).read(name);
 }
 

@@ -37,9 +37,12 @@ std::optional<std::string> samplerMeasuredBy(std::string_view uniform) {
 
 }  // namespace
 
-ShaderPass::ShaderPass(ShaderSource source, UserProgram program, std::vector<frame::Uniform> uniforms,
-                       std::map<std::string, Feed> feeds)
-    : source_(std::move(source)), program_(std::move(program)), uniforms_(std::move(uniforms)), feeds_(std::move(feeds)) {
+ShaderPass::ShaderPass(ShaderSource source, UserProgram program,
+                       std::vector<frame::Uniform> uniforms, std::map<std::string, Feed> feeds)
+    : source_(std::move(source)),
+      program_(std::move(program)),
+      uniforms_(std::move(uniforms)),
+      feeds_(std::move(feeds)) {
   // One triangle that covers the viewport has no diagonal along which pixels are shaded twice.
   constexpr std::array<float, 6> kCorners{-1, -1, 3, -1, -1, 3};
   glNamedBufferStorage(corners_.name(), sizeof kCorners, kCorners.data(), 0);
@@ -50,7 +53,8 @@ ShaderPass::ShaderPass(ShaderSource source, UserProgram program, std::vector<fra
 
 /// Shadertoy's inputs, also under the names that glslCanvas and GLSL Sandbox give them. There are
 /// none for any other uniform.
-Numbers ShaderPass::standardInput(std::string_view name, pixel::Size picture, const frame::FrameTime& time) const {
+Numbers ShaderPass::standardInput(std::string_view name, pixel::Size picture,
+                                  const frame::FrameTime& time) const {
   if (name == "iResolution" || name == "u_resolution" || name == "resolution" ||
       name == "rb_picture") {
     return resolutionOf(picture);
@@ -88,9 +92,11 @@ bool ShaderPass::animated() const {
 
 Result<Inputs> ShaderPass::findInputs() const {
   Inputs inputs;
-  for (const frame::Uniform& uniform : uniforms_) RB_TRY(within(source_.name(), program_.add(uniform, inputs)));
+  for (const frame::Uniform& uniform : uniforms_)
+    RB_TRY(within(source_.name(), program_.add(uniform, inputs)));
   for (const auto& [sampler, feed] : feeds_)
-    RB_TRY(within(source_.name(), program_.add(sampler, *feed.texture, inputs, feed.sampler.name())));
+    RB_TRY(
+        within(source_.name(), program_.add(sampler, *feed.texture, inputs, feed.sampler.name())));
   return inputs;
 }
 
@@ -177,9 +183,7 @@ Result<bool> ShaderPass::loopsAreCut(pixel::FramebufferLayout layout) const {
   const std::vector<std::byte> untouched = pixelNow();
   probe.bindForDrawing();
   for (int i = 0; i < kPlaces * kPlaces; ++i) {
-    const auto middle = [](int side, int place) {
-      return side * (2 * place + 1) / (2 * kPlaces);
-    };
+    const auto middle = [](int side, int place) { return side * (2 * place + 1) / (2 * kPlaces); };
     const frame::Tile tile{picture, middle(picture.width, i % kPlaces),
                            middle(picture.height, i / kPlaces)};
     RB_TRY(draw(layout.size, {.tile = tile}, {.probing = true}));
@@ -188,14 +192,16 @@ Result<bool> ShaderPass::loopsAreCut(pixel::FramebufferLayout layout) const {
 }
 
 /// Each is cut or padded to the type that the shader declared.
-void ShaderPass::setStandardInputs(pixel::Size size, const frame::FrameTime& time, Extras extras) const {
+void ShaderPass::setStandardInputs(pixel::Size size, const frame::FrameTime& time,
+                                   Extras extras) const {
   const frame::Tile tile = time.tile.value_or(frame::Tile{size});
   const double y = source_.isUpperLeft() ? tile.picture.height - tile.y - size.height : tile.y;
   for (const Variable& uniform : program_.uniforms()) {
     Numbers numbers = standardInput(uniform.name, tile.picture, time);
     if (uniform.name == "rb_origin") numbers = {static_cast<double>(tile.x), y};
     if (uniform.name == "rb_probe") numbers = {extras.probing ? 2.0 : 0.0};
-    if (uniform.name == "rb_face") numbers.assign(kCubeFaces[extras.cubeFace].begin(), kCubeFaces[extras.cubeFace].end());
+    if (uniform.name == "rb_face")
+      numbers.assign(kCubeFaces[extras.cubeFace].begin(), kCubeFaces[extras.cubeFace].end());
     if (numbers.empty() || uniform.type->isSampler()) continue;
     numbers.resize(uniform.elements * uniform.type->components());
     setUniform(uniform.location, *uniform.type, numbers);

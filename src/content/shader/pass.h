@@ -41,7 +41,8 @@ class ShaderPass {
 
  private:
   Result<bool> loopsAreCut(pixel::FramebufferLayout layout) const;
-  std::vector<double> standardInput(std::string_view name, pixel::Size picture, const frame::FrameTime& time) const;
+  std::vector<double> standardInput(std::string_view name, pixel::Size picture,
+                                    const frame::FrameTime& time) const;
   void setStandardInputs(pixel::Size size, const frame::FrameTime& time, Extras extras) const;
 
   ShaderSource source_;

@@ -50,11 +50,13 @@ struct ShaderProject {
 };
 
 /// Reads Shadertoy's JSON.
-Result<ShaderProject> readExport(const std::string& name, std::span<const std::byte> file, source::Folder& folder);
+Result<ShaderProject> readExport(const std::string& name, std::span<const std::byte> file,
+                                 source::Folder& folder);
 
-/// Reads GLSL, with its includes and the other shaders that its #iChannel lines name. `macros` gives
-/// those of a version of GLSL.
+/// Reads GLSL, with its includes and the other shaders that its #iChannel lines name. `macros`
+/// gives those of a version of GLSL.
 using MacrosOf = std::function<PredefinedMacros(std::string_view version)>;
-Result<ShaderProject> readGlsl(const std::string& name, source::Folder& folder, Repeats repeats, const MacrosOf& macros);
+Result<ShaderProject> readGlsl(const std::string& name, source::Folder& folder, Repeats repeats,
+                               const MacrosOf& macros);
 
 }  // namespace readback::content

@@ -86,8 +86,10 @@ bool driverCutsLoops() {
 ShaderSource::ShaderSource(const PassSource& pass, Role role) : file_(pass.file), role_(role) {
   for (int i = 0; i < 4; ++i) samplers_[fmt::format("iChannel{}", i)] = "sampler2D";
   for (const auto& [number, channel] : pass.channels) {
-    samplers_[fmt::format("iChannel{}", number)] = channel.target == GL_TEXTURE_2D ? "highp sampler2D"
-        : channel.target == GL_TEXTURE_3D ? "highp sampler3D" : "highp samplerCube";
+    samplers_[fmt::format("iChannel{}", number)] =
+        channel.target == GL_TEXTURE_2D   ? "highp sampler2D"
+        : channel.target == GL_TEXTURE_3D ? "highp sampler3D"
+                                          : "highp samplerCube";
   }
   std::string& text = file_.text;
   const std::vector<std::string_view> tokens = tokenize(text);
@@ -137,14 +139,18 @@ void ShaderSource::renameFragCoord() {
 void ShaderSource::renameOlderInputs() {
   std::string& text = file_.text;
   const std::vector<std::string_view> words = wordsOf(text);
-  for (const auto& [older, newer] : {std::pair<std::string_view, std::string_view>("iGlobalTime", "iTime"), {"iGlobalFrame", "iFrame"}}) {
+  for (const auto& [older, newer] :
+       {std::pair<std::string_view, std::string_view>("iGlobalTime", "iTime"),
+        {"iGlobalFrame", "iFrame"}}) {
     const auto first = std::ranges::find(words, older);
-    if (first == words.end() || first == words.begin() || first[-1] == "define" || first[-1] == "ifdef" || first[-1] == "ifndef" ||
-        first[-1] == "float" || first[-1] == "int" || uniformWordsOf(text).contains(older)) {
+    if (first == words.end() || first == words.begin() || first[-1] == "define" ||
+        first[-1] == "ifdef" || first[-1] == "ifndef" || first[-1] == "float" ||
+        first[-1] == "int" || uniformWordsOf(text).contains(older)) {
       continue;
     }
     for (const std::string_view word : words) {
-      if (word == older) fmt::format_to(&text[word.data() - text.data()], "{:{}}", newer, word.size());
+      if (word == older)
+        fmt::format_to(&text[word.data() - text.data()], "{:{}}", newer, word.size());
     }
   }
 }
@@ -192,7 +198,8 @@ void ShaderSource::warnOfUnfedInputs(Warnings& warnings) const {
 std::string ShaderSource::shadertoyInputs() const {
   const std::set<std::string_view> own = uniformWordsOf(file_.text);
   std::string text;
-  for (std::string_view rest = kShadertoyInputs; !rest.empty(); rest.remove_prefix(firstLineOf(rest).size())) {
+  for (std::string_view rest = kShadertoyInputs; !rest.empty();
+       rest.remove_prefix(firstLineOf(rest).size())) {
     const std::string_view line = firstLineOf(rest);
     text += line.starts_with("uniform") && own.contains(wordsOf(line)[2]) ? "\n" : line;
   }
@@ -214,7 +221,8 @@ Result<UserProgram> ShaderSource::build(Warnings& warnings, Scalar output) const
   const std::vector<std::string_view> words = wordsOf(file_.text);
   const std::set<std::string_view> own = uniformWordsOf(file_.text);
   const auto lacks = [&](std::string_view word) {
-    return (word == "iResolution" || word == "iTime" || word.starts_with("iChannel")) && !own.contains(word);
+    return (word == "iResolution" || word == "iTime" || word.starts_with("iChannel")) &&
+           !own.contains(word);
   };
   return std::ranges::any_of(words, lacks) ? as(true) : std::move(program);
 }
@@ -225,7 +233,8 @@ Result<UserProgram> ShaderSource::buildAs(std::string_view version, Warnings& wa
   const std::string inputs = withInputs ? shadertoyInputs() : "";
   std::string declarations = kPicture + inputs;
   std::string ending;
-  if (shadertoy_) ending = fmt::format(kShadertoyMain, prefixOf(output), kCalls[static_cast<std::size_t>(role_)]);
+  if (shadertoy_)
+    ending = fmt::format(kShadertoyMain, prefixOf(output), kCalls[static_cast<std::size_t>(role_)]);
   const std::string_view value = upperLeft_ ? "abs(vec2(0.0, 1.0) - rb_FragCoord.xy / rb_picture)"
                                             : "rb_FragCoord.xy / rb_picture";
   std::string before;

@@ -46,7 +46,8 @@ class ShaderSource {
   void renameOlderInputs();
   void replaceInputs();
   std::string shadertoyInputs() const;
-  Result<UserProgram> buildAs(std::string_view version, Warnings& warnings, Scalar output, bool withInputs) const;
+  Result<UserProgram> buildAs(std::string_view version, Warnings& warnings, Scalar output,
+                              bool withInputs) const;
 
   GlslFile file_;
   Role role_;

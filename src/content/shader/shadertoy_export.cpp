@@ -19,7 +19,8 @@ constexpr int kMaxExportDepth = 32;
 std::string textAt(const Json& object, std::initializer_list<const char*> keys) {
   for (const char* key : keys) {
     const auto found = object.find(key);
-    if (found != object.end() && found->is_primitive()) return found->is_string() ? found->get<std::string>() : found->dump();
+    if (found != object.end() && found->is_primitive())
+      return found->is_string() ? found->get<std::string>() : found->dump();
   }
   return {};
 }
@@ -32,7 +33,8 @@ const Json& listAt(const Json& object, const char* key) {
 
 class ExportReader {
  public:
-  ExportReader(std::string name, source::Folder& folder) : name_(std::move(name)), folder_(folder) {}
+  ExportReader(std::string name, source::Folder& folder)
+      : name_(std::move(name)), folder_(folder) {}
 
   Result<ShaderProject> read(const Json& shader) {
     std::string common;
@@ -44,9 +46,11 @@ class ExportReader {
       if (type == "image") image = &pass;
     }
     if (image == nullptr)
-      return fail(ErrorCode::BadInput, "{}: it has no image pass; give a shader that Shadertoy has exported", name_);
+      return fail(ErrorCode::BadInput,
+                  "{}: it has no image pass; give a shader that Shadertoy has exported", name_);
     if (passes_.size() >= kMaxShaderPasses)
-      return fail(ErrorCode::OverLimit, "{}: a shader may have {} passes; use fewer", name_, kMaxShaderPasses);
+      return fail(ErrorCode::OverLimit, "{}: a shader may have {} passes; use fewer", name_,
+                  kMaxShaderPasses);
     // Buffers A to D, and then the cube, whatever their order in the file.
     std::ranges::stable_sort(passes_, {}, [](const Json* pass) {
       const std::string name = textAt(*pass, {"name"});
@@ -61,7 +65,8 @@ class ExportReader {
       for (const Json& input : listAt(*pass, "inputs")) {
         const int number = numberIn<int>(textAt(input, {"channel"})).value_or(-1);
         if (number < 0 || number >= kMaxChannels)
-          return fail(ErrorCode::BadInput, "{}: an input has no channel; export it again", source.file.name);
+          return fail(ErrorCode::BadInput, "{}: an input has no channel; export it again",
+                      source.file.name);
         source.channels[number] = channelOf(input);
       }
     }
@@ -71,11 +76,13 @@ class ExportReader {
  private:
   Result<GlslFile> fileOf(const Json& pass, const std::string& common) const {
     const std::string title = textAt(pass, {"name"});
-    const std::string name = fmt::format("{} ({})", name_, title.empty() ? "Image" : asUtf8(title, 32));
+    const std::string name =
+        fmt::format("{} ({})", name_, title.empty() ? "Image" : asUtf8(title, 32));
     const std::string code = textAt(pass, {"code"});
     GlslFile file = RB_TRY(GlslFile::read(name, std::as_bytes(std::span(code))));
     if (common.empty()) return file;
-    const GlslFile shared = RB_TRY(GlslFile::read(name_ + " (Common)", std::as_bytes(std::span(common))));
+    const GlslFile shared =
+        RB_TRY(GlslFile::read(name_ + " (Common)", std::as_bytes(std::span(common))));
     const auto lines = static_cast<int>(std::ranges::count(shared.text, '\n'));
     file.origins = {{1, shared.name, 1}, {lines + 3, name, 1}};
     file.text.insert(0, shared.text + "\n\n");
@@ -104,11 +111,15 @@ class ExportReader {
     channel.kind = Channel::Kind::Images;
     for (int face = 0; face < (channel.target == GL_TEXTURE_CUBE_MAP ? 6 : 1); ++face) {
       const std::string suffix = face == 0 ? "" : fmt::format("_{}", face);
-      channel.files.push_back(findMedia(path.parent_path() / (path.stem().string() + suffix + path.extension().string())));
+      channel.files.push_back(findMedia(
+          path.parent_path() / (path.stem().string() + suffix + path.extension().string())));
     }
     if (std::ranges::count(channel.files, "") == 0) return;
     channel.files.clear();
-    channel.warning = fmt::format("the export lacks {:?}, so noise stands in; download it from Shadertoy and put it beside the export", path.string());
+    channel.warning = fmt::format(
+        "the export lacks {:?}, so noise stands in; download it from Shadertoy and put it beside "
+        "the export",
+        path.string());
   }
 
   Channel channelOf(const Json& input) const {
@@ -116,7 +127,9 @@ class ExportReader {
     const std::string filter = textAt(sampler, {"filter"});
     const std::string type = textAt(input, {"ctype", "type"});
     const std::string path = textAt(input, {"src", "filepath"});
-    Channel channel{.minFilter = filter == "mipmap" ? GL_LINEAR_MIPMAP_LINEAR : filter == "nearest" ? GL_NEAREST : GL_LINEAR,
+    Channel channel{.minFilter = filter == "mipmap"    ? GL_LINEAR_MIPMAP_LINEAR
+                                 : filter == "nearest" ? GL_NEAREST
+                                                       : GL_LINEAR,
                     .magFilter = filter == "nearest" ? GL_NEAREST : GL_LINEAR,
                     .wrap = textAt(sampler, {"wrap"}) == "repeat" ? GL_REPEAT : GL_CLAMP_TO_EDGE,
                     .upright = textAt(sampler, {"vflip"}) == "true",
@@ -134,7 +147,8 @@ class ExportReader {
     } else if (type == "texture" || type == "cubemap" || type == "volume") {
       findFiles(path, channel);
     } else {
-      channel.warning = fmt::format("an input of type {} is not supported, so it reads black; give it an image", quote(type));
+      channel.warning = fmt::format(
+          "an input of type {} is not supported, so it reads black; give it an image", quote(type));
     }
     return channel;
   }
@@ -146,15 +160,21 @@ class ExportReader {
 
 }  // namespace
 
-Result<ShaderProject> readExport(const std::string& name, std::span<const std::byte> file, source::Folder& folder) {
+Result<ShaderProject> readExport(const std::string& name, std::span<const std::byte> file,
+                                 source::Folder& folder) {
   if (file.size() > kMaxShaderBytes)
-    return fail(ErrorCode::OverLimit, "{}: a shader may have at most {} MiB", name, kMaxShaderBytes >> 20);
-  const auto shallow = [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) { return depth < kMaxExportDepth; };
+    return fail(ErrorCode::OverLimit, "{}: a shader may have at most {} MiB", name,
+                kMaxShaderBytes >> 20);
+  const auto shallow = [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
+    return depth < kMaxExportDepth;
+  };
   const Json root = Json::parse(decodeText(file), shallow, /*allow_exceptions=*/false);
-  if (root.is_discarded()) return fail(ErrorCode::BadInput, "{}: it is not valid JSON; export it again", name);
+  if (root.is_discarded())
+    return fail(ErrorCode::BadInput, "{}: it is not valid JSON; export it again", name);
   const Json& list = root.is_array() ? root : listAt(root, "shaders");
   if (list.size() > 1)
-    return fail(ErrorCode::BadInput, "{}: it holds {} shaders; give each a file of its own", name, list.size());
+    return fail(ErrorCode::BadInput, "{}: it holds {} shaders; give each a file of its own", name,
+                list.size());
   const Json& shader = list.empty() ? root : list.front();
   return ExportReader(name, folder).read(shader.contains("Shader") ? shader["Shader"] : shader);
 }

@@ -79,7 +79,8 @@ Result<> checkDraws(std::uint64_t draws, std::uint64_t vertices) {
 }
 
 Result<Model> importModel(const ModelFile& file, Warnings& warnings) {
-  if (asText(file.bytes).starts_with("version https://git-lfs")) return broken("it is only a Git LFS pointer; run 'git lfs pull'");
+  if (asText(file.bytes).starts_with("version https://git-lfs"))
+    return broken("it is only a Git LFS pointer; run 'git lfs pull'");
   Model model = RB_TRY(importerFor(file.name)(file, warnings));
   RB_TRY(file.folder.checkComplete());
   Scene& scene = model.scene;

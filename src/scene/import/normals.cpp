@@ -36,7 +36,8 @@ Indices numberAlike(const std::vector<SharedArray*>& arrays, std::size_t& distin
   // The library wants whole triangles.
   Indices all((numbers.size() + 2) / 3 * 3);
   std::iota(all.begin(), all.begin() + std::ssize(numbers), 0);
-  distinct = meshopt_generateVertexRemapMulti(numbers.data(), all.data(), all.size(), numbers.size(), streams.data(), streams.size());
+  distinct = meshopt_generateVertexRemapMulti(numbers.data(), all.data(), all.size(),
+                                              numbers.size(), streams.data(), streams.size());
   return numbers;
 }
 

@@ -39,7 +39,9 @@ void decodeColors(Array& colors);
 void showColors(Primitive& primitive, Scene& scene);
 
 /// A file that one of `bases` refers to. It may have been moved beside them since.
-std::optional<std::span<const std::byte>> findMoved(source::Folder& folder, std::span<const std::string> bases, std::string path);
+std::optional<std::span<const std::byte>> findMoved(source::Folder& folder,
+                                                    std::span<const std::string> bases,
+                                                    std::string path);
 
 /// The images of a model that is not glTF. One that cannot be decoded is only a warning.
 class TextureFiles {

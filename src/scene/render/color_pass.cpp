@@ -68,10 +68,6 @@ ColorPass::ColorPass(Renderer& renderer, const Environment* environment,
              .encodeSrgb = !linear,
              .samples = samples} {}
 
-bool ColorPass::isGlass(const Instance& instance) const {
-  return renderer_.scene().materials[instance.primitive->material].transmission > 0;
-}
-
 Result<pixel::Rect> ColorPass::draw(const gpu::FramebufferObject& framebuffer,
                                     const FrameSetup& setup, DepthOrder order) {
   const bool moved = !drawnPose_ || (drawnPose_->states != setup.pose->states);
@@ -82,8 +78,7 @@ Result<pixel::Rect> ColorPass::draw(const gpu::FramebufferObject& framebuffer,
   }
   RB_TRY(lighting_.bind(renderer_, setup, moved));
   drawnPose_ = setup.pose;
-  if (!setup.glass.empty() ||
-      std::ranges::any_of(setup.blended, std::bind_front(&ColorPass::isGlass, this))) {
+  if (!setup.withTransmission(renderer_.scene(), true).empty()) {
     if (!backdrop_ || backdrop_->view != setup.view || backdrop_->picture != setup.tile.picture)
       RB_TRY(drawBackdrop(setup));
     glBindTextureUnit(kBackdropUnit, backdrop_->texture.name());
@@ -128,10 +123,8 @@ Result<> ColorPass::drawBackdrop(const FrameSetup& setup) {
   std::ranges::stable_sort(seeThrough, {}, [&](const Instance& each) {
     return (whole.view.fromWorld * each.world * glm::dvec4(each.primitive->bounds.center(), 1)).z;
   });
-  std::vector<Instance> glass;
-  std::ranges::copy_if(seeThrough, std::back_inserter(glass),
-                       std::bind_front(&ColorPass::isGlass, this));
-  RB_TRY(backdropLayers_.peelFront(renderer_, glass, whole));
+  const std::vector<Instance> glass = whole.withTransmission(renderer_.scene(), true);
+  RB_TRY(backdropLayers_.findBound(renderer_, glass, whole, 0));
 
   const bool frosted = std::ranges::any_of(glass, [&](const Instance& each) {
     return renderer_.scene().materials[each.primitive->material].roughness > 0;

@@ -25,7 +25,6 @@ class ColorPass {
   Result<> drawBackdrop(const FrameSetup& setup);
   Result<> drawBlended(const gpu::FramebufferObject& framebuffer, const FrameSetup& setup,
                        DepthOrder order);
-  bool isGlass(const Instance& instance) const;
 
   Renderer& renderer_;
   std::optional<Box> shadowed_;  ///< The scene's bounds, if it casts shadows.

@@ -14,7 +14,8 @@ constexpr std::size_t kGroundTexels = std::size_t{kGroundSize} * kGroundSize;
 /// The scene is cut into slices, each twice as thick as the one below. Something that is h above
 /// the ground hides the sky from about h around, so each slice is blurred by its height.
 constexpr int kSlices = 6;
-constexpr float kSliceDarkness = 0.17;
+constexpr float kSliceDarkness = 0.2;
+constexpr float kGlassDarkness = 0.06;
 
 /// Along rows, and leaves the result transposed.
 void blurAcross(std::vector<float>& texels, int radius) {
@@ -32,6 +33,22 @@ void blurAcross(std::vector<float>& texels, int radius) {
   texels = std::move(turned);
 }
 
+void darken(std::vector<float>& light, const std::vector<float>& low,
+            const std::vector<float>& high, float darkness) {
+  std::vector<float> slice(kGroundTexels);
+  for (int i = 0; i < kSlices; ++i) {
+    // Slices fade into each other, so that a shadow does not jump as its object rises.
+    const auto middle = static_cast<float>(2 << i);
+    for (std::size_t t = 0; t < kGroundTexels; ++t) {
+      const float reaches = i == 0 ? 1 : glm::smoothstep(0.0F, middle / 2, high[t]);
+      slice[t] =
+          low[t] <= high[t] ? reaches * (1 - glm::smoothstep(middle / 2, middle * 2, low[t])) : 0;
+    }
+    for (int pass = 0; pass < 6; ++pass) blurAcross(slice, std::max(3 << i >> 2, 1));
+    for (std::size_t t = 0; t < kGroundTexels; ++t) light[t] *= 1 - darkness * slice[t];
+  }
+}
+
 }  // namespace
 
 Ground::Ground(const Box& bounds)
@@ -43,7 +60,7 @@ Ground::Ground(const Box& bounds)
   area_ = {middle - glm::dvec3(reach, 0, reach), middle + glm::dvec3(reach, 0, reach)};
 }
 
-Result<std::vector<float>> Ground::heights(Renderer& renderer, const FrameSetup& setup,
+Result<std::vector<float>> Ground::heights(Renderer& renderer, const FrameSetup& setup, bool glass,
                                            bool lowest) const {
   constexpr pixel::Size kSize{kGroundSize, kGroundSize};
   // It looks upwards, with room for what lies on the ground itself. The planes may change places.
@@ -53,11 +70,12 @@ Result<std::vector<float>> Ground::heights(Renderer& renderer, const FrameSetup&
   const View view{glm::translate(glm::lookAt(glm::dvec3(0), {0, 1, 0}, {0, 0, 1}), -area_.center()),
                   glm::ortho(-reach, reach, -reach, reach, from, to), true};
   const FrameSetup seen(renderer.scene(), setup.pose, view, {kSize}, kSize);
+  const std::vector<Instance> instances = seen.withTransmission(renderer.scene(), glass);
+  if (instances.empty()) return std::vector<float>();
   const gpu::Texture depth = createTexture(GL_DEPTH_COMPONENT32F, kSize, GL_NEAREST);
   const auto framebuffer = drawInto(depth, GL_DEPTH_ATTACHMENT);
   glClearBufferfi(GL_DEPTH_STENCIL, 0, 1, 0);
-  for (const auto* instances : {&seen.opaque, &seen.glass, &seen.blended})
-    RB_TRY(renderer.draw(*instances, seen, DepthOrder::Window, {Style::Output::Shadow}));
+  RB_TRY(renderer.draw(instances, seen, DepthOrder::Window, {Style::Output::Shadow}));
 
   std::vector<float> heights(kGroundTexels);
   glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);
@@ -69,20 +87,12 @@ Result<std::vector<float>> Ground::heights(Renderer& renderer, const FrameSetup&
 }
 
 Result<> Ground::update(Renderer& renderer, const FrameSetup& setup) {
-  const std::vector<float> low = RB_TRY(heights(renderer, setup, true));
-  const std::vector<float> high = RB_TRY(heights(renderer, setup, false));
   std::vector<float> light(kGroundTexels, 1);
-  std::vector<float> slice(kGroundTexels);
-  for (int i = 0; i < kSlices; ++i) {
-    // Slices fade into each other, so that a shadow does not jump as its object rises.
-    const auto middle = static_cast<float>(2 << i);
-    for (std::size_t t = 0; t < kGroundTexels; ++t) {
-      const float reaches = i == 0 ? 1 : glm::smoothstep(0.0F, middle / 2, high[t]);
-      slice[t] =
-          low[t] <= high[t] ? reaches * (1 - glm::smoothstep(middle / 2, middle * 2, low[t])) : 0;
-    }
-    for (int pass = 0; pass < 6; ++pass) blurAcross(slice, std::max(3 << i >> 2, 1));
-    for (std::size_t t = 0; t < kGroundTexels; ++t) light[t] *= 1 - kSliceDarkness * slice[t];
+  for (const bool glass : {false, true}) {
+    const std::vector<float> low = RB_TRY(heights(renderer, setup, glass, true));
+    if (!low.empty())
+      darken(light, low, RB_TRY(heights(renderer, setup, glass, false)),
+             glass ? kGlassDarkness : kSliceDarkness);
   }
   for (int t = 0; t < std::ssize(light); ++t) {
     const glm::vec2 place =

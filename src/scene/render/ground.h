@@ -18,8 +18,9 @@ class Ground {
   Result<> update(Renderer& renderer, const FrameSetup& setup);
 
  private:
-  /// Of the scene's lowest or highest point over each texel, in texels.
-  Result<std::vector<float>> heights(Renderer& renderer, const FrameSetup& setup,
+  /// Of the lowest or highest point over each texel, in texels: of the glass, or of all else. Empty
+  /// if the scene has no such thing.
+  Result<std::vector<float>> heights(Renderer& renderer, const FrameSetup& setup, bool glass,
                                      bool lowest) const;
 
   Box area_;

@@ -20,19 +20,15 @@ class Layers {
   Result<int> peel(Renderer& renderer, std::span<const Instance> instances,
                    const FrameSetup& setup);
 
-  /// Makes the nearest of these surfaces the first of two layers.
-  Result<> peelFront(Renderer& renderer, std::span<const Instance> instances,
-                     const FrameSetup& setup);
+  /// Finds where one layer ends, after those before it. False if it is empty.
+  Result<bool> findBound(Renderer& renderer, std::span<const Instance> instances, const FrameSetup& setup, int layer);
 
-  /// For a layered Style. The nearest is layer 0.
+  /// For a layered Style. The nearest is layer 0, and the last has no end.
   void bind(int layer, int count) const;
 
  private:
-  /// These two return how many fragments passed.
-  Result<GLuint64> findBound(Renderer& renderer, std::span<const Instance> instances,
-                             const FrameSetup& setup, int layer);
-  Result<GLuint64> countInOrder(Renderer& renderer, std::span<const Instance> instances,
-                                const FrameSetup& setup);
+  void resize(pixel::Size size);
+  Result<bool> areInOrder(Renderer& renderer, std::span<const Instance> instances, const FrameSetup& setup);
 
   pixel::Size size_;
   std::vector<gpu::Texture> bounds_;  ///< Where each layer ends; made when first needed.

@@ -24,17 +24,17 @@ struct SoftBox {
 /// A key, a fill, two rims and a top light. With the room, they show a white surface that faces the
 /// camera as nearly white.
 constexpr std::array<SoftBox, 5> kSoftBoxes{{
-    {{-0.55, 0.66, 0.51}, {0.30, 0.24}, 8.5},
-    {{0.86, 0.18, 0.48}, {0.20, 0.42}, 2.6},
-    {{0.62, 0.36, -0.70}, {0.10, 0.45}, 5.0},
+    {{-0.58, 0.62, 0.53}, {0.30, 0.24}, 9.5},
+    {{0.86, 0.18, 0.48}, {0.14, 0.40}, 1.8},
+    {{0.62, 0.36, -0.70}, {0.08, 0.45}, 4.5},
     {{-0.85, 0.15, -0.50}, {0.08, 0.45}, 4.0},
-    {{0.10, 0.97, -0.20}, {0.45, 0.14}, 2.0},
+    {{0.10, 0.97, -0.20}, {0.45, 0.12}, 1.5},
 }};
 
 float studioRadiance(const glm::vec3& way) {
   constexpr float kEdge = 0.03;
-  const float floor = 0.22F - 0.16F * way.y;
-  const float wall = 0.50F - 0.26F * way.y + 0.10F * way.z;
+  const float floor = 0.20F - 0.16F * way.y;
+  const float wall = 0.42F - 0.24F * way.y + 0.14F * way.z - 0.05F * way.x;
   float radiance = glm::mix(floor, wall, glm::smoothstep(-0.14F, 0.02F, way.y));
   for (const SoftBox& box : kSoftBoxes) {
     const float ahead = glm::dot(way, box.direction);

@@ -13,7 +13,7 @@ constexpr char kSceneryFragment[] =
     ;
 
 constexpr double kPlainGrey = 48.0 / 255;
-constexpr double kStudioGrey = 240.0 / 255;
+constexpr double kStudioGrey = 228.0 / 255;
 
 }  // namespace
 

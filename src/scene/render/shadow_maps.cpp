@@ -73,12 +73,8 @@ Result<> ShadowMaps::draw(Renderer& renderer, const FrameSetup& setup, int index
   glDrawBuffer(GL_NONE);
   glClearBufferfi(GL_DEPTH_STENCIL, 0, 1, 0);
   // Glass lets the light through.
-  std::vector<Instance> casting = seen.opaque;
-  for (const Instance& instance : seen.blended) {
-    if (renderer.scene().materials[instance.primitive->material].transmission == 0)
-      casting.push_back(instance);
-  }
-  return renderer.draw(casting, seen, DepthOrder::Window, {Style::Output::Shadow});
+  return renderer.draw(seen.withTransmission(renderer.scene(), false), seen, DepthOrder::Window,
+                       {Style::Output::Shadow});
 }
 
 std::vector<ShadowMaps::Map> ShadowMaps::seenFrom(const View& view) const {

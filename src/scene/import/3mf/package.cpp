@@ -29,7 +29,8 @@ Result<std::vector<std::byte>> Package::read(std::string_view path) {
   while (const zip_int64_t count = zip_fread(part.get(), piece.data(), piece.size())) {
     if (count < 0) return broken("its part {} is damaged; export it again", quote(path));
     if ((unpacked_ += count) > kMaxUnpackedBytes)
-      return fail(ErrorCode::OverLimit, "it unpacks to more than {} GiB; simplify it", kMaxUnpackedBytes >> 30);
+      return fail(ErrorCode::OverLimit, "it unpacks to more than {} GiB; simplify it",
+                  kMaxUnpackedBytes >> 30);
     bytes.insert(bytes.end(), piece.begin(), piece.begin() + count);
   }
   return bytes;

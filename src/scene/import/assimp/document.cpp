@@ -19,7 +19,8 @@ constexpr std::size_t kMaxLibraries = 1024;
 constexpr std::string_view kNoMaterials = "# Materials\n";
 constexpr std::string_view kLibrary = "mtllib";
 
-constexpr std::array<std::string_view, 3> kHarmlessErrors{"no material assigned", "ignoring additional", "No object detected"};
+constexpr std::array<std::string_view, 4> kHarmlessErrors{
+    "no material assigned", "ignoring additional", "No object detected", "failed to resolve vertex layer"};
 constexpr std::string_view kUnknownMaterial = "OBJ: failed to locate material ";
 
 /// All that assimp can open: the model, and under any other name its material libraries.
@@ -58,13 +59,18 @@ std::string oneLine(std::string_view message) {
 /// Keeps the errors that assimp gets past, for as long as it exists.
 class ErrorLog {
  public:
-  ErrorLog() { Assimp::DefaultLogger::create(nullptr, Assimp::Logger::NORMAL, 0)->attachStream(new Stream(lines), Assimp::Logger::Err); }
+  ErrorLog() {
+    Assimp::DefaultLogger::create(nullptr, Assimp::Logger::NORMAL, 0)
+        ->attachStream(new Stream(lines), Assimp::Logger::Err);
+  }
   ErrorLog(const ErrorLog&) = delete;
   ErrorLog& operator=(const ErrorLog&) = delete;
   ~ErrorLog() { Assimp::DefaultLogger::kill(); }
 
   bool has(std::string_view words) const {
-    return std::ranges::any_of(lines, [&](const std::string& line) { return lowerCase(line).find(words) != std::string::npos; });
+    return std::ranges::any_of(lines, [&](const std::string& line) {
+      return lowerCase(line).find(words) != std::string::npos;
+    });
   }
 
   std::set<std::string> lines;
@@ -75,8 +81,11 @@ class ErrorLog {
     /// "Error, T0: what happened"
     void write(const char* message) override {
       const std::string_view line = message;
-      const auto says = [&](std::string_view words) { return line.find(words) != std::string_view::npos; };
-      if (kept.size() < kMaxWarnings && std::ranges::none_of(kHarmlessErrors, says)) kept.emplace(oneLine(line.substr(line.find(':') + 1)));
+      const auto says = [&](std::string_view words) {
+        return line.find(words) != std::string_view::npos;
+      };
+      if (kept.size() < kMaxWarnings && std::ranges::none_of(kHarmlessErrors, says))
+        kept.emplace(oneLine(line.substr(line.find(':') + 1)));
     }
     std::set<std::string>& kept;
   };
@@ -162,7 +171,8 @@ Result<> Document::parse(std::string_view text, std::string_view libraries) {
   const std::string name = "model" + extension_;
   importer_.SetIOHandler(new MemoryFiles(name, text, libraries));
   if (importer_.ReadFile(name, 0) == nullptr) {
-    return broken("it is empty, damaged or of another format ({}); export it again", oneLine(importer_.GetErrorString()));
+    return broken("it is empty, damaged or of another format ({}); export it again",
+                  oneLine(importer_.GetErrorString()));
   }
   const auto hasPolygons = [](const aiMesh* mesh) {
     return (mesh->mPrimitiveTypes & aiPrimitiveType_POLYGON) != 0;
@@ -226,7 +236,8 @@ Result<std::shared_ptr<Document>> Document::read(const ModelFile& file, Warnings
     if (!line.starts_with(kUnknownMaterial)) {
       warnings.add("a part of it may be left out ({}); export it again", line);
     } else if (libraries != kNoMaterials) {
-      warnings.add("its material file lacks {:?}, which is plain grey; add it there", line.substr(0, line.rfind(',')).substr(kUnknownMaterial.size()));
+      warnings.add("its material file lacks {:?}, which is plain grey; add it there",
+                   line.substr(0, line.rfind(',')).substr(kUnknownMaterial.size()));
     }
   }
   return document;

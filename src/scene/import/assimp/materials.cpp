@@ -105,9 +105,7 @@ Material importMaterial(const std::shared_ptr<Document>& document, const aiMater
   // Exporters leave any colour beside a texture, even black.
   if (material.textures[kBaseColor]) material.baseColor = glm::vec4(1);
   const std::string& format = document->extension();
-  if (format == ".stl" ||
-      source.GetName() == aiString(AI_DEFAULT_MATERIAL_NAME))
-    return material;
+  if (format == ".stl" || source.GetName() == aiString(AI_DEFAULT_MATERIAL_NAME)) return material;
 
   if (const auto diffuse = colorOf(source, AI_MATKEY_COLOR_DIFFUSE);
       diffuse && !material.textures[kBaseColor])

@@ -57,7 +57,8 @@ Primitive verticesOf(const aiMesh& source, const Material& material, Warnings& w
   if (!sound)
     warnings.add("some of its positions are NaN or infinite, which counts as 0; export it again");
   // Alpha is left out, as scanners keep other things in it.
-  if (const auto colors = arrayOf(source.mColors[0], count, 3); colors && !material.textures[kBaseColor]) {
+  if (const auto colors = arrayOf(source.mColors[0], count, 3);
+      colors && !material.textures[kBaseColor]) {
     decodeColors(*colors);
     vertices.attributes[kColor] = colors;
   }

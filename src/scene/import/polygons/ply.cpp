@@ -81,12 +81,14 @@ struct Triple {
 };
 
 Triple colorsOf(Element& element) {
-  return {element.find({"red", "r", "diffuse_red"}), element.find({"green", "g", "diffuse_green"}), element.find({"blue", "b", "diffuse_blue"})};
+  return {element.find({"red", "r", "diffuse_red"}), element.find({"green", "g", "diffuse_green"}),
+          element.find({"blue", "b", "diffuse_blue"})};
 }
 
 class PlyReader {
  public:
-  PlyReader(std::string_view text, Warnings& warnings) : words_(text), builder_(warnings), warnings_(warnings) {}
+  PlyReader(std::string_view text, Warnings& warnings)
+      : words_(text), builder_(warnings), warnings_(warnings) {}
 
   Result<Model> run(const ModelFile& file) {
     RB_TRY(readHeader());
@@ -105,13 +107,15 @@ class PlyReader {
 
  private:
   Result<> readHeader() {
-    if (!lowerCase(words_.line().word()).ends_with("ply")) return broken("it does not begin as a PLY does; export it again");
+    if (!lowerCase(words_.line().word()).ends_with("ply"))
+      return broken("it does not begin as a PLY does; export it again");
     for (std::size_t i = 0; i < kMaxHeaderLines && !words_.rest().empty(); ++i) {
       Words line = words_.line();
       const std::string_view keyword = line.word();
       if (keyword == "end_header") {
         binary_ = words_.rest();
-        binary_.remove_prefix(std::min<std::size_t>(binary_.starts_with("\r\n") ? 2 : 1, binary_.size()));
+        binary_.remove_prefix(
+            std::min<std::size_t>(binary_.starts_with("\r\n") ? 2 : 1, binary_.size()));
         return {};
       }
       if (keyword == "format") {
@@ -125,7 +129,8 @@ class PlyReader {
       }
       if (keyword == "element") {
         const std::string_view name = line.word();
-        elements_.push_back({name, RB_TRY(Builder::checkCount(line.number(), words_.rest().size()))});
+        elements_.push_back(
+            {name, RB_TRY(Builder::checkCount(line.number(), words_.rest().size()))});
       }
       if (keyword == "property" && !elements_.empty()) {
         const std::string_view first = line.word();
@@ -133,7 +138,8 @@ class PlyReader {
         const NumberType* type = RB_TRY(typeNamed(first == "list" ? line.word() : first));
         elements_.back().properties.push_back({lowerCase(line.word()), type, countType});
         if (elements_.back().properties.size() > kMaxProperties)
-          return fail(ErrorCode::OverLimit, "an element has more than {} properties; export fewer", kMaxProperties);
+          return fail(ErrorCode::OverLimit, "an element has more than {} properties; export fewer",
+                      kMaxProperties);
       }
     }
     return broken("its header does not end; copy or export it again");
@@ -159,7 +165,8 @@ class PlyReader {
       const bool isList = property.countType != nullptr;
       // Some exporters leave out a list that is empty.
       const bool optional = text_ && isList && &property != element.properties.data();
-      if (!next(isList ? *property.countType : *property.type, property.value) && !optional) return false;
+      if (!next(isList ? *property.countType : *property.type, property.value) && !optional)
+        return false;
       if (!isList) continue;
       property.list.clear();
       while (static_cast<double>(property.list.size()) < property.value) {
@@ -170,27 +177,33 @@ class PlyReader {
   }
 
   static Failure cutShort(const Element& element, std::size_t index) {
-    return broken("it is truncated or damaged at {} {}; copy or export it again", quote(element.name), index);
+    return broken("it is truncated or damaged at {} {}; copy or export it again",
+                  quote(element.name), index);
   }
 
   Result<> readVertices(Element& element) {
     const Triple position{element.find({"x"}), element.find({"y"}), element.find({"z"})};
-    const Triple normal{element.find({"nx", "normal_x"}), element.find({"ny", "normal_y"}), element.find({"nz", "normal_z"})};
+    const Triple normal{element.find({"nx", "normal_x"}), element.find({"ny", "normal_y"}),
+                        element.find({"nz", "normal_z"})};
     const Triple color = colorsOf(element);
-    const Triple splat{element.find({"f_dc_0"}), element.find({"f_dc_1"}), element.find({"f_dc_2"})};
+    const Triple splat{element.find({"f_dc_0"}), element.find({"f_dc_1"}),
+                       element.find({"f_dc_2"})};
     const Property* u = element.find({"s", "u", "texture_u"});
     const Property* v = element.find({"t", "v", "texture_v"});
-    if (!position && element.count > 0) return broken("its vertices have no x, y and z; export it again");
+    if (!position && element.count > 0)
+      return broken("its vertices have no x, y and z; export it again");
     if (splat) warnings_.add("its Gaussian splats are drawn as points; export a mesh to see more");
     builder_.reserve(element.count);
     for (std::size_t i = 0; i < element.count; ++i) {
       if (!read(element)) return cutShort(element, i);
       builder_.addPosition(position.value());
       if (normal) builder_.add(kNormal, {normal.x->value, normal.y->value, normal.z->value});
-      if (u != nullptr && v != nullptr && !textures_.empty()) builder_.add(kFirstTexCoord, {u->value, v->value});
+      if (u != nullptr && v != nullptr && !textures_.empty())
+        builder_.add(kFirstTexCoord, {u->value, v->value});
       if (!color && !splat) continue;
       constexpr double kFirstHarmonic = 0.2821;
-      const glm::dvec3 rgb = color ? color.color() : glm::min(0.5 + kFirstHarmonic * splat.value(), 1.0);
+      const glm::dvec3 rgb =
+          color ? color.color() : glm::min(0.5 + kFirstHarmonic * splat.value(), 1.0);
       builder_.add(kColor, {rgb.r, rgb.g, rgb.b});
     }
     return {};
@@ -209,13 +222,17 @@ class PlyReader {
       if (!read(element)) return cutShort(element, i);
       if (color) face.color = glm::clamp(color.color(), 0.0, 255.0);
       if (texCoords != nullptr) face.texCoords.swap(texCoords->list);
-      if (texture != nullptr) face.texture = texture->value >= 0 && texture->value < static_cast<double>(textures_.size()) ? static_cast<int>(texture->value) : -1;
+      if (texture != nullptr)
+        face.texture = texture->value >= 0 && texture->value < static_cast<double>(textures_.size())
+                           ? static_cast<int>(texture->value)
+                           : -1;
       if (element.name == "tristrips" && indices != nullptr) {
         RB_TRY(addStrips(indices->list));
         continue;
       }
       if (element.name == "face" && indices != nullptr) face.vertices.swap(indices->list);
-      if (element.name == "edge" && from != nullptr && to != nullptr) face.vertices = {from->value, to->value};
+      if (element.name == "edge" && from != nullptr && to != nullptr)
+        face.vertices = {from->value, to->value};
       RB_TRY(builder_.addFace(face));
     }
     return {};
@@ -225,7 +242,8 @@ class PlyReader {
   Result<> addStrips(std::span<const double> list) {
     for (std::size_t i = 0, length = 0; i < list.size(); ++i) {
       length = list[i] < 0 ? 0 : length + 1;
-      if (length >= 3) RB_TRY(builder_.addFace({{list[i - 1 - length % 2], list[i - 2 + length % 2], list[i]}}));
+      if (length >= 3)
+        RB_TRY(builder_.addFace({{list[i - 1 - length % 2], list[i - 2 + length % 2], list[i]}}));
     }
     return {};
   }

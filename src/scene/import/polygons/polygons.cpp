@@ -19,18 +19,25 @@ constexpr std::size_t kMaxConcaveCorners = 256;
 std::vector<std::size_t> triangulate(const Array& positions, std::span<const double> vertices) {
   std::vector<std::size_t> left(vertices.size());
   std::iota(left.begin(), left.end(), 0);
-  const auto point = [&](std::size_t i) { return glm::dvec3(positions.vec3(static_cast<std::size_t>(vertices[left[i % left.size()]]))); };
+  const auto point = [&](std::size_t i) {
+    return glm::dvec3(positions.vec3(static_cast<std::size_t>(vertices[left[i % left.size()]])));
+  };
   glm::dvec3 normal(0);
-  for (std::size_t i = 1; i + 1 < left.size(); ++i) normal += glm::cross(point(i) - point(0), point(i + 1) - point(0));
-  const auto turn = [&](std::size_t a, std::size_t b, std::size_t c) { return glm::dot(glm::cross(point(b) - point(a), point(c) - point(a)), normal); };
+  for (std::size_t i = 1; i + 1 < left.size(); ++i)
+    normal += glm::cross(point(i) - point(0), point(i + 1) - point(0));
+  const auto turn = [&](std::size_t a, std::size_t b, std::size_t c) {
+    return glm::dot(glm::cross(point(b) - point(a), point(c) - point(a)), normal);
+  };
   const auto isEar = [&](std::size_t a) {
     for (std::size_t other = a + 3; other < a + left.size(); ++other) {
-      if (turn(a, a + 1, other) > 0 && turn(a + 1, a + 2, other) > 0 && turn(a + 2, a, other) >= 0) return false;
+      if (turn(a, a + 1, other) > 0 && turn(a + 1, a + 2, other) > 0 && turn(a + 2, a, other) >= 0)
+        return false;
     }
     return turn(a, a + 1, a + 2) >= 0;
   };
   std::vector<std::size_t> triangles;
-  for (std::size_t a = 0, misses = 0; left.size() > 3 && left.size() <= kMaxConcaveCorners && misses < left.size();) {
+  for (std::size_t a = 0, misses = 0;
+       left.size() > 3 && left.size() <= kMaxConcaveCorners && misses < left.size();) {
     if (!isEar(a)) {
       a = (a + 1) % left.size();
       ++misses;
@@ -41,7 +48,8 @@ std::vector<std::size_t> triangulate(const Array& positions, std::span<const dou
     a %= left.size();
     misses = 0;
   }
-  for (std::size_t i = 1; i + 1 < left.size(); ++i) triangles.insert(triangles.end(), {left[0], left[i], left[i + 1]});
+  for (std::size_t i = 1; i + 1 < left.size(); ++i)
+    triangles.insert(triangles.end(), {left[0], left[i], left[i + 1]});
   return triangles;
 }
 
@@ -67,7 +75,8 @@ std::optional<double> Words::number() {
 
 Words Words::line() {
   skipSpace();
-  const std::string_view line(rest_.begin(), std::ranges::find_if(rest_, [](char c) { return c == '\n' || c == '\r'; }));
+  const std::string_view line(
+      rest_.begin(), std::ranges::find_if(rest_, [](char c) { return c == '\n' || c == '\r'; }));
   rest_.remove_prefix(line.size());
   return Words(line);
 }
@@ -75,8 +84,11 @@ Words Words::line() {
 Result<std::size_t> Builder::checkCount(std::optional<double> count, std::size_t bytesLeft) {
   if (!count || !(*count >= 0)) return broken("its header lacks a count; export it again");
   if (*count > kMaxAccessorElements)
-    return fail(ErrorCode::OverLimit, "it has {:.0f} vertices or faces, and the limit is {}; simplify it", *count, kMaxAccessorElements);
-  if (*count > static_cast<double>(bytesLeft)) return broken("it is truncated; copy or export it again");
+    return fail(ErrorCode::OverLimit,
+                "it has {:.0f} vertices or faces, and the limit is {}; simplify it", *count,
+                kMaxAccessorElements);
+  if (*count > static_cast<double>(bytesLeft))
+    return broken("it is truncated; copy or export it again");
   return static_cast<std::size_t>(*count);
 }
 
@@ -105,10 +117,14 @@ Result<> Builder::addFace(const Face& face) {
   const std::size_t count = face.vertices.size();
   const std::size_t vertices = attributes_[kPosition].size();
   for (const double vertex : face.vertices) {
-    if (!(vertex >= 0 && vertex < static_cast<double>(vertices))) return broken("index {} is beyond its {} vertices; export it again", vertex, vertices);
+    if (!(vertex >= 0 && vertex < static_cast<double>(vertices)))
+      return broken("index {} is beyond its {} vertices; export it again", vertex, vertices);
   }
   if (count == 0) return {};
-  Group& group = groups_[{count == 1 ? GL_POINTS : count == 2 ? GL_LINES : GL_TRIANGLES, face.texture}];
+  Group& group = groups_[{count == 1   ? GL_POINTS
+                          : count == 2 ? GL_LINES
+                                       : GL_TRIANGLES,
+                          face.texture}];
   const auto addCorner = [&](std::size_t corner) {
     // The corners before the first that has a colour or a place get the default.
     if (face.color) {
@@ -117,7 +133,8 @@ Result<> Builder::addFace(const Face& face) {
     }
     if (face.texCoords.size() == 2 * count) {
       group.texCoords.values.resize(2 * group.corners.size());
-      for (std::size_t i = 0; i < 2; ++i) group.texCoords.values.push_back(finite(face.texCoords[2 * corner + i]));
+      for (std::size_t i = 0; i < 2; ++i)
+        group.texCoords.values.push_back(finite(face.texCoords[2 * corner + i]));
     }
     group.corners.push_back(static_cast<std::uint32_t>(face.vertices[corner]));
   };
@@ -146,22 +163,34 @@ Primitive Builder::primitiveOf(const Attributes& shared, GLenum mode, Group grou
     primitive.attributes[attribute] = std::make_shared<const Array>(std::move(own));
   }
   if (textured && !primitive.attributes[attribute])
-    warnings_.add("it has a texture but no texture coordinates, so all of it shows one texel; export it with them");
-  if (!group.corners.empty()) primitive.indices = std::make_shared<const std::vector<std::uint32_t>>(std::move(group.corners));
+    warnings_.add(
+        "it has a texture but no texture coordinates, so all of it shows one texel; export it with "
+        "them");
+  if (!group.corners.empty())
+    primitive.indices =
+        std::make_shared<const std::vector<std::uint32_t>>(std::move(group.corners));
   if (mode == GL_TRIANGLES) completeNormals(primitive);
   return primitive;
 }
 
 Result<Model> Builder::finish(const ModelFile& file, std::span<const std::string> textures) {
-  Scene scene{.nodes = {{.name = std::filesystem::path(file.name).stem(), .rest = {origin_.value_or(glm::dvec3(0))}, .mesh = 0}},
-              .parentsFirst = {0}, .meshes = {Mesh()}, .materials = {plainMaterial()}, .pointSize = kPlainPointSize};
-  if (notFinite_) warnings_.add("some of its numbers are NaN or infinite, which counts as 0; export it again");
+  Scene scene{.nodes = {{.name = std::filesystem::path(file.name).stem(),
+                         .rest = {origin_.value_or(glm::dvec3(0))},
+                         .mesh = 0}},
+              .parentsFirst = {0},
+              .meshes = {Mesh()},
+              .materials = {plainMaterial()},
+              .pointSize = kPlainPointSize};
+  if (notFinite_)
+    warnings_.add("some of its numbers are NaN or infinite, which counts as 0; export it again");
   if (attributes_[kPosition].values.empty()) return Model{std::move(scene)};
-  if (std::ranges::all_of(attributes_[kNormal].values, [](float value) { return value == 0; })) attributes_[kNormal] = {};
+  if (std::ranges::all_of(attributes_[kNormal].values, [](float value) { return value == 0; }))
+    attributes_[kNormal] = {};
   decodeColors(attributes_[kColor]);
   Attributes shared;
   for (std::size_t i = 0; i < attributes_.size(); ++i) {
-    if (!attributes_[i].values.empty()) shared[i] = std::make_shared<const Array>(std::move(attributes_[i]));
+    if (!attributes_[i].values.empty())
+      shared[i] = std::make_shared<const Array>(std::move(attributes_[i]));
   }
 
   TextureFiles images;
@@ -169,16 +198,22 @@ Result<Model> Builder::finish(const ModelFile& file, std::span<const std::string
   for (auto& [key, group] : groups_) {
     const auto [mode, texture] = key;
     const bool named = texture >= 0 && texture < std::ssize(textures);
-    const auto image = named ? findMoved(file.folder, {&file.name, 1}, textures[texture]) : std::nullopt;
-    if (named && !image) warnings_.add("the texture {:?} is missing, so it is left out; put it beside the model", textures[texture]);
-    Primitive& primitive = scene.meshes[0].emplace_back(primitiveOf(shared, mode, std::move(group), image.has_value()));
+    const auto image =
+        named ? findMoved(file.folder, {&file.name, 1}, textures[texture]) : std::nullopt;
+    if (named && !image)
+      warnings_.add("the texture {:?} is missing, so it is left out; put it beside the model",
+                    textures[texture]);
+    Primitive& primitive = scene.meshes[0].emplace_back(
+        primitiveOf(shared, mode, std::move(group), image.has_value()));
     showColors(primitive, scene);
     if (!image) continue;
     primitive.material = static_cast<int>(scene.materials.size());
     Material& material = scene.materials.emplace_back(plainMaterial());
     material.baseColor = glm::vec4(1);
     // Here v grows upwards.
-    material.textures[kBaseColor] = {.image = images.add(textures[texture], *image, TextureFiles::Use::Color), .transform = {1, 0, 0, -1, 0, 1}};
+    material.textures[kBaseColor] = {
+        .image = images.add(textures[texture], *image, TextureFiles::Use::Color),
+        .transform = {1, 0, 0, -1, 0, 1}};
   }
   return Model{std::move(scene), std::move(images)};
 }

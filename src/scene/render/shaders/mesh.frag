@@ -26,7 +26,7 @@ vec4 behind(Surface s) {
 #ifdef FROSTED
   vec2 size = vec2(textureSize(backdrop, 0));
   float blur = (s.roughness * s.roughness - kMinRoughness * kMinRoughness) * min(2.0 * ior - 2.0, 1.0);
-  float texels = blur * 0.25 * min(size.x, size.y);
+  float texels = blur * 0.15 * min(size.x, size.y);
   vec2 reach = 0.5 * texels / size;
   float level = log2(max(texels, 1.0));
   vec4 sum = vec4(0.0);

@@ -19,6 +19,8 @@ struct FrameSetup {
              const frame::Tile& part, pixel::Size size);
 
   glm::dmat4 projection(DepthOrder order) const;
+  /// The instances that have transmission, or those that have none.
+  std::vector<Instance> withTransmission(const Scene& scene, bool transmits) const;
   /// The pixels of the surface that these may reach.
   pixel::Rect cover(std::span<const Instance> instances) const;
   pixel::Rect cover(const Box& inWorld) const;

@@ -12,11 +12,11 @@
 /// ROW(importer, extensions...) for each importer of models. It is a macro so that only the worker
 /// links the importers, which are in scene/import/. A model whose name has none of these extensions
 /// goes to the first.
-#define READBACK_MODEL_FORMATS(ROW)                                     \
-  ROW(importGltf, ".glb", ".gltf")                                      \
+#define READBACK_MODEL_FORMATS(ROW)                     \
+  ROW(importGltf, ".glb", ".gltf")                      \
   ROW(importWithAssimp, ".obj", ".stl", ".dae", ".fbx") \
-  ROW(importPly, ".ply") \
-  ROW(importOff, ".off") \
+  ROW(importPly, ".ply")                                \
+  ROW(importOff, ".off")                                \
   ROW(import3mf, ".3mf")
 
 namespace readback::source {
