@@ -1,13 +1,10 @@
 // Whole commands, as users wait for them. Peers that are not installed are left out with a note.
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <spawn.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
 
 #include <sstream>
 
+#include "commands.h"
 #include "harness.h"
 #include "readback/base/argv.h"
 #include "readback/base/files.h"
@@ -19,42 +16,9 @@ namespace readback::bench {
 namespace {
 
 namespace fs = std::filesystem;
-using Words = std::vector<std::string>;
-
-Words operator+(Words first, const Words& more) {
-  first.insert(first.end(), more.begin(), more.end());
-  return first;
-}
 
 void skip(std::string_view what, std::string_view why) {
   fmt::print(stderr, "readback-bench: skipped {}: {}\n", what, why);
-}
-
-/// Runs a program to its end, and gives its processor time in milliseconds. testing::Process polls,
-/// which would show in the shorter times.
-double execute(const Words& command, int expectedStatus = 0) {
-  posix_spawn_file_actions_t quiet;
-  ::posix_spawn_file_actions_init(&quiet);
-  ::posix_spawn_file_actions_addopen(&quiet, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-  ::posix_spawn_file_actions_adddup2(&quiet, STDOUT_FILENO, STDERR_FILENO);
-  const std::vector<char*> arguments = pointersTo(command);
-  pid_t child = 0;
-  const int failure =
-      ::posix_spawnp(&child, arguments[0], &quiet, nullptr, arguments.data(), environ);
-  ::posix_spawn_file_actions_destroy(&quiet);
-  int status = 0;
-  rusage usage{};
-  if (failure != 0 || ::wait4(child, &status, 0, &usage) < 0 ||
-      status != W_EXITCODE(expectedStatus, 0))
-    throw std::runtime_error(fmt::format("this failed: {}", fmt::join(command, " ")));
-  const auto ms = [](timeval t) {
-    return static_cast<double>(t.tv_sec * 1'000'000 + t.tv_usec) / 1e3;
-  };
-  return ms(usage.ru_utime) + ms(usage.ru_stime);
-}
-
-Work running(const Words& command, int expectedStatus = 0) {
-  return [=] { execute(command, expectedStatus); };
 }
 
 /// Empty if it is not on the PATH.
@@ -174,7 +138,9 @@ class Jobs {
         fs::copy_file(pair[side], fmt::format("{}/{}.png", folders[side], n));
     }
     double busyMs = 0;
-    const Work all = [&] { busyMs = execute(Words{readback_, "compare"} + folders, kDiffer); };
+    const Work all = [&] {
+      busyMs = execute(Words{readback_, "compare"} + folders, kDiffer).busyMs;
+    };
     Case& result = cases.emplace_back(measureCold("compare, folders of 200", all, {}, 0));
     result.figures = {{"cores_busy", busyMs / result.ms}};
   }

@@ -11,8 +11,9 @@ namespace readback::bench {
 namespace {
 
 const std::map<std::string, std::vector<Case> (*)()> kSuites{
-    {"engine", engineSuite}, {"jobs", jobsSuite},     {"pipeline", pipelineSuite},
-    {"sweep", sweepSuite},   {"viewer", viewerSuite}, {"wire", wireSuite}};
+    {"engine", engineSuite},     {"jobs", jobsSuite},   {"models", modelsSuite},
+    {"pipeline", pipelineSuite}, {"sweep", sweepSuite}, {"viewer", viewerSuite},
+    {"wire", wireSuite}};
 
 int usage() {
   std::string names;

@@ -66,6 +66,7 @@ std::vector<Case> wireSuite();
 std::vector<Case> pipelineSuite();
 std::vector<Case> viewerSuite();
 std::vector<Case> jobsSuite();
+std::vector<Case> modelsSuite();
 /// A part of the wire suite.
 std::vector<Case> sharingCases();
 /// A part of the pipeline suite.

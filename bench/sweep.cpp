@@ -4,6 +4,7 @@
 #include "readback/pixel/formats.h"
 #include "readback/pixel/profiles.h"
 #include "readback/pixel/read.h"
+#include "readback/pixel/tables.h"
 #include "scene.h"
 #include "suite.h"
 #include "tests/support/results.h"

@@ -30,7 +30,7 @@ set(CPACK_DEBIAN_RUNTIME_PACKAGE_SUGGESTS xvfb)
 set(CPACK_DEBIAN_RUNTIME_PACKAGE_CONTROL_EXTRA conffiles postinst postrm prerm)
 list(TRANSFORM CPACK_DEBIAN_RUNTIME_PACKAGE_CONTROL_EXTRA PREPEND ${CMAKE_CURRENT_LIST_DIR}/)
 set(CPACK_DEBIAN_RUNTIME_DESCRIPTION
-"A server that renders images, shaders and glTF models without a display,
+"A server that renders images, shaders and 3D models without a display,
 and streams the bytes that glReadPixels defines; and its command line.")
 
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_NAME libreadback-dev)

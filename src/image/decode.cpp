@@ -2,6 +2,7 @@
 
 #include "formats/support.h"
 #include "readback/base/bytes.h"
+#include "readback/base/text.h"
 #include "readback/pixel/formats.h"
 
 namespace readback::image {
@@ -24,7 +25,7 @@ Result<pixel::Size> checkClaimedSize(std::string_view kind, std::int64_t width, 
 
 Failure damaged(std::string_view kind, std::string_view cause) {
   return fail(ErrorCode::BadInput, "the {} is truncated or damaged ({}); copy or export it again",
-              kind, cause);
+              kind, oneLine(cause));
 }
 
 Failure unsupported(std::string_view kind, std::string_view sort) {

@@ -15,6 +15,7 @@ const PEERS = {
   pipeline: ['cold_context', 'one_pbo', 'uncaptured'],
   viewer: ['tigervnc'],
   jobs: ['no_files'],
+  models: ['plain', 'tenth'],
 };
 const OPTIONAL_PEERS = ['f3d', 'odiff', 'pyrender'];
 

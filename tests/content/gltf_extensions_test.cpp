@@ -45,6 +45,7 @@ TEST_CASE_METHOD(Model, "meshopt's vertices and indices are decoded") {
       R"({"byteLength": 48, "extensions": {"EXT_meshopt_compression": {"fallback": true}}})");
   set("/extensionsRequired", R"(["EXT_meshopt_compression"])");
   CHECK(covered() == "-2,0 2,1 4");
+  CHECK(must(open()).content->warnings().list().empty());
   set("/bufferViews/0/extensions/EXT_meshopt_compression/byteStride", "6");
   CHECK_THAT(errorOf(open()).message, Contains("buffer view 0: its meshopt mode"));
 }

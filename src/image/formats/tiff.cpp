@@ -78,7 +78,6 @@ class TiffFile {
     std::array<char, 160> line{};
     std::vsnprintf(line.data(), line.size(), format, arguments);
     *kept = line.data();
-    std::ranges::replace_if(*kept, [](char c) { return c < ' ' || c > '~'; }, ' ');
     return 1;
   }
 

@@ -31,8 +31,8 @@ bool areApart(std::span<const Instance> instances, const FrameSetup& setup) {
     const Box& box = instance.primitive->bounds;
     const pixel::Rect area = setup.cover({&instance, 1});
     const auto meets = [&](pixel::Rect other) { return !intersection(area, other).empty(); };
-    if (!instance.staysInBounds || !glm::any(glm::equal(box.low, box.high)) || areas.size() == kMostCompared ||
-        std::ranges::any_of(areas, meets)) {
+    if (!instance.staysInBounds || !glm::any(glm::equal(box.low, box.high)) ||
+        areas.size() == kMostCompared || std::ranges::any_of(areas, meets)) {
       return false;
     }
     areas.push_back(area);
@@ -62,14 +62,17 @@ void Layers::resize(pixel::Size size) {
 }
 
 /// A fragment that fails a depth test lies behind one that came before it.
-Result<bool> Layers::areInOrder(Renderer& renderer, std::span<const Instance> instances, const FrameSetup& setup) {
+Result<bool> Layers::areInOrder(Renderer& renderer, std::span<const Instance> instances,
+                                const FrameSetup& setup) {
   if (!depth_) depth_ = createTexture(GL_DEPTH_COMPONENT32F, size_, GL_NEAREST);
   const auto framebuffer = drawInto(depth_, GL_DEPTH_ATTACHMENT);
   const gpu::ScopedCapability scissor(GL_SCISSOR_TEST, true);
   const pixel::Rect area = setup.cover(instances);
   glScissor(area.x, area.y, area.width, area.height);
   glClearBufferfi(GL_DEPTH_STENCIL, 0, 0, 0);
-  const auto draw = [&] { return renderer.draw(instances, setup, DepthOrder::Reversed, {Style::Output::Layer}); };
+  const auto draw = [&] {
+    return renderer.draw(instances, setup, DepthOrder::Reversed, {Style::Output::Layer});
+  };
   glDepthMask(GL_FALSE);
   Result<gpu::Query> all = counting(draw);
   glDepthMask(GL_TRUE);
@@ -77,7 +80,8 @@ Result<bool> Layers::areInOrder(Renderer& renderer, std::span<const Instance> in
   return countOf(inFront) == countOf(RB_TRY(std::move(all)));
 }
 
-Result<bool> Layers::findBound(Renderer& renderer, std::span<const Instance> instances, const FrameSetup& setup, int layer) {
+Result<bool> Layers::findBound(Renderer& renderer, std::span<const Instance> instances,
+                               const FrameSetup& setup, int layer) {
   resize(setup.surface);
   if (layer == std::ssize(bounds_)) bounds_.push_back(createTexture(GL_R32F, size_, GL_NEAREST));
   const auto framebuffer = drawInto(bounds_[layer], GL_COLOR_ATTACHMENT0);
@@ -86,12 +90,14 @@ Result<bool> Layers::findBound(Renderer& renderer, std::span<const Instance> ins
   const gpu::ScopedCapability blend(GL_BLEND, true);
   glBlendEquation(GL_MIN);
   const Style style{.output = Style::Output::Layer, .layered = layer > 0};
-  const Result<gpu::Query> found = counting([&] { return renderer.draw(instances, setup, DepthOrder::Reversed, style); });
+  const Result<gpu::Query> found =
+      counting([&] { return renderer.draw(instances, setup, DepthOrder::Reversed, style); });
   glBlendEquation(GL_FUNC_ADD);
   return found.map([](const gpu::Query& query) { return countOf(query) > 0; });
 }
 
-Result<int> Layers::peel(Renderer& renderer, std::span<const Instance> instances, const FrameSetup& setup) {
+Result<int> Layers::peel(Renderer& renderer, std::span<const Instance> instances,
+                         const FrameSetup& setup) {
   resize(setup.surface);
   if (areApart(instances, setup) || RB_TRY(areInOrder(renderer, instances, setup))) return 1;
   int count = 0;

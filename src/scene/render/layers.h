@@ -21,14 +21,16 @@ class Layers {
                    const FrameSetup& setup);
 
   /// Finds where one layer ends, after those before it. False if it is empty.
-  Result<bool> findBound(Renderer& renderer, std::span<const Instance> instances, const FrameSetup& setup, int layer);
+  Result<bool> findBound(Renderer& renderer, std::span<const Instance> instances,
+                         const FrameSetup& setup, int layer);
 
   /// For a layered Style. The nearest is layer 0, and the last has no end.
   void bind(int layer, int count) const;
 
  private:
   void resize(pixel::Size size);
-  Result<bool> areInOrder(Renderer& renderer, std::span<const Instance> instances, const FrameSetup& setup);
+  Result<bool> areInOrder(Renderer& renderer, std::span<const Instance> instances,
+                          const FrameSetup& setup);
 
   pixel::Size size_;
   std::vector<gpu::Texture> bounds_;  ///< Where each layer ends; made when first needed.

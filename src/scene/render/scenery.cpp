@@ -13,14 +13,14 @@ constexpr char kSceneryFragment[] =
     ;
 
 constexpr double kPlainGrey = 48.0 / 255;
-constexpr double kStudioGrey = 228.0 / 255;
 
 }  // namespace
 
 Scenery::Scenery(const frame::SceneOptions& options, const Environment* environment,
                  const std::optional<Box>& bounds)
     : sky_(options.environmentAsBackground ? environment : nullptr) {
-  const double grey = options.lighting == frame::Lighting::Studio ? kStudioGrey : kPlainGrey;
+  // The tone map keeps even a white model darker than white.
+  const double grey = options.lighting == frame::Lighting::Studio ? 1 : kPlainGrey;
   background_ = options.background.value_or(std::array{grey, grey, grey, 1.0});
   if (bounds) ground_.emplace(*bounds);
 }

@@ -20,7 +20,8 @@ constexpr std::string_view kNoMaterials = "# Materials\n";
 constexpr std::string_view kLibrary = "mtllib";
 
 constexpr std::array<std::string_view, 4> kHarmlessErrors{
-    "no material assigned", "ignoring additional", "No object detected", "failed to resolve vertex layer"};
+    "no material assigned", "ignoring additional", "No object detected",
+    "failed to resolve vertex layer"};
 constexpr std::string_view kUnknownMaterial = "OBJ: failed to locate material ";
 
 /// All that assimp can open: the model, and under any other name its material libraries.
@@ -48,12 +49,6 @@ std::string_view trimmed(std::string_view text) {
   constexpr std::string_view kAround = " \t\r\"";
   text.remove_prefix(std::min(text.find_first_not_of(kAround), text.size()));
   return text.substr(0, text.find_last_not_of(kAround) + 1);
-}
-
-std::string oneLine(std::string_view message) {
-  std::string line = asUtf8(message, 200);
-  std::ranges::replace_if(line, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  return std::string(trimmed(line));
 }
 
 /// Keeps the errors that assimp gets past, for as long as it exists.

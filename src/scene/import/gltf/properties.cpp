@@ -138,7 +138,8 @@ class PropertyChecker {
   }
 
   void checkType(std::string_view name, const Json& value) {
-    if (value.is_null() || value.is_object()) return;
+    // meshopt's mode is a name, unlike a primitive's.
+    if (value.is_null() || value.is_object() || path_.ends_with("_compression/mode")) return;
     for (const PropertyType& type : propertyTypes()) {
       if (!type.names.contains(name) || type.holds(value)) continue;
       warnings_.add("{:?} is not {}, so it is ignored; correct it, or export the model again",
