@@ -27,7 +27,7 @@ struct MeshFile {
   /// It must have no warning.
   Stage draw(const std::string& name, std::string_view text, frame::FrameTime time = {}) const {
     Stage stage = must(open(name, text));
-    CHECK(stage.content->warnings().list() == std::vector<std::string>());
+    CHECK_THAT(stage.content->warnings().list(), Equals(std::vector<std::string>()));
     return std::move(stage.draw(time));
   }
   std::string warning(const std::string& name, std::string_view text) const {

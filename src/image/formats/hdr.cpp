@@ -4,8 +4,8 @@
 
 #include <array>
 #include <cmath>
-#include <cstdio>
 #include <cstring>
+#include <sstream>
 
 #include "../huge_pages.h"
 #include "readback/base/bytes.h"
@@ -59,17 +59,16 @@ Result<pixel::Image> decodeHdr(std::span<const std::byte> file, DecodeOptions op
   for (std::string_view line = takeLine(rest); !line.empty(); line = takeLine(rest)) {
     if (line.starts_with("FORMAT=32-bit_rle_xyze")) return unsupported(kHdr, "in XYZ colours");
   }
-  const std::string resolution(takeLine(rest).substr(0, 64));
-  std::array<char, 2> signs{};
-  std::array<int, 2> sides{};
-  if (std::sscanf(resolution.c_str(), "%cY %9d %cX %9d", &signs.front(), &sides.front(),
-                  &signs.back(), &sides.back()) != 4) {
-    if (resolution.find('X') == 1) return unsupported(kHdr, "stored in columns");
-    return damaged(kHdr, "it has no size");
-  }
+  std::istringstream resolution(std::string(takeLine(rest).substr(0, 64)));
+  std::string down;
+  std::string across;
+  int height = 0;
+  int width = 0;
+  if (!(resolution >> down >> height >> across >> width)) return damaged(kHdr, "it has no size");
+  if (!down.ends_with('Y')) return unsupported(kHdr, "stored in columns");
   using Pixel = std::array<float, 4>;
   const pixel::Size size =
-      RB_TRY(checkClaimedSize(kHdr, sides[1], sides[0], sizeof(Pixel), options.maxBytes));
+      RB_TRY(checkClaimedSize(kHdr, width, height, sizeof(Pixel), options.maxBytes));
   const std::size_t pixels = static_cast<std::size_t>(size.width) * size.height;
   if (pixels > rest.size() * kMaxPixelsInByte) return tooShort(kHdr, size, file.size());
 
@@ -80,8 +79,8 @@ Result<pixel::Image> decodeHdr(std::span<const std::byte> file, DecodeOptions op
   std::vector<Rgbe> row(size.width);
   for (int i = 0; i < size.height; ++i) {
     if (!takeRow(rest, row)) return damaged(kHdr, fmt::format("in row {}", i));
-    if (signs[1] == '-') std::ranges::reverse(row);
-    const std::size_t y = signs[0] == '-' ? size.height - 1 - i : i;
+    if (across == "-X") std::ranges::reverse(row);
+    const std::size_t y = down == "-Y" ? size.height - 1 - i : i;
     std::byte* target = &image.bytes[y * size.width * sizeof(Pixel)];
     for (const auto [r, g, b, exponent] : row) {
       const auto scaled = [scale = scales[exponent]](float mantissa) { return mantissa * scale; };

@@ -28,7 +28,8 @@ Result<std::vector<std::byte>> Package::read(std::string_view path) {
   std::vector<std::byte> piece(std::size_t{1} << 16);
   while (const zip_int64_t count = zip_fread(part.get(), piece.data(), piece.size())) {
     if (count < 0) return broken("its part {} is damaged; export it again", quote(path));
-    if ((unpacked_ += count) > kMaxUnpackedBytes)
+    unpacked_ += count;
+    if (unpacked_ > kMaxUnpackedBytes)
       return fail(ErrorCode::OverLimit, "it unpacks to more than {} GiB; simplify it",
                   kMaxUnpackedBytes >> 30);
     bytes.insert(bytes.end(), piece.begin(), piece.begin() + count);

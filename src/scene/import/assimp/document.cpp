@@ -125,12 +125,12 @@ Document::Document(const ModelFile& file)
       folder_(file.folder),
       bases_{name_} {
   importer_.SetPropertyBool(AI_CONFIG_IMPORT_COLLADA_IGNORE_UP_DIRECTION, true);
+  // With its names in the place of ids, a DAE's joints and clips would no longer find their nodes.
   importer_.SetPropertyBool(AI_CONFIG_IMPORT_COLLADA_USE_COLLADA_NAMES,
                             extension_ == ".dae" &&
                                 asText(file.bytes).find("<animation") == std::string_view::npos &&
                                 asText(file.bytes).find("<controller") == std::string_view::npos);
   importer_.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
-  importer_.SetPropertyBool(AI_CONFIG_IMPORT_FBX_PRESERVE_PIVOTS, false);
 }
 
 std::optional<std::span<const std::byte>> Document::findTexture(std::string path) const {

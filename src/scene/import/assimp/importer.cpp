@@ -21,6 +21,9 @@ class SceneConverter {
     scene_.pointSize = kPlainPointSize;
     if (isZUp(file)) scene_.upright = kZUp;
     RB_TRY(addNodes());
+    // Newer versions of assimp turn an FBX upright themselves.
+    if (document_->extension() == ".fbx" && !scene_.nodes.empty())
+      scene_.nodes[0].matrix = glm::dmat4(1);
     for (const aiMesh* mesh : std::span(source_.mMeshes, source_.mNumMeshes))
       addMaterial(mesh->mMaterialIndex);
     RB_TRY(file.folder.checkComplete());
@@ -87,8 +90,8 @@ class SceneConverter {
     node.mesh = node.skin = entry->second;
     if (isNew) {
       Mesh mesh;
-      Skin skin;
-      Array bindings{16};
+      Skin skin{{static_cast<int>(&node - scene_.nodes.data())}};
+      Array bindings{16, {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}};
       for (const unsigned index : parts) {
         if (index >= source_.mNumMeshes)
           return broken("mesh {} does not exist; export it again", index);
@@ -113,31 +116,27 @@ class SceneConverter {
       scene_.meshes.push_back(std::move(mesh));
       scene_.skins.push_back(std::move(skin));
     }
-    if (scene_.skins[*node.skin].joints.empty()) node.skin.reset();
+    if (scene_.skins[*node.skin].joints.size() == 1) node.skin.reset();
     return {};
   }
 
   /// It gets a node of its own, which looks along -z.
   void addCamera(const aiCamera& source) {
     const auto parent = byName_.find(source.mName.C_Str());
-    const glm::dvec3 forward(source.mLookAt.x, source.mLookAt.y, source.mLookAt.z);
-    const glm::dvec3 up(source.mUp.x, source.mUp.y, source.mUp.z);
-    // assimp gives half of an FBX camera's angle, and the whole of any other's.
-    const double halfWidth =
-        std::tan(source.mHorizontalFOV / (document_->extension() == ".fbx" ? 1.0 : 2.0));
+    // An FBX camera looks along its own x, whatever assimp says, and its angle is given by half.
+    const bool fbx = document_->extension() == ".fbx";
+    const glm::dvec3 forward = fbx ? glm::dvec3(1, 0, 0) : glm::dvec3(0, 0, -1);
+    const double halfWidth = std::tan(source.mHorizontalFOV / (fbx ? 1.0 : 2.0));
+    if (parent == byName_.end()) return;
+    const double nearPlane = source.mClipPlaneNear * (fbx ? 1 : scene_.nodes[0].rest.scale.x);
     const double aspect = source.mAspect > 0 ? source.mAspect : 1;
-    if (parent == byName_.end() || !(halfWidth > 0) ||
-        !(glm::length(glm::cross(forward, up)) > 0) ||
-        !(source.mClipPlaneNear > 0 && source.mClipPlaneFar > source.mClipPlaneNear)) {
-      return;
-    }
+    if (!(halfWidth > 0 && nearPlane > 0)) return;
     scene_.parentsFirst.push_back(static_cast<int>(scene_.nodes.size()));
     scene_.nodes.push_back({.name = parent->first,
                             .parent = parent->second,
-                            .matrix = glm::inverse(glm::lookAt(glm::dvec3(0), forward, up)),
+                            .matrix = glm::inverse(glm::lookAt(glm::dvec3(0), forward, {0, 1, 0})),
                             .camera = static_cast<int>(scene_.cameras.size())});
-    scene_.cameras.push_back(
-        {false, halfWidth / aspect, aspect, source.mClipPlaneNear, 0, parent->first});
+    scene_.cameras.push_back({false, halfWidth / aspect, aspect, nearPlane, 0, parent->first});
   }
 
   std::shared_ptr<Document> document_;

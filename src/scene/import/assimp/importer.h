@@ -46,7 +46,8 @@ std::span<const TextureKind> textureKinds();
 Material importMaterial(const std::shared_ptr<Document>& document, const aiMaterial& source,
                         TextureFiles& images, Warnings& warnings);
 
-/// One primitive for each kind of face. Its bones are the node's joints from `firstJoint` on.
+/// One primitive for each kind of face. Joint 0 is the node itself, and its bones are the joints
+/// from `firstJoint` on.
 Result<Mesh> importMesh(const aiMesh& source, int material, bool flat, std::size_t firstJoint,
                         Scene& scene, Warnings& warnings);
 

@@ -29,7 +29,7 @@ std::shared_ptr<Array> arrayOf(const Element* elements, std::size_t count, std::
   return array;
 }
 
-/// The four bones with the most weight on each vertex.
+/// The four bones with the most weight on each vertex. A vertex that has none follows joint 0.
 Influences influencesOf(const aiMesh& source, std::size_t firstJoint) {
   Array joints{4, std::vector<float>(std::size_t{4} * source.mNumVertices)};
   Array weights = joints;

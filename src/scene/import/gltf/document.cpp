@@ -133,7 +133,8 @@ class Document::Parser {
       return broken("its compressed bytes run past their buffer; is a file truncated?");
     const auto& bytes = document_.embedded_.emplace_back(
         RB_TRY(decodeMeshopt(compression, buffer.subspan(offset, length))));
-    if ((decompressed_ += bytes.size()) > kMaxGeometryBytes)
+    decompressed_ += bytes.size();
+    if (decompressed_ > kMaxGeometryBytes)
       return fail(ErrorCode::OverLimit, "the model's geometry takes more than {} GiB",
                   kMaxGeometryBytes >> 30);
     document_.decompressedViews_[index] = std::as_bytes(std::span(bytes));

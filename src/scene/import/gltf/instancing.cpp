@@ -36,12 +36,13 @@ Result<Mesh> placeCopies(const Mesh& mesh, const tinygltf::Value& attributes,
     values.insert(values.end(), glm::value_ptr(placement), glm::value_ptr(placement) + 12);
   }
   Mesh placed;
-  for (Array& group : groups) {
+  for (const bool mirrored : {false, true}) {
+    Array& group = groups[mirrored ? 1 : 0];
     if (group.values.empty()) continue;
     const auto placements = std::make_shared<const Array>(std::move(group));
     for (Primitive primitive : mesh) {
       primitive.placements = placements;
-      primitive.mirrored = &group == &groups[1];
+      primitive.mirrored = mirrored;
       placed.push_back(std::move(primitive));
     }
   }

@@ -147,10 +147,12 @@ void importExtensions(const tinygltf::Material& source, Material& material,
   use(kSpecularColor, specular["specularColorTexture"]);
 
   const Extension transmission(source, "transmission");
-  if ((material.transmission = transmission.number("transmissionFactor", 0)) > 0) {
+  material.transmission = transmission.number("transmissionFactor", 0);
+  if (material.transmission > 0) {
     use(kTransmission, transmission["transmissionTexture"]);
     const Extension volume(source, "volume");
-    if ((material.thickness = volume.number("thicknessFactor", 0, kLarge)) > 0) {
+    material.thickness = volume.number("thicknessFactor", 0, kLarge);
+    if (material.thickness > 0) {
       use(kThickness, volume["thicknessTexture"]);
       const glm::vec3 left =
           glm::clamp(glm::vec3(volume.color("attenuationColor", 1)), 1e-6F, 1.0F);
@@ -160,7 +162,8 @@ void importExtensions(const tinygltf::Material& source, Material& material,
     }
   }
   const Extension coat(source, "clearcoat");
-  if ((material.clearcoat = coat.number("clearcoatFactor", 0)) > 0) {
+  material.clearcoat = coat.number("clearcoatFactor", 0);
+  if (material.clearcoat > 0) {
     material.clearcoatRoughness = coat.number("clearcoatRoughnessFactor", 0);
     material.clearcoatNormalScale =
         static_cast<float>(numberOr(member(coat["clearcoatNormalTexture"], "scale"), 1));
@@ -169,13 +172,15 @@ void importExtensions(const tinygltf::Material& source, Material& material,
     use(kClearcoatNormal, coat["clearcoatNormalTexture"]);
   }
   const Extension sheen(source, "sheen");
-  if ((material.sheenColor = sheen.color("sheenColorFactor", 0)) != glm::vec3(0)) {
+  material.sheenColor = sheen.color("sheenColorFactor", 0);
+  if (material.sheenColor != glm::vec3(0)) {
     material.sheenRoughness = sheen.number("sheenRoughnessFactor", 0);
     use(kSheenColor, sheen["sheenColorTexture"]);
     use(kSheenRoughness, sheen["sheenRoughnessTexture"]);
   }
   const Extension film(source, "iridescence");
-  if ((material.iridescence = film.number("iridescenceFactor", 0)) > 0) {
+  material.iridescence = film.number("iridescenceFactor", 0);
+  if (material.iridescence > 0) {
     material.iridescenceIor = film.number("iridescenceIor", 1.3, 1000, 1);
     material.iridescenceThickness = {film.number("iridescenceThicknessMinimum", 100, 1e6),
                                      film.number("iridescenceThicknessMaximum", 400, 1e6)};
@@ -183,7 +188,8 @@ void importExtensions(const tinygltf::Material& source, Material& material,
     use(kIridescenceThickness, film["iridescenceThicknessTexture"]);
   }
   const Extension grain(source, "anisotropy");
-  if ((material.anisotropy = grain.number("anisotropyStrength", 0)) > 0) {
+  material.anisotropy = grain.number("anisotropyStrength", 0);
+  if (material.anisotropy > 0) {
     material.anisotropyRotation = grain.number("anisotropyRotation", 0, 1e6, -1e6);
     use(kAnisotropy, grain["anisotropyTexture"]);
   }

@@ -11,6 +11,8 @@ namespace {
 
 constexpr std::size_t kMaxHeaderLines = 1 << 16;
 constexpr std::size_t kMaxProperties = 1024;
+constexpr std::array<std::string_view, 5> kKeywords{"format", "comment", "obj_info", "element",
+                                                    "property"};
 
 template <class T>
 double load(const char* bytes, bool swapped) {
@@ -118,6 +120,9 @@ class PlyReader {
             std::min<std::size_t>(binary_.starts_with("\r\n") ? 2 : 1, binary_.size()));
         return {};
       }
+      if (std::ranges::count(kKeywords, keyword) == 0)
+        warnings_.add("its header has the word {}, so that line is ignored; make it a comment",
+                      quote(keyword));
       if (keyword == "format") {
         const std::string_view format = line.word();
         text_ = !format.starts_with("binary");
