@@ -4,6 +4,7 @@
 #include <libdeflate.h>
 #include <zlib.h>
 
+#include <array>
 #include <cassert>
 #include <cstring>
 #include <memory>
@@ -26,19 +27,29 @@ std::size_t deflateWithin(int distanceBits, std::span<const std::byte> bytes, bo
   };
   const auto state = std::make_unique_for_overwrite<State>();
   isal_zstream& stream = state->stream;
-  isal_deflate_stateless_init(&stream);
+  isal_deflate_init(&stream);
   stream.level = 1;
   stream.hist_bits = distanceBits;
   stream.level_buf = state->matches.data();
   stream.level_buf_size = state->matches.size();
   stream.flush = last ? NO_FLUSH : FULL_FLUSH;
+  stream.end_of_stream = last ? 1 : 0;
+  // Without any history, ISA-L hashes the address of its state, and about one result in a thousand
+  // changes from run to run. So the first byte goes in a stored block, and is the history.
+  std::size_t stored = 0;
+  if (bytes.size() > 1) {
+    const std::array<std::uint8_t, 6> block{0, 1, 0, 0xFE, 0xFF, *octetsOf(bytes)};
+    std::memcpy(room.data(), block.data(), stored = block.size());
+    isal_deflate_set_dict(&stream, octetsOf(bytes), 1);
+    bytes = bytes.subspan(1);
+  }
   stream.next_in = octetsOf(bytes);
   stream.avail_in = bytes.size();
-  stream.next_out = octetsOf(room);
-  stream.avail_out = room.size();
-  const int status = isal_deflate_stateless(&stream);
-  assert(status == COMP_OK);
-  return stream.total_out;
+  stream.next_out = octetsOf(room.subspan(stored));
+  stream.avail_out = room.size() - stored;
+  const int status = isal_deflate(&stream);
+  assert(status == COMP_OK && stream.avail_out > 0);
+  return stored + stream.total_out;
 }
 
 /// Within a run of one byte, ISA-L refers far back, which takes several times the bits of a near
