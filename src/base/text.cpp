@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <random>
 
-#include "readback/base/unicode.h"
-
 namespace readback {
 namespace {
 
@@ -107,14 +105,6 @@ std::string quote(std::string_view text) {
   std::string shown(text.substr(0, kMaxQuotedLength));
   std::ranges::replace_if(shown, [](char c) { return c < ' ' || c > '~'; }, '?');
   return fmt::format("'{}{}'", shown, text.size() > shown.size() ? "..." : "");
-}
-
-std::string oneLine(std::string_view message) {
-  constexpr std::size_t kMaxBytes = 240;
-  std::string line = asUtf8(message, kMaxBytes);
-  std::ranges::replace_if(line, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  line.erase(line.find_last_not_of(' ') + 1);
-  return line.erase(0, line.find_first_not_of(' '));
 }
 
 std::string joinWithOr(std::span<const std::string> words) {

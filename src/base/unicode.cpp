@@ -3,6 +3,8 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/encoding_utf.hpp>
 
+#include <algorithm>
+
 #include "readback/base/bytes.h"
 
 namespace readback {
@@ -66,6 +68,14 @@ std::string asUtf8(std::string_view text, std::size_t maxBytes) {
   if (result.size() <= maxBytes) return result;
   while (maxBytes > 0 && (result[maxBytes] & 0xC0) == 0x80) --maxBytes;
   return result.substr(0, maxBytes) + "...";
+}
+
+std::string oneLine(std::string_view message) {
+  constexpr std::size_t kMaxBytes = 240;
+  std::string line = asUtf8(message, kMaxBytes);
+  std::ranges::replace_if(line, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  line.erase(line.find_last_not_of(' ') + 1);
+  return line.erase(0, line.find_first_not_of(' '));
 }
 
 }  // namespace readback

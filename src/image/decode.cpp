@@ -2,7 +2,7 @@
 
 #include "formats/support.h"
 #include "readback/base/bytes.h"
-#include "readback/base/text.h"
+#include "readback/base/unicode.h"
 #include "readback/pixel/formats.h"
 
 namespace readback::image {

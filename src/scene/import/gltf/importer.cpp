@@ -5,6 +5,8 @@
 #include <numbers>
 
 #include "../../limits.h"
+#include "extensions.h"
+#include "readback/base/bytes.h"
 #include "readback/image/decode.h"
 #include "readback/scene/options.h"
 
@@ -250,6 +252,9 @@ Result<Model> importGltf(const ModelFile& file, Warnings& warnings) {
   return Model{std::move(scene), [document](int index, Warnings& all) -> Result<pixel::Image> {
                  const gltf::Bytes bytes = RB_TRY(document->image(index));
                  const std::string place = fmt::format("image {}", index);
+                 if (asText(bytes).starts_with("\xABKTX"))
+                   return broken("{} is KTX2, and such textures cannot be decoded; {}", place,
+                                 gltf::kConvertKtx);
                  Warnings own;
                  auto image =
                      within(place, image::decodeImage(bytes, {.orient = false, .warnings = &own}));

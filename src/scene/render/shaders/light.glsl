@@ -124,15 +124,19 @@ vec3 fromSurroundings(Surface s, float sun) {
   // A rough surface's lobe leans towards its normal.
   float alpha = s.roughness * s.roughness;
   vec3 way = direction(mix(reflect(-s.toEye, mirroringNormal(s)), s.normal, alpha * alpha));
-  vec3 mirrored = textureLod(environment, mat3(viewToEnvironment) * way, kLastLevel + log2(s.roughness)).rgb;
+  float level = kLastLevel + log2(s.roughness);
+  vec3 mirrored = textureLod(environment, mat3(viewToEnvironment) * way, level).rgb;
 #if SHADOW_MAPS > 0
   float width = 0.04 + 0.6 * alpha;
-  float ofSun = maxOf(sunIrradiance.rgb) * exp((dot(way, toSun.xyz) - 1.0) / width) / (2.0 * kPi * width);
+  float lobe = exp((dot(way, toSun.xyz) - 1.0) / width) / (2.0 * kPi * width);
+  float ofSun = maxOf(sunIrradiance.rgb) * lobe;
   mirrored *= mix(1.0, sun, ofSun / (ofSun + maxOf(harmonics[0].rgb) + 1e-9));
 #endif
   vec2 albedo = albedoAt(s.facing, s.roughness).xy;
-  vec3 share = mix(mirroredShare(s.dielectric, s.grazing, albedo), mirroredShare(s.metal, 1.0, albedo), s.metallic);
-  return mirrored * share + ambient(s.normal, sun) * s.color * ((1.0 - s.metallic) * (1.0 - mirroredShare(s)));
+  vec3 share = mix(mirroredShare(s.dielectric, s.grazing, albedo),
+                   mirroredShare(s.metal, 1.0, albedo), s.metallic);
+  float diffused = (1.0 - s.metallic) * (1.0 - mirroredShare(s));
+  return mirrored * share + ambient(s.normal, sun) * s.color * diffused;
 }
 
 #else

@@ -46,7 +46,8 @@ vec3 colorOfWave(float path, vec3 shift) {
   const vec4 kWeights = vec4(0.8466, 1.0002, 1.0011, 0.1539);
   const vec4 kMeans = vec4(1.6810, 1.7953, 2.2084, 2.2399);
   const vec4 kSpreads = vec4(4.3278e-3, 9.3046e-3, 6.6121e-3, 4.5282e-3);
-  const mat3 kXyzToRgb = mat3(3.2405, -0.9693, 0.0556, -1.5371, 1.8760, -0.2040, -0.4985, 0.0416, 1.0572);
+  const mat3 kXyzToRgb =
+      mat3(3.2405, -0.9693, 0.0556, -1.5371, 1.8760, -0.2040, -0.4985, 0.0416, 1.0572);
   float phase = 2.0 * kPi * path;
   vec4 lobes = kWeights * cos(kMeans * phase + shift.xyzx) * exp(-kSpreads * phase * phase);
   return kXyzToRgb * vec3(lobes.x + lobes.w, lobes.yz);
@@ -156,7 +157,8 @@ Surface clearcoatHere() {
   factors.y *= TEXEL(CLEARCOAT_ROUGHNESS_MAP).g;
 #endif
 #ifdef CLEARCOAT_NORMAL_MAP
-  vec3 normal = mappedNormal(TEXEL(CLEARCOAT_NORMAL_MAP), vUv[CLEARCOAT_NORMAL_MAP], clearcoatFactors.z);
+  vec3 normal =
+      mappedNormal(TEXEL(CLEARCOAT_NORMAL_MAP), vUv[CLEARCOAT_NORMAL_MAP], clearcoatFactors.z);
 #else
   vec3 normal = frontNormal() * side();
 #endif
@@ -177,7 +179,7 @@ vec4 sheenHere() {
   return vec4(sheen.rgb, max(sheen.a, 0.1));
 }
 
-// GGX's distribution and Smith's masking, times pi, with one roughness along the grain and one across.
+// GGX with Smith's masking, times pi, for one roughness along the grain and another across it.
 float stretchedHighlight(Surface s, vec3 toLight, vec3 halfway) {
   float across = s.roughness * s.roughness;
   float along = mix(across, 1.0, s.anisotropy * s.anisotropy);
@@ -208,7 +210,7 @@ vec3 reflected(Surface s, vec3 toLight) {
   return (diffuseOf(s) * (1.0 - grazing * s.grazing) + specular) * (nl / kPi);
 }
 
-// Estevez and Kulla's distribution of fibres, with Ashikhmin's masking, times the cosine of incidence.
+// Estevez and Kulla's fibres with Ashikhmin's masking, times the cosine of incidence.
 float reflectedByFibres(Surface s, float roughness, vec3 toLight) {
   float nl = max(dot(s.normal, toLight), 0.0);
   float nh = dot(s.normal, direction(toLight + s.toEye));

@@ -25,12 +25,13 @@ vec4 behind(Surface s) {
   vec2 place = clip.xy / abs(clip.w) * 0.5 + 0.5;
 #ifdef FROSTED
   vec2 size = vec2(textureSize(backdrop, 0));
-  float blur = (s.roughness * s.roughness - kMinRoughness * kMinRoughness) * min(2.0 * ior - 2.0, 1.0);
-  float texels = blur * 0.15 * min(size.x, size.y);
+  float blur = s.roughness * s.roughness - kMinRoughness * kMinRoughness;
+  float texels = 0.15 * blur * min(2.0 * ior - 2.0, 1.0) * min(size.x, size.y);
   vec2 reach = 0.5 * texels / size;
   float level = log2(max(texels, 1.0));
   vec4 sum = vec4(0.0);
-  for (int i = 0; i < 4; ++i) sum += textureLod(backdrop, place + reach * (vec2(i % 2, i / 2) * 2.0 - 1.0), level);
+  for (int i = 0; i < 4; ++i)
+    sum += textureLod(backdrop, place + reach * (vec2(i % 2, i / 2) * 2.0 - 1.0), level);
   return sum / 4.0;
 #else
   return textureLod(backdrop, place, 0.0);

@@ -20,12 +20,14 @@ void main() {
 #ifdef SKY
   vec3 way = worldToEnvironment * normalize(ray);
   vec2 place = vec2(atan(way.z, way.x) * 0.5, asin(clamp(way.y, -1.0, 1.0))) / 3.14159265 + 0.5;
-  fragColor = vec4(encoded(toneMapped(exposed(textureLod(panorama, place, panoramaLevel).rgb))), 1.0);
+  vec3 light = textureLod(panorama, place, panoramaLevel).rgb;
+  fragColor = vec4(encoded(toneMapped(exposed(light))), 1.0);
 #endif
 #ifdef GROUND
   vec3 start = pixelToStart * pixel;
   vec2 hit = start.xz - ray.xz * (start.y / min(ray.y, -1e-12));
-  float shadow = start.y > 0.0 && ray.y < 0.0 ? textureLod(groundShadow, clamp(hit, 0.0, 1.0), 0.0).r : 0.0;
+  float shadow = textureLod(groundShadow, clamp(hit, 0.0, 1.0), 0.0).r;
+  if (start.y <= 0.0 || ray.y >= 0.0) shadow = 0.0;
 #ifndef ENCODE_SRGB
   shadow = 1.0 - pow(1.0 - shadow, 2.2);
 #endif

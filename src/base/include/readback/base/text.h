@@ -32,9 +32,6 @@ Result<std::vector<double>> parseNumbers(std::string_view text);
 /// A user's text, fit for a one-line message: in quotes, printable and not too long.
 std::string quote(std::string_view text);
 
-/// Another library's message, which may quote a file: printable, on one line and not too long.
-std::string oneLine(std::string_view message);
-
 /// "A", "A or B", "A, B or C".
 std::string joinWithOr(std::span<const std::string> words);
 

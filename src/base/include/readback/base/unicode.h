@@ -20,4 +20,7 @@ std::size_t characterLength(std::string_view text);
 /// long is cut between characters.
 std::string asUtf8(std::string_view text, std::size_t maxBytes = std::string::npos);
 
+/// Another library's message, which may quote a file: printable, on one line and not too long.
+std::string oneLine(std::string_view message);
+
 }  // namespace readback
