@@ -72,9 +72,9 @@ Result<> applyScene(const SourceOptions& source, client::Content* content) {
 Result<> chooseModelBuffers(const Options& options, std::optional<image::FileKind> output,
                             frame::SurfaceSpec& spec) {
   if (spec.colors.empty()) spec.colors = {colorBufferFor(output, options.read.type)};
-  if (options.source.scene.lighting == frame::Lighting::Studio && hasDataPass(options.source))
-    spec.samples = options.source.samples.value_or(frame::kStudioSamples);
   if (!hasDataPass(options.source)) return {};
+  if (options.source.scene.lighting == frame::Lighting::Studio)
+    spec.samples = options.source.samples.value_or(frame::kStudioSamples);
   if (spec.colors.size() > 1) {
     return fail(ErrorCode::BadInput,
                 "passes bring their own buffers; give one --buffer for colour at most");

@@ -55,7 +55,7 @@ Ground::Ground(const Box& bounds)
     : height_(std::max(bounds.high.y - bounds.low.y, bounds.radius() / 1000 + kMinDistance)),
       shadow_(createTexture(GL_R32F, {kGroundSize, kGroundSize}, GL_LINEAR)) {
   const glm::dvec3 half = bounds.high - bounds.center();
-  const double reach = std::max({std::max(half.x, half.z) * 1.25 + half.y * 0.5, kMinDistance});
+  const double reach = std::max(std::max(half.x, half.z) * 1.25 + half.y * 0.5, kMinDistance);
   const glm::dvec3 middle(bounds.center().x, bounds.low.y, bounds.center().z);
   area_ = {middle - glm::dvec3(reach, 0, reach), middle + glm::dvec3(reach, 0, reach)};
 }

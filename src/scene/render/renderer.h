@@ -17,7 +17,6 @@ class Renderer {
   ~Renderer();
 
   const Scene& scene() const { return scene_; }
-  Resources& resources() const { return resources_; }
 
   /// Draws over what the bound framebuffer holds. A program is compiled when it is first needed.
   Result<> draw(std::span<const Instance> instances, const FrameSetup& setup, DepthOrder order,
