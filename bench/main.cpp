@@ -13,7 +13,7 @@ namespace {
 const std::map<std::string, std::vector<Case> (*)()> kSuites{
     {"engine", engineSuite},     {"jobs", jobsSuite},   {"models", modelsSuite},
     {"pipeline", pipelineSuite}, {"sweep", sweepSuite}, {"viewer", viewerSuite},
-    {"wire", wireSuite}};
+    {"wire", wireSuite},         {"reads", readsSuite}, {"reads-sweep", readsSweepSuite}};
 
 int usage() {
   std::string names;
@@ -38,7 +38,8 @@ int runSuite(const std::vector<std::string>& words) {
     }
   }
   // The engine's peers, Mesa among them, allocate as they would anywhere else.
-  if (words[0] != "engine" && words[0] != "sweep") tuneAllocator();
+  if (words[0] != "engine" && words[0] != "sweep" && !words[0].starts_with("reads"))
+    tuneAllocator();
   const std::vector<Case> cases = kSuites.at(words[0])();
   fmt::print("{}", json ? asJson(cases) : describeMachine() + asTable(cases));
   if (!chart.empty() && !(std::ofstream(chart) << asChart(cases) << std::flush))

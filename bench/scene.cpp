@@ -1,16 +1,22 @@
 #include "scene.h"
 
+#include <dlfcn.h>
 #include <epoxy/gl.h>
 #include <libyuv.h>
+#include <unistd.h>
 
 #include <cmath>
+#include <fstream>
 #include <random>
 #include <stdexcept>
 
+#include "readback/base/argv.h"
+#include "readback/frame/capture.h"
 #include "readback/pixel/formats.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/unpack.h"
 #include "src/pixel/packing/reference.h"
+#include "tests/support/process.h"
 #include "tests/support/results.h"
 
 namespace readback::bench {
@@ -40,7 +46,7 @@ pixel::Encoding sourceFor(InternalFormat format) {
 }  // namespace
 
 pixel::ReadRequest Read::request() const {
-  pixel::ReadRequest request{.format = format, .type = type};
+  pixel::ReadRequest request{.format = format, .type = type, .clamp = clamp};
   request.transfer.color.scale[0] = redScale;
   return request;
 }
@@ -100,6 +106,26 @@ void expectReference(const pixel::Image& image, const Read& read, const Bytes& p
     throw std::runtime_error(caseName(image.format, read) + " differs from the reference");
 }
 
+PFNGLREADPIXELSPROC driversReadPixels() {
+  static const auto lookUp =
+      reinterpret_cast<decltype(&::dlsym)>(::dlsym(::dlopen("libc.so.6", RTLD_LAZY), "dlsym"));
+  static void* const function = lookUp(::dlopen("libOpenGL.so.0", RTLD_LAZY), "glReadPixels");
+  return reinterpret_cast<PFNGLREADPIXELSPROC>(function);
+}
+
+void restartWithFastReads() {
+  if (std::getenv(frame::kCaptureFastReadsVariable) != nullptr) return;
+  std::vector<std::string> command{testing::program("readback"), "run", "--fast-reads", "--",
+                                   testing::program("readback-bench")};
+  std::ifstream arguments("/proc/self/cmdline");
+  std::string word;
+  std::getline(arguments, word, '\0');
+  while (std::getline(arguments, word, '\0')) command.push_back(word);
+  ::unsetenv("READBACK_SERVER");
+  ::execv(command[0].c_str(), pointersTo(command).data());
+  throw std::runtime_error("cannot start " + command[0]);
+}
+
 InDriver::InDriver(const pixel::Image& image)
     : framebuffer_(must(gpu::Framebuffer::create(layoutOf(image.format, image.size)))),
       attachment_(hasColor(image.format) ? pixel::Attachment::Color0
@@ -118,6 +144,12 @@ void InDriver::readInto(Bytes& bytes) const {
   const auto [width, height] = framebuffer_.layout().size;
   glReadPixels(0, 0, width, height, static_cast<GLenum>(encoding_.format),
                static_cast<GLenum>(encoding_.type), bytes.data());
+}
+
+void InDriver::readPastHooks(Bytes& bytes) const {
+  const auto [width, height] = framebuffer_.layout().size;
+  driversReadPixels()(0, 0, width, height, static_cast<GLenum>(encoding_.format),
+                      static_cast<GLenum>(encoding_.type), bytes.data());
 }
 
 }  // namespace readback::bench

@@ -21,6 +21,7 @@ struct Read {
   pixel::Type type;
   YuvFunction libyuv = nullptr;
   float redScale = 1;
+  pixel::ClampReadColor clamp = pixel::ClampReadColor::FixedOnly;
 
   pixel::ReadRequest request() const;
 };
@@ -37,6 +38,12 @@ std::string caseName(pixel::InternalFormat format, const Read& read);
 /// what was timed is the conversion.
 void expectReference(const pixel::Image& image, const Read& read, const Bytes& packed);
 
+/// The driver's glReadPixels, which no preloaded library stands before.
+PFNGLREADPIXELSPROC driversReadPixels();
+
+/// Starts this process anew under `readback run --fast-reads`, unless it runs under that already.
+void restartWithFastReads();
+
 /// An image in a framebuffer of the current context, for the driver's own glReadPixels.
 class InDriver {
  public:
@@ -45,6 +52,8 @@ class InDriver {
   /// Sets the state for `readInto`.
   void prepare(const Read& read);
   void readInto(Bytes& bytes) const;
+  /// The same past `readback run --fast-reads`, if this process runs under that.
+  void readPastHooks(Bytes& bytes) const;
 
  private:
   gpu::Framebuffer framebuffer_;

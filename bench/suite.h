@@ -62,6 +62,8 @@ Case measureCold(std::string name, const Work& ours, const std::vector<Peer>& pe
 // A suite throws if it cannot run, or if a result is wrong.
 std::vector<Case> engineSuite();
 std::vector<Case> sweepSuite();
+std::vector<Case> readsSuite();
+std::vector<Case> readsSweepSuite();
 std::vector<Case> wireSuite();
 std::vector<Case> pipelineSuite();
 std::vector<Case> viewerSuite();

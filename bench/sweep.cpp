@@ -24,33 +24,33 @@ bool mesaCanBeAsked(pixel::Encoding pair) {
 
 pixel::Size sweepSize() { return unlessQuick<pixel::Size>({512, 512}, {32, 8}); }
 
-void sweepSource(pixel::InternalFormat format, std::vector<Case>& cases) {
+/// With `hooked`, ours is glReadPixels under `readback run --fast-reads`, and not the engine alone.
+void sweepSource(pixel::InternalFormat format, bool hooked, std::vector<Case>& cases) {
   const pixel::Image image = pictureIn(format, sweepSize());
   InDriver driver(image);
   Bytes ours;
   Bytes mesas;
   for (const pixel::Encoding pair : allowedPairs(pixel::Profile::Gl4, format)) {
     if (!mesaCanBeAsked(pair)) continue;
-    const Read read{pair.format, pair.type};
+    Read read{pair.format, pair.type};
+    if (hooked) read.clamp = pixel::ClampReadColor::Off;  // as InDriver has it
     ours.resize(bytesPerPixel(pair) * sweepSize().width * sweepSize().height);
     mesas.resize(ours.size());
     driver.prepare(read);
-    const Peer mesa{"mesa", [&] { driver.readInto(mesas); }};
+    const Peer mesa{"mesa", [&] { driver.readPastHooks(mesas); }};
     const Work engine = [&, request = read.request()] {
-      must(readPixels(image.view(), request, ours));
+      hooked ? driver.readInto(ours) : must(readPixels(image.view(), request, ours));
     };
     Case result = measure(caseName(format, read), engine, {mesa}, 0, 1);
     if (glGetError() != GL_NO_ERROR) continue;  // Mesa cannot read it
     if (result.baselines[0].second < kClearLead * result.ms)
       result = measure(result.name, engine, {mesa}, 0.01);
-    expectReference(image, read, ours);
+    if (!hooked || ours != mesas) expectReference(image, read, ours);
     cases.push_back(std::move(result));
   }
 }
 
-}  // namespace
-
-std::vector<Case> sweepSuite() {
+std::vector<Case> sweep(bool hooked) {
   const auto context = must(gpu::Context::create());
   std::vector<Case> cases;
   for (const auto& buffer : tableOf(pixel::InternalFormat{})) {
@@ -58,10 +58,19 @@ std::vector<Case> sweepSuite() {
     const pixel::InternalFormat format = buffer.value;
     if (checkComplete(layoutOf(format, sweepSize())) && !isIndexed(format) &&
         allocationOf(format) == format) {
-      sweepSource(format, cases);
+      sweepSource(format, hooked, cases);
     }
   }
   return cases;
+}
+
+}  // namespace
+
+std::vector<Case> sweepSuite() { return sweep(false); }
+
+std::vector<Case> readsSweepSuite() {
+  restartWithFastReads();
+  return sweep(true);
 }
 
 }  // namespace readback::bench

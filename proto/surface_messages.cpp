@@ -28,7 +28,7 @@ FIELDS(frame::ListedDevice, v1::ListedDevice) {
   FIELD(leftOut, left_out);
 }
 
-// Without the layout and the content, which take more than copying.
+// Without the layouts and the content, which take more than copying.
 FIELDS(frame::SurfaceInfo, v1::Surface) {
   FIELD(name, name);
   FIELD(named, named);
@@ -85,6 +85,12 @@ frame::UploadTarget fromProto(const v1::UploadTarget& message) {
 v1::Surface toProto(const frame::SurfaceInfo& info) {
   auto message = write<v1::Surface>(info);
   *message.mutable_spec() = toProto(frame::specOf(info.layout));
+  for (const auto& [number, label, layout] : info.framebuffers) {
+    v1::ProgramFramebuffer& entry = *message.add_framebuffers();
+    entry.set_number(number);
+    entry.set_label(asUtf8(label));
+    *entry.mutable_spec() = toProto(frame::specOf(layout));
+  }
   if (info.content) *message.mutable_content() = toProto(*info.content);
   return message;
 }
@@ -92,6 +98,10 @@ v1::Surface toProto(const frame::SurfaceInfo& info) {
 Result<frame::SurfaceInfo> fromProto(const v1::Surface& message) {
   frame::SurfaceInfo info = *read<frame::SurfaceInfo>(message);
   info.layout = frame::layoutOf(RB_TRY(fromProto(message.spec())));
+  for (const v1::ProgramFramebuffer& entry : message.framebuffers()) {
+    info.framebuffers.push_back(
+        {entry.number(), entry.label(), frame::layoutOf(RB_TRY(fromProto(entry.spec())))});
+  }
   // Content of a kind that only a newer server knows does not keep the surface from being read.
   if (const auto content = fromProto(message.content())) info.content = *content;
   return info;

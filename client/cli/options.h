@@ -7,6 +7,7 @@
 
 #include "compare/flags.h"
 #include "readback/client/credentials.h"
+#include "readback/frame/capture.h"
 #include "readback/frame/draw.h"
 #include "readback/frame/surface.h"
 #include "readback/frame/transport.h"
@@ -39,6 +40,8 @@ struct SourceOptions {
   bool doubleBuffered = false;
   bool stereo = false;
   bool allowOutsideFiles = false;
+  /// The number or label of one of a captured program's; empty for its window.
+  std::string framebuffer;
   /// Its passes are also those that are read.
   frame::SceneOptions scene;
   std::vector<frame::Uniform> uniforms;
@@ -56,6 +59,17 @@ struct RunOptions {
   /// Whether any flag speaks of frames to take.
   bool takesFrames = false;
   bool allowInput = false;
+  frame::FrameAt frameAt = frame::FrameAt::Showing;
+  /// --frame last
+  bool last = false;
+  /// In seconds.
+  std::optional<double> settle;
+  bool listFramebuffers = false;
+  bool keepFrames = false;
+  bool fastReads = false;
+
+  /// Whether the frame to take is known only once the program has ended or settled.
+  bool takesLast() const { return last || settle; }
 };
 
 struct Options {

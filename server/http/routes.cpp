@@ -51,7 +51,7 @@ Response serveGeneral(const service::Service& service, const std::string& path) 
                    quote(path))});
 }
 
-Response describe(const service::Service& service, const std::string& name) {
+Response describe(service::Service& service, const std::string& name) {
   const Result<frame::SurfaceInfo> info = service.describe(name);
   return info ? textResponse(kJson, output::asJson(*info)) : errorResponse(info.error());
 }

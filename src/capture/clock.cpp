@@ -8,7 +8,6 @@
 #undef _FORTIFY_SOURCE  // which would define poll inline
 
 #include <dlfcn.h>
-#include <link.h>
 #include <poll.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -18,13 +17,14 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <charconv>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
 #include <ctime>
+
+#include "callers.h"
 
 namespace {
 
@@ -44,11 +44,6 @@ constexpr std::time_t kMaxSeconds = 6'000'000'000;
 /// A thread that reads the clock this often in one frame is spinning. Each further read is a step.
 constexpr std::int64_t kFreeReads = 10'000;
 constexpr Nanoseconds kSpinStep = 10 * kMicrosecond;
-
-/// Libraries with these in their names get the real time: their timeouts guard real work.
-constexpr std::array kExempt{"_dri.so",   "libgallium",         "_mesa.so",   "libLLVM",
-                             "libvulkan", "libnvidia",          "_nvidia.so", "libX11",
-                             "libxcb",    "libreadback-capture"};
 
 std::atomic<std::int64_t> swaps = 0;
 /// The time that threads which swap have slept beyond their frames.
@@ -85,14 +80,9 @@ Thread& thisThread() {
   return thread;
 }
 
+/// Drivers and the X libraries get the real time: their timeouts guard real work.
 bool isFixedFor(void* caller) {
-  if (framesPerSecond() == 0) return false;
-  dl_find_object object{};
-  if (::_dl_find_object(caller, &object) != 0) return true;
-  const char* slash = std::strrchr(object.dlfo_link_map->l_name, '/');
-  return slash == nullptr || std::ranges::none_of(kExempt, [slash](const char* part) {
-           return std::strstr(slash, part);
-         });
+  return framesPerSecond() != 0 && !readback::capture::isBelowProgram(caller);
 }
 
 /// 0 for a clock that stays real, such as those of CPU time.

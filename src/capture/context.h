@@ -2,31 +2,23 @@
 
 #include <atomic>
 #include <deque>
-#include <memory>
+#include <functional>
 #include <mutex>
 #include <optional>
 
-#include "layout.h"
-#include "readback/frame/memory_file.h"
+#include "framebuffers.h"
+#include "readback/frame/protocol.h"
 #include "readback/gpu/pbo_ring.h"
-#include "server_socket.h"
 #include "state.h"
 
 namespace readback::capture {
 
-/// A Transfer command that a swap has begun to fill, and where its reply goes.
-struct PendingTransfer {
-  std::shared_ptr<ServerSocket> server;
-  std::shared_ptr<frame::Mapping> memory;
-  std::uint64_t buffer = 0;
-  std::int64_t frame = 0;
-
-  void answer(const Result<>& result) const;
-};
-
 /// One of the program's GL contexts. Only the thread on which it is current calls its functions.
 class Context {
  public:
+  /// It keeps a transfer's destination alive, and is told when that is filled.
+  using Done = std::function<void(const Result<>&)>;
+
   explicit Context(const Binding& first)
       : api_(first.api), display_(first.display), handle_(first.context) {}
   Context(const Context&) = delete;
@@ -37,18 +29,35 @@ class Context {
   void* display() const { return display_; }
   void* handle() const { return handle_; }
 
-  /// Of the current window.
-  Result<Buffers> buffers();
-  /// Known once `buffers` has been called.
+  /// The version is 0 between glBegin and glEnd, if that is where it is first asked.
+  const Features& features();
+  /// These are known once the features are.
   const frame::Driver& driver() const { return driver_; }
+  bool drawsAtOnce() const { return drawsAtOnce_; }
 
-  /// Reads the current window. A GPU's transfer is left to drain, and `finish` answers it.
-  void start(const Buffers& buffers, const frame::Planes& planes, const PendingTransfer& pending);
+  /// Runs `work`, and then restores the program's GL state and pending error.
+  template <class Work>
+  auto withBorrowedState(Work work) {
+    keepError();
+    struct Cleaner {
+      ~Cleaner() { clearErrors(); }
+    } const cleaner;
+    BorrowedState state(features());
+    return work(state);
+  }
+
+  Result<Buffers> buffers(Target target);
+  /// `inUse` is the name of one, or 0.
+  std::vector<frame::ProgramFramebuffer> framebuffers(GLuint inUse);
+
+  /// Reads a framebuffer. A GPU's transfer is left to drain, and `finish` completes it.
+  void start(const Buffers& buffers, const frame::Planes& planes, std::span<std::byte> destination,
+             const Done& done);
   void finish();
 
   /// Whether any context has an error for `takeError`.
   static bool anyErrorKept();
-  /// The program's GL error that was pending at a swap, or NO_ERROR.
+  /// The program's GL error that was pending when its state was borrowed, or NO_ERROR.
   GLenum takeError();
 
   /// Held while the context is made current, and while a swap borrows it.
@@ -57,19 +66,20 @@ class Context {
   std::atomic<bool> bound = false;
 
  private:
-  /// Runs `work`, and then restores the program's GL state and pending error.
-  void withBorrowedState(const std::function<void(BorrowedState&)>& work);
+  void keepError();
   void createRing();
   void finishOldest();
 
   Api api_;
   void* display_;
   void* handle_;
-  std::optional<Features> features_;
+  Features features_;
   frame::Driver driver_;
+  bool drawsAtOnce_ = false;
   bool overlaps_ = false;
+  FramebufferFinder finder_;
   std::optional<gpu::PboRing> ring_;
-  std::deque<PendingTransfer> draining_;
+  std::deque<Done> draining_;
   GLenum keptError_ = GL_NO_ERROR;
 };
 

@@ -8,24 +8,43 @@
 
 #include <fmt/format.h>
 
-#include <mutex>
 #include <string_view>
 
 #include "readback/gpu/context.h"
 
+namespace {
+
+using readback::capture::Name;
+
+/// Calls a GL function of this thread's context, past our hooks.
+template <Name name, class Returned, class... Args>
+Returned dispatch(Args... args) {
+  using readback::capture::threadApi;
+  static std::array<std::atomic<void*>, 3> found;
+  std::atomic<void*>& function = found[static_cast<std::size_t>(threadApi)];
+  if (function == nullptr) function = glFunction(threadApi, name.text);
+  if (function == nullptr) return Returned();
+  return reinterpret_cast<Returned (*)(Args...)>(function.load())(args...);
+}
+
+}  // namespace
+
 // clang-format off
 #define RB_GL_FUNCTIONS(X)                                                                        \
-  X(BindBuffer) X(BindFramebuffer) X(BindRenderbuffer) X(BlitFramebuffer) X(BufferData)           \
-  X(BufferStorage) X(ClampColor) X(ClientWaitSync) X(DeleteBuffers) X(DeleteFramebuffers)         \
-  X(DeleteRenderbuffers) X(DeleteSync) X(Disable) X(Disablei) X(Enable) X(Enablei) X(FenceSync)   \
-  X(Flush) X(FramebufferRenderbuffer) X(GenBuffers) X(GenFramebuffers) X(GenRenderbuffers)        \
-  X(GetError) X(GetFloatv) X(GetFramebufferAttachmentParameteriv) X(GetIntegerv) X(GetString)     \
-  X(GetStringi) X(IsBuffer) X(IsEnabled)                X(LoadMatrixf) X(MapBufferRange)         \
-  X(MatrixMode) X(PixelStorei) X(PixelTransferf) X(ReadBuffer) X(ReadPixels)                      \
-  X(RenderbufferStorage) X(UnmapBuffer)
+  X(BindBuffer) X(BindFramebuffer) X(BindRenderbuffer) X(BindTexture) X(BlitFramebuffer)          \
+  X(BufferData) X(BufferStorage) X(CheckFramebufferStatus) X(ClampColor) X(ClientWaitSync)        \
+  X(DeleteBuffers) X(DeleteFramebuffers) X(DeleteRenderbuffers) X(DeleteSync) X(Disable)          \
+  X(Disablei) X(Enable) X(Enablei) X(FenceSync) X(Finish) X(Flush) X(FramebufferRenderbuffer)     \
+  X(GenBuffers) X(GenFramebuffers) X(GenRenderbuffers) X(GetBufferParameteriv) X(GetError)        \
+  X(GetFloatv) X(GetFramebufferAttachmentParameteriv) X(GetIntegerv) X(GetObjectLabel)            \
+  X(GetPixelMapfv) X(GetRenderbufferParameteriv) X(GetString) X(GetStringi)                       \
+  X(GetTexLevelParameteriv) X(GetTextureLevelParameteriv) X(IsBuffer) X(IsEnabled)                \
+  X(IsFramebuffer) X(IsRenderbuffer) X(IsTexture) X(LoadMatrixf) X(MapBufferRange) X(MatrixMode)  \
+  X(PixelStorei) X(PixelTransferf) X(ReadBuffer) X(ReadPixels) X(RenderbufferStorage)             \
+  X(UnmapBuffer)
 // clang-format on
 
-#define RB_DEFINE(name) decltype(epoxy_gl##name) epoxy_gl##name = nullptr;
+#define RB_DEFINE(name) decltype(epoxy_gl##name) epoxy_gl##name = dispatch<"gl" #name>;
 RB_GL_FUNCTIONS(RB_DEFINE)
 
 namespace {
@@ -69,19 +88,25 @@ readback::Result<> readback::gpu::checkGlError(std::string_view action) {
 
 namespace readback::capture {
 
-void loadGl(Api api) {
-  static std::once_flag once;
-  std::call_once(once, [api] {
-#define RB_LOAD(name) \
-  epoxy_gl##name = reinterpret_cast<decltype(epoxy_gl##name)>(glFunction(api, "gl" #name));
-    RB_GL_FUNCTIONS(RB_LOAD)
-  });
-}
-
 GLint integerOf(GLenum name) {
   GLint value = 0;
   glGetIntegerv(name, &value);
   return value;
+}
+
+GLfloat floatOf(GLenum name) {
+  GLfloat value = 0;
+  glGetFloatv(name, &value);
+  return value;
+}
+
+GLenum clearErrors() {
+  // GL has a flag for each kind of error, and a lost context may report its own for ever.
+  constexpr int kMaxFlags = 8;
+  const GLenum first = glGetError();
+  GLenum error = first;
+  for (int i = 0; i < kMaxFlags && error != GL_NO_ERROR; ++i) error = glGetError();
+  return first;
 }
 
 Features Features::query() {
@@ -110,12 +135,26 @@ Features Features::query() {
   f.debugOutput = since(43, 32) || has("GL_KHR_debug");
   f.viewports = since(41, kNever) ||
                 (since(30, 32) && (has("GL_ARB_viewport_array") || has("GL_OES_viewport_array")));
+  f.directAccess = since(45, kNever) || has("GL_ARB_direct_state_access");
+  // Only an error tells that a texture is bound to the wrong target, and some contexts have none.
+  f.textureLevels =
+      since(10, 31) &&
+      !(since(30, 32) && (integerOf(GL_CONTEXT_FLAGS) & GL_CONTEXT_FLAG_NO_ERROR_BIT) != 0);
+  f.mapsRanges = since(30, 30) || has("GL_ARB_map_buffer_range");
   f.readsBgra = f.desktop || has("GL_EXT_read_format_bgra");
   f.readsDepth = f.desktop || has("GL_NV_read_depth");
   f.readsStencil = f.desktop || has("GL_NV_read_stencil");
   f.readsDepthStencil =
       since(30, kNever) || has("GL_EXT_packed_depth_stencil") || has("GL_NV_read_depth_stencil");
   return f;
+}
+
+GLuint drawFramebuffer(const Features& features) {
+  return features.framebuffers ? integerOf(GL_FRAMEBUFFER_BINDING) : 0;
+}
+
+GLuint readFramebuffer(const Features& features) {
+  return features.blit ? integerOf(GL_READ_FRAMEBUFFER_BINDING) : drawFramebuffer(features);
 }
 
 }  // namespace readback::capture

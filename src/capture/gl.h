@@ -6,10 +6,11 @@
 
 namespace readback::capture {
 
-/// Makes the GL functions that this library uses callable, in every context.
-void loadGl(Api api);
-
 GLint integerOf(GLenum name);
+GLfloat floatOf(GLenum name);
+
+/// Returns the first.
+GLenum clearErrors();
 
 /// What a context can do.
 struct Features {
@@ -34,10 +35,18 @@ struct Features {
   bool srgbSwitch = false;
   bool debugOutput = false;
   bool viewports = false;
+  /// It tells of a texture's levels: by the texture's name, or once that is bound.
+  bool directAccess = false;
+  bool textureLevels = false;
+  bool mapsRanges = false;
   bool readsBgra = false;
   bool readsDepth = false;
   bool readsStencil = false;
   bool readsDepthStencil = false;
 };
+
+/// The framebuffers that are bound.
+GLuint drawFramebuffer(const Features& features);
+GLuint readFramebuffer(const Features& features);
 
 }  // namespace readback::capture

@@ -1,5 +1,5 @@
-// The hooks that replace the system's functions. GLX, EGL and X types are written as plain pointers
-// and integers, so that no header of theirs is needed.
+// The hooks that replace the system's functions. GLX, EGL, OSMesa and X types are written as plain
+// pointers and integers, so that no header of theirs is needed.
 
 #include <dlfcn.h>
 
@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "program.h"
+#include "vulkan.h"
 
 using namespace readback::capture;
 
@@ -23,6 +24,13 @@ template <Name name>
 int swapWithDamage(void* display, Handle surface, const int* rects, int count) {
   swapping({Api::Egl, display, surface});
   return call<name, int>(display, surface, rects, count);
+}
+
+template <Name name>
+void readBounded(int x, int y, int width, int height, unsigned format, unsigned type, int bufSize,
+                 void* data) {
+  if (!reading({{x, y, width, height}, format, type, bufSize, data}))
+    call<name>(x, y, width, height, format, type, bufSize, data);
 }
 
 template <Name name>
@@ -61,6 +69,10 @@ Handle createPlatformWindow(void* display, void* config, const void* window,
   return isSystem ? hook : found;
 }
 
+[[gnu::noinline]] void* findVulkanDriver(void* library) {
+  return watchVulkanDriver(realDlsym()(library, kVulkanDriverEntry));
+}
+
 }  // namespace
 
 #pragma GCC visibility push(default)
@@ -69,6 +81,8 @@ extern "C" {
 void* dlsym(void* handle, const char* name) noexcept {
   void* hook = handle == RTLD_NEXT ? nullptr : hookNamed(name);
   if (hook != nullptr) return findHooked(handle, name, hook);
+  if (handle != RTLD_NEXT && handle != RTLD_DEFAULT && std::strcmp(name, kVulkanDriverEntry) == 0)
+    return findVulkanDriver(handle);
   // The return address tells dlsym whose scope to search, so this must be a tail call.
   return realDlsym()(handle, name);
 }
@@ -78,6 +92,7 @@ void* glXGetProcAddress(const char* name) {
 }
 void* glXGetProcAddressARB(const char* name) { return orHook(name, glFunction(Api::Glx, name)); }
 void* eglGetProcAddress(const char* name) { return orHook(name, glFunction(Api::Egl, name)); }
+void* OSMesaGetProcAddress(const char* name) { return orHook(name, glFunction(Api::OsMesa, name)); }
 
 void glXSwapBuffers(void* display, Handle drawable) {
   swapping({Api::Glx, display, drawable});
@@ -88,8 +103,30 @@ int eglSwapBuffers(void* display, Handle surface) {
   return call<"eglSwapBuffers", int>(display, surface);
 }
 
+void glFlush() {
+  flushing();
+  call<"glFlush">();
+}
+void glFinish() {
+  flushing();
+  call<"glFinish">();
+}
+
+void glReadPixels(int x, int y, int width, int height, unsigned format, unsigned type, void* data) {
+  if (!reading({{x, y, width, height}, format, type, std::nullopt, data}))
+    call<"glReadPixels">(x, y, width, height, format, type, data);
+}
+void glReadnPixels(int x, int y, int width, int height, unsigned format, unsigned type, int bufSize,
+                   void* data) {
+  readBounded<"glReadnPixels">(x, y, width, height, format, type, bufSize, data);
+}
+void glReadnPixelsARB(int x, int y, int width, int height, unsigned format, unsigned type,
+                      int bufSize, void* data) {
+  readBounded<"glReadnPixelsARB">(x, y, width, height, format, type, bufSize, data);
+}
+
 unsigned glGetError() {
-  // GL keeps the first error, so one that came after the swap is dropped.
+  // GL keeps the first error, so one that came after the kept one is dropped.
   const auto later = call<"glGetError", unsigned>();
   const unsigned kept = takeKeptError();
   return kept != 0 ? kept : later;
@@ -104,6 +141,11 @@ int glXMakeContextCurrent(void* display, Handle draw, Handle read, void* context
 }
 int eglMakeCurrent(void* display, Handle draw, Handle read, void* context) {
   return makeCurrentWith<"eglMakeCurrent">({Api::Egl, display, draw, read, context});
+}
+unsigned char OSMesaMakeCurrent(void* context, void* buffer, unsigned type, int width, int height) {
+  return rebind({.api = Api::OsMesa, .context = context}, [&] {
+    return call<"OSMesaMakeCurrent", unsigned char>(context, buffer, type, width, height);
+  });
 }
 int eglReleaseThread() {
   return rebind({Api::Egl}, [] { return call<"eglReleaseThread", int>(); });
@@ -150,6 +192,10 @@ int eglDestroyContext(void* display, void* context) {
   destroyingContext(Api::Egl, context);
   return call<"eglDestroyContext", int>(display, context);
 }
+void OSMesaDestroyContext(void* context) {
+  destroyingContext(Api::OsMesa, context);
+  call<"OSMesaDestroyContext">(context);
+}
 
 int XCloseDisplay(void* display) {
   closingDisplay(display);
@@ -176,8 +222,12 @@ namespace {
       RB_HOOK(glXDestroyWindow), RB_HOOK(glXDestroyPbuffer), RB_HOOK(eglDestroySurface),
       RB_HOOK(XDestroyWindow), RB_HOOK(xcb_destroy_window), RB_HOOK(glXDestroyContext),
       RB_HOOK(eglDestroyContext), RB_HOOK(XCloseDisplay), RB_HOOK(eglTerminate),
-      RB_HOOK(eglCreatePlatformWindowSurface),
-      // libEGL does not export these, so neither do we.
+      RB_HOOK(eglCreatePlatformWindowSurface), RB_HOOK(glFlush), RB_HOOK(glFinish),
+      RB_HOOK(glReadPixels), RB_HOOK(glReadnPixels), RB_HOOK(glReadnPixelsARB),
+      RB_HOOK(OSMesaGetProcAddress), RB_HOOK(OSMesaMakeCurrent), RB_HOOK(OSMesaDestroyContext),
+      // Programs do not link these, so we do not export them.
+      RB_HOOK_AS("glReadnPixelsEXT", &readBounded<"glReadnPixelsEXT">),
+      RB_HOOK_AS("glReadnPixelsKHR", &readBounded<"glReadnPixelsKHR">),
       RB_HOOK_AS("eglCreatePlatformWindowSurfaceEXT",
                  &createPlatformWindow<"eglCreatePlatformWindowSurfaceEXT">),
       RB_HOOK_AS("eglSwapBuffersWithDamageKHR", &swapWithDamage<"eglSwapBuffersWithDamageKHR">),

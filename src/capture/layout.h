@@ -1,22 +1,56 @@
 #pragma once
 
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "gl.h"
 #include "readback/pixel/framebuffer.h"
 
 namespace readback::capture {
 
-/// A window's buffers, as one context can read them.
-struct Buffers {
-  /// Of the bound framebuffer, which is a window's. The layout's size is left empty.
-  static Result<Buffers> query(const Features& features);
+/// The pixels that a frame consists of.
+struct Target {
+  /// 0 for the window's.
+  GLuint framebuffer = 0;
+  /// From `windowBuffer`; NONE for the one that a swap shows.
+  GLenum buffer = GL_NONE;
 
-  /// Its colour buffer is the one that the swap is about to show.
+  bool operator==(const Target&) const = default;
+};
+
+/// FRONT_LEFT or BACK_LEFT: the side of the window that `selector`, which is READ_BUFFER or
+/// DRAW_BUFFER, names. Only for desktop OpenGL.
+GLenum windowBuffer(GLenum selector);
+
+/// One attachment of a framebuffer.
+struct Storage {
+  /// Of a colour buffer of the read framebuffer. `point` is glReadBuffer's name for it.
+  static Result<Storage> ofColor(const Features& features, GLenum point);
+  /// Of its depth and stencil, if the context can read either.
+  static std::optional<Storage> ofDepthStencil(const Features& features, bool window);
+
+  /// NONE for depth and stencil.
+  GLenum point = GL_NONE;
+  pixel::InternalFormat format = pixel::InternalFormat::RGBA8;
+};
+
+/// A framebuffer's buffers, as one context can read them.
+struct Buffers {
+  /// Of `target`, which is bound for reading; a window also for drawing. A window's size is left
+  /// empty.
+  static Result<Buffers> query(const Features& features, Target target);
+
+  const Storage& storageOf(pixel::Attachment attachment) const;
+  /// With the true formats, where `layout` has wider ones.
+  pixel::FramebufferLayout storedLayout() const;
+
+  GLuint framebuffer = 0;
   pixel::FramebufferLayout layout;
-  /// glReadBuffer's names for that buffer.
-  GLenum left = GL_BACK;
-  GLenum right = GL_BACK_RIGHT;
-  /// Its true format, where the layout has a wider one.
-  pixel::InternalFormat stored = pixel::InternalFormat::RGBA8;
+  /// In the order of pixel::Attachment.
+  std::vector<Storage> colors;
+  Storage depthStencil;
+  std::vector<std::string> warnings;
 };
 
 }  // namespace readback::capture

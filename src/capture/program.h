@@ -1,7 +1,10 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 
+#include "fast_read.h"
+#include "readback/frame/capture.h"
 #include "system.h"
 
 // What the hooks learn of the program. These may be called on any thread, and in a process that
@@ -11,6 +14,13 @@ namespace readback::capture {
 
 /// Before the real swap.
 void swapping(const Drawable& drawable);
+/// Before the real glFlush or glFinish.
+void flushing();
+/// Before the real read. Returns true if that is done, and the driver is not to be called.
+bool reading(const ReadCall& read);
+/// Before a sleep of that length, which the code at `caller` has asked for.
+void sleeping(std::chrono::nanoseconds length, void* caller);
+void presentingWithVulkan();
 
 /// Makes `binding` current through `bind`, which is the real call, and returns its result.
 int rebind(const Binding& binding, const std::function<int()>& bind);
@@ -24,7 +34,8 @@ void destroyingNativeWindow(Handle nativeWindow);
 void destroyingContext(Api api, void* context);
 void closingDisplay(void* display);
 
-/// The error that the current context had at a swap, and that the program has not yet seen; or 0.
+/// The error that the current context had when we used it, and that the program has not yet seen;
+/// or 0.
 unsigned takeKeptError();
 
 }  // namespace readback::capture

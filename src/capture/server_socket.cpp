@@ -1,9 +1,8 @@
 #include "server_socket.h"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/socket.h>
-
-#include "readback/frame/packet_socket.h"
 
 namespace readback::capture {
 namespace {
@@ -11,11 +10,15 @@ namespace {
 constexpr std::size_t kMaxUnsent = 4096;
 }  // namespace
 
-void ServerSocket::send(std::vector<std::byte> message) {
+ServerSocket::ServerSocket(Descriptor socket) : socket_(std::move(socket)) {
+  ::fcntl(socket_.get(), F_SETFL, O_NONBLOCK);
+}
+
+void ServerSocket::send(std::vector<std::byte> message, Descriptor attached) {
   if (!open_) return;
   {
     const std::lock_guard lock(mutex_);
-    unsent_.push_back(std::move(message));
+    unsent_.push_back({std::move(message), std::move(attached)});
   }
   flush();
 }
@@ -23,7 +26,9 @@ void ServerSocket::send(std::vector<std::byte> message) {
 bool ServerSocket::flush() {
   const std::lock_guard lock(mutex_);
   for (; !unsent_.empty(); unsent_.pop_front()) {
-    const Result<bool> sent = frame::sendPacket(socket_.get(), unsent_.front());
+    const auto& [bytes, attached] = unsent_.front();
+    const Result<bool> sent =
+        frame::sendPacket(socket_.get(), bytes, attached ? &attached : nullptr);
     if (!sent || unsent_.size() > kMaxUnsent) close();
     if (!sent || !*sent) return false;
   }

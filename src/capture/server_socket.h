@@ -9,6 +9,7 @@
 
 #include "readback/base/descriptor.h"
 #include "readback/frame/capture.h"
+#include "readback/frame/packet_socket.h"
 
 namespace readback::capture {
 
@@ -21,12 +22,12 @@ class ServerSocket {
     Descriptor attached;
   };
 
-  explicit ServerSocket(Descriptor socket) : socket_(std::move(socket)) {}
+  explicit ServerSocket(Descriptor socket);
 
   bool open() const { return open_; }
 
   /// Never waits: what the socket has no room for is sent later.
-  void send(std::vector<std::byte> message);
+  void send(std::vector<std::byte> message, Descriptor attached = {});
 
   /// Never waits.
   std::optional<Received> receive();
@@ -46,7 +47,7 @@ class ServerSocket {
   Descriptor socket_;
   std::atomic<bool> open_ = true;
   std::mutex mutex_;
-  std::deque<std::vector<std::byte>> unsent_;
+  std::deque<frame::Packet> unsent_;
 };
 
 }  // namespace readback::capture

@@ -1,15 +1,13 @@
 #include "state.h"
 
 #include <array>
+#include <utility>
+
+#include "readback/pixel/formats.h"
 
 namespace readback::capture {
 namespace {
 
-constexpr std::array<GLenum, 5> kScales{GL_RED_SCALE, GL_GREEN_SCALE, GL_BLUE_SCALE, GL_ALPHA_SCALE,
-                                        GL_DEPTH_SCALE};
-constexpr std::array<GLenum, 9> kZeros{GL_RED_BIAS,    GL_GREEN_BIAS,  GL_BLUE_BIAS,
-                                       GL_ALPHA_BIAS,  GL_DEPTH_BIAS,  GL_MAP_COLOR,
-                                       GL_MAP_STENCIL, GL_INDEX_SHIFT, GL_INDEX_OFFSET};
 constexpr std::array<GLenum, 7> kImagingStages{GL_COLOR_TABLE,
                                                GL_CONVOLUTION_2D,
                                                GL_SEPARABLE_2D,
@@ -23,25 +21,39 @@ constexpr std::array<GLenum, 7> kImagingStages{GL_COLOR_TABLE,
 BorrowedState::BorrowedState(const Features& features)
     : features_(features), listIsOpen_(features.legacy && integerOf(GL_LIST_INDEX) != 0) {
   if (features.debugOutput && !listIsOpen_) disable(GL_DEBUG_OUTPUT);
-  if (features.packBuffers) {
-    undo_.emplace_back([buffer = integerOf(GL_PIXEL_PACK_BUFFER_BINDING)] {
-      glBindBuffer(GL_PIXEL_PACK_BUFFER, buffer);
-    });
-    glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);
-  }
-  if (!features.framebuffers) return;
-  const GLint draw = integerOf(GL_FRAMEBUFFER_BINDING);
-  const GLint read = features.blit ? integerOf(GL_READ_FRAMEBUFFER_BINDING) : draw;
-  if (draw == 0 && read == 0) return;
-  undo_.emplace_back([draw, read] {
-    glBindFramebuffer(GL_FRAMEBUFFER, draw);
-    if (read != draw) glBindFramebuffer(GL_READ_FRAMEBUFFER, read);
-  });
-  glBindFramebuffer(GL_FRAMEBUFFER, 0);
 }
 
 BorrowedState::~BorrowedState() {
   for (; !undo_.empty(); undo_.pop_back()) undo_.back()();
+}
+
+GLuint BorrowedState::unbindPackBuffer() {
+  if (!features_.packBuffers) return 0;
+  const GLuint buffer = integerOf(GL_PIXEL_PACK_BUFFER_BINDING);
+  undo_.emplace_back([buffer] { glBindBuffer(GL_PIXEL_PACK_BUFFER, buffer); });
+  glBindBuffer(GL_PIXEL_PACK_BUFFER, 0);
+  return buffer;
+}
+
+void BorrowedState::rememberFramebuffers() {
+  if (std::exchange(rebound_, true)) return;
+  undo_.emplace_back([this, draw = drawFramebuffer(features_), read = readFramebuffer(features_)] {
+    bind(draw);
+    bindForReading(read);
+  });
+}
+
+void BorrowedState::bind(GLuint framebuffer) {
+  bindForReading(framebuffer);
+  if (drawFramebuffer(features_) == framebuffer) return;
+  rememberFramebuffers();
+  glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+}
+
+void BorrowedState::bindForReading(GLuint framebuffer) {
+  if (readFramebuffer(features_) == framebuffer) return;
+  rememberFramebuffers();
+  glBindFramebuffer(features_.blit ? GL_READ_FRAMEBUFFER : GL_FRAMEBUFFER, framebuffer);
 }
 
 bool BorrowedState::mayExecute() {
@@ -52,8 +64,8 @@ bool BorrowedState::mayExecute() {
 Result<> BorrowedState::check() const {
   if (!obstructed_) return {};
   return fail(ErrorCode::Unavailable,
-              "the program swapped between glNewList and glEndList, where its pixel state cannot "
-              "be set aside; read another frame");
+              "the frame ended between glNewList and glEndList, where the program's pixel state "
+              "cannot be set aside; read another frame");
 }
 
 void BorrowedState::disable(GLenum capability) {
@@ -68,42 +80,66 @@ void BorrowedState::disable(GLenum capability) {
   }
 }
 
-void BorrowedState::store(GLenum name, GLint value) {
+GLint BorrowedState::store(GLenum name, GLint value) {
   const GLint before = integerOf(name);
-  if (before == value) return;
+  if (before == value) return before;
   undo_.emplace_back([name, before] { glPixelStorei(name, before); });
   glPixelStorei(name, value);
+  return before;
 }
 
-void BorrowedState::transfer(GLenum name, GLfloat value) {
-  GLfloat before = 0;
-  glGetFloatv(name, &before);
-  if (before == value || !mayExecute()) return;
+GLfloat BorrowedState::transfer(GLenum name, GLfloat value) {
+  const GLfloat before = floatOf(name);
+  if (before == value || !mayExecute()) return before;
   undo_.emplace_back([name, before] { glPixelTransferf(name, before); });
   glPixelTransferf(name, value);
+  return before;
 }
 
-void BorrowedState::neutralizeReads() {
-  store(GL_PACK_ALIGNMENT, 1);
+pixel::ReadRequest BorrowedState::neutralizeReads(bool signedNormalized) {
+  pixel::ReadRequest request;
+  pixel::PackState& pack = request.pack;
+  pack.alignment = store(GL_PACK_ALIGNMENT, 1);
   if (features_.packRows) {
-    for (const GLenum name : {GL_PACK_ROW_LENGTH, GL_PACK_SKIP_ROWS, GL_PACK_SKIP_PIXELS}) {
-      store(name, 0);
-    }
+    pack.rowLength = store(GL_PACK_ROW_LENGTH, 0);
+    pack.skipRows = store(GL_PACK_SKIP_ROWS, 0);
+    pack.skipPixels = store(GL_PACK_SKIP_PIXELS, 0);
   }
-  if (features_.desktop) store(GL_PACK_SWAP_BYTES, GL_FALSE);
-  if (features_.packInvert) store(GL_PACK_INVERT_MESA, GL_FALSE);
-  if (features_.packReverse) store(GL_PACK_REVERSE_ROW_ORDER_ANGLE, GL_FALSE);
+  pack.swapBytes = features_.desktop && store(GL_PACK_SWAP_BYTES, GL_FALSE) != 0;
+  pack.invert = features_.packInvert && store(GL_PACK_INVERT_MESA, GL_FALSE) != 0;
+  if (features_.packReverse && store(GL_PACK_REVERSE_ROW_ORDER_ANGLE, GL_FALSE) != 0)
+    pack.invert = true;
   if (features_.srgbSwitch && features_.desktop) disable(GL_FRAMEBUFFER_SRGB);
   if (features_.legacy) {
-    for (const GLenum name : kScales) transfer(name, 1);
-    for (const GLenum name : kZeros) transfer(name, 0);
+    const auto index = [this](GLenum name) {
+      const GLint before = integerOf(name);
+      transfer(name, 0);
+      return before;
+    };
+    request.transfer = {.color = {{transfer(GL_RED_SCALE, 1), transfer(GL_GREEN_SCALE, 1),
+                                   transfer(GL_BLUE_SCALE, 1), transfer(GL_ALPHA_SCALE, 1)},
+                                  {transfer(GL_RED_BIAS, 0), transfer(GL_GREEN_BIAS, 0),
+                                   transfer(GL_BLUE_BIAS, 0), transfer(GL_ALPHA_BIAS, 0)}},
+                        .depthScale = transfer(GL_DEPTH_SCALE, 1),
+                        .depthBias = transfer(GL_DEPTH_BIAS, 0),
+                        .indexShift = index(GL_INDEX_SHIFT),
+                        .indexOffset = index(GL_INDEX_OFFSET),
+                        .mapColor = index(GL_MAP_COLOR) != 0,
+                        .mapStencil = index(GL_MAP_STENCIL) != 0};
   }
+  const std::size_t changes = undo_.size();
   if (features_.imaging) neutralizeImaging();
-  // FIXED_ONLY, the default, changes no value that a window can hold.
-  if (features_.clamp && integerOf(GL_CLAMP_READ_COLOR) == GL_TRUE && mayExecute()) {
-    undo_.emplace_back([] { glClampColor(GL_CLAMP_READ_COLOR, GL_TRUE); });
+  usedImaging_ = undo_.size() > changes;
+
+  if (!features_.clamp) return request;
+  const GLenum clamp = integerOf(GL_CLAMP_READ_COLOR);
+  request.clamp = static_cast<pixel::ClampReadColor>(clamp);
+  // FIXED_ONLY, the default, changes only negative values of a normalised buffer.
+  if ((clamp == GL_TRUE || (clamp == GL_FIXED_ONLY && signedNormalized)) && mayExecute()) {
+    undo_.emplace_back([clamp] { glClampColor(GL_CLAMP_READ_COLOR, clamp); });
     glClampColor(GL_CLAMP_READ_COLOR, GL_FALSE);
   }
+  return request;
 }
 
 void BorrowedState::neutralizeImaging() {
@@ -128,47 +164,60 @@ void BorrowedState::neutralizeImaging() {
   load(kIdentity);
 }
 
-void BorrowedState::selectWindow() const {
-  if (features_.blit && integerOf(GL_READ_FRAMEBUFFER_BINDING) != 0) {
-    glBindFramebuffer(GL_FRAMEBUFFER, 0);
-  }
+void BorrowedState::select(const Buffers& buffers, pixel::Attachment attachment) {
+  const Storage& storage = buffers.storageOf(attachment);
+  const bool color = storage.point != GL_NONE;
+  bind(buffers.framebuffer);
+  if (color) selectColor(buffers.framebuffer, storage.point);
+  if (buffers.layout.samples > 0 && (color || buffers.framebuffer != 0))
+    selectResolved(buffers, storage);
 }
 
-void BorrowedState::selectColor(GLenum buffer) {
-  selectWindow();
+void BorrowedState::selectColor(GLuint framebuffer, GLenum buffer) {
   if (!features_.desktop && features_.version < 30) return;
   const auto before = static_cast<GLenum>(integerOf(GL_READ_BUFFER));
   const bool same = before == buffer || (before == GL_BACK && buffer == GL_BACK_LEFT) ||
                     (before == GL_FRONT && buffer == GL_FRONT_LEFT);
   if (same || !mayExecute()) return;
-  undo_.emplace_back([before] { glReadBuffer(before); });
+  rememberFramebuffers();
+  undo_.emplace_back([this, framebuffer, before] {
+    bindForReading(framebuffer);
+    glReadBuffer(before);
+  });
   glReadBuffer(buffer);
 }
 
-void BorrowedState::selectResolved(GLenum buffer, GLenum format, pixel::Size size) {
-  selectColor(buffer);
+void BorrowedState::selectResolved(const Buffers& buffers, const Storage& storage) {
   if (!features_.blit || !mayExecute()) return;
   disable(GL_SCISSOR_TEST);
+  rememberFramebuffers();
 
-  // These objects are deleted before the swap returns, so their names cannot clash with the
-  // program's.
+  // These objects are deleted before the program goes on, so their names cannot clash with its own.
   GLuint framebuffer = 0;
   GLuint copy = 0;
   glGenFramebuffers(1, &framebuffer);
   glGenRenderbuffers(1, &copy);
   undo_.emplace_back([framebuffer, copy, bound = integerOf(GL_RENDERBUFFER_BINDING)] {
-    glDeleteFramebuffers(1, &framebuffer);  // which binds the window's again
+    glDeleteFramebuffers(1, &framebuffer);
     glDeleteRenderbuffers(1, &copy);
     glBindRenderbuffer(GL_RENDERBUFFER, bound);
   });
-  const auto [width, height] = size;
+  const auto [width, height] = buffers.layout.size;
   glBindRenderbuffer(GL_RENDERBUFFER, copy);
-  glRenderbufferStorage(GL_RENDERBUFFER, format, width, height);
+  glRenderbufferStorage(GL_RENDERBUFFER, static_cast<GLenum>(storage.format), width, height);
   glBindFramebuffer(GL_DRAW_FRAMEBUFFER, framebuffer);
-  glFramebufferRenderbuffer(GL_DRAW_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, copy);
-  glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
-  // A driver that refuses the blit is left to resolve as it reads.
-  glBindFramebuffer(GL_FRAMEBUFFER, glGetError() == GL_NO_ERROR ? framebuffer : 0);
+  GLbitfield mask = 0;
+  const auto attachIf = [&](bool has, GLenum point, GLbitfield bit) {
+    if (!has) return;
+    glFramebufferRenderbuffer(GL_DRAW_FRAMEBUFFER, point, GL_RENDERBUFFER, copy);
+    mask |= bit;
+  };
+  attachIf(hasColor(storage.format), GL_COLOR_ATTACHMENT0, GL_COLOR_BUFFER_BIT);
+  attachIf(hasDepth(storage.format), GL_DEPTH_ATTACHMENT, GL_DEPTH_BUFFER_BIT);
+  attachIf(hasStencil(storage.format), GL_STENCIL_ATTACHMENT, GL_STENCIL_BUFFER_BIT);
+  glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, mask, GL_NEAREST);
+  // A driver that refuses the blit is left to resolve a window as it reads.
+  bind(glGetError() == GL_NO_ERROR ? framebuffer : buffers.framebuffer);
 }
 
 }  // namespace readback::capture

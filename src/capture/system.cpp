@@ -2,11 +2,14 @@
 
 #include <EGL/egl.h>
 #include <dlfcn.h>
+#include <link.h>
 
 #include <array>
 #include <cstdlib>
 #include <cstring>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace readback::capture {
 namespace {
@@ -14,46 +17,87 @@ namespace {
 constexpr int kGlxWidth = 0x801D;
 constexpr int kGlxHeight = 0x801E;
 constexpr int kEglPresentOpaque = 0x31DF;
+constexpr int kOsMesaWidth = 0x20;
+constexpr int kOsMesaHeight = 0x21;
 
 struct Library {
   std::string_view prefix;
   const char* soname;
 };
 
-constexpr std::array<Library, 7> kLibraries{{{"glX", "libGLX.so.0"},
+constexpr std::array<Library, 8> kLibraries{{{"glX", "libGLX.so.0"},
                                              {"gl", "libGL.so.1"},
-                                             {"glGet", "libOpenGL.so.0"},
-                                             {"glGet", "libGLESv2.so.2"},
+                                             {"gl", "libOpenGL.so.0"},
+                                             {"gl", "libGLESv2.so.2"},
+                                             {"gl", "libGLESv1_CM.so.1"},
                                              {"egl", "libEGL.so.1"},
                                              {"X", "libX11.so.6"},
                                              {"xcb", "libxcb.so.1"}}};
 
-/// Searches the libraries that the program has loaded, for `wanted` if that is given. The one that
-/// has the function stays loaded from then on.
+bool isGlFunction(std::string_view name) {
+  return name.starts_with("gl") && !name.starts_with("glX");
+}
+
+/// The function stays loaded from then on, if it is found and is `wanted`.
+void* findIn(const char* path, const char* name, const void* wanted = nullptr) {
+  void* library = ::dlopen(path, RTLD_LAZY | RTLD_NOLOAD);
+  if (library == nullptr) return nullptr;
+  void* function = realDlsym()(library, name);
+  if (function != nullptr && (wanted == nullptr || function == wanted)) return function;
+  ::dlclose(library);
+  return nullptr;
+}
+
+std::string_view pathOf(const void* code) {
+  Dl_info found{};
+  return ::dladdr(code, &found) != 0 && found.dli_fname != nullptr ? found.dli_fname : "";
+}
+
+/// Searches those of the system's libraries that the program has loaded.
 void* findLoaded(const char* name, const void* wanted = nullptr) {
   for (const auto& [prefix, soname] : kLibraries) {
     if (!std::string_view(name).starts_with(prefix)) continue;
-    void* library = ::dlopen(soname, RTLD_LAZY | RTLD_NOLOAD);
-    if (library == nullptr) continue;
-    void* function = realDlsym()(library, name);
-    if (function != nullptr && (wanted == nullptr || function == wanted)) return function;
-    ::dlclose(library);
+    if (void* function = findIn(soname, name, wanted)) return function;
   }
   return nullptr;
 }
 
-/// 0 if it is no window of $DISPLAY. A connection of our own keeps an X error from the program.
-int depthOf(Handle window) {
+/// Searches all that the program has loaded, but for this library.
+void* findAnywhere(const char* name) {
+  using Paths = std::vector<std::string>;
+  Paths paths;
+  ::dl_iterate_phdr(
+      [](dl_phdr_info* object, std::size_t, void* list) {
+        if (*object->dlpi_name != 0) static_cast<Paths*>(list)->emplace_back(object->dlpi_name);
+        return 0;
+      },
+      &paths);
+  std::erase(paths, pathOf(kLibraries.data()));
+  void* function = nullptr;
+  for (const std::string& path : paths) {
+    if (function == nullptr) function = findIn(path.c_str(), name);
+  }
+  ::dlerror();
+  return function;
+}
+
+/// One byte of the X server's reply about a window, or 0 if that is no window of $DISPLAY. A
+/// connection of our own keeps an X error from the program.
+template <Name request, Name reply>
+int askAbout(Handle window, std::size_t offset) {
   void* connection = call<"xcb_connect", void*>(nullptr, nullptr);
   if (connection == nullptr) return 0;
-  const auto request =
-      call<"xcb_get_geometry", unsigned>(connection, static_cast<unsigned>(window));
-  // Its second byte is the depth.
-  auto* reply = call<"xcb_get_geometry_reply", std::uint8_t*>(connection, request, nullptr);
-  const int depth = reply != nullptr ? reply[1] : 0;
-  std::free(reply);
+  const auto sequence = call<request, unsigned>(connection, static_cast<unsigned>(window));
+  auto* bytes = call<reply, std::uint8_t*>(connection, sequence, nullptr);
+  const int byte = bytes != nullptr ? bytes[offset] : 0;
+  std::free(bytes);
   call<"xcb_disconnect">(connection);
-  return depth;
+  return byte;
+}
+
+int depthOf(Handle window) {
+  constexpr std::size_t kDepth = 1;
+  return askAbout<"xcb_get_geometry", "xcb_get_geometry_reply">(window, kDepth);
 }
 
 }  // namespace
@@ -67,9 +111,11 @@ Dlsym realDlsym() {
 }
 
 void* systemFunction(const char* name) {
-  if (void* exported = findLoaded(name)) return exported;
   const std::string_view text = name;
-  if (!text.starts_with("egl") && !text.starts_with("glGet")) return nullptr;
+  if (text.starts_with("OSMesa")) return findAnywhere(name);
+  if (threadApi == Api::OsMesa && isGlFunction(text)) return glFunction(Api::OsMesa, name);
+  if (void* exported = findLoaded(name)) return exported;
+  if (!text.starts_with("egl") && !isGlFunction(text)) return nullptr;
   for (const char* getter : {"eglGetProcAddress", "glXGetProcAddressARB"}) {
     const auto get = reinterpret_cast<void* (*)(const char*)>(findLoaded(getter));
     if (get != nullptr) return get(name);
@@ -81,14 +127,22 @@ void* nextFunction(const char* name) {
   void* system = systemFunction(name);
   void* next = realDlsym()(RTLD_NEXT, name);
   ::dlerror();  // Clears the error, which the program must not see.
-  return next != nullptr ? next : system;
+  return next == nullptr || (threadApi == Api::OsMesa && isGlFunction(name)) ? system : next;
+}
+
+void* anyFunction(const char* name) {
+  void* next = nextFunction(name);
+  return next != nullptr || !isGlFunction(name) ? next : findAnywhere(name);
 }
 
 bool isSystemFunction(const char* name, const void* function) {
-  return findLoaded(name, function) != nullptr;
+  // Python's packages bring OSMesa along under names of their own.
+  return findLoaded(name, function) != nullptr ||
+         pathOf(function).find("libOSMesa") != std::string_view::npos;
 }
 
 Binding currentBinding(Api api) {
+  if (api == Api::OsMesa) return {.api = api, .context = call<"OSMesaGetCurrentContext", void*>()};
   if (api == Api::Glx) {
     return {api, call<"glXGetCurrentDisplay", void*>(), call<"glXGetCurrentDrawable", Handle>(),
             call<"glXGetCurrentReadDrawable", Handle>(), call<"glXGetCurrentContext", void*>()};
@@ -100,11 +154,13 @@ Binding currentBinding(Api api) {
 
 bool makeCurrent(const Binding& binding) {
   const auto& [api, display, draw, read, context] = binding;
+  if (api == Api::OsMesa) return false;
   return (api == Api::Glx ? call<"glXMakeContextCurrent", int>(display, draw, read, context)
                           : call<"eglMakeCurrent", int>(display, draw, read, context)) != 0;
 }
 
 void* glFunction(Api api, const char* name) {
+  if (api == Api::OsMesa) return call<"OSMesaGetProcAddress", void*>(name);
   return api == Api::Glx ? call<"glXGetProcAddressARB", void*>(name)
                          : call<"eglGetProcAddress", void*>(name);
 }
@@ -112,7 +168,10 @@ void* glFunction(Api api, const char* name) {
 pixel::Size sizeOf(const Drawable& drawable) {
   const auto& [api, display, handle] = drawable;
   pixel::Size size;
-  if (api == Api::Egl) {
+  if (api == Api::OsMesa) {
+    call<"OSMesaGetIntegerv">(kOsMesaWidth, &size.width);
+    call<"OSMesaGetIntegerv">(kOsMesaHeight, &size.height);
+  } else if (api == Api::Egl) {
     call<"eglQuerySurface", int>(display, handle, EGL_WIDTH, &size.width);
     call<"eglQuerySurface", int>(display, handle, EGL_HEIGHT, &size.height);
   } else {
@@ -120,6 +179,13 @@ pixel::Size sizeOf(const Drawable& drawable) {
     call<"glXQueryDrawable">(display, handle, kGlxHeight, &size.height);
   }
   return size;
+}
+
+bool isShown(Handle nativeWindow) {
+  constexpr std::size_t kMapState = 26;
+  return nativeWindow != 0 &&
+         askAbout<"xcb_get_window_attributes", "xcb_get_window_attributes_reply">(nativeWindow,
+                                                                                  kMapState) != 0;
 }
 
 bool isOpaque(const Drawable& drawable, Handle nativeWindow) {

@@ -1,9 +1,9 @@
 #include "window.h"
 
 #include <algorithm>
-#include <tuple>
 
 #include "readback/pixel/formats.h"
+#include "settings.h"
 
 namespace readback::capture {
 namespace {
@@ -13,7 +13,7 @@ using namespace std::chrono_literals;
 
 constexpr std::chrono::seconds kStartTimeout = 5s;
 
-/// How stale the size of a window that nobody reads may get.
+/// How stale the layout of a window that nobody reads may get.
 constexpr auto kMeasureInterval = 250ms;
 
 /// Makes a context read from a drawable for as long as it lives. Most often it does so already.
@@ -61,10 +61,6 @@ Result<frame::Mapping> map(Descriptor descriptor) {
                                 frame::Mapping::Access::Write);
 }
 
-auto fieldsOf(const pixel::FramebufferLayout& layout) {
-  return std::tie(layout.size, layout.colors, layout.depthStencil, layout.samples, layout.stereo);
-}
-
 }  // namespace
 
 frame::SwapCounter& Window::counter() const {
@@ -75,16 +71,62 @@ bool Window::anyDue(std::int64_t frame) const {
   return std::ranges::any_of(transfers_, [frame](const auto& each) { return isDue(each, frame); });
 }
 
-Result<> Window::onSwap(const std::shared_ptr<Context>& context, Context* current) {
-  const std::lock_guard lock(swapping_);
-  if (!server_->open()) return {};
-  Result<> result = awaitStart().and_then([&] { return serve(context, current); });
-  if (result) ++counter();
-  // A transfer may finish during the next frame only if its reader has also asked for that frame.
-  if (current != nullptr && !(result && anyDue(counter()))) current->finish();
+Result<> Window::onFrame(const FrameEnd& end, Context* current) {
+  const std::lock_guard lock(ending_);
+  readsAlpha_ = end.readsAlpha.value_or(readsAlpha_);
+  Result<> result;
+  if (server_->open()) result = awaitStart();
+  if (result && server_->open()) {
+    if (trunkFrame_) counter() = *trunkFrame_;
+    result = serve(end, current);
+  }
+  std::erase_if(branches_, [](const auto& branch) { return !branch->server().open(); });
+  for (const auto& branch : branches_) {
+    branch->trunkFrame_ = counter();
+    std::ignore = branch->onFrame(end, current);
+  }
+  unkept_.reset();
   if (!result) server_->close();
-  if (!server_->open()) memory_.clear();
-  return result;
+  if (!server_->open()) {
+    if (current != nullptr) current->finish();
+    memory_.clear();
+    branches_.clear();
+    return result;
+  }
+
+  if (settings().keeping != frame::Keeping::None && !keeper_.has(counter())) {
+    unkept_ = end;
+    unkeptIn_ = std::exchange(unkept_->context, nullptr);
+    endedAt_ = Clock::now();
+  }
+  ++counter();
+  // A transfer may finish during the next frame only if its reader has also asked for that frame.
+  if (current != nullptr && !anyDue(counter())) current->finish();
+  return {};
+}
+
+void Window::onSleep(Clock::duration length, const std::shared_ptr<Context>& current) {
+  const std::unique_lock lock(ending_, std::try_to_lock);
+  if (!lock || !server_->open()) return;
+  for (const auto& branch : branches_) branch->onSleep(length, current);
+  const Clock::time_point start = Clock::now();
+  if (!unkept_ || unkeptIn_.lock() != current || !keeper_.isWorthCopy(start - endedAt_ + length))
+    return;
+  FrameEnd end = *std::exchange(unkept_, std::nullopt);
+  end.context = current;
+  if (currentBinding(end.drawable.api).draw != end.drawable.handle) return;
+  if (end.target.framebuffer == 0 && choice_.empty()) {
+    // Only a software renderer on X11 leaves a window's buffers as they were before a swap.
+    if (end.swaps && !(current->drawsAtOnce() && end.nativeWindow != 0)) return;
+    if (end.nativeWindow != 0 && sizeOf(end.drawable) != layout_.size) return;
+  }
+  if (measure(end, current.get()) && buffers_)
+    keeper_.keep(*current, *buffers_, counter() - 1, start);
+}
+
+void Window::detachInChild() {
+  server_->detachInChild();
+  for (const auto& branch : branches_) branch->detachInChild();
 }
 
 Result<> Window::awaitStart() {
@@ -111,6 +153,9 @@ Result<> Window::receive() {
       if (counterPage_->bytes().size() < sizeof(frame::SwapCounter)) counterPage_.reset();
     } else if (const auto* hold = std::get_if<command::Hold>(&message)) {
       hold_ = *hold;
+    } else if (const auto* branch = std::get_if<command::PublishFramebuffer>(&message)) {
+      branches_.push_back(std::make_unique<Window>(
+          std::make_shared<ServerSocket>(std::move(attached)), std::to_string(branch->number)));
     } else if (const auto* drop = std::get_if<command::DropBuffer>(&message)) {
       memory_.erase(drop->buffer);
       std::erase_if(transfers_, [drop](const auto& each) { return each.buffer == drop->buffer; });
@@ -125,28 +170,30 @@ Result<> Window::receive() {
   return {};
 }
 
-Result<> Window::serve(const std::shared_ptr<Context>& context, Context* current) {
+Result<> Window::serve(const FrameEnd& end, Context* current) {
   const std::int64_t frame = counter();
   const auto held = [&] { return hold_->frame && *hold_->frame <= frame; };
   bool measured = false;
   bool noticed = false;
   while (true) {
     RB_TRY(receive());
-    if (!server_->open() || !context) return {};
+    if (!server_->open() || !end.context) return {};
 
-    const bool stale = layouts_ == 0 || Clock::now() - measuredAt_ > kMeasureInterval;
-    const bool measures = !measured && (stale || held());
-    if (measures && !anyDue(frame) && measuredWith_.lock() == context) {
-      measured = true;  // Only the size can have changed, and that needs no context.
-      RB_TRY(measure(context, current));
-    } else if (measures || anyDue(frame)) {
-      const ScopedReadBinding reading(drawable_, *context, current);
+    const bool measures = !measured && (held() || anyDue(frame) || keeper_.wantsFrame() ||
+                                        Clock::now() - measuredAt_ > kMeasureInterval);
+    if (measures || anyDue(frame)) {
+      const ScopedReadBinding reading(end.drawable, *end.context, current);
       if (!reading) return {};
-      if (!std::exchange(measured, true)) RB_TRY(measure(context, current));
-      for (const command::Transfer& transfer : transfers_) {
-        if (isDue(transfer, frame)) fill(*context, transfer);
-      }
-      std::erase_if(transfers_, [frame](const auto& each) { return isDue(each, frame); });
+      RB_TRY(work(end, current, measures));
+      measured = true;
+    }
+    if (layouts_ == 0) {
+      if (!held()) return {};
+      // Only the launcher can hold a window that has not opened, and it would wait for ever.
+      const Error lack{ErrorCode::Unavailable,
+                       fmt::format("at frame {}, {}", frame, buffers_.error().message)};
+      server_->send(encode(frame::Reply{.error = lack, .frame = frame}));
+      return {};
     }
 
     const bool layoutSeen = hold_->layouts == layouts_;
@@ -159,41 +206,107 @@ Result<> Window::serve(const std::shared_ptr<Context>& context, Context* current
   }
 }
 
-Result<> Window::measure(const std::shared_ptr<Context>& context, Context* current) {
-  Buffers now = measuredWith_.lock() == context ? buffers_ : RB_TRY(context->buffers());
-  measuredWith_ = context;
-  measuredAt_ = Clock::now();
-  glFlush();  // so that the driver draws while the X server answers
-  const pixel::Size size = sizeOf(drawable_);
-  now.layout.size = {std::max(size.width, 1), std::max(size.height, 1)};
-  const bool changed = fieldsOf(now.layout) != fieldsOf(buffers_.layout);
-  buffers_ = std::move(now);
-  if (!changed) return {};
+Result<> Window::work(const FrameEnd& end, Context* current, bool measures) {
+  const std::int64_t frame = counter();
+  Context& context = *end.context;
+  const bool opens = layouts_ == 0 && settings().keeping != frame::Keeping::None;
+  const bool keeps = measures && (keeper_.wantsFrame() || opens);
+  // A software renderer would draw the frame now in any case, so that is no cost of keeping it.
+  if (keeps && context.features().version != 0 && context.drawsAtOnce()) glFinish();
+  const Clock::time_point start = Clock::now();
+  if (measures) RB_TRY(measure(end, current));
+  if (keeps && buffers_) keeper_.keep(context, *buffers_, frame, start);
+  if (keeps && !buffers_) Keeper::charge(start);
 
-  if (current == context.get()) current->finish();
-  transfers_.clear();
-  if (layouts_++ == 0 && pixel::hasAlpha(buffers_.stored))
-    alpha_ = isOpaque(drawable_, nativeWindow_) ? frame::Alpha::Ignored : frame::Alpha::Unknown;
-  server_->send(encode(frame::Reply{.frame = counter(),
-                                    .driver = context->driver(),
-                                    .layout = buffers_.layout,
-                                    .colorTraits = {alpha_}}));
+  for (const command::Transfer& transfer : transfers_) {
+    if (isDue(transfer, frame)) fill(context, transfer);
+  }
+  std::erase_if(transfers_, [frame](const auto& each) { return isDue(each, frame); });
   return {};
 }
 
+Result<Buffers> Window::findBuffers(const FrameEnd& end) {
+  Target target = end.target;
+  if (!choice_.empty()) {
+    const auto chosen = findFramebuffer(framebuffers_, choice_);
+    if (!chosen) return fail(ErrorCode::Unavailable, "{}", chosen.error().message);
+    target = {chosen->number};
+  }
+  if (target.framebuffer != 0) return end.context->buffers(target);
+  if (end.drawable.handle == 0 && end.drawable.api != Api::OsMesa) {
+    return fail(ErrorCode::Unavailable,
+                "the program has neither a surface nor a framebuffer bound; with --framebuffer, {}",
+                describeChoices(framebuffers_));
+  }
+  Buffers buffers = RB_TRY(end.context->buffers(target));
+  glFlush();  // so that the driver draws while the X server answers
+  const pixel::Size size = sizeOf(end.drawable);
+  buffers.layout.size = {std::max(size.width, 1), std::max(size.height, 1)};
+  return buffers;
+}
+
+Result<> Window::measure(const FrameEnd& end, Context* current) {
+  measuredAt_ = Clock::now();
+  if (auto found = end.context->framebuffers(end.target.framebuffer); found != framebuffers_) {
+    framebuffers_ = std::move(found);
+    if (!trunkFrame_) server_->send(encode(frame::Reply{.framebuffers = framebuffers_}));
+  }
+  buffers_ = findBuffers(end);
+  if (!buffers_) {
+    // Another frame may have its framebuffer, but a window stays as it is.
+    if (end.swaps && choice_.empty()) return Failure(buffers_.error());
+    if (!trunkFrame_) mark(frame::Mark::Lacked, buffers_.error().message);
+    return {};
+  }
+  const frame::Alpha alpha = alphaOf(end);
+  if (buffers_->layout == layout_ && alpha == alpha_) return {};
+
+  if (current == end.context.get()) current->finish();
+  transfers_.clear();
+  layout_ = buffers_->layout;
+  alpha_ = alpha;
+  ++layouts_;
+  server_->send(encode(frame::Reply{.frame = counter(),
+                                    .driver = end.context->driver(),
+                                    .layout = layout_,
+                                    .warnings = buffers_->warnings,
+                                    .colorTraits = {alpha}}),
+                RB_TRY(keeper_.reset(layout_)));
+  return {};
+}
+
+frame::Alpha Window::alphaOf(const FrameEnd& end) {
+  if (buffers_->colors.empty() || !pixel::hasAlpha(buffers_->colors[0].format))
+    return frame::Alpha::Opacity;
+  const bool window = buffers_->framebuffer == 0;
+  if (window && (!opaque_ || opaque_->first != end.drawable))
+    opaque_ = {end.drawable, isOpaque(end.drawable, end.nativeWindow)};
+  return !readsAlpha_ || (window && opaque_->second) ? frame::Alpha::Ignored
+                                                     : frame::Alpha::Unknown;
+}
+
 void Window::fill(Context& context, const command::Transfer& transfer) {
-  const PendingTransfer pending{server_, memory_[transfer.buffer], transfer.buffer, counter()};
-  const std::size_t room = pending.memory ? pending.memory->bytes().size() : 0;
+  const std::shared_ptr<frame::Mapping> memory = memory_[transfer.buffer];
+  const auto answer = [server = server_, memory, buffer = transfer.buffer,
+                       frame = counter().load()](const Result<>& result) {
+    frame::Reply reply{.frame = frame, .buffer = buffer};
+    if (!result) reply.error = result.error();
+    server->send(encode(reply));
+  };
+  const std::size_t room = memory ? memory->bytes().size() : 0;
   const auto fits = [&](const frame::Plane& plane) {
-    return formatOf(buffers_.layout, plane.attachment) == plane.format && !plane.area.empty() &&
+    return formatOf(layout_, plane.attachment) == plane.format && !plane.area.empty() &&
            plane.offset <= room && plane.size() <= room - plane.offset;
   };
   const frame::Planes& planes = transfer.planes;
-  if (planes.list.empty()) return pending.answer({});
-  if (!std::ranges::all_of(planes.list, fits)) {
-    return pending.answer(fail(ErrorCode::Unavailable, "the frame does not fit the window"));
+  if (!buffers_) {
+    return answer(fail(ErrorCode::Unavailable, "at frame {}, {}", counter().load(),
+                       buffers_.error().message));
   }
-  context.start(buffers_, planes, pending);
+  if (planes.list.empty()) return answer({});
+  if (!std::ranges::all_of(planes.list, fits))
+    return answer(fail(ErrorCode::Unavailable, "the frame does not fit the window"));
+  context.start(*buffers_, planes, memory->bytes(), answer);
 }
 
 }  // namespace readback::capture

@@ -14,6 +14,16 @@ std::size_t Plane::stride() const { return pixel::bytesPerPixel(format) * area.w
 
 std::uint64_t Plane::size() const { return std::uint64_t{stride()} * area.height; }
 
+Planes Planes::of(const pixel::FramebufferLayout& layout) {
+  Planes all;
+  for (int i = 0; i < pixel::kAttachmentCount; ++i) {
+    const auto attachment = static_cast<pixel::Attachment>(i);
+    if (const auto format = formatOf(layout, attachment))
+      all.include(attachment, *format, pixel::Rect::of(layout.size));
+  }
+  return all;
+}
+
 void Planes::include(pixel::Attachment attachment, pixel::InternalFormat format, pixel::Rect area) {
   if (area.empty()) return;
   if (auto same = std::ranges::find(list, attachment, &Plane::attachment); same != list.end()) {

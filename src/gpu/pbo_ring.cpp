@@ -43,19 +43,6 @@ Buffer pin(std::span<std::byte> memory, Names names) {
   return buffer;
 }
 
-void swapRedAndBlue(std::span<std::byte> pixels) {
-  static_assert(std::endian::native == std::endian::little);
-  using Four [[gnu::vector_size(16)]] = std::uint32_t;
-  std::size_t at = 0;
-  for (Four four; at + sizeof four <= pixels.size(); at += sizeof four) {
-    std::memcpy(&four, &pixels[at], sizeof four);
-    const Four redAndBlue = four & 0x00FF00FF;
-    four = (four ^ redAndBlue) | redAndBlue << 16 | redAndBlue >> 16;
-    std::memcpy(&pixels[at], &four, sizeof four);
-  }
-  for (; at < pixels.size(); at += 4) std::swap(pixels[at], pixels[at + 2]);
-}
-
 /// The extension alone proves nothing: some kernel drivers pin only anonymous memory.
 Result<> tryPinningSharedMemory(Names names) {
   if (!epoxy_has_gl_extension("GL_AMD_pinned_memory")) return Failure(Error{});
@@ -75,6 +62,19 @@ TransferMode workingMode(TransferMode best, Names names) {
 }
 
 }  // namespace
+
+void swapRedAndBlue(std::span<std::byte> pixels) {
+  static_assert(std::endian::native == std::endian::little);
+  using Four [[gnu::vector_size(16)]] = std::uint32_t;
+  std::size_t at = 0;
+  for (Four four; at + sizeof four <= pixels.size(); at += sizeof four) {
+    std::memcpy(&four, &pixels[at], sizeof four);
+    const Four redAndBlue = four & 0x00FF00FF;
+    four = (four ^ redAndBlue) | redAndBlue << 16 | redAndBlue >> 16;
+    std::memcpy(&pixels[at], &four, sizeof four);
+  }
+  for (; at < pixels.size(); at += 4) std::swap(pixels[at], pixels[at + 2]);
+}
 
 PboRing::PboRing(std::size_t depth, TransferMode best, Names names)
     : names_(hasFences() ? names : Names::None), mode_(workingMode(best, names_)), slots_(depth) {}

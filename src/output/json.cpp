@@ -13,22 +13,37 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
+Json framebuffersOf(const frame::SurfaceInfo& surface) {
+  Json list = Json::array();
+  for (const auto& [number, label, layout] : surface.framebuffers) {
+    list.push_back({{"number", number},
+                    {"label", label.empty() ? Json() : Json(label)},
+                    {"width", layout.size.width},
+                    {"height", layout.size.height},
+                    {"buffers", buffersOf(layout)},
+                    {"samples", layout.samples}});
+  }
+  return list;
+}
+
 Json describe(const frame::SurfaceInfo& surface) {
   const pixel::FramebufferLayout& layout = surface.layout;
-  return {{"name", surface.name},
-          {"named", surface.named},
-          {"width", layout.size.width},
-          {"height", layout.size.height},
-          {"kind", nameOf(layout.kind)},
-          {"doubleBuffered", layout.doubleBuffered},
-          {"stereo", layout.stereo},
-          {"buffers", buffersOf(layout)},
-          {"samples", layout.samples},
-          {"content", surface.content ? Json(surface.content->mainFile) : Json()},
-          {"program", surface.program.empty() ? Json() : Json(surface.program)},
-          {"frame", surface.frame},
-          {"failure", surface.failure.empty() ? Json() : Json(surface.failure)},
-          {"warnings", surface.warnings}};
+  Json json{{"name", surface.name},
+            {"named", surface.named},
+            {"width", layout.size.width},
+            {"height", layout.size.height},
+            {"kind", nameOf(layout.kind)},
+            {"doubleBuffered", layout.doubleBuffered},
+            {"stereo", layout.stereo},
+            {"buffers", buffersOf(layout)},
+            {"samples", layout.samples},
+            {"content", surface.content ? Json(surface.content->mainFile) : Json()},
+            {"program", surface.program.empty() ? Json() : Json(surface.program)},
+            {"frame", surface.frame},
+            {"failure", surface.failure.empty() ? Json() : Json(surface.failure)},
+            {"warnings", surface.warnings}};
+  if (!surface.program.empty()) json["framebuffers"] = framebuffersOf(surface);
+  return json;
 }
 
 std::string textOf(const Json& json) {
@@ -73,6 +88,7 @@ std::string asJson(const frame::SurfaceInfo& surface,
             {"clips", Json::array()},
             {"variants", Json::array()},
             {"warnings", surface.warnings}};
+  if (!surface.program.empty()) json["framebuffers"] = framebuffersOf(surface);
   if (!model) return textOf(json);
   const auto& [low, high] = std::tie(model->low, model->high);
   json["size"] = {high[0] - low[0], high[1] - low[1], high[2] - low[2]};

@@ -183,11 +183,11 @@ Result<> chooseAlpha(Part& part, const OutputRequest& wanted, const SurfaceTrait
       alpha == frame::Alpha::Opacity)
     return {};
   if (alpha == frame::Alpha::Ignored && makeOpaque(request, wanted.syntax)) return {};
-  part.pixelWarnings.seeThrough = fmt::format(
-      "the picture is see-through where {}; add {}, or {} if that is meant",
-      traits.captured ? "the window's alpha is under 1, which shows only with a compositor"
-                      : "the shader's alpha is under 1, which Shadertoy ignores",
-      spell(wanted.syntax, "opaque"), spell(wanted.syntax, "format", "RGBA"));
+  part.pixelWarnings.seeThrough =
+      fmt::format("the picture is see-through where {}; add {}, or {} if that is meant",
+                  traits.captured ? "the program's alpha is under 1, which it may never show"
+                                  : "the shader's alpha is under 1, which Shadertoy ignores",
+                  spell(wanted.syntax, "opaque"), spell(wanted.syntax, "format", "RGBA"));
   return {};
 }
 
@@ -245,7 +245,10 @@ std::string blankWarningFor(Format format, Syntax syntax) {
   const pixel::FormatInfo& info = pixel::infoOf(format);
   if (info.has('D')) {
     return "has one depth everywhere, as when a program draws in framebuffers of its own, or has "
-           "not drawn yet; try a later frame, or a program that draws into its window";
+           "not drawn yet; try a later frame, or " +
+           std::string(syntax == Syntax::Flags
+                           ? "--framebuffer with one that 'run --list-framebuffers' or 'info' shows"
+                           : "one of the surface's framebuffers");
   }
   if (!info.has('L') && !(info.has('R') && info.has('G') && info.has('B'))) return {};
   return "is all one colour, as when a program swaps before it draws; take a later one with " +

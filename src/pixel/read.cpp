@@ -36,6 +36,13 @@ void ReadPlan::pack(const ImageView& source, std::uint64_t position,
   state_->packer.pack(source, position, part, Packer::Gaps::Keep);
 }
 
+void ReadPlan::packBand(const ImageView& source, std::span<std::byte> destination,
+                        int bands) const {
+  const std::uint64_t bandBytes = source.bytes.size() + footprint().rowBytes * footprint().rows;
+  state_->packer.pack(source, 0, destination.first(footprint().size), Packer::Gaps::Keep,
+                      bandBytes * bands);
+}
+
 void ReadPlan::packChunk(const ImageView& source, std::uint64_t position,
                          std::span<std::byte> chunk) const {
   state_->packer.pack(source, position, chunk, Packer::Gaps::Zero);

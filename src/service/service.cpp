@@ -116,6 +116,12 @@ Result<std::string> Service::claimName(const std::optional<std::string>& name) {
     surfaces_.erase(*name);
     std::erase_if(recentFailures_, [&](const auto& entry) { return entry.first == *name; });
   }
+  RB_TRY(makeRoom());
+  // Random, so that a client from before a restart does not reach somebody else's surface.
+  return name ? *name : kLeasePrefix + randomName();
+}
+
+Result<> Service::makeRoom() {
   if (surfaces_.size() >= settings_.maxSurfaces) {
     std::erase_if(surfaces_, [](const auto& entry) { return entry.second->endReason(); });
   }
@@ -126,8 +132,7 @@ Result<std::string> Service::claimName(const std::optional<std::string>& name) {
         "the server has {} surfaces, which is its limit; close one, or raise --max-surfaces",
         surfaces_.size());
   }
-  // Random, so that a client from before a restart does not reach somebody else's surface.
-  return name ? *name : kLeasePrefix + randomName();
+  return {};
 }
 
 Result<std::string> Service::create(const std::optional<std::string>& name,
@@ -165,13 +170,34 @@ Result<std::string> Service::create(const std::optional<std::string>& name,
 
 Result<std::shared_ptr<ProgramSurface>> Service::capture(const std::optional<std::string>& name,
                                                          const std::string& program) {
-  const std::string key = RB_TRY(claimName(name));
-  auto surface = RB_TRY(ProgramSurface::create(
-      {.name = key, .named = name.has_value(), .program = program}, context()));
-  surfaces_[key] = surface;
-  log::info("surface opened", {{"surface", key}, {"program", program}});
+  return addProgramSurface(
+      {.name = RB_TRY(claimName(name)), .named = name.has_value(), .program = program});
+}
+
+Result<std::shared_ptr<ProgramSurface>> Service::addProgramSurface(frame::SurfaceInfo info) {
+  log::info("surface opened", {{"surface", info.name}, {"program", info.program}});
+  auto surface = RB_TRY(ProgramSurface::create(std::move(info), context()));
+  surfaces_[surface->name()] = surface;
   surface->whenEnded([this, &gone = *surface](const Error& reason) { onEnded(gone, reason); });
   return surface;
+}
+
+Result<> Service::openIfFramebuffer(const std::string& name) {
+  const std::size_t separator = name.rfind(frame::kFramebufferSeparator);
+  if (separator == std::string::npos || surfaces_.contains(name) || shuttingDown_) return {};
+  const auto trunk = std::dynamic_pointer_cast<ProgramSurface>(
+      lookUp(name.substr(0, separator)).value_or(nullptr));
+  const std::string number = name.substr(separator + 1);
+  if (!trunk || !numberIn<std::uint32_t>(number)) return {};
+  if (trunk->opening()) return find(trunk->name()).map([](const auto&) {});
+
+  const frame::SurfaceInfo about = trunk->info();
+  const frame::ProgramFramebuffer framebuffer = RB_TRY(findFramebuffer(about.framebuffers, number));
+  RB_TRY(makeRoom());
+  const auto surface = RB_TRY(addProgramSurface({.name = name, .program = about.program}));
+  Result<> opened = trunk->branch(surface, framebuffer);
+  if (!opened) surface->end(opened.error());
+  return opened;
 }
 
 void Service::onEnded(const Surface& surface, const Error& reason) {
@@ -222,7 +248,8 @@ Result<std::shared_ptr<Surface>> Service::lookUp(const std::string& name) const 
               name.substr(0, kMaxNameBytes + 1));
 }
 
-Result<std::shared_ptr<Surface>> Service::find(const std::string& name) const {
+Result<std::shared_ptr<Surface>> Service::find(const std::string& name) {
+  RB_TRY(openIfFramebuffer(name));
   auto surface = RB_TRY(lookUp(name));
   if (surface->endReason()) return Failure(*surface->endReason());
   if (surface->opening())
@@ -231,13 +258,14 @@ Result<std::shared_ptr<Surface>> Service::find(const std::string& name) const {
   return surface;
 }
 
-Result<std::shared_ptr<WorkerSurface>> Service::findDrawable(const std::string& name) const {
+Result<std::shared_ptr<WorkerSurface>> Service::findDrawable(const std::string& name) {
   if (auto surface = std::dynamic_pointer_cast<WorkerSurface>(RB_TRY(find(name)))) return surface;
   return fail(ErrorCode::BadInput,
               "{:?} is a captured program, which draws by itself; it can only be read", name);
 }
 
-Result<frame::SurfaceInfo> Service::describe(const std::string& name) const {
+Result<frame::SurfaceInfo> Service::describe(const std::string& name) {
+  RB_TRY(openIfFramebuffer(name));
   const auto surface = RB_TRY(lookUp(name));
   if (surface->opening()) RB_TRY(find(name));
   return surface->info();
@@ -254,7 +282,9 @@ std::vector<frame::SurfaceInfo> Service::list() const {
 std::shared_ptr<Surface> Service::newest() const {
   std::shared_ptr<Surface> newest;
   for (const auto& [name, surface] : surfaces_) {
-    if (surface->opening() || surface->endReason()) continue;
+    const auto* program = dynamic_cast<const ProgramSurface*>(surface.get());
+    if (surface->opening() || surface->endReason() || (program != nullptr && program->isBranch()))
+      continue;
     if (!newest || surface->created() > newest->created()) newest = surface;
   }
   return newest;

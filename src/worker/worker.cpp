@@ -212,6 +212,10 @@ Result<> Worker::run(const command::Hold& /*hold*/) {
   return fail(ErrorCode::BadInput, "a worker draws only when it is told to, and cannot be held");
 }
 
+Result<> Worker::run(const command::PublishFramebuffer& /*publish*/) {
+  return fail(ErrorCode::BadInput, "a worker has only one framebuffer");
+}
+
 // The server drops only buffers whose transfers have been answered.
 Result<> Worker::run(const command::DropBuffer& drop) {
   if (const auto buffer = buffers_.extract(drop.buffer)) ring_->forget(buffer.mapped().bytes());

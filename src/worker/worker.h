@@ -52,6 +52,7 @@ class Worker {
   Result<> run(const frame::command::Transfer& transfer);
   Result<> run(const frame::command::DropBuffer& drop);
   static Result<> run(const frame::command::Hold& hold);
+  static Result<> run(const frame::command::PublishFramebuffer& publish);
 
   Result<frame::Mapping> mapAttached(frame::Mapping::Access access);
   Result<> show(std::optional<frame::FrameTime> time);

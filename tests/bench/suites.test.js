@@ -11,6 +11,8 @@ const BENCH = join(binDir, 'readback-bench');
 const PEERS = {
   engine: ['copy', 'libyuv', 'mesa'],
   sweep: ['mesa'],
+  reads: ['driver', 'mesa'],
+  'reads-sweep': ['mesa'],
   wire: ['bare_socket', 'empty_rpc', 'in_turn', 'mesa', 'one_reader', 'tcp'],
   pipeline: ['cold_context', 'one_pbo', 'uncaptured'],
   viewer: ['tigervnc'],

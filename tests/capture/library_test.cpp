@@ -3,6 +3,7 @@
 #include <set>
 #include <sstream>
 
+#include "painted.h"
 #include "readback/client/client.h"
 #include "tests/support/catch.h"
 #include "tests/support/process.h"
@@ -12,6 +13,7 @@ using namespace readback;
 using testing::eventually;
 using testing::must;
 using testing::Outcome;
+using testing::painted;
 
 namespace {
 
@@ -36,18 +38,6 @@ Bytes bytesOf(std::string_view text) {
   return bytes;
 }
 
-/// What painter.cpp draws, as RGB.
-Bytes painted(int first, int last, int window = 1, pixel::Size size = kSize) {
-  Bytes bytes;
-  for (int frame = first; frame <= last; ++frame) {
-    bytes.insert(bytes.end(), {255, frame % 256, 0});
-    for (int i = 1; i < size.width * size.height; ++i) {
-      bytes.insert(bytes.end(), {frame % 256, 51, window});
-    }
-  }
-  return bytes;
-}
-
 /// An X server and a readbackd.
 class Desk {
  public:
@@ -67,7 +57,7 @@ class Desk {
   testing::Process start(const std::string& flags, const std::string& how) const {
     Words command = wordsOf("run --timeout 20 --server " + server.address() + " " + flags + " --");
     command.insert(command.begin(), testing::program("readback"));
-    command.emplace_back(PAINTER);
+    command.emplace_back(PROGRAMS "/painter");
     testing::ProcessOptions options{.environment = {"DISPLAY=:" + wordsOf(x_.out())[0]}};
     for (const std::string& word : wordsOf(how)) {
       (word.find('=') == std::string::npos ? command : options.environment).push_back(word);
@@ -147,19 +137,22 @@ TEST_CASE("the libraries need only libc, and the capture library exports only it
     }
   }
   CHECK(wordsOf(testing::run({"env", "LC_ALL=C", "nm", "-Dj", "--defined-only", library}).out) ==
-        wordsOf("XCloseDisplay XDestroyWindow dlsym eglCreatePlatformWindowSurface "
-                "eglCreateWindowSurface eglDestroyContext "
-                "eglDestroySurface eglGetProcAddress eglMakeCurrent eglReleaseThread "
-                "eglSwapBuffers eglTerminate glGetError glXCreateWindow glXDestroyContext "
-                "glXDestroyPbuffer glXDestroyWindow glXGetProcAddress glXGetProcAddressARB "
-                "glXMakeContextCurrent glXMakeCurrent glXSwapBuffers xcb_destroy_window"));
+        wordsOf("OSMesaDestroyContext OSMesaGetProcAddress OSMesaMakeCurrent XCloseDisplay "
+                "XDestroyWindow clock_nanosleep dlsym eglCreatePlatformWindowSurface "
+                "eglCreateWindowSurface eglDestroyContext eglDestroySurface eglGetProcAddress "
+                "eglMakeCurrent eglReleaseThread eglSwapBuffers eglTerminate glFinish glFlush "
+                "glGetError glReadPixels glReadnPixels glReadnPixelsARB glXCreateWindow "
+                "glXDestroyContext glXDestroyPbuffer glXDestroyWindow glXGetProcAddress "
+                "glXGetProcAddressARB glXMakeContextCurrent glXMakeCurrent glXSwapBuffers "
+                "nanosleep pause sleep usleep xcb_destroy_window"));
 }
 
 TEST_CASE("a swap is caught however it is found, in any kind of context") {
   const Desk desk;
   for (const std::string how :
-       {"linked", "proc core alpha", "sdl", "single", "egl linked", "egl es proc alpha",
-        "egl es damage", "egl es MESA_GLES_VERSION_OVERRIDE=2.0 READBACK_CAPTURE_OVERLAP=1",
+       {"linked", "proc core alpha", "sdl", "single", "single flush", "flush", "egl linked",
+        "egl es proc alpha", "egl es damage",
+        "egl es MESA_GLES_VERSION_OVERRIDE=2.0 READBACK_CAPTURE_OVERLAP=1",
         "MESA_GL_VERSION_OVERRIDE=1.4 READBACK_CAPTURE_OVERLAP=1", "list", "child", "fork"}) {
     INFO(how);
     CHECK(desk.take("--frames 0-3 --format RGB", how) == painted(0, 3));

@@ -17,11 +17,11 @@
 #include <condition_variable>
 #include <cstdio>
 #include <cstdlib>
-#include <set>
-#include <string>
 #include <thread>
 #include <utility>
 #include <vector>
+
+#include "program.h"
 
 // libepoxy finds functions with dlsym. These are the linker's.
 extern "C" void linkedGlxSwap(Display*, GLXDrawable) asm("glXSwapBuffers");
@@ -32,16 +32,8 @@ namespace {
 using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
-std::set<std::string> words;
-bool has(const char* word) { return words.contains(word); }
 bool isEs() { return has("es"); }
 bool isLegacy() { return !isEs() && !has("core"); }
-
-void require(bool holds, const char* what) {
-  if (holds) return;
-  std::fprintf(stderr, "painter: %s\n", what);
-  std::_Exit(1);
-}
 
 class Canvas {
  public:
@@ -103,6 +95,11 @@ class Canvas {
                       : has("proc") ? decltype(&linkedEglSwap)(eglGetProcAddress("eglSwapBuffers"))
                                     : eglSwapBuffers;
     swap(egl_, surface_);
+  }
+
+  void awaitExposure() const {
+    XSelectInput(display_, window_, ExposureMask);
+    for (XEvent event{}; event.type != Expose;) XNextEvent(display_, &event);
   }
 
   void resize(int width, int height) const {
@@ -322,6 +319,11 @@ void show(int window, int frames) {
     if (has("slow")) ::usleep(2000);
     if (has("contexts")) canvas.replaceContext();
     if (has("resize") && frame == 3) canvas.resize(9, 5);
+    if (has("burst") && frame == 0) canvas.resize(640, 480);
+    if (has("burst") && frame >= 600) {
+      require(::write(STDOUT_FILENO, "rests\n", 6) == 6, "cannot write");
+      has("sleep") ? void(::sleep(100)) : canvas.awaitExposure();
+    }
     if (has("reopen") && frame == 3) {
       canvas.close();
       canvas = Canvas(display);
@@ -341,6 +343,7 @@ void show(int window, int frames) {
       paint(frame, 2);
     }
 
+    if (has("flush")) glFlush();
     if (has("apart")) canvas.readFrom(others.front());
 
     if (has("awkward")) {

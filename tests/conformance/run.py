@@ -1,6 +1,6 @@
-"""Runs piglit's glReadPixels tests on Mesa alone, then with the engine in the driver's place.
+"""Runs piglit's glReadPixels tests on Mesa alone, then under `readback run --fast-reads`.
 
-usage: run.py SHIM [WORD...]    with words, only the tests whose command has one of them
+usage: run.py READBACK [WORD...]    with words, only the tests whose command has one of them
 """
 
 import ast
@@ -29,8 +29,8 @@ REQUIRED = {
     "pbo-readpixels-small",
 }
 
-# It expects GL 3's error for integers that are read as floats, so it gets a GL 3 context.
-FOR_GL3 = "ext_texture_integer-api-readpixels"
+# Its reads reach past the framebuffer, and so are left to the driver.
+OUT_OF_BOUNDS = "gl-1.0-readpixels-oob"
 
 # The commands of piglit's own list that are about reading. None of them reads a BITMAP, from which
 # Mesa 22.3 does not return.
@@ -43,9 +43,9 @@ ABOUT_READING = re.compile(
 @dataclass
 class Run:
     result: str
-    # Of glReadPixels and glReadnPixels, as the shim counted them.
+    # Of glReadPixels and glReadnPixels: all of them, and those that the engine did.
     calls: int
-    refused: int
+    converted: int
     output: str
 
 
@@ -56,12 +56,14 @@ def commands() -> list[str]:
     return sorted(REQUIRED | set(filter(ABOUT_READING.search, listed)))
 
 
-def run(command: str, shim: Path | None = None) -> Run:
+def run(command: str, readback: Path | None = None) -> Run:
     program, *arguments = command.split()
     line = ["timeout", "--signal=KILL", str(TIME_LIMIT_SECONDS), "env"]
-    line += ["PIGLIT_PLATFORM=surfaceless_egl", f"LD_PRELOAD={shim or ''}"]
-    if program == FOR_GL3:
-        line += ["MESA_GL_VERSION_OVERRIDE=3.3COMPAT"]
+    line += ["PIGLIT_PLATFORM=surfaceless_egl", "DISPLAY=unused", "READBACK_SERVER="]
+    if readback:
+        # piglit's reads are so small that the driver would get them all.
+        line += ["READBACK_CAPTURE_EVERY_READ=1", "READBACK_CAPTURE_TALLY=1"]
+        line += [str(readback), "run", "--fast-reads", "--"]
     line += [str(PIGLIT / "bin" / program), *arguments, "-auto", "-fbo"]
     # A test that prints more meets a closed pipe.
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
@@ -71,9 +73,9 @@ def run(command: str, shim: Path | None = None) -> Run:
     result = verdict[1] if verdict else "crash"
     if result == "pass" and process.returncode != 0:
         result = "crash"
-    tally = re.search(r"shim: (\d+) calls, (\d+) refused", output)
-    calls, refused = map(int, tally.groups()) if tally else (0, 0)
-    return Run(result, calls, refused, output)
+    tally = re.search(r"fast reads: (\d+) of (\d+)", output)
+    converted, calls = map(int, tally.groups()) if tally else (0, 0)
+    return Run(result, calls, converted, output)
 
 
 def fault(command: str, mesa: Run, ours: Run) -> str:
@@ -81,25 +83,29 @@ def fault(command: str, mesa: Run, ours: Run) -> str:
         return "Mesa must pass this test" if command in REQUIRED else ""
     if ours.result != "pass":
         return "passes only on Mesa"
-    return "the shim saw no read" if ours.calls == 0 else ""
+    if command in REQUIRED - {OUT_OF_BOUNDS} and ours.converted == 0:
+        return "the engine did no read"
+    return "the library saw no read" if ours.calls == 0 else ""
 
 
-def main(shim: Path, words: list[str]) -> int:
+def main(readback: Path, words: list[str]) -> int:
     chosen = [each for each in commands() if not words or any(word in each for word in words)]
     width = max(map(len, chosen), default=0)
-    print(f"{'TEST':{width}}  MESA   OURS     READS  REFUSED")
-    passed = faults = calls = 0
+    print(f"{'TEST':{width}}  MESA   OURS     READS   ENGINE")
+    passed = faults = calls = converted = 0
     for command in chosen:
-        mesa, ours = run(command), run(command, shim)
+        mesa, ours = run(command), run(command, readback)
         row = f"{command:{width}}  {mesa.result:5}  {ours.result:5}  {ours.calls:7}"
-        print(f"{row}  {ours.refused:7}", flush=True)
+        print(f"{row}  {ours.converted:7}", flush=True)
         calls += ours.calls
+        converted += ours.converted
         if cause := fault(command, mesa, ours):
             faults += 1
             print(f"FAILED: {cause}", *ours.output.splitlines()[-12:], sep="\n    ")
         elif mesa.result == "pass":
             passed += 1
-    print(f"{len(chosen)} tests and {calls} reads: {passed} pass on both, {faults} failed,",
+    print(f"{len(chosen)} tests and {calls} reads, {converted} of them by the engine:",
+          f"{passed} pass on both, {faults} failed,",
           f"{len(chosen) - passed - faults} do not pass on Mesa")
     return 0 if passed > 0 and faults == 0 else 1
 

@@ -271,6 +271,33 @@ test('a program can be paused, and gets keys only with --allow-input', async (t)
   assert.equal(locked.child.exitCode, null);
 });
 
+test('a resting program shows at once, in each of its buffers', async (t) => {
+  const program = server.spawn('run', '--name', 'rests', '--frame-at', 'read', '--',
+    join(binDir, '../tests/bin/offscreen'), 'block');
+  t.after(() => program.stop());
+  for (let visit = 0; visit < 2; visit++) {
+    await page.goto(`${server.http}/#`);
+    await view('rests');
+    await shows('#frame', ['5']);
+    await page.locator('#buffer').selectOption('Stencil');
+    await moveTo(3, 1);
+    await shows('#values b', ['6']);
+  }
+});
+
+test('the inspector lists a program\'s framebuffers as text, and shows them', async (t) => {
+  const program = server.spawn('run', '--name', 'owner', '--frame-at', 'read', '--',
+    join(binDir, '../tests/bin/offscreen'), 'repeat', 'hostile');
+  t.after(() => program.stop());
+  await view('owner');
+  await shows('#framebuffer option', /^1 <b>.* 7×3 · RGBA8, R16UI.*\n2 shadow map · 5×5/m);
+  await page.locator('#framebuffer').selectOption('owner:2');
+  await shows('#buffer option', ['Depth · DEPTH_COMPONENT32F']);
+  await shows('#ranges', /D 0.00488/);
+  await page.locator('#framebuffer').selectOption('owner');
+  await shows('#buffer option', /R16UI/);
+});
+
 test('the view comes back by itself after the server does', async () => {
   await view(HOSTILE);
   await server.stop();

@@ -23,11 +23,14 @@ constexpr std::array<CommandEntry, 14> kCommands{{
      "  readback run --frame 60 -o gears.png -- glxgears\n"
      "  readback run --fixed-clock 60 --frame 60 --expect gears.png --timeout 30 -- glxgears\n"
      "  readback run --frames 100-199 -o gears.####.png -- glxgears -geometry 1280x720\n"
+     "  readback run --frame-at read --frame last -o last.png -- python3 offscreen.py\n"
+     "  readback run --settle 2 --list-framebuffers -- f3d model.glb\n"
+     "  readback run --fast-reads -- python3 offscreen.py\n"
      "  readback --server 127.0.0.1:50051 run --name demo -- glmark2 --run-forever"},
     {"view", view, &Flags::view, "Print a link to a live view in the browser",
      "  readback view model.glb --size 1280x720\n"
      "  readback --server 127.0.0.1:50051 view @demo"},
-    {"info", info, &Flags::info, "Show a model's cameras, clips, variants, size and warnings",
+    {"info", info, &Flags::info, "Show what a model holds, or a program's framebuffers",
      "  readback info model.glb\n"
      "  readback info scan.ply --json"},
     {"open", openSurface, &Flags::open, "Create a named surface, which stays on the server",

@@ -69,6 +69,15 @@ void Flags::run() {
   add("--window", "N",
       "Which of the program's windows, from 1, in the order of their first swaps [1]",
       into(run.window, parseWindow));
+  add("--frame-at", "WHAT",
+      "What ends a frame: swap, read (glReadPixels) or flush (glFlush and glFinish) [swap, or "
+      "flush "
+      "in a single-buffered window]",
+      into(run.frameAt, parseFrameAt));
+  framebuffer();
+  flag("--fast-reads", "Convert the program's own reads with our engine; needs no server",
+       run.fastReads);
+  flag("--keep-frames", "Copy every frame, so that the last can always be read", run.keepFrames);
   add("--fixed-clock", "FPS", "The program's clocks advance by 1/FPS with each frame",
       into(run.fixedClock, parseFps));
   add("--timeout", "SECONDS", "End the program and fail after this time",
@@ -76,8 +85,13 @@ void Flags::run() {
   flag("--allow-input", "Viewers' mice and keys reach the program", run.allowInput);
 
   const std::size_t general = flags_.size();
-  add("--frame", "N", "Take this frame, counted from 0, then end the program [0]",
-      into(options_.frame, parseFrame));
+  add("--frame", "N|last",
+      "Take this frame, counted from 0, then end the program; or the last before it ends [0]",
+      std::bind_front(applyProgramFrame, std::ref(options_)));
+  add("--settle", "SECONDS", "Take the last frame before the program draws nothing new for so long",
+      into(run.settle, parseSeconds));
+  flag("--list-framebuffers", "Print the program's framebuffers at that frame",
+       run.listFramebuffers);
   add("--frames", "N|A-B", "Take N frames from 0, or frames A to B inclusive",
       std::bind_front(applyFrames, std::ref(options_)));
   read();
@@ -195,7 +209,13 @@ void Flags::rendering() {
       into(options_.labels));
 }
 
+void Flags::framebuffer() {
+  add("--framebuffer", "N|LABEL", "Read this framebuffer of the captured program, not its window",
+      into(options_.source.framebuffer));
+}
+
 void Flags::transport() {
+  framebuffer();
   flag("--viewing", "Take what the viewers of @NAME see, paused or playing", options_.viewing);
   add("--compress", "METHOD", encoding::listNames() + " [none]",
       std::bind_front(applyCompression, std::ref(options_.transport)), "Transport");

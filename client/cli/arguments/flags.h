@@ -62,6 +62,7 @@ class Flags {
   void comparison();
   void output(const std::string& value, const std::string& help);
   void rendering();
+  void framebuffer();
   void transport();
   void source();
   void scene();

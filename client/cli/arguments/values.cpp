@@ -42,6 +42,23 @@ Result<std::int32_t> parseWindow(std::string_view text) {
   return fail(ErrorCode::BadInput, "'{}' is not a window's number; the first is 1", text);
 }
 
+Result<frame::FrameAt> parseFrameAt(std::string_view text) {
+  using enum frame::FrameAt;
+  const std::array<std::string, 3> names{"swap", "read", "flush"};
+  if (const auto index = findName("", text, names)) return std::array{Swap, Read, Flush}.at(*index);
+  return fail(ErrorCode::BadInput, "{} is not {}", quote(text), joinWithOr(names));
+}
+
+Result<> applyProgramFrame(Options& options, std::string_view text) {
+  options.run.last = lowerCase(text) == "last";
+  options.frame.reset();
+  if (options.run.last) return {};
+  const Result<std::int64_t> number = parseFrame(text);
+  if (!number) return fail(ErrorCode::BadInput, "{}; or say last", number.error().message);
+  options.frame = *number;
+  return {};
+}
+
 Result<pixel::FramebufferKind> parseKind(std::string_view text) {
   constexpr std::array kKinds{pixel::FramebufferKind::Window, pixel::FramebufferKind::Object};
   const std::array names{output::nameOf(kKinds[0]), output::nameOf(kKinds[1])};

@@ -15,6 +15,12 @@ Result<double> parseSeconds(std::string_view text);
 Result<double> parseSecondsOrZero(std::string_view text);
 Result<std::int32_t> parseWindow(std::string_view text);
 
+/// "swap", "read" or "flush"
+Result<frame::FrameAt> parseFrameAt(std::string_view text);
+
+/// A frame's number, or "last".
+Result<> applyProgramFrame(Options& options, std::string_view text);
+
 /// "window" or "framebuffer"
 Result<pixel::FramebufferKind> parseKind(std::string_view text);
 

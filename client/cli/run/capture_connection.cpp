@@ -10,7 +10,7 @@ namespace {
 
 using Event = frame::RunStatus::Event;
 
-constexpr int kAnnounceTimeoutMs = 10'000;
+constexpr int kAnswerTimeoutMs = 10'000;
 constexpr int kFarewellTimeoutMs = 2000;
 
 Failure notOurs(std::string_view sign) {
@@ -36,10 +36,10 @@ Result<CaptureConnection> CaptureConnection::announce(const client::Client& clie
   CaptureConnection capture;
   capture.socket_ = std::move(*socket);
   capture.send(request);
-  const std::optional<frame::RunStatus> status = RB_TRY(capture.receive(kAnnounceTimeoutMs));
+  const std::optional<frame::RunStatus> status = RB_TRY(capture.receive(kAnswerTimeoutMs));
   if (!status) {
     return fail(ErrorCode::Timeout, "the server did not answer at {} within {} s", path,
-                kAnnounceTimeoutMs / 1000);
+                kAnswerTimeoutMs / 1000);
   }
   // Checks that the socket belongs to the server we asked, and not to a local one with the same
   // path.
@@ -62,14 +62,23 @@ Result<std::optional<frame::RunStatus>> CaptureConnection::receive(int waitMs) {
   frame::RunStatus status = RB_TRY(frame::decodeRunStatus((*packet)->bytes));
   frames_ = std::max(frames_, status.frame);
   opened_ = opened_ || status.event == Event::Opened;
-  if (status.input && injector_)
-    injector_->send(*status.input, static_cast<std::uint32_t>(status.nativeWindow));
+  const auto window = static_cast<std::uint32_t>(status.nativeWindow);
+  if (injector_ && status.input) injector_->send(*status.input, window);
+  if (injector_ && status.event == Event::Redraw) injector_->expose(window);
   if (status.event != Event::Ended) return status;
   return Failure(status.error.value_or(Error{ErrorCode::Unavailable, "the surface was closed"}));
 }
 
 void CaptureConnection::moveHold(std::int64_t frame) const {
   send(frame::capture::MoveHold{frame});
+}
+
+Result<std::optional<std::int64_t>> CaptureConnection::findLastFrame() {
+  send(frame::capture::FindLastFrame{});
+  while (const std::optional<frame::RunStatus> status = RB_TRY(receive(kAnswerTimeoutMs))) {
+    if (status->event == Event::Rested) return status->last;
+  }
+  return fail(ErrorCode::Timeout, "the server did not answer within {} s", kAnswerTimeoutMs / 1000);
 }
 
 void CaptureConnection::end(const std::string& how) {

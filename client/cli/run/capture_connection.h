@@ -21,8 +21,7 @@ class CaptureConnection {
 
   const std::string& name() const { return name_; }
 
-  /// Without this, viewers' input is dropped, whatever the server sends.
-  void passInputTo(InputInjector injector) { injector_ = std::move(injector); }
+  void passEventsTo(InputInjector injector) { injector_ = std::move(injector); }
 
   /// Readable when `receive` has something to say.
   int descriptor() const { return socket_.get(); }
@@ -31,6 +30,9 @@ class CaptureConnection {
 
   /// Any thread may call this.
   void moveHold(std::int64_t frame) const;
+
+  /// The number of the last frame of a program that has ended, if it has drawn any.
+  Result<std::optional<std::int64_t>> findLastFrame();
 
   /// Tells the readers how the program has ended, and lets go of it.
   void end(const std::string& how);

@@ -15,6 +15,7 @@
 #include "../grab/grab.h"
 #include "../output/output_file.h"
 #include "../signals.h"
+#include "../surfaces/tables.h"
 #include "../terminal.h"
 #include "display.h"
 #include "supervisor.h"
@@ -24,6 +25,9 @@ namespace {
 
 constexpr std::array kForwardedSignals{SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,
                                        SIGUSR1, SIGUSR2, SIGALRM, SIGWINCH};
+
+/// With --frame last, a program that rests for so many seconds may never end, and the user is told.
+constexpr double kLongRest = 10;
 
 /// A process that removes a folder when we end, even if by SIGKILL. It must start before any
 /// thread.
@@ -59,24 +63,38 @@ class FolderCleaner {
 bool usesStandardOutput(const Options& options, std::span<const Target> targets) {
   const CompareOptions& compare = options.compare;
   const std::string statistics = targets.empty() ? "" : targets.front().statistics;
-  return std::ranges::any_of(std::array{options.output, statistics, compare.diff, compare.junit,
+  return options.run.listFramebuffers ||
+         std::ranges::any_of(std::array{options.output, statistics, compare.diff, compare.junit,
                                         compare.json, compare.report},
                              isStandardOutput);
 }
 
 Result<> checkUsage(const Options& options) {
   const CompareOptions& compare = options.compare;
-  if (options.run.command.empty()) {
+  const RunOptions& run = options.run;
+  if (run.command.empty()) {
     return fail(ErrorCode::BadInput,
                 "name a program after --, as in 'readback run -o gears.png -- glxgears'");
   }
-  if (options.server.empty() && !options.run.takesFrames) {
+  if (options.server.empty() && !run.takesFrames && !run.fastReads) {
     return fail(ErrorCode::BadInput,
                 "nobody would see the frames; take some with -o FILE or --expect FILE, or publish "
                 "them with --server ADDR");
   }
+  if (options.server.empty() && !run.takesFrames && (!options.name.empty() || run.allowInput)) {
+    return fail(ErrorCode::BadInput,
+                "there is no server to publish the program on; add --server ADDR");
+  }
+  if (run.settle && (options.frame || options.playback.count))
+    return fail(ErrorCode::BadInput, "--settle chooses the frame; leave out --frame and --frames");
+  if (run.listFramebuffers &&
+      (!options.output.empty() || !compare.golden.empty() || options.playback.count)) {
+    return fail(ErrorCode::BadInput,
+                "--list-framebuffers only prints a list; leave out -o, --expect and --frames");
+  }
   if (!options.playback.count) return {};
-  if (options.frame) return fail(ErrorCode::BadInput, "give --frame or --frames, not both");
+  if (options.frame || run.last)
+    return fail(ErrorCode::BadInput, "give --frame or --frames, not both");
   if (!compare.golden.empty() || compare.update || !compare.lastFlag.empty()) {
     return fail(ErrorCode::BadInput,
                 "--expect and its flags are for one --frame; write --frames to a folder, and give "
@@ -85,7 +103,24 @@ Result<> checkUsage(const Options& options) {
   return {};
 }
 
-/// Runs the program: to its end if there are no targets, else until the frames are taken. Returns
+std::int64_t firstFrame(const Options& options) {
+  return options.frame.value_or(options.playback.first);
+}
+
+frame::capture::Announce announcementOf(const Options& options, const std::string& program) {
+  const RunOptions& run = options.run;
+  frame::capture::Announce announce{
+      .program = program, .window = run.window, .allowInput = run.allowInput};
+  if (!options.name.empty()) announce.name = bareName(options);
+  if (run.takesLast()) {
+    announce.settle = run.settle.value_or(kLongRest);
+  } else if (run.takesFrames) {
+    announce.hold = firstFrame(options);
+  }
+  return announce;
+}
+
+/// Runs the program: to its end, or until the frames are taken if there are any to take. Returns
 /// how we must exit, if the program or a signal decides that.
 Result<std::optional<Exit>> capture(Options options, std::span<const Target> targets) {
   const RunOptions& run = options.run;
@@ -99,37 +134,46 @@ Result<std::optional<Exit>> capture(Options options, std::span<const Target> tar
   if (!signals) return systemFailure("watch for signals");
   const PrivateFolder folder = RB_TRY(PrivateFolder::create());
   const FolderCleaner cleaner(folder);
-  const Preload preload = RB_TRY(Preload::prepare(run, folder, launch));
-  const Session session = RB_TRY(Session::start(options, folder / "capture"));
+  const Preload preload = RB_TRY(Preload::prepare(options, folder, launch));
 
-  const std::int64_t first = options.frame.value_or(options.playback.first);
-  frame::capture::Announce request{
-      .program = name, .window = run.window, .allowInput = run.allowInput};
-  if (!options.name.empty()) request.name = bareName(options);
-  if (!targets.empty()) request.hold = first;
-  CaptureConnection capture =
-      RB_TRY(CaptureConnection::announce(session.client, request, launch.environment));
-  options.source.text = '@' + capture.name();
-  const Source source = RB_TRY(Source::load(options));
-  if (targets.empty() && !request.name) note(fmt::format("{} is {}", name, options.source.text));
+  std::optional<Session> session;
+  std::optional<CaptureConnection> capture;
+  if (run.takesFrames || !options.server.empty()) {
+    session.emplace(RB_TRY(Session::start(options, folder / "capture")));
+    capture = RB_TRY(CaptureConnection::announce(session->client, announcementOf(options, name),
+                                                 launch.environment));
+    if (!run.takesFrames && options.name.empty())
+      note(fmt::format("{} is @{}", name, capture->name()));
+  }
+  // The library has chosen the framebuffer already.
+  options.source = {.text = capture ? '@' + capture->name() : ""};
 
   PrivateDisplay display;
-  RB_TRY(display.provide(folder, launch.environment));
-  if (run.allowInput)
-    capture.passInputTo(
-        RB_TRY(InputInjector::connect(launch.environment.get("DISPLAY"), display.secret())));
+  const bool offscreen =
+      run.frameAt == frame::FrameAt::Read || run.frameAt == frame::FrameAt::Flush;
+  RB_TRY(display.provide(folder, launch.environment, capture && !offscreen));
+  InputInjector injector(launch.environment.get("DISPLAY"), display.secret());
+  if (run.allowInput) RB_TRY(injector.allowInput());
+  if (capture) capture->passEventsTo(std::move(injector));
   if (DeferredSignals::endPending()) return fail(ErrorCode::Cancelled, "interrupted");
   Program program;
   RB_TRY(program.start(launch));
-  Supervisor supervisor(run, name, program, capture, preload, signals.get());
-  if (targets.empty()) return RB_TRY(supervisor.runToEnd());
+  Supervisor supervisor(run, name, program, capture ? &*capture : nullptr, preload, signals.get());
+  if (!run.takesFrames) return RB_TRY(supervisor.runToEnd());
 
-  // The program is held at the last frame, so it cannot exit before all frames have arrived.
-  const std::int64_t last = first + options.playback.count.value_or(1) - 1;
-  return supervisor.take({last, [&] {
-                            return takeFrames(session, source, options, targets,
-                                              [&] { capture.moveHold(last); });
-                          }});
+  GrabJob job{.strict = options.strict};
+  if (!run.takesLast()) job.last = firstFrame(options) + options.playback.count.value_or(1) - 1;
+  job.take = [&](std::int64_t last) -> Result<> {
+    if (run.listFramebuffers)
+      return print(
+          asTable(RB_TRY(session->client.openSurface(capture->name())).info().framebuffers));
+    if (run.takesLast()) options.frame = last;
+    // The program is held at the last frame, so it cannot exit before all frames have arrived.
+    return takeFrames(*session, RB_TRY(Source::load(options)), options, targets, [&] {
+      if (job.last) capture->moveHold(last);
+    });
+  };
+  return supervisor.take(job);
 }
 
 }  // namespace
@@ -144,7 +188,7 @@ Result<> run(const Options& options) {
   };
   Options named = options;
   named.source.text = options.run.command.front();
-  Result<> outcome = !options.run.takesFrames ? grab({})
+  Result<> outcome = !options.run.takesFrames || options.run.listFramebuffers ? grab({})
                      : options.playback.count ? grab({{RB_TRY(Target::sequence(options))}})
                                               : grabAndExpect(named, grab);
   if (exit) exit->exitLikewise();

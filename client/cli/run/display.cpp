@@ -26,7 +26,8 @@ Result<std::string> writeCookie(const std::string& path) {
 
 }  // namespace
 
-Result<> PrivateDisplay::provide(const PrivateFolder& folder, Environment& environment) {
+Result<> PrivateDisplay::provide(const PrivateFolder& folder, Environment& environment,
+                                 bool needed) {
   if (!environment.get("DISPLAY").empty() || !environment.get("WAYLAND_DISPLAY").empty()) return {};
   const std::string cookie = folder / "Xauthority";
   secret_ = RB_TRY(writeCookie(cookie));
@@ -35,9 +36,11 @@ Result<> PrivateDisplay::provide(const PrivateFolder& folder, Environment& envir
                           "-noreset", "-auth", cookie},
                          "\n"));
   if (!number && xvfb_.wasMissing()) {
+    if (!needed) return {};
     return fail(
         ErrorCode::Unavailable,
-        "there is no display, and no Xvfb to make one; install the package xvfb, or set DISPLAY");
+        "there is no display, and no Xvfb to make one; install the package xvfb, or set DISPLAY; a "
+        "program that draws offscreen needs neither with --frame-at read or flush");
   }
   if (!number) return fail(ErrorCode::Unavailable, "Xvfb ended as it started: {}", xvfb_.logTail());
   environment.set("DISPLAY", ":" + number->substr(0, number->find('\n')));

@@ -4,7 +4,9 @@
 #include <xcb/xtest.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
+#include <cstring>
 #include <optional>
 
 namespace readback::cli {
@@ -53,25 +55,48 @@ void InputInjector::Disconnect::operator()(xcb_connection_t* connection) const {
   xcb_disconnect(connection);
 }
 
-Result<InputInjector> InputInjector::connect(const std::string& display, std::string cookie) {
-  std::string protocol = "MIT-MAGIC-COOKIE-1";
-  xcb_auth_info_t authority{static_cast<int>(protocol.size()), protocol.data(),
-                            static_cast<int>(cookie.size()), cookie.data()};
-  InputInjector injector;
-  injector.connection_.reset(xcb_connect_to_display_with_auth_info(
-      display.c_str(), cookie.empty() ? nullptr : &authority, nullptr));
-  xcb_connection_t* x = injector.connection_.get();
-  if (xcb_connection_has_error(x) == 0 && xcb_get_extension_data(x, &xcb_test_id)->present != 0)
-    return injector;
+bool InputInjector::connect() {
+  if (!connection_) {
+    std::string protocol = "MIT-MAGIC-COOKIE-1";
+    xcb_auth_info_t authority{static_cast<int>(protocol.size()), protocol.data(),
+                              static_cast<int>(cookie_.size()), cookie_.data()};
+    connection_.reset(xcb_connect_to_display_with_auth_info(
+        display_.c_str(), cookie_.empty() ? nullptr : &authority, nullptr));
+  }
+  return xcb_connection_has_error(connection_.get()) == 0;
+}
+
+Result<> InputInjector::allowInput() {
+  allowed_ = connect() && xcb_get_extension_data(connection_.get(), &xcb_test_id)->present != 0;
+  if (allowed_) return {};
   return fail(ErrorCode::Unavailable,
               "--allow-input needs an X display with XTest, and {:?} is none; unset DISPLAY and "
               "WAYLAND_DISPLAY to get a private one",
-              display);
+              display_);
 }
 
 void InputInjector::send(const frame::Input& input, std::uint32_t window) {
-  if (xcb_connection_has_error(connection_.get()) != 0) return;
+  if (!allowed_ || !connect()) return;
   std::visit([&](auto event) { send(event, window); }, input);
+  flush();
+}
+
+void InputInjector::expose(std::uint32_t window) {
+  if (!connect()) return;
+  xcb_connection_t* x = connection_.get();
+  if (const auto size = owned(xcb_get_geometry_reply(x, xcb_get_geometry(x, window), nullptr))) {
+    const xcb_expose_event_t event{.response_type = XCB_EXPOSE,
+                                   .window = window,
+                                   .width = size->width,
+                                   .height = size->height};
+    std::array<char, 32> bytes{};  // Every event has this size on the wire.
+    std::memcpy(bytes.data(), &event, sizeof event);
+    xcb_send_event(x, 0, window, XCB_EVENT_MASK_EXPOSURE, bytes.data());
+  }
+  flush();
+}
+
+void InputInjector::flush() {
   xcb_flush(connection_.get());
   // Discards pending events, which can only be errors about closed windows.
   while (owned(xcb_poll_for_event(connection_.get()))) continue;

@@ -5,8 +5,11 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cstring>
 #include <fstream>
+#include <sstream>
 
 #include "../compare/checker.h"
 #include "readback/base/machine.h"
@@ -15,9 +18,31 @@
 namespace readback::cli {
 namespace {
 
+using frame::FrameAt;
+using frame::Mark;
+
 constexpr const char* kCaptureLibrary = "libreadback-capture.so";
 constexpr const char* kClockLibrary = "libreadback-clock.so";
 constexpr std::uint64_t kMaxMarkBytes = std::uint64_t{1} << 20;
+
+constexpr std::string_view kUsesVulkan =
+    "presents with Vulkan, which readback does not capture; start it with its OpenGL renderer, if "
+    "it has one";
+
+/// A call that can end a frame, and its names in messages.
+struct Ending {
+  FrameAt frameAt;
+  Mark mark;
+  std::string_view word;
+  std::string_view verb;
+  std::string_view deed;
+};
+
+/// The likeliest to give whole frames comes first.
+constexpr std::array<Ending, 3> kEndings{
+    {{FrameAt::Swap, Mark::Swapped, "swap", "swapped", "swapped a window"},
+     {FrameAt::Read, Mark::Read, "read", "read", "read a framebuffer with glReadPixels"},
+     {FrameAt::Flush, Mark::Flushed, "flush", "flushed", "flushed with glFlush or glFinish"}}};
 
 /// LD_PRELOAD splits at spaces and colons, and expands $, with no way to escape them.
 Result<> addLibrary(const std::filesystem::path& library, const PrivateFolder& folder,
@@ -29,6 +54,13 @@ Result<> addLibrary(const std::filesystem::path& library, const PrivateFolder& f
   }
   environment.prepend("LD_PRELOAD", path);
   return {};
+}
+
+frame::Keeping keepingFor(const RunOptions& options) {
+  using enum frame::Keeping;
+  if (options.settle) return Compared;
+  if (options.last || options.keepFrames) return Every;
+  return options.takesFrames ? None : Affordable;
 }
 
 template <class Record>
@@ -64,8 +96,9 @@ std::string_view flawOf(const std::string& path) {
 
 }  // namespace
 
-Result<Preload> Preload::prepare(const RunOptions& options, const PrivateFolder& folder,
+Result<Preload> Preload::prepare(const Options& all, const PrivateFolder& folder,
                                  ProgramSpec& launch) {
+  const RunOptions& options = all.run;
   Environment& environment = launch.environment;
   const auto library = installedFile(kCaptureLibrary);
   if (!library) {
@@ -76,6 +109,13 @@ Result<Preload> Preload::prepare(const RunOptions& options, const PrivateFolder&
   RB_TRY(addLibrary(*library, folder, environment));
   environment.set(frame::kCaptureFpsVariable,
                   options.fixedClock ? fmt::format("{}", *options.fixedClock) : "");
+  environment.set(frame::kCaptureKeepingVariable,
+                  std::string(1, static_cast<char>(keepingFor(options))));
+  environment.set(frame::kCaptureFrameAtVariable,
+                  std::string(1, static_cast<char>(options.frameAt)));
+  environment.set(frame::kCaptureFramebufferVariable, all.source.framebuffer);
+  environment.set(frame::kCaptureFastReadsVariable, options.fastReads ? "1" : "");
+  environment.set(frame::kCaptureSocketVariable, "");  // An outer run's, until ours is known.
   if (environment.get("LP_NUM_THREADS").empty())
     environment.set("LP_NUM_THREADS", std::to_string(llvmpipeThreads(availableCores())));
   // A program built with AddressSanitizer would refuse to start behind another library.
@@ -83,29 +123,73 @@ Result<Preload> Preload::prepare(const RunOptions& options, const PrivateFolder&
 
   Preload preload;
   preload.program_ = launch.path;
+  preload.options_ = options;
   preload.markFile_ = folder / "mark";
   RB_TRY(writeFile(preload.markFile_, {}));
   environment.set(frame::kCaptureMarkVariable, preload.markFile_);
   return preload;
 }
 
-std::string Preload::marks() const {
+Preload::Marks Preload::marks() const {
   const auto bytes = readInput(markFile_, kMaxMarkBytes).value_or(std::vector<std::byte>());
-  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+  std::istringstream lines(std::string(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
+  Marks marks;
+  for (std::string line; std::getline(lines, line);) {
+    if (!line.empty()) marks[static_cast<Mark>(line[0])] = line.substr(1);
+  }
+  return marks;
 }
 
-bool Preload::loaded() const { return !marks().empty(); }
-
 std::optional<std::string> Preload::captureProblem() const {
-  const std::string text = marks();
-  if (text.empty()) {
-    const std::string_view flaw = flawOf(program_);
-    if (!flaw.empty()) return fmt::format("cannot be preloaded: {}", flaw);
+  const Marks did = marks();
+  if (const std::string_view flaw = did.empty() ? flawOf(program_) : ""; !flaw.empty())
+    return fmt::format("cannot be preloaded: {}", flaw);
+  if (!did.contains(Mark::Failed)) return std::nullopt;
+  return "has a window that cannot be captured: " + did.at(Mark::Failed);
+}
+
+std::optional<std::string> Preload::vulkanProblem() const {
+  // A driver such as zink presents with Vulkan for a program that uses OpenGL.
+  const Marks did = marks();
+  if (!did.contains(Mark::PresentedWithVulkan) || did.contains(Mark::Swapped) ||
+      did.contains(Mark::Flushed) || did.contains(Mark::Read)) {
+    return std::nullopt;
   }
-  const std::size_t start = text.find('\n') + 1;
-  const std::size_t end = text.find('\n', start);
-  if (end == std::string::npos) return std::nullopt;
-  return "has a window that cannot be captured: " + text.substr(start, end - start);
+  return std::string(kUsesVulkan);
+}
+
+std::optional<std::string> Preload::loadProblem(const std::string& how) const {
+  if (!marks().empty()) return std::nullopt;
+  return captureProblem().value_or(
+      fmt::format("cannot be preloaded: it {} without having loaded the capture library", how));
+}
+
+std::string Preload::explainNoFrame(const std::string& how) const {
+  if (const auto cause = captureProblem()) return *cause;
+  if (const auto cause = loadProblem(how)) return *cause;
+  const Marks did = marks();
+  if (did.contains(Mark::PresentedWithVulkan) && !did.contains(Mark::Swapped))
+    return std::string(kUsesVulkan);
+  if (did.contains(Mark::Lacked))
+    return fmt::format("{} with no frame to take: {}", how, did.at(Mark::Lacked));
+
+  const FrameAt chosen = options_.frameAt == FrameAt::Showing ? FrameAt::Swap : options_.frameAt;
+  const Ending& awaited = *std::ranges::find(kEndings, chosen, &Ending::frameAt);
+  if (options_.window > 1 && did.contains(awaited.mark))
+    return fmt::format("{}, and never {} a window {}; check --window", how, awaited.verb,
+                       options_.window);
+  const std::string start = fmt::format("{}, and never {}", how, awaited.verb);
+  if (!did.contains(Mark::MadeContext)) {
+    return start +
+           ": it made no OpenGL context; see its own output, or run the real program if a "
+           "script clears LD_PRELOAD";
+  }
+  for (const Ending& other : kEndings) {
+    if (other.frameAt != chosen && did.contains(other.mark))
+      return fmt::format("{}, but it {}; capture that with --frame-at {}", start, other.deed,
+                         other.word);
+  }
+  return start + ": it made an OpenGL context, but finished no frame in it; see its own output";
 }
 
 }  // namespace readback::cli

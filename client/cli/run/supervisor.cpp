@@ -14,9 +14,12 @@ namespace readback::cli {
 namespace {
 
 using namespace std::chrono_literals;
+using Event = frame::RunStatus::Event;
 
 /// Without --timeout, how long frames are awaited from a program that has shown none.
-constexpr int kFirstSwapSeconds = 60;
+constexpr int kFirstFrameSeconds = 60;
+/// Without --timeout, how long a program may take to settle, beyond the time that it must rest.
+constexpr int kSettlingSeconds = 300;
 /// How long to wait after a capture problem is found. It may concern only a wrapper or a splash
 /// window.
 constexpr int kObstacleSeconds = 5;
@@ -29,7 +32,7 @@ constexpr int kTickMs = 100;
 }  // namespace
 
 Supervisor::Supervisor(const RunOptions& options, std::string name, Program& program,
-                       CaptureConnection& capture, const Preload& preload, int signals)
+                       CaptureConnection* capture, const Preload& preload, int signals)
     : options_(options),
       name_(std::move(name)),
       program_(program),
@@ -48,7 +51,7 @@ Result<Exit> Supervisor::runToEnd() {
     wait();
     forwardSignals();
     if (!published_) continue;
-    if (const auto news = capture_.receive(); !news) {
+    if (const auto news = capture_->receive(); !news) {
       note(fmt::format("{}; {} carries on without capture", news.error().message, name_));
       published_ = false;
       explained = true;
@@ -58,9 +61,14 @@ Result<Exit> Supervisor::runToEnd() {
     }
   }
   const Exit exit = *program_.exit();
-  capture_.end(exit.text());
-  if (!capture_.opened() && !explained)
-    note(tooFewFrames(ErrorCode::Unavailable, exit.text(), {}).value().message);
+  if (capture_ != nullptr) capture_->end(exit.text());
+  if (opened() || explained) return exit;
+  // A program that is run for its fast reads need not have frames.
+  if (!options_.fastReads) {
+    note(name_ + ' ' + preload_.explainNoFrame(exit.text()));
+  } else if (const auto cause = preload_.loadProblem(exit.text())) {
+    note(name_ + ' ' + *cause);
+  }
   return exit;
 }
 
@@ -88,46 +96,67 @@ Result<std::optional<Exit>> Supervisor::awaitFrames(const GrabJob& job) {
     if (eventfd_t count = 0; ::eventfd_read(taken_.get(), &count) == 0) {
       const Result<> taken = taking_.get();
       if (taken) return std::nullopt;
-      if (taken.error().code != ErrorCode::Unavailable || !program_.exit(kExitNewsMs))
+      if (taken.error().code != ErrorCode::Unavailable || !job.last || !program_.exit(kExitNewsMs))
         return Failure(taken.error());
     }
-    if (const std::optional<Exit> exit = program_.exit())
-      return giveUp(ErrorCode::Unavailable, exit->text());
+    const std::optional<Exit> exit = program_.exit();
+    if (exit && (job.last || !taking_.valid())) {
+      const auto last = job.last ? std::nullopt : RB_TRY(capture_->findLastFrame());
+      if (!last) return giveUp(ErrorCode::Unavailable, exit->text());
+      if (exit->code != 0 || exit->signal != 0)
+        RB_TRY(
+            warn({fmt::format("{} {}, so its last frame may be unfinished", name_, exit->text())},
+                 job.strict));
+      startTaking(job, *last);
+    }
 
-    const std::optional<frame::RunStatus> status = RB_TRY(capture_.receive());
-    if (status && status->event == frame::RunStatus::Event::Held && !taking_.valid()) {
-      taking_ = std::async(std::launch::async, [this, &job] {
-        // Signals completion even if the job throws.
-        const std::unique_ptr<Descriptor, void (*)(Descriptor*)> tell(
-            &taken_, [](Descriptor* event) { ::eventfd_write(event->get(), 1); });
-        return job.take();
-      });
+    const std::optional<frame::RunStatus> status = RB_TRY(capture_->receive());
+    if (status && status->event == Event::Held && job.last) startTaking(job, *job.last);
+    if (status && status->event == Event::Rested && status->last) {
+      rested_ = true;
+      if (options_.settle) {
+        startTaking(job, *status->last);
+      } else if (!exit) {
+        note(fmt::format("{} rests but has not ended; --settle would take its frame now", name_));
+      }
     }
-    if (timedOut())
-      return giveUp(ErrorCode::Timeout,
-                    fmt::format("was ended by --timeout {}", *options_.timeout));
     if (const auto cause = captureProblem()) return fail(ErrorCode::Unavailable, "{}", *cause);
-    if (!options_.timeout && !capture_.opened() && elapsed() >= kFirstSwapSeconds) {
-      return giveUp(
-          ErrorCode::Timeout,
-          fmt::format("was ended after {} s (--timeout allows longer)", kFirstSwapSeconds));
-    }
+    if (const auto how = overdue()) return giveUp(ErrorCode::Timeout, *how);
   }
+}
+
+void Supervisor::startTaking(const GrabJob& job, std::int64_t last) {
+  if (taking_.valid()) return;
+  taking_ = std::async(std::launch::async, [this, &job, last] {
+    // Signals completion even if the job throws.
+    const std::unique_ptr<Descriptor, void (*)(Descriptor*)> tell(
+        &taken_, [](Descriptor* event) { ::eventfd_write(event->get(), 1); });
+    return job.take(last);
+  });
+}
+
+std::optional<std::string> Supervisor::overdue() const {
+  if (timedOut()) return fmt::format("was ended by --timeout {}", *options_.timeout);
+  if (options_.timeout || (opened() && (!options_.settle || rested_))) return std::nullopt;
+  const double limit = opened() ? kSettlingSeconds + *options_.settle : kFirstFrameSeconds;
+  if (elapsed() < limit) return std::nullopt;
+  return fmt::format("was ended after {:g} s (--timeout allows longer)", limit);
 }
 
 void Supervisor::stop(const std::string& how) {
   if (std::exchange(stopped_, true)) return;
   program_.terminate();
-  capture_.end(how);  // A program that waits in a swap could not act on the signal.
+  // A program that waits in a swap could not act on the signal.
+  if (capture_ != nullptr) capture_->end(how);
   program_.awaitTermination();
 }
 
 void Supervisor::wait() const {
   std::array<pollfd, 4> sources{{{signals_, POLLIN},
-                                 {program_.descriptor(), POLLIN},
-                                 {published_ ? capture_.descriptor() : -1, POLLIN},
+                                 {program_.exit() ? -1 : program_.descriptor(), POLLIN},
+                                 {published_ ? capture_->descriptor() : -1, POLLIN},
                                  {taken_.get(), POLLIN}}};
-  const bool watchesClock = options_.timeout || !capture_.opened();
+  const bool watchesClock = options_.timeout || options_.settle || (published_ && !opened());
   ::poll(sources.data(), sources.size(), watchesClock ? kTickMs : -1);
 }
 
@@ -147,33 +176,25 @@ double Supervisor::elapsed() const {
 }
 
 std::optional<std::string> Supervisor::captureProblem() const {
-  if (capture_.opened() || elapsed() < kObstacleSeconds) return std::nullopt;
-  const std::optional<std::string> cause = preload_.captureProblem();
+  if (opened()) return std::nullopt;
+  std::optional<std::string> cause = preload_.vulkanProblem();
+  if (!cause && elapsed() >= kObstacleSeconds) cause = preload_.captureProblem();
   return cause ? std::optional(name_ + ' ' + *cause) : std::nullopt;
 }
 
 Failure Supervisor::tooFewFrames(ErrorCode code, const std::string& how,
                                  std::optional<std::int64_t> last) const {
-  if (capture_.opened()) {
-    const std::int64_t frames = capture_.frames();
-    const std::string job = !last ? ""
-                            : frames < *last || !taking_.valid()
-                                ? fmt::format(", before frame {}", *last)
-                                : fmt::format(", before frame {} was written", *last);
-    return fail(code, "{} {} after {} frame{}{}", name_, how, frames, frames == 1 ? "" : "s", job);
+  if (!opened()) return fail(code, "{} {}", name_, preload_.explainNoFrame(how));
+  const std::int64_t frames = capture_->frames();
+  std::string job;
+  if (last) {
+    job = fmt::format(", before frame {}{}", *last,
+                      frames < *last || !taking_.valid() ? "" : " was written");
+  } else if (options_.takesLast() && code == ErrorCode::Timeout && !taking_.valid()) {
+    job = options_.settle ? ", and had not settled; take a frame by its number"
+                          : "; --frame last waits for its end, and --settle for its rest";
   }
-  if (const auto cause = preload_.captureProblem()) return fail(code, "{} {}", name_, *cause);
-  if (!preload_.loaded()) {
-    return fail(code, "{} cannot be preloaded: it {} without having loaded the capture library",
-                name_, how);
-  }
-  if (options_.window > 1) {
-    return fail(code, "{} {}, and never swapped a window {}; check --window", name_, how,
-                options_.window);
-  }
-  return fail(code,
-              "{} {}, and never swapped: frames are captured at glXSwapBuffers and eglSwapBuffers",
-              name_, how);
+  return fail(code, "{} {} after {} frame{}{}", name_, how, frames, frames == 1 ? "" : "s", job);
 }
 
 }  // namespace readback::cli

@@ -6,6 +6,7 @@
 
 #include "../terminal.h"
 #include "readback/base/files.h"
+#include "readback/base/text.h"
 #include "readback/image/decode.h"
 #include "readback/pixel/formats.h"
 #include "readback/pixel/names.h"
@@ -22,18 +23,16 @@ using namespace std::chrono_literals;
 constexpr auto kNameTimeout = 500ms;
 constexpr auto kOpeningTimeout = 15s;
 
-Result<client::Surface> awaitSurface(const client::Client& client, const std::string& name) {
-  const auto start = std::chrono::steady_clock::now();
-  while (true) {
-    Result<client::Surface> surface = client.openSurface(name);
-    if (surface) return surface;
-    const ErrorCode code = surface.error().code;
-    const auto patience = code == ErrorCode::Busy       ? kOpeningTimeout
-                          : code == ErrorCode::NotFound ? kNameTimeout
-                                                        : 0ms;
-    if (std::chrono::steady_clock::now() - start >= patience) return surface;
-    std::this_thread::sleep_for(20ms);
+Result<client::Surface> openFramebuffer(const client::Client& client,
+                                        const frame::SurfaceInfo& surface,
+                                        const std::string& numberOrLabel) {
+  if (surface.program.empty()) {
+    return fail(ErrorCode::BadInput, "{} is not a captured program; leave out --framebuffer",
+                quote(surface.name));
   }
+  const std::uint32_t number = RB_TRY(findFramebuffer(surface.framebuffers, numberOrLabel)).number;
+  return client.openSurface(
+      fmt::format("{}{}{}", surface.name, frame::kFramebufferSeparator, number));
 }
 
 Result<frame::SurfaceSpec> specFor(const Options& options, const RawPixels* raw) {
@@ -95,6 +94,20 @@ Result<pixel::FramebufferKind> kindFor(std::size_t colors, const Options& option
                                                   : pixel::FramebufferKind::Window);
 }
 
+Result<client::Surface> awaitSurface(const client::Client& client, const std::string& name) {
+  const auto start = std::chrono::steady_clock::now();
+  while (true) {
+    Result<client::Surface> surface = client.openSurface(name);
+    if (surface) return surface;
+    const ErrorCode code = surface.error().code;
+    const auto patience = code == ErrorCode::Busy       ? kOpeningTimeout
+                          : code == ErrorCode::NotFound ? kNameTimeout
+                                                        : 0ms;
+    if (std::chrono::steady_clock::now() - start >= patience) return surface;
+    std::this_thread::sleep_for(20ms);
+  }
+}
+
 std::string bareName(const Options& options) {
   const bool marked = options.name.size() > 1 && options.name.starts_with('@');
   return options.name.substr(marked ? 1 : 0);
@@ -114,7 +127,12 @@ Result<Source> Source::load(const Options& options) {
                   given.text);
     }
     source.what_ = given.text.substr(1);
+    source.framebuffer_ = given.framebuffer;
     return source;
+  }
+  if (!given.framebuffer.empty()) {
+    return fail(ErrorCode::BadInput,
+                "--framebuffer is for the @NAME of a captured program; for a file, see --kind");
   }
 
   if (given.raw) {
@@ -143,6 +161,8 @@ Result<client::Surface> Source::open(const client::Client& client, const frame::
                                      const std::string& name) const {
   client::Surface surface = RB_TRY(exists() ? awaitSurface(client, std::get<std::string>(what_))
                                             : client.createSurface(spec, content(), name));
+  if (!framebuffer_.empty())
+    surface = RB_TRY(openFramebuffer(client, surface.info(), framebuffer_));
   Result<> ready = warn(surface.info().warnings, strict_);
   if (const auto* raw = std::get_if<RawPixels>(&what_); raw != nullptr && ready)
     ready = surface.upload({pixel::Rect::of(raw->layout.size), raw->layout.encoding}, raw->bytes);

@@ -27,6 +27,9 @@ Result<pixel::FramebufferKind> kindFor(std::size_t colors, const Options& option
 /// The surface's name, without the "@" that users may put before it.
 std::string bareName(const Options& options);
 
+/// Opens a surface by name, and waits for one whose program is still starting.
+Result<client::Surface> awaitSurface(const client::Client& client, const std::string& name);
+
 /// A SOURCE, with its files read. Bad input is found here, before any server is involved.
 class Source {
  public:
@@ -50,6 +53,7 @@ class Source {
  private:
   std::variant<std::monostate, std::string, client::Content, RawPixels> what_;
   frame::SurfaceSpec spec_;
+  std::string framebuffer_;
   bool strict_ = false;
 };
 

@@ -7,6 +7,7 @@
 #include "../source/source.h"
 #include "../terminal.h"
 #include "readback/output/json.h"
+#include "tables.h"
 
 namespace readback::cli {
 namespace {
@@ -43,7 +44,7 @@ std::string asText(const frame::ModelInfo& model) {
 
 Result<> describe(const client::Client& client, const Source& source, const Options& options) {
   client::Surface surface =
-      RB_TRY(source.exists() ? client.openSurface(options.source.text.substr(1))
+      RB_TRY(source.exists() ? awaitSurface(client, options.source.text.substr(1))
                              : client.createSurface({}, source.content()));
   const frame::SurfaceInfo& about = surface.info();
   std::optional<frame::ModelInfo> model;
@@ -52,7 +53,8 @@ Result<> describe(const client::Client& client, const Source& source, const Opti
   if (options.json) return print(output::asJson(about, model));
   const auto [width, height] = about.layout.size;
   return print((model ? asText(*model) : section("size", {fmt::format("{}x{}", width, height)})) +
-               section("warnings", about.warnings));
+               section("warnings", about.warnings) +
+               (about.framebuffers.empty() ? "" : '\n' + asTable(about.framebuffers)));
 }
 
 }  // namespace

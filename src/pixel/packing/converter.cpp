@@ -54,7 +54,8 @@ Converter::Converter(Conversion conversion, const kernels::Target& target)
   }
 }
 
-void Converter::run(std::span<const std::byte> from, std::span<std::byte> to) const {
+void Converter::run(std::span<const std::byte> from, std::span<std::byte> to,
+                    std::uint64_t wholeBytes) const {
   const std::size_t fromBytes = conversion_.from.bytes;
   const std::size_t toBytes = conversion_.to.bytes;
   const std::size_t pixels = from.size() / fromBytes;
@@ -76,7 +77,7 @@ void Converter::run(std::span<const std::byte> from, std::span<std::byte> to) co
   };
   const auto head = body > kBlockPixels ? pixelsToAlignment(to.data(), toBytes) : std::nullopt;
   if (head) advance(*head, false);
-  if (head && from.size() + to.size() >= kStreamingBytes) {
+  if (head && std::max<std::uint64_t>(from.size() + to.size(), wholeBytes) >= kStreamingBytes) {
     advance((body - done) / kBlockPixels * kBlockPixels, true);
     hwy::FlushStream();
   }

@@ -21,7 +21,9 @@ class Converter {
   bool usesKernels() const { return !stages_.empty(); }
 
   /// Converts whole pixels. It allocates nothing, and touches nothing outside the spans.
-  void run(std::span<const std::byte> from, std::span<std::byte> to) const;
+  /// `wholeBytes` is the size of source and result in all, if these are only a piece of them.
+  void run(std::span<const std::byte> from, std::span<std::byte> to,
+           std::uint64_t wholeBytes = 0) const;
 
  private:
   /// Both sides have kSlackPixels to spare.

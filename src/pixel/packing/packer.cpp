@@ -13,7 +13,8 @@ namespace readback::pixel {
 /// The pixels that the last conversion takes: the source's own, or the convolution's results.
 class Packer::Rows {
  public:
-  Rows(const Packer& packer, const ImageView& source) : packer_(packer), source_(source) {
+  Rows(const Packer& packer, const ImageView& source, std::uint64_t wholeBytes = 0)
+      : packer_(packer), source_(source), wholeBytes_(wholeBytes) {
     const Rect inside = packer.placement_.inside;
     if (inside.empty() || !packer.filter_) return;
     convolver_.emplace(*packer.filter_, *packer.toFilter_, source, inside, packer.target_);
@@ -49,13 +50,14 @@ class Packer::Rows {
   void convert(std::uint64_t row, std::uint64_t x, std::span<std::byte> out) {
     const std::size_t toBytes = packer_.converter_.conversion().to.bytes;
     forPixels(row, x, out.size() / toBytes, [&](auto pixels, std::size_t at, std::size_t count) {
-      packer_.converter_.run(pixels, out.subspan(at * toBytes, count * toBytes));
+      packer_.converter_.run(pixels, out.subspan(at * toBytes, count * toBytes), wholeBytes_);
     });
   }
 
  private:
   const Packer& packer_;
   const ImageView& source_;
+  std::uint64_t wholeBytes_;
   std::optional<Convolver> convolver_;
 };
 
@@ -141,9 +143,9 @@ void Packer::packBitmap(Rows& rows, Footprint::Piece piece, std::span<std::byte>
 }
 
 void Packer::pack(const ImageView& source, std::uint64_t position, std::span<std::byte> chunk,
-                  Gaps gaps) const {
+                  Gaps gaps, std::uint64_t wholeBytes) const {
   const Footprint runs = runsIn(source);
-  Rows rows(*this, source);
+  Rows rows(*this, source, wholeBytes);
   const std::uint64_t end = position + chunk.size();
   for (std::uint64_t at = position; at < end;) {
     const Footprint::Piece piece = runs.firstPiece(at, end);

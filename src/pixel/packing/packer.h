@@ -20,8 +20,8 @@ class Packer {
 
   const Placement& placement() const { return placement_; }
 
-  void pack(const ImageView& source, std::uint64_t position, std::span<std::byte> chunk,
-            Gaps gaps) const;
+  void pack(const ImageView& source, std::uint64_t position, std::span<std::byte> chunk, Gaps gaps,
+            std::uint64_t wholeBytes = 0) const;
   Statistics measure(const ImageView& source) const;
   std::optional<std::span<const std::byte>> borrow(const ImageView& source) const;
 

@@ -12,7 +12,18 @@ namespace command = frame::command;
 
 /// The most commands that may queue for a program that is not reading them.
 constexpr std::size_t kMaxBacklog = 256;
-constexpr std::chrono::milliseconds kSweepInterval{250};
+constexpr std::chrono::milliseconds kSweepInterval{50};
+
+/// A program that has ended no frame for this long rests.
+constexpr std::chrono::milliseconds kRestingAfter{200};
+/// How long a viewer, and any other reader, waits for a program that was asked to redraw.
+constexpr std::chrono::seconds kViewersRedrawWait{1};
+constexpr std::chrono::seconds kRedrawWait{5};
+constexpr std::chrono::seconds kUnusedBranchLife{30};
+
+constexpr std::string_view kStaleWarning =
+    "the picture is older than the program's last frame, which came too fast to keep; use "
+    "'readback run --keep-frames'";
 
 Failure passed(std::int64_t wanted, std::int64_t now) {
   return fail(ErrorCode::BadInput,
@@ -23,6 +34,21 @@ Failure passed(std::int64_t wanted, std::int64_t now) {
 
 Failure nonsense() {
   return fail(ErrorCode::Unavailable, "the program sent a message that makes no sense");
+}
+
+Failure stoppedDrawing() {
+  return fail(ErrorCode::Busy, "the program has stopped drawing; try again when it runs");
+}
+
+Result<> checkSize(const pixel::FramebufferLayout& layout, const Settings& settings) {
+  if (std::max(layout.size.width, layout.size.height) > kMaxWindowSide ||
+      frame::Planes::of(layout).list.empty()) {
+    return nonsense();
+  }
+  if (std::int64_t{layout.size.width} * layout.size.height <= settings.maxPixels) return {};
+  return fail(ErrorCode::OverLimit,
+              "the window is over the limit of {} pixels; raise the server's --max-pixels",
+              settings.maxPixels);
 }
 
 /// A request is answered once, and its maker may drop it on being answered.
@@ -62,7 +88,10 @@ ProgramSurface::ProgramSurface(frame::SurfaceInfo info, SurfaceContext context,
     : Surface(std::move(info), std::move(context)),
       counterFile_(std::make_shared<const frame::MemoryFile>(std::move(counterFile))),
       counter_(std::move(counter)),
-      sweeper_(*this->context().loop) {}
+      closer_(*this->context().loop),
+      sweeper_(*this->context().loop) {
+  resolved_ = true;  // The window resolves what it reads.
+}
 
 std::int64_t ProgramSurface::frameNumber() const {
   const auto* swaps = reinterpret_cast<const frame::SwapCounter*>(counter_.bytes().data());
@@ -72,6 +101,7 @@ std::int64_t ProgramSurface::frameNumber() const {
 frame::SurfaceInfo ProgramSurface::info() const {
   frame::SurfaceInfo info = info_;
   info.frame = std::max<std::int64_t>(frameNumber() - 1, 0);
+  if (frameNumber() != lastSeen_) std::erase(info.warnings, kStaleWarning);
   return info;
 }
 
@@ -82,7 +112,7 @@ void ProgramSurface::attach(std::shared_ptr<PacketSocket> window, Observer obser
     window_->send(frame::encode(command::DropBuffer{id}));
   });
   window_->listen(
-      [self = share(this)](const frame::Packet& packet) {
+      [self = share(this)](frame::Packet& packet) {
         if (const Result<> taken = self->take(packet); !taken) self->end(taken.error());
       },
       [self = share(this)] { self->detach(); });
@@ -90,7 +120,37 @@ void ProgramSurface::attach(std::shared_ptr<PacketSocket> window, Observer obser
   window_->send(frame::encode(command::Start{{}, settings.ringDepth, settings.transfer}),
                 counterFile_);
   // Readers that are already waiting get the new window's first frame.
-  sendHold(holds_.empty() && unplaced_.empty() ? std::nullopt : std::optional<std::int64_t>(0));
+  if (!holds_.empty()) return sendHold(std::ranges::min(holds_));
+  sendHold(unplaced_.empty() && !isBranch_ ? std::nullopt : std::optional(kMaxFrameNumber));
+}
+
+Result<> ProgramSurface::branch(const std::shared_ptr<ProgramSurface>& surface,
+                                const frame::ProgramFramebuffer& framebuffer) {
+  if (!window_) return fail(ErrorCode::Unavailable, "the program has closed its window");
+  if (window_->backlog() > kMaxBacklog) return stoppedDrawing();
+  RB_TRY(checkSize(framebuffer.layout, context().settings));
+  auto [ours, theirs] = RB_TRY(frame::packetSocketPair());
+  window_->send(frame::encode(command::PublishFramebuffer{framebuffer.number}),
+                std::make_shared<const Descriptor>(std::move(theirs)));
+  surface->isBranch_ = true;
+  surface->info_.layout = framebuffer.layout;
+  surface->info_.device = info_.device;
+  surface->info_.colorTraits = {frame::Alpha::Unknown};
+  if (framebuffer.layout.size == layout().size) surface->player_.sendInputTo(player_.inputSink());
+  const Task closed = [surface] {
+    surface->end({ErrorCode::Unavailable, "the program closed the window"});
+  };
+  surface->attach(PacketSocket::open(*context().loop, std::move(ours)),
+                  {.closed = closed, .redraw = observer_.redraw});
+  surface->closeIfUnused();
+  return {};
+}
+
+void ProgramSurface::closeIfUnused() {
+  const auto self = share(this);
+  if (use().quietFor() < kUnusedBranchLife || player_.watched())
+    return closer_.after(kUnusedBranchLife / 2, [this] { closeIfUnused(); });
+  end({ErrorCode::NotFound, "nobody has read the framebuffer for a while"});
 }
 
 void ProgramSurface::catchUp() {
@@ -113,6 +173,7 @@ void ProgramSurface::end(const Error& reason) {
   markEnded(reason);
   detach();
   sweeper_.cancel();
+  closer_.cancel();
   for (const auto& request : std::exchange(unplaced_, {})) answer(request, Failure(reason));
 }
 
@@ -129,27 +190,85 @@ void ProgramSurface::fetch(std::optional<frame::FrameTime> time, const frame::Pl
     if (version == layoutVersion_) return planes;
     return fail(ErrorCode::Busy, "the window was resized during the read; read again");
   };
-  submit({time ? time->number : 0, time.has_value(), false, unlessResized, std::move(done)});
+  submit({.frame = time ? time->number : 0,
+          .exact = time.has_value(),
+          .planes = unlessResized,
+          .done = std::move(done)});
 }
 
-void ProgramSurface::submit(Request request) {
-  const auto kept = std::make_shared<Request>(std::move(request));
+std::shared_ptr<ProgramSurface::Request> ProgramSurface::submit(Request request) {
+  auto kept = std::make_shared<Request>(std::move(request));
   kept->done = [kept, done = std::move(kept->done)](const Result<frame::FramePtr>& result) {
     done(result);
   };
   submit(kept);
+  return kept;
 }
 
 void ProgramSurface::submit(const std::shared_ptr<Request>& request) {
   if (const Result<> placed = place(request); !placed)
     return answer(request, Failure(placed.error()));
   if (std::exchange(sweeping_, true)) return;
-  lastProgress_ = Clock::now();
+  sweepingSince_ = Clock::now();
   sweeper_.after(kSweepInterval, [this] { sweep(); });
+}
+
+ProgramSurface::Clock::duration ProgramSurface::rest() {
+  const std::int64_t number = frameNumber();
+  if (std::exchange(lastSeen_, number) != number) {
+    lastProgress_ = Clock::now();
+    redrawAsked_.reset();
+    last_.release();
+    std::erase(info_.warnings, kStaleWarning);
+  }
+  return Clock::now() - lastProgress_;
+}
+
+std::optional<Result<frame::FramePtr>> ProgramSurface::answerAtRest(const Request& request) {
+  const auto give = [&](std::int64_t number) -> std::optional<Result<frame::FramePtr>> {
+    // This brings the reader's plans up to date with the layout.
+    auto frame = request.planes().and_then([&](const auto&) { return last_.get(number); });
+    if (frame && !*frame) return std::nullopt;
+    return frame;
+  };
+  const bool rests = rest() >= kRestingAfter;
+  const std::int64_t latest = lastSeen_ - 1;
+  if (request.exact)
+    return request.frame <= latest && last_.has(request.frame) ? give(request.frame) : std::nullopt;
+
+  const bool unopened = isBranch_ && layouts_ == 0;
+  if (!rests || request.fresh || !(unopened || (last_.keeps() && request.frame <= latest)))
+    return std::nullopt;
+  if (last_.has(latest)) return give(latest);
+
+  if (!redrawAsked_ && observer_.redraw) observer_.redraw();
+  redrawAsked_ = redrawAsked_.value_or(Clock::now());
+  if (Clock::now() - *redrawAsked_ < (request.patient ? kViewersRedrawWait : kRedrawWait))
+    return std::nullopt;
+  const std::optional<std::int64_t> older = last_.number();
+  if (request.patient) {
+    if (std::ranges::count(info_.warnings, kStaleWarning) == 0)
+      info_.warnings.emplace_back(kStaleWarning);
+    return older >= request.frame ? give(*older) : std::nullopt;
+  }
+  if (unopened) {
+    return fail(ErrorCode::Timeout,
+                "the program rests, and does not redraw when it is asked to; have it keep this "
+                "framebuffer with 'readback run --framebuffer'");
+  }
+  return fail(
+      ErrorCode::Timeout,
+      "the program rests at frame {}, which came too fast to keep, and does not redraw when "
+      "it is asked to; use 'readback run --keep-frames'{}",
+      latest, older ? fmt::format(", or read frame {}", *older) : "");
 }
 
 Result<> ProgramSurface::place(const std::shared_ptr<Request>& request) {
   if (endReason()) return Failure(*endReason());
+  if (auto kept = answerAtRest(*request)) {
+    context().loop->post([weak = std::weak_ptr(request), kept] { answer(weak, *kept); });
+    return {};
+  }
   const std::int64_t now = frameNumber();
   const std::int64_t number = request->exact ? request->frame : std::max(request->frame, now);
   if (layouts_ == 0) {
@@ -158,8 +277,10 @@ Result<> ProgramSurface::place(const std::shared_ptr<Request>& request) {
   }
   frame::Planes planes = RB_TRY(request->planes());
   // A read of no pixels still has to learn when its frame is drawn.
-  if (planes.list.empty())
-    planes.include(pixel::Attachment::Color0, layout().colors[0], {0, 0, 1, 1});
+  if (planes.list.empty()) {
+    const frame::Plane any = frame::Planes::of(layout()).list.front();
+    planes.include(any.attachment, any.format, {0, 0, 1, 1});
+  }
 
   for (auto& [buffer, transfer] : transfers_) {
     if (transfer.frame != number || !transfer.planes.covers(planes)) continue;
@@ -167,9 +288,7 @@ Result<> ProgramSurface::place(const std::shared_ptr<Request>& request) {
     return {};
   }
   if (number < now) return passed(number, now);
-  if (window_->backlog() > kMaxBacklog) {
-    return fail(ErrorCode::Busy, "the program has stopped drawing; try again when it runs");
-  }
+  if (window_->backlog() > kMaxBacklog) return stoppedDrawing();
   const auto memory = RB_TRY(frames_->acquire(planes.size()));
   window_->send(frame::encode(command::Transfer{frame::FrameTime{number}, memory->id, planes}),
                 std::exchange(memory->file, nullptr));
@@ -177,34 +296,29 @@ Result<> ProgramSurface::place(const std::shared_ptr<Request>& request) {
   return {};
 }
 
-Result<> ProgramSurface::take(const frame::Packet& packet) {
+Result<> ProgramSurface::take(frame::Packet& packet) {
   const std::optional<frame::Reply> reply = validateReply(packet.bytes);
   if (!reply) return nonsense();
   if (reply->error && frame::isContextLoss(*reply->error)) return Failure(*reply->error);
   if (reply->buffer) return finish(*reply);
   if (reply->error) return Failure(*reply->error);
-  if (reply->layout) {
-    info_.colorTraits = reply->colorTraits;
-    return adopt(*reply->layout, reply->driver.value_or(frame::Driver{}));
+  if (reply->layout) return adopt(*reply, std::move(packet.attached));
+  if (reply->framebuffers) {
+    info_.framebuffers = *reply->framebuffers;
+  } else if (observer_.held) {
+    observer_.held(reply->frame);
   }
-  if (observer_.held) observer_.held(reply->frame);
   return {};
 }
 
-Result<> ProgramSurface::adopt(const pixel::FramebufferLayout& layout,
-                               const frame::Driver& driver) {
-  if (layout.kind != pixel::FramebufferKind::Window || layout.colors.empty() ||
-      std::max(layout.size.width, layout.size.height) > kMaxWindowSide) {
-    return nonsense();
-  }
-  if (std::int64_t{layout.size.width} * layout.size.height > context().settings.maxPixels) {
-    return fail(ErrorCode::OverLimit,
-                "the window is over the limit of {} pixels; raise the server's --max-pixels",
-                context().settings.maxPixels);
-  }
+Result<> ProgramSurface::adopt(const frame::Reply& notice, Descriptor keptFrames) {
+  RB_TRY(checkSize(*notice.layout, context().settings));
+  RB_TRY(last_.reset(std::move(keptFrames), *notice.layout));
   const bool first = opening();
-  info_.layout = layout;
-  info_.device = driver.device;
+  info_.layout = *notice.layout;
+  info_.device = notice.driver.value_or(frame::Driver{}).device;
+  info_.colorTraits = notice.colorTraits;
+  info_.warnings = notice.warnings.value_or(std::vector<std::string>());
   ++layoutVersion_;
   ++layouts_;
 
@@ -261,21 +375,25 @@ void ProgramSurface::sendHold(std::optional<std::int64_t> frame) {
   window_->send(frame::encode(command::Hold{frame, layouts_}));
 }
 
-/// Gives up on a program that draws nothing, and withdraws the transfers that nobody waits for.
+/// Answers for a program that draws nothing, and withdraws the transfers that nobody waits for.
 void ProgramSurface::sweep() {
   const auto self = share(this);
-  const std::int64_t number = frameNumber();
-  if (std::exchange(lastSeen_, number) != number) lastProgress_ = Clock::now();
   const auto limit = context().settings.renderTimeout;
-  const bool stalled = Clock::now() - lastProgress_ > limit;
+  const bool stalled = std::min(rest(), Clock::now() - sweepingSince_) > limit;
 
-  Requests overdue;
+  std::vector<std::pair<std::weak_ptr<Request>, Result<frame::FramePtr>>> answers;
   const auto gone = [&](const std::weak_ptr<Request>& weak) {
     const auto request = weak.lock();
     if (!request || !request->done) return true;
-    if (!stalled || request->patient) return false;
-    overdue.push_back(weak);
-    return true;
+    std::optional<Result<frame::FramePtr>> result = answerAtRest(*request);
+    if (!result && stalled && !request->patient) {
+      result = fail(ErrorCode::Timeout,
+                    "the program has drawn no frame for {:g} s; make it draw, or raise the "
+                    "server's --render-timeout",
+                    limit.count());
+    }
+    if (result) answers.emplace_back(weak, std::move(*result));
+    return result.has_value();
   };
   std::erase_if(unplaced_, gone);
   for (auto& [buffer, transfer] : transfers_) {
@@ -286,13 +404,7 @@ void ProgramSurface::sweep() {
 
   sweeping_ = !transfers_.empty() || !unplaced_.empty();
   if (sweeping_) sweeper_.after(kSweepInterval, [this] { sweep(); });
-  for (const auto& request : overdue) {
-    answer(request,
-           fail(ErrorCode::Timeout,
-                "the program has drawn no frame for {:g} s; it is read only when it draws, "
-                "so make it redraw, or raise the server's --render-timeout",
-                limit.count()));
-  }
+  for (const auto& [request, result] : answers) answer(request, result);
 }
 
 }  // namespace readback::service

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "../viewers/program_player.h"
+#include "last_frame.h"
 #include "readback/frame/capture.h"
 #include "readback/service/loop/packet_socket.h"
 #include "readback/service/surfaces/frame_pool.h"
@@ -16,7 +17,8 @@
 namespace readback::service {
 
 /// A captured program's window. The program draws at its own pace, so a frame can only be ordered
-/// before it is drawn, and is certain to be caught only if the program is held.
+/// before it is drawn, and is certain to be caught only if the program is held. Once the program
+/// rests, readers get the last frame that the window has kept.
 class ProgramSurface final : public Surface {
  public:
   /// A request for one frame. It is withdrawn when its owner drops it.
@@ -26,6 +28,8 @@ class ProgramSurface final : public Surface {
     bool exact = false;
     /// If so, it does not time out while the program draws nothing.
     bool patient = false;
+    /// If so, a frame that was drawn before the request will not do.
+    bool fresh = false;
     /// Asked again whenever the layout changes.
     std::function<Result<frame::Planes>()> planes;
     Callback<frame::FramePtr> done;
@@ -52,6 +56,8 @@ class ProgramSurface final : public Surface {
     Task opened;
     std::function<void(std::int64_t frame)> held;
     Task closed;
+    /// Asks the program to draw the window again.
+    Task redraw;
   };
 
   static Result<std::shared_ptr<ProgramSurface>> create(frame::SurfaceInfo info,
@@ -63,6 +69,14 @@ class ProgramSurface final : public Surface {
   /// Takes what the window has sent by now, its closing too.
   void catchUp();
 
+  /// Opens a new surface as that one of the program's framebuffers. It ends with the window, or
+  /// when nobody has used it for a while.
+  Result<> branch(const std::shared_ptr<ProgramSurface>& surface,
+                  const frame::ProgramFramebuffer& framebuffer);
+  bool isBranch() const { return isBranch_; }
+
+  LastFrame& lastFrame() { return last_; }
+
   /// The number of the swap that is under way, or else of the next.
   std::int64_t frameNumber() const;
   ProgramPlayer& player() override { return player_; }
@@ -70,7 +84,7 @@ class ProgramSurface final : public Surface {
 
   void submit(const std::shared_ptr<Request>& request);
   /// Submits a request that the surface owns until it is answered.
-  void submit(Request request);
+  std::shared_ptr<Request> submit(Request request);
   void fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
              Callback<frame::FramePtr> done) override;
   /// The program carries on.
@@ -91,8 +105,13 @@ class ProgramSurface final : public Surface {
                  frame::Mapping counter);
   Result<std::shared_ptr<Reader>> makeReader(const ReaderSpec& spec) override;
   Result<> place(const std::shared_ptr<Request>& request);
-  Result<> take(const frame::Packet& packet);
-  Result<> adopt(const pixel::FramebufferLayout& layout, const frame::Driver& driver);
+  /// How long the program has ended no frame, as far as we have looked.
+  Clock::duration rest();
+  /// Empty if the request has to wait for the program.
+  std::optional<Result<frame::FramePtr>> answerAtRest(const Request& request);
+  void closeIfUnused();
+  Result<> take(frame::Packet& packet);
+  Result<> adopt(const frame::Reply& notice, Descriptor keptFrames);
   Result<> finish(const frame::Reply& reply);
   void recall();
   void detach();
@@ -118,10 +137,18 @@ class ProgramSurface final : public Surface {
   bool replanning_ = false;
   bool ending_ = false;
 
+  LastFrame last_{context().budget};
+  bool isBranch_ = false;
+  Timer closer_;
+
   Timer sweeper_;
   bool sweeping_ = false;
-  std::int64_t lastSeen_ = 0;
+  Clock::time_point sweepingSince_;
+  /// The frame number when we last looked, and when we first saw it.
+  std::int64_t lastSeen_ = -1;
   Clock::time_point lastProgress_;
+  /// When the program was asked to redraw, if it has not drawn since.
+  std::optional<Clock::time_point> redrawAsked_;
 };
 
 }  // namespace readback::service

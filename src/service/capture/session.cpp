@@ -9,6 +9,7 @@ namespace {
 using Event = frame::RunStatus::Event;
 constexpr std::size_t kMaxPhraseBytes = 256;
 constexpr std::size_t kMaxInputBacklog = 1024;
+constexpr std::chrono::milliseconds kRestCheckInterval{20};
 
 }  // namespace
 
@@ -17,7 +18,8 @@ CaptureSession::CaptureSession(Service& service, std::shared_ptr<PacketSocket> l
     : service_(service),
       launcher_(std::move(launcher)),
       announce_(std::move(announce)),
-      ticket_(randomName() + randomName()) {
+      ticket_(randomName() + randomName()),
+      restTimer_(service.loop()) {
   announce_.program =
       announce_.program.empty() ? "?" : announce_.program.substr(0, kMaxPhraseBytes);
 }
@@ -54,7 +56,34 @@ Result<> CaptureSession::open() {
     self->end(reason);
   });
   moveHold(announce_.hold);
+  if (announce_.settle) watchForRest();
   return {};
+}
+
+void CaptureSession::watchForRest() {
+  const auto now = std::chrono::steady_clock::now();
+  const LastFrame& last = main_->lastFrame();
+  if (const std::int64_t count = last.pictures(); std::exchange(pictures_, count) != count)
+    picturesSince_ = now;
+  if (last.number() && now - picturesSince_ >= Seconds(*announce_.settle)) return tellLastFrame();
+  restTimer_.after(kRestCheckInterval, [this] { watchForRest(); });
+}
+
+void CaptureSession::tellLastFrame() {
+  const auto self = shared_from_this();
+  restTimer_.cancel();
+  main_->catchUp();
+  const std::optional<std::int64_t> number = main_->lastFrame().number();
+  if (const Result<> pinned = number ? main_->lastFrame().pin(*number) : Result<>(); !pinned)
+    return end(pinned.error());
+  launcher_->send(encode(frame::RunStatus{.event = Event::Rested, .last = number}));
+}
+
+Task CaptureSession::redrawOf(std::uint64_t nativeWindow) const {
+  return [launcher = launcher_, nativeWindow] {
+    if (nativeWindow == 0 || launcher->backlog() > kMaxInputBacklog) return;
+    launcher->send(encode(frame::RunStatus{.event = Event::Redraw, .nativeWindow = nativeWindow}));
+  };
 }
 
 void CaptureSession::take(const frame::Packet& packet) {
@@ -62,6 +91,8 @@ void CaptureSession::take(const frame::Packet& packet) {
   if (const auto* move = request ? std::get_if<frame::capture::MoveHold>(&*request) : nullptr) {
     return moveHold(move->frame);
   }
+  if (request && std::holds_alternative<frame::capture::FindLastFrame>(*request))
+    return tellLastFrame();
   const auto* exited = request ? std::get_if<frame::capture::Exited>(&*request) : nullptr;
   end({ErrorCode::Unavailable, exited != nullptr
                                    ? fmt::format("the program {:?} {}", announce_.program,
@@ -95,7 +126,8 @@ Result<> CaptureSession::publish(const std::shared_ptr<PacketSocket>& window,
                                [self](std::int64_t frame) {
                                  if (self->hold_ && frame >= self->hold_->frame())
                                    self->notify(Event::Held);
-                               }});
+                               },
+                           .redraw = redrawOf(nativeWindow)});
     return {};
   }
 
@@ -104,12 +136,14 @@ Result<> CaptureSession::publish(const std::shared_ptr<PacketSocket>& window,
   const auto surface = RB_TRY(service_.capture(name, announce_.program));
   others_.emplace(number, surface);
   passInput(*surface, nativeWindow);
-  surface->attach(
-      window, {.closed = [self, number] {
-        if (const auto entry = self->others_.extract(number)) {
-          entry.mapped()->end({ErrorCode::Unavailable, "the program closed the window"});
-        }
-      }});
+  surface->attach(window, {.closed =
+                               [self, number] {
+                                 if (const auto entry = self->others_.extract(number)) {
+                                   entry.mapped()->end(
+                                       {ErrorCode::Unavailable, "the program closed the window"});
+                                 }
+                               },
+                           .redraw = redrawOf(nativeWindow)});
   return {};
 }
 
@@ -129,6 +163,7 @@ void CaptureSession::notify(Event event, std::optional<Error> error) {
 
 void CaptureSession::end(const Error& reason) {
   const auto self = shared_from_this();
+  restTimer_.cancel();
   main_->end(reason);
   for (const auto& [number, surface] : std::exchange(others_, {})) surface->end(reason);
 }

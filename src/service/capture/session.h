@@ -28,6 +28,9 @@ class CaptureSession : public std::enable_shared_from_this<CaptureSession> {
   Result<> open();
   void take(const frame::Packet& packet);
   void moveHold(std::optional<std::int64_t> frame);
+  void watchForRest();
+  void tellLastFrame();
+  Task redrawOf(std::uint64_t nativeWindow) const;
   void passInput(ProgramSurface& surface, std::uint64_t nativeWindow) const;
   void notify(frame::RunStatus::Event event, std::optional<Error> error = {});
   void end(const Error& reason);
@@ -40,6 +43,11 @@ class CaptureSession : public std::enable_shared_from_this<CaptureSession> {
   std::shared_ptr<ProgramSurface> main_;
   std::map<std::int32_t, std::shared_ptr<ProgramSurface>> others_;
   std::optional<ProgramSurface::Hold> hold_;
+
+  Timer restTimer_;
+  /// How many different pictures the window had drawn when we last looked, and since when.
+  std::int64_t pictures_ = 0;
+  std::chrono::steady_clock::time_point picturesSince_;
 };
 
 }  // namespace readback::service

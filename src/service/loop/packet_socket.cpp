@@ -18,7 +18,12 @@ void PacketSocket::listen(Received received, Task broken) {
 }
 
 void PacketSocket::send(std::vector<std::byte> bytes,
-                        std::shared_ptr<const frame::MemoryFile> attached) {
+                        const std::shared_ptr<const frame::MemoryFile>& file) {
+  send(std::move(bytes),
+       std::shared_ptr<const Descriptor>(file, file ? &file->descriptor() : nullptr));
+}
+
+void PacketSocket::send(std::vector<std::byte> bytes, std::shared_ptr<const Descriptor> attached) {
   if (!socket_) return;
   unsent_.push_back({std::move(bytes), std::move(attached)});
   if (unsent_.size() == 1) flush();
@@ -27,8 +32,7 @@ void PacketSocket::send(std::vector<std::byte> bytes,
 void PacketSocket::flush() {
   for (; !unsent_.empty(); unsent_.pop_front()) {
     const auto& [bytes, attached] = unsent_.front();
-    const auto taken =
-        frame::sendPacket(socket_.get(), bytes, attached ? &attached->descriptor() : nullptr);
+    const auto taken = frame::sendPacket(socket_.get(), bytes, attached.get());
     if (!taken) {
       // `receive` then finds the end of the socket, after what the peer sent before it went.
       socket_.shutDown();
@@ -48,7 +52,7 @@ void PacketSocket::awaitPackets() {
 void PacketSocket::receive() {
   const auto self = shared_from_this();
   for (int n = 0; n < kMaxPacketsPerTurn && socket_; ++n) {
-    const auto packet = frame::receivePacket(socket_.get());
+    auto packet = frame::receivePacket(socket_.get());
     if (!packet) {
       const Task broken = std::move(broken_);
       close();

@@ -14,7 +14,7 @@ LiveReader::LiveReader(std::shared_ptr<ProgramSurface> surface, const ReaderSpec
       surface_(std::move(surface)),
       spec_(spec),
       latest_(spec.playback && spec.playback->delivery == frame::Delivery::LatestFrame),
-      planner_(*surface_, spec.reads, true),
+      planner_(*surface_, spec.reads, false),
       ticker_(*surface_->context().loop, spec.playback.value_or(frame::Playback{}).fps) {
   if (spec.time) nextNumber_ = spec.time->number;
   if (spec.playback && spec.playback->first > 0) nextNumber_ = spec.playback->first;
@@ -39,8 +39,10 @@ void LiveReader::fetchEvery() {
 }
 
 void LiveReader::fetch(std::int64_t number, bool exact) {
+  // A stream of every frame is about those that are still to come.
+  const bool streams = spec_.playback.has_value();
   const auto request = requests_.emplace_back(std::make_shared<ProgramSurface::Request>(
-      ProgramSurface::Request{number, exact, spec_.playback.has_value()}));
+      ProgramSurface::Request{number, exact, streams, streams && !latest_}));
   const auto planned = std::make_shared<std::shared_ptr<const ReadPlans>>();
   request->planes = [this, planned]() -> Result<frame::Planes> {
     *planned = RB_TRY(planner_.plans());

@@ -115,6 +115,7 @@ void Player::serve() {
       lacking = true;
     }
   }
+  if (lacking && producing_) hurry();
   if (!(lacking || newer) || std::exchange(producing_, true)) return;
   repeats_ = !lacking;
   stale_ = false;

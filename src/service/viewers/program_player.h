@@ -25,17 +25,20 @@ class ProgramPlayer final : public Player {
   bool frozen() const override { return !playing_; }
 
   void sendInputTo(InputSink sink) { input_ = std::move(sink); }
+  const InputSink& inputSink() const { return input_; }
 
  private:
   bool moving() const override { return playing_; }
   void produce(Callback<frame::FramePtr> done) override;
+  void hurry() override;
   void lastViewerLeft() override { playing_ = true; }
-  frame::Planes planes() const;
 
   ProgramSurface& surface_;
   bool playing_ = true;
   InputSink input_;
   std::int64_t nextNumber_ = 0;
+  /// The least number of the frame that is being fetched. The surface's request owns it.
+  std::weak_ptr<std::int64_t> awaited_;
 };
 
 }  // namespace readback::service

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "readback/base/warnings.h"
+#include "readback/frame/capture.h"
 #include "readback/service/settings.h"
 
 namespace readback::service {
@@ -50,9 +51,11 @@ bool isValid(const std::optional<double>& seconds) {
 }
 
 bool isValid(const frame::Reply& reply) {
+  const auto hasLayout = [](const auto& each) { return checkLayout(each.layout).has_value(); };
   return reply.frame >= 0 && reply.frame <= 2 * kMaxFrameNumber && isValid(reply.renderSeconds) &&
          isValid(reply.transferSeconds) && (!reply.error || isProducerError(reply.error->code)) &&
          (!reply.layout || checkLayout(*reply.layout)) &&
+         (!reply.framebuffers || std::ranges::all_of(*reply.framebuffers, hasLayout)) &&
          reply.colorTraits.alpha <= frame::Alpha::Unknown &&
          (!reply.driver || reply.driver->transfer <= frame::TransferMode::Copy);
 }
@@ -88,6 +91,10 @@ std::optional<frame::Reply> validateReply(std::span<const std::byte> bytes) {
     sanitizeNames(model->cameras);
     sanitizeNames(model->clips);
     sanitize(model->variants, kMaxModelEntries);
+  }
+  if (auto& list = reply->framebuffers) {
+    list->resize(std::min(list->size(), frame::kMaxListedFramebuffers));
+    for (frame::ProgramFramebuffer& each : *list) sanitize(each.label);
   }
   if (reply->warnings) sanitize(*reply->warnings, kMaxWarnings, kMaxWarningBytes);
   return std::move(*reply);

@@ -13,6 +13,16 @@ import { account, authorization, refusals, token } from './account.js';
  * @property {string | null} program
  * @property {string | null} failure
  * @property {string[]} warnings
+ * @property {boolean} named
+ * @property {Framebuffer[]} [framebuffers] Those of a captured program.
+ *
+ * @typedef {object} Framebuffer
+ * @property {number} number
+ * @property {string | null} label
+ * @property {number} width
+ * @property {number} height
+ * @property {string[]} buffers
+ * @property {number} samples
  *
  * @typedef {{x: number, y: number, width: number, height: number}} Rect From the lower left corner.
  * @typedef {[name: string, value: string][]} Parameters

@@ -4,6 +4,7 @@ import { account } from './account.js';
 import { countOfWarnings, factsOf, get, surfaceUrl } from './api.js';
 import { Connection } from './connection.js';
 import { byId, make, setText } from './dom.js';
+import { showFramebuffers } from './framebuffers.js';
 import { Gestures } from './gestures.js';
 import { Inspector } from './inspector.js';
 import { ReadPanel } from './read.js';
@@ -35,6 +36,8 @@ export class View {
   live = false;
   exact = false;
   #program = false;
+  /** @type {Promise<void> | undefined} */
+  #listing;
   #frames = 0;
   /** Why the surface ended, which says more than that it is missing ever since. */
   #lastWords = '';
@@ -116,6 +119,7 @@ export class View {
     switch (message.type) {
       case 'hello':
         this.#program = message.program;
+        if (this.#program) this.#listing ??= showFramebuffers(this.name, this.#signal);
         this.#lastWords = '';
         byId('trouble').hidden = true;
         setText('quality', 'waiting for a frame');

@@ -27,6 +27,9 @@ struct Plane {
 struct Planes {
   std::vector<Plane> list;
 
+  /// All of every attachment.
+  static Planes of(const pixel::FramebufferLayout& layout);
+
   /// Grows to hold `area` of an attachment too.
   void include(pixel::Attachment attachment, pixel::InternalFormat format, pixel::Rect area);
   bool covers(const Planes& other) const;

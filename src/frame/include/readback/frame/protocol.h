@@ -12,6 +12,7 @@
 #include "readback/frame/content.h"
 #include "readback/frame/device.h"
 #include "readback/frame/frame.h"
+#include "readback/frame/surface.h"
 
 // What the server and a producer of frames say to each other. The server sends commands, and gets
 // one reply to each, in order. Bulk data never travels in a message: a command that needs some
@@ -97,13 +98,18 @@ struct Hold {
   std::uint64_t layouts = 0;
 };
 
+/// Likewise.
+struct PublishFramebuffer {
+  std::uint32_t number = 0;
+};
+
 }  // namespace command
 
 using Command =
     std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
                  command::Upload, Clear, command::Render, command::Swap, command::UpdateResources,
                  DrawList, command::ListLabels, command::Transfer, command::DropBuffer,
-                 command::Hold, command::DescribeModel>;
+                 command::Hold, command::DescribeModel, command::PublishFramebuffer>;
 
 struct Driver {
   DeviceInfo device;
@@ -138,6 +144,7 @@ struct Reply {
   bool feedback = false;
   /// Such an earlier frame is finished. The command's own reply is still to come.
   bool progress = false;
+  std::optional<std::vector<ProgramFramebuffer>> framebuffers;
 };
 
 std::vector<std::byte> encode(const Command& command);

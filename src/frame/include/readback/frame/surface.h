@@ -2,7 +2,9 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "readback/frame/content.h"
@@ -12,6 +14,27 @@
 #include "readback/pixel/transfer.h"
 
 namespace readback::frame {
+
+/// A framebuffer object of a captured program.
+struct ProgramFramebuffer {
+  /// Its name in OpenGL.
+  std::uint32_t number = 0;
+  /// From glObjectLabel; it may be empty.
+  std::string label;
+  pixel::FramebufferLayout layout;
+
+  bool operator==(const ProgramFramebuffer&) const = default;
+};
+
+/// Between a captured program's surface and the number of one of its framebuffers, as in "demo:3".
+inline constexpr char kFramebufferSeparator = ':';
+
+/// The framebuffer with that number, or else the first with that label. The error names the others.
+Result<ProgramFramebuffer> findFramebuffer(std::span<const ProgramFramebuffer> framebuffers,
+                                           std::string_view numberOrLabel);
+
+/// The end of a message, such as "choose 1, 2 or 5 'scene'".
+std::string describeChoices(std::span<const ProgramFramebuffer> framebuffers);
 
 /// What a server tells of a surface.
 struct SurfaceInfo {
@@ -30,6 +53,8 @@ struct SurfaceInfo {
   /// What was ignored, replaced or guessed in its content and draws, each with the fix.
   std::vector<std::string> warnings;
   ColorTraits colorTraits;
+  /// Those of a captured program. Each can be read as the surface NAME:NUMBER.
+  std::vector<ProgramFramebuffer> framebuffers;
 
   /// What each colour attachment holds. Empty unless the content is a model.
   std::vector<Pass> passes() const {

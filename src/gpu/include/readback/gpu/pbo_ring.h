@@ -13,6 +13,9 @@
 
 namespace readback::gpu {
 
+/// Turns BGRA bytes into RGBA bytes, or back.
+void swapRedAndBlue(std::span<std::byte> pixels);
+
 /// Moves pixels out of the driver without waiting for it. A transfer reads into a pixel buffer and
 /// sets a fence; drawing can go on until the ring is full. Transfers finish in the order in which
 /// they were started.

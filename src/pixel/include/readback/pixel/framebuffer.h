@@ -47,6 +47,8 @@ struct FramebufferLayout {
   std::int32_t samples = 0;
   bool doubleBuffered = false;  ///< Windows only.
   bool stereo = false;          ///< Windows only.
+
+  bool operator==(const FramebufferLayout&) const = default;
 };
 
 /// A window whose only buffer is this image, be it colour, depth or stencil.

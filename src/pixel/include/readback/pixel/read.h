@@ -45,6 +45,10 @@ class ReadPlan {
   /// The same for the part of the destination that `part` is, which begins at `position`.
   void pack(const ImageView& source, std::uint64_t position, std::span<std::byte> part) const;
 
+  /// The same for a read that is one of so many equal bands of a picture. A large picture is
+  /// written past the caches, which is faster.
+  void packBand(const ImageView& source, std::span<std::byte> destination, int bands) const;
+
   /// Fills `chunk` with the bytes of the packed buffer from `position` on, with zeros in the gaps.
   /// A chunk may start and end anywhere, within a pixel too.
   void packChunk(const ImageView& source, std::uint64_t position, std::span<std::byte> chunk) const;

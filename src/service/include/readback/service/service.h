@@ -62,11 +62,12 @@ class Service {
   Result<std::shared_ptr<ProgramSurface>> capture(const std::optional<std::string>& name,
                                                   const std::string& program);
 
-  /// A surface that can be used. One that has failed gives the reason.
-  Result<std::shared_ptr<Surface>> find(const std::string& name) const;
+  /// A surface that can be used. One that has failed gives the reason. Asking for NAME:NUMBER opens
+  /// that framebuffer of a captured program.
+  Result<std::shared_ptr<Surface>> find(const std::string& name);
   /// The same for one that clients can draw to.
-  Result<std::shared_ptr<WorkerSurface>> findDrawable(const std::string& name) const;
-  Result<frame::SurfaceInfo> describe(const std::string& name) const;
+  Result<std::shared_ptr<WorkerSurface>> findDrawable(const std::string& name);
+  Result<frame::SurfaceInfo> describe(const std::string& name);
   std::vector<frame::SurfaceInfo> list() const;
   /// The usable surface that was created last; null if there is none.
   std::shared_ptr<Surface> newest() const;
@@ -79,6 +80,9 @@ class Service {
   explicit Service(Settings settings);
   Result<std::string> claimName(const std::optional<std::string>& name);
   Result<std::shared_ptr<Surface>> lookUp(const std::string& name) const;
+  Result<> makeRoom();
+  Result<std::shared_ptr<ProgramSurface>> addProgramSurface(frame::SurfaceInfo info);
+  Result<> openIfFramebuffer(const std::string& name);
   void onEnded(const Surface& surface, const Error& reason);
   void forget(const Surface& surface);
   void closeIdleSurfaces();

@@ -14,14 +14,16 @@ namespace readback::service {
 /// A packet socket to another process. It never blocks the loop, and lives until it is closed.
 class PacketSocket : public std::enable_shared_from_this<PacketSocket> {
  public:
-  using Received = std::function<void(const frame::Packet&)>;
+  using Received = std::function<void(frame::Packet&)>;
 
   static std::shared_ptr<PacketSocket> open(Loop& loop, Descriptor socket);
 
   /// Replaces the listeners. `broken` is told once, if the other end goes before `close`.
   void listen(Received received, Task broken);
 
-  void send(std::vector<std::byte> bytes, std::shared_ptr<const frame::MemoryFile> attached = {});
+  void send(std::vector<std::byte> bytes,
+            const std::shared_ptr<const frame::MemoryFile>& file = {});
+  void send(std::vector<std::byte> bytes, std::shared_ptr<const Descriptor> attached);
   /// The packets that the socket has had no room for yet.
   std::size_t backlog() const { return unsent_.size(); }
 
@@ -32,7 +34,7 @@ class PacketSocket : public std::enable_shared_from_this<PacketSocket> {
  private:
   struct Unsent {
     std::vector<std::byte> bytes;
-    std::shared_ptr<const frame::MemoryFile> attached;
+    std::shared_ptr<const Descriptor> attached;
   };
 
   PacketSocket(Loop& loop, Descriptor socket) : socket_(loop, std::move(socket)) {}

@@ -48,6 +48,7 @@ class Player {
 
   /// Whether it keeps a frame that the surface has gone past.
   virtual bool frozen() const { return false; }
+  bool watched() const { return !viewers_.empty(); }
   /// Whether it has viewers, and a frame that they see.
   bool hasPicture() const { return current_ != nullptr; }
   Result<std::shared_ptr<Reader>> watch(const ReaderSpec& spec);
@@ -60,6 +61,8 @@ class Player {
   virtual bool moving() const = 0;
   /// Gets the picture, with at least `wantedPlanes`.
   virtual void produce(Callback<frame::FramePtr> done) = 0;
+  /// A viewer now needs the picture as it is, while `produce` may be waiting for a newer one.
+  virtual void hurry() {}
   /// The last viewer has left.
   virtual void lastViewerLeft() {}
   frame::Planes wantedPlanes() const;

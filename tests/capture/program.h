@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdio>
+#include <cstdlib>
+#include <set>
+#include <string>
+
+// For the programs that stand for other people's. Their arguments are words that choose how they
+// behave.
+
+inline std::set<std::string> words;
+inline bool has(const char* word) { return words.contains(word); }
+
+inline void require(bool holds, const char* what) {
+  if (holds) return;
+  std::fprintf(stderr, "painter: %s\n", what);
+  std::_Exit(1);
+}
