@@ -1,9 +1,13 @@
 // A program's own glReadPixels under `readback run --fast-reads`, beside the driver's.
 
+#include <epoxy/egl.h>
 #include <epoxy/gl.h>
+
+#include <array>
 
 #include "readback/gpu/context.h"
 #include "readback/pixel/formats.h"
+#include "readback/pixel/names.h"
 #include "scene.h"
 #include "suite.h"
 #include "tests/support/results.h"
@@ -37,6 +41,25 @@ Case measureCall(const std::string& name, pixel::Size size, pixel::Encoding enco
   return result;
 }
 
+/// A window system stores BGRA, and so does a pbuffer.
+void addPbufferCases(Bytes& bytes, std::vector<Case>& cases) {
+  EGLDisplay display = eglGetCurrentDisplay();
+  const std::array wanted{EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_ALPHA_SIZE, 8, EGL_NONE};
+  EGLConfig config = nullptr;
+  EGLint count = 0;
+  eglChooseConfig(display, wanted.data(), &config, 1, &count);
+  const pixel::Size size = size1080p();
+  const std::array sides{EGL_WIDTH, size.width, EGL_HEIGHT, size.height, EGL_NONE};
+  EGLSurface surface = eglCreatePbufferSurface(display, config, sides.data());
+  if (!eglMakeCurrent(display, surface, surface,
+                      eglCreateContext(display, config, nullptr, nullptr)))
+    throw std::runtime_error("cannot make a pbuffer");
+  glClear(GL_COLOR_BUFFER_BIT);
+  for (const pixel::Format format : {BGRA, RGBA, RGB})
+    cases.push_back(
+        measureCall("a pbuffer as " + nameOf(format), size, {format, UNSIGNED_BYTE}, bytes.data()));
+}
+
 /// What the engine leaves to the driver, and the other places that programs read from and to.
 void addOtherCases(std::vector<Case>& cases) {
   const pixel::Size size = size1080p();
@@ -57,6 +80,7 @@ void addOtherCases(std::vector<Case>& cases) {
     glBufferData(GL_PIXEL_PACK_BUFFER, std::ssize(bytes), nullptr, GL_STREAM_READ);
     cases.push_back(measureCall("RGB into a pack buffer", size, {RGB, UNSIGNED_BYTE}, nullptr));
   }
+  addPbufferCases(bytes, cases);
 }
 
 }  // namespace

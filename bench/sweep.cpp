@@ -37,7 +37,8 @@ void sweepSource(pixel::InternalFormat format, bool hooked, std::vector<Case>& c
     ours.resize(bytesPerPixel(pair) * sweepSize().width * sweepSize().height);
     mesas.resize(ours.size());
     driver.prepare(read);
-    const Peer mesa{"mesa", [&] { driver.readPastHooks(mesas); }};
+    // Many hooked reads are the driver's own, and where a buffer lies would be all that differs.
+    const Peer mesa{"mesa", [&] { driver.readPastHooks(hooked ? ours : mesas); }};
     const Work engine = [&, request = read.request()] {
       hooked ? driver.readInto(ours) : must(readPixels(image.view(), request, ours));
     };
@@ -45,6 +46,10 @@ void sweepSource(pixel::InternalFormat format, bool hooked, std::vector<Case>& c
     if (glGetError() != GL_NO_ERROR) continue;  // Mesa cannot read it
     if (result.baselines[0].second < kClearLead * result.ms)
       result = measure(result.name, engine, {mesa}, 0.01);
+    if (hooked) {
+      driver.readPastHooks(mesas);
+      engine();
+    }
     if (!hooked || ours != mesas) expectReference(image, read, ours);
     cases.push_back(std::move(result));
   }

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <optional>
 
+#include "byte_order.h"
 #include "framebuffers.h"
 #include "readback/frame/protocol.h"
 #include "readback/gpu/pbo_ring.h"
@@ -34,6 +35,7 @@ class Context {
   /// These are known once the features are.
   const frame::Driver& driver() const { return driver_; }
   bool drawsAtOnce() const { return drawsAtOnce_; }
+  ByteOrders& byteOrders() { return byteOrders_; }
 
   /// Runs `work`, and then restores the program's GL state and pending error.
   template <class Work>
@@ -78,6 +80,7 @@ class Context {
   bool drawsAtOnce_ = false;
   bool overlaps_ = false;
   FramebufferFinder finder_;
+  ByteOrders byteOrders_;
   std::optional<gpu::PboRing> ring_;
   std::deque<Done> draining_;
   GLenum keptError_ = GL_NO_ERROR;

@@ -51,7 +51,8 @@ struct Source {
   }
 };
 
-std::optional<Source> sourceOf(const Features& features, const pixel::FormatInfo& format) {
+std::optional<Source> sourceOf(Context& context, const pixel::FormatInfo& format, Rect area) {
+  const Features& features = context.features();
   const bool window = readFramebuffer(features) == 0;
   // A driver resolves a window's samples anew for each band. SAMPLES is the draw framebuffer's.
   if (window && (drawFramebuffer(features) != 0 || integerOf(GL_SAMPLES) > 0)) return std::nullopt;
@@ -67,13 +68,20 @@ std::optional<Source> sourceOf(const Features& features, const pixel::FormatInfo
   if (features.desktop && features.srgbSwitch && glIsEnabled(GL_FRAMEBUFFER_SRGB))
     return std::nullopt;
   return Source{storage->format, storage->format == InternalFormat::RGBA8 &&
-                                     integerOf(GL_IMPLEMENTATION_COLOR_READ_FORMAT) == GL_BGRA};
+                                     context.drawsAtOnce() &&
+                                     context.byteOrders().isBlueFirst(features, point, area)};
 }
 
+/// Whether a small read is likely to be a plain copy. Mesa calls a BGRA buffer's format RGBA.
 bool isQuickCopy(const ReadCall& read) {
-  return std::int64_t{read.rect.width} * read.rect.height <= kQuickCopyPixels &&
-         integerOf(GL_IMPLEMENTATION_COLOR_READ_FORMAT) == static_cast<GLint>(read.format) &&
-         integerOf(GL_IMPLEMENTATION_COLOR_READ_TYPE) == static_cast<GLint>(read.type);
+  if (std::int64_t{read.rect.width} * read.rect.height > kQuickCopyPixels) return false;
+  const auto usual = [](GLenum name) -> GLenum {
+    return name == GL_BGRA                       ? GL_RGBA
+           : name == GL_UNSIGNED_INT_8_8_8_8_REV ? GL_UNSIGNED_BYTE
+                                                 : name;
+  };
+  return usual(integerOf(GL_IMPLEMENTATION_COLOR_READ_FORMAT)) == usual(read.format) &&
+         usual(integerOf(GL_IMPLEMENTATION_COLOR_READ_TYPE)) == usual(read.type);
 }
 
 /// Whether a pixel transfer acts on such a read.
@@ -101,9 +109,10 @@ bool isFaster(const Source& source, const ReadCall& read, Context& context) {
       integerOf(GL_PIXEL_PACK_BUFFER_BINDING) != 0)
     return false;
 
-  // Drivers take these through floats on the processor, and a GPU may do all the rest itself.
+  // Mesa stores these in an order of its own, which it is slow to undo.
   const bool shuffled =
       source.format == InternalFormat::RGBA4 || source.format == InternalFormat::RGB5_A1;
+  // Drivers take these two through floats on the processor. A GPU may do all the rest itself.
   if (context.features().legacy && transfers(format)) return true;
   if (format.has('L') && channels >= 3 && !shuffled) return true;
   if (!context.drawsAtOnce() || shuffled) return false;
@@ -205,7 +214,7 @@ bool readWithEngine(const ReadCall& read, Context& context, BorrowedState& state
       Type{read.type} == Type::BITMAP)
     return false;
   if (!settings().everyRead && isQuickCopy(read)) return false;
-  const std::optional<Source> source = sourceOf(features, *format);
+  const std::optional<Source> source = sourceOf(context, *format, read.rect);
   if (!source) return false;
   if (!settings().everyRead && !isFaster(*source, read, context)) return false;
 

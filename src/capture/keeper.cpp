@@ -11,9 +11,9 @@ using namespace std::chrono_literals;
 using Clock = Keeper::Clock;
 
 /// Copies take one part in so many of the program's time.
-constexpr int kShare = 200;
+constexpr int kShare = 400;
 /// What a program saves up while it rests, so that a short burst of frames is kept whole.
-constexpr auto kSavings = 50ms;
+constexpr auto kSavings = 40ms;
 
 /// A sleep of this length is no pause between two frames.
 constexpr auto kShortestRest = 50ms;

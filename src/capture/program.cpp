@@ -32,7 +32,8 @@ struct DrawableEntry {
   bool swapped = false;
   /// Whether flushes have ended its frames, although nobody has asked for that.
   bool flushed = false;
-  /// When it was last found not to be on the screen.
+  /// How often it was found not to be on the screen, and when that was last.
+  int timesHidden = 0;
   std::chrono::steady_clock::time_point hiddenAt;
   bool published = false;
   std::shared_ptr<Window> window;
@@ -212,17 +213,19 @@ std::optional<FrameEnd> frameEndAt(FrameAt call) {
 
 /// Whether a flush puts a picture on the screen. Toolkits also flush pbuffers and hidden windows.
 bool showsFrame(const FrameEnd& end) {
-  constexpr std::chrono::milliseconds kHiddenFor{100};
+  // Asking takes a connection, so the longer a window stays hidden, the less often we ask.
+  constexpr std::chrono::milliseconds kBackOff{2};
   if (end.target.buffer != GL_FRONT_LEFT) return false;
   const auto now = std::chrono::steady_clock::now();
   const DrawableEntry known = locked([&](Registry& all) { return all.drawables[end.drawable]; });
-  if (known.swapped || now - known.hiddenAt < kHiddenFor) return false;
+  if (known.swapped || now - known.hiddenAt < kBackOff * known.timesHidden) return false;
   if (known.flushed) return true;
   const bool shown = isShown(nativeWindowOf(end.drawable, known));
   locked([&](Registry& all) {
     DrawableEntry& entry = all.drawables[end.drawable];
     entry.flushed = shown;
-    if (!shown) entry.hiddenAt = now;
+    entry.timesHidden = shown ? 0 : entry.timesHidden + 1;
+    entry.hiddenAt = now;
   });
   return shown;
 }

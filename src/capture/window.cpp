@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "readback/base/text.h"
 #include "readback/pixel/formats.h"
 #include "settings.h"
 
@@ -120,6 +121,7 @@ void Window::onSleep(Clock::duration length, const std::shared_ptr<Context>& cur
     if (end.swaps && !(current->drawsAtOnce() && end.nativeWindow != 0)) return;
     if (end.nativeWindow != 0 && sizeOf(end.drawable) != layout_.size) return;
   }
+  listFramebuffers(end);
   if (measure(end, current.get()) && buffers_)
     keeper_.keep(*current, *buffers_, counter() - 1, start);
 }
@@ -214,6 +216,9 @@ Result<> Window::work(const FrameEnd& end, Context* current, bool measures) {
   // A software renderer would draw the frame now in any case, so that is no cost of keeping it.
   if (keeps && context.features().version != 0 && context.drawsAtOnce()) glFinish();
   const Clock::time_point start = Clock::now();
+  // A game has hundreds of framebuffers, and a reader of every frame has no need of their list.
+  const bool streams = anyDue(frame) && start - listedAt_ < kMeasureInterval;
+  if (measures && (keeps || !streams || !choice_.empty())) listFramebuffers(end);
   if (measures) RB_TRY(measure(end, current));
   if (keeps && buffers_) keeper_.keep(context, *buffers_, frame, start);
   if (keeps && !buffers_) Keeper::charge(start);
@@ -227,7 +232,9 @@ Result<> Window::work(const FrameEnd& end, Context* current, bool measures) {
 
 Result<Buffers> Window::findBuffers(const FrameEnd& end) {
   Target target = end.target;
-  if (!choice_.empty()) {
+  if (trunkFrame_) {
+    target = {numberIn<GLuint>(choice_).value_or(0)};
+  } else if (!choice_.empty()) {
     const auto chosen = findFramebuffer(framebuffers_, choice_);
     if (!chosen) return fail(ErrorCode::Unavailable, "{}", chosen.error().message);
     target = {chosen->number};
@@ -245,12 +252,17 @@ Result<Buffers> Window::findBuffers(const FrameEnd& end) {
   return buffers;
 }
 
+void Window::listFramebuffers(const FrameEnd& end) {
+  if (trunkFrame_) return;
+  listedAt_ = Clock::now();
+  auto found = end.context->framebuffers(end.target.framebuffer);
+  if (found == framebuffers_) return;
+  framebuffers_ = std::move(found);
+  server_->send(encode(frame::Reply{.framebuffers = framebuffers_}));
+}
+
 Result<> Window::measure(const FrameEnd& end, Context* current) {
   measuredAt_ = Clock::now();
-  if (auto found = end.context->framebuffers(end.target.framebuffer); found != framebuffers_) {
-    framebuffers_ = std::move(found);
-    if (!trunkFrame_) server_->send(encode(frame::Reply{.framebuffers = framebuffers_}));
-  }
   buffers_ = findBuffers(end);
   if (!buffers_) {
     // Another frame may have its framebuffer, but a window stays as it is.

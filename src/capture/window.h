@@ -54,6 +54,7 @@ class Window {
   Result<> receive();
   Result<> serve(const FrameEnd& end, Context* current);
   Result<> work(const FrameEnd& end, Context* current, bool measures);
+  void listFramebuffers(const FrameEnd& end);
   Result<> measure(const FrameEnd& end, Context* current);
   Result<Buffers> findBuffers(const FrameEnd& end);
   frame::Alpha alphaOf(const FrameEnd& end);
@@ -78,6 +79,7 @@ class Window {
   /// As they were last measured, or why there were none to read.
   Result<Buffers> buffers_;
   Clock::time_point measuredAt_;
+  Clock::time_point listedAt_;
   /// What the server has been sent last, and how many layouts.
   std::vector<frame::ProgramFramebuffer> framebuffers_;
   pixel::FramebufferLayout layout_;

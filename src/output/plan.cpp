@@ -241,14 +241,16 @@ Result<> shapeForPicture(Part& part, const OutputRequest& wanted, const SurfaceT
 }
 
 /// For a whole frame of a captured program that has the same value everywhere.
-std::string blankWarningFor(Format format, Syntax syntax) {
+std::string blankWarningFor(Format format, const SurfaceTraits& traits, Syntax syntax) {
   const pixel::FormatInfo& info = pixel::infoOf(format);
   if (info.has('D')) {
-    return "has one depth everywhere, as when a program draws in framebuffers of its own, or has "
-           "not drawn yet; try a later frame, or " +
-           std::string(syntax == Syntax::Flags
-                           ? "--framebuffer with one that 'run --list-framebuffers' or 'info' shows"
-                           : "one of the surface's framebuffers");
+    const std::string start =
+        "has one depth everywhere, as when a program draws into another framebuffer, or has not "
+        "drawn yet; take a later frame";
+    if (traits.withDepth.empty()) return start;
+    return fmt::format("{}, or with {}, {}", start,
+                       syntax == Syntax::Flags ? "--framebuffer" : "the surface NAME:NUMBER",
+                       describeChoices(traits.withDepth));
   }
   if (!info.has('L') && !(info.has('R') && info.has('G') && info.has('B'))) return {};
   return "is all one colour, as when a program swaps before it draws; take a later one with " +
@@ -269,10 +271,15 @@ ReadLayout layoutOf(const pixel::ReadRequest& request, const pixel::ReadPlan& pl
 }  // namespace
 
 SurfaceTraits SurfaceTraits::of(const frame::SurfaceInfo& surface) {
+  std::vector<frame::ProgramFramebuffer> withDepth = surface.framebuffers;
+  std::erase_if(withDepth, [&](const frame::ProgramFramebuffer& each) {
+    return each.layout.size != surface.layout.size || !each.layout.depthStencil;
+  });
   return {.layout = surface.layout,
           .passes = surface.passes(),
           .colorTraits = surface.colorTraits,
-          .captured = !surface.program.empty()};
+          .captured = !surface.program.empty(),
+          .withDepth = std::move(withDepth)};
 }
 
 bool SurfaceTraits::has(Pass pass) const { return std::ranges::count(passes, pass) > 0; }
@@ -309,7 +316,7 @@ Result<OutputPlan> OutputPlan::create(const OutputRequest& wanted, const Surface
     RB_TRY(chooseAlpha(part, wanted, traits));
     if (wanted.kind) RB_TRY(shapeForPicture(part, wanted, traits, readPlan.attachment()));
     if (traits.captured && readPlan.sourceRect().size() == traits.layout.size)
-      part.pixelWarnings.blankFrame = blankWarningFor(part.request.format, wanted.syntax);
+      part.pixelWarnings.blankFrame = blankWarningFor(part.request.format, traits, wanted.syntax);
     if (!part.warning.empty()) plan.warnings.push_back(part.warning);
     plan.layouts.push_back(
         layoutOf(part.request, RB_TRY(planResolved(traits.layout, part.request))));

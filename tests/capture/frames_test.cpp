@@ -113,6 +113,11 @@ TEST_CASE("a published program's framebuffers are surfaces too") {
     if (name.ends_with(".raw"))
       CHECK(valuesOf<float, float>(user.read(name)).at(0) * 1024 == std::stoi(name) % 1024);
   }
+  // The names with leading zeros are surfaces of their own, more than may be open at once.
+  user.text(
+      "for zeros in '' 0 00 000 0000 00000 000000 0000000 00000000; do readback grab @p:${zeros}1 "
+      "-o a.png || exit; done");
+  CHECK(user.text("readback list | grep -c ^p:") == "8\n");
   CHECK(user.values("readback grab @p:1" + kAsRgb).size() == 63);
   user.refused("readback grab @p:9 -o a.png", 2, "choose 1 'scene' or 2 'shadow map'");
   user.refused("readback grab count.frag --framebuffer 1 -o a.png", 2, "captured program");

@@ -67,7 +67,7 @@ void Flags::run() {
   add("--name", "NAME", "Other commands say @NAME [one that the server makes up]",
       into(options_.name));
   add("--window", "N",
-      "Which of the program's windows, from 1, in the order of their first swaps [1]",
+      "Which of the program's windows, from 1, in the order of their first frames [1]",
       into(run.window, parseWindow));
   add("--frame-at", "WHAT",
       "What ends a frame: swap, read (glReadPixels) or flush (glFlush and glFinish) [swap, or "

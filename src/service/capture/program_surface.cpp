@@ -126,9 +126,10 @@ void ProgramSurface::attach(std::shared_ptr<PacketSocket> window, Observer obser
 
 Result<> ProgramSurface::branch(const std::shared_ptr<ProgramSurface>& surface,
                                 const frame::ProgramFramebuffer& framebuffer) {
-  if (!window_) return fail(ErrorCode::Unavailable, "the program has closed its window");
+  if (!window_) return Failure(kWindowClosed);
   if (window_->backlog() > kMaxBacklog) return stoppedDrawing();
   RB_TRY(checkSize(framebuffer.layout, context().settings));
+  RB_TRY(makeRoomForBranch());
   auto [ours, theirs] = RB_TRY(frame::packetSocketPair());
   window_->send(frame::encode(command::PublishFramebuffer{framebuffer.number}),
                 std::make_shared<const Descriptor>(std::move(theirs)));
@@ -137,18 +138,34 @@ Result<> ProgramSurface::branch(const std::shared_ptr<ProgramSurface>& surface,
   surface->info_.device = info_.device;
   surface->info_.colorTraits = {frame::Alpha::Unknown};
   if (framebuffer.layout.size == layout().size) surface->player_.sendInputTo(player_.inputSink());
-  const Task closed = [surface] {
-    surface->end({ErrorCode::Unavailable, "the program closed the window"});
-  };
+  const Task closed = [surface] { surface->end(kWindowClosed); };
   surface->attach(PacketSocket::open(*context().loop, std::move(ours)),
                   {.closed = closed, .redraw = observer_.redraw});
   surface->closeIfUnused();
+  branches_.push_back(surface);
   return {};
+}
+
+Result<> ProgramSurface::makeRoomForBranch() {
+  std::erase_if(branches_, [](const auto& each) { return each->endReason().has_value(); });
+  if (branches_.size() < kMaxOpenFramebuffers) return {};
+  const auto unused = std::ranges::max(branches_, {}, &ProgramSurface::unusedFor);
+  if (unused->unusedFor() == Seconds(0)) {
+    return fail(ErrorCode::Busy,
+                "{} of the program's framebuffers are being read, which is the limit",
+                kMaxOpenFramebuffers);
+  }
+  unused->end({ErrorCode::NotFound, "the framebuffer was closed to make room for another"});
+  return {};
+}
+
+Seconds ProgramSurface::unusedFor() const {
+  return player_.watched() ? Seconds(0) : Seconds(use().quietFor());
 }
 
 void ProgramSurface::closeIfUnused() {
   const auto self = share(this);
-  if (use().quietFor() < kUnusedBranchLife || player_.watched())
+  if (unusedFor() < kUnusedBranchLife)
     return closer_.after(kUnusedBranchLife / 2, [this] { closeIfUnused(); });
   end({ErrorCode::NotFound, "nobody has read the framebuffer for a while"});
 }
@@ -162,6 +179,7 @@ void ProgramSurface::detach() {
   frames_.reset();
   std::exchange(window_, nullptr)->close();
   layouts_ = 0;
+  for (const auto& each : std::exchange(branches_, {})) each->end(kWindowClosed);
   recall();
   if (const Task closed = std::exchange(observer_, {}).closed) closed();
 }

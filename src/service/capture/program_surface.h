@@ -16,6 +16,8 @@
 
 namespace readback::service {
 
+inline const Error kWindowClosed{ErrorCode::Unavailable, "the program closed the window"};
+
 /// A captured program's window. The program draws at its own pace, so a frame can only be ordered
 /// before it is drawn, and is certain to be caught only if the program is held. Once the program
 /// rests, readers get the last frame that the window has kept.
@@ -109,7 +111,9 @@ class ProgramSurface final : public Surface {
   Clock::duration rest();
   /// Empty if the request has to wait for the program.
   std::optional<Result<frame::FramePtr>> answerAtRest(const Request& request);
+  Seconds unusedFor() const;
   void closeIfUnused();
+  Result<> makeRoomForBranch();
   Result<> take(frame::Packet& packet);
   Result<> adopt(const frame::Reply& notice, Descriptor keptFrames);
   Result<> finish(const frame::Reply& reply);
@@ -138,6 +142,7 @@ class ProgramSurface final : public Surface {
   bool ending_ = false;
 
   LastFrame last_{context().budget};
+  std::vector<std::shared_ptr<ProgramSurface>> branches_;
   bool isBranch_ = false;
   Timer closer_;
 

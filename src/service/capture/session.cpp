@@ -139,8 +139,7 @@ Result<> CaptureSession::publish(const std::shared_ptr<PacketSocket>& window,
   surface->attach(window, {.closed =
                                [self, number] {
                                  if (const auto entry = self->others_.extract(number)) {
-                                   entry.mapped()->end(
-                                       {ErrorCode::Unavailable, "the program closed the window"});
+                                   entry.mapped()->end(kWindowClosed);
                                  }
                                },
                            .redraw = redrawOf(nativeWindow)});

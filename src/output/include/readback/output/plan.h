@@ -22,6 +22,8 @@ struct SurfaceTraits {
   frame::ColorTraits colorTraits;
   /// Whether it is a program's window.
   bool captured = false;
+  /// That program's framebuffers that have its size and a depth buffer.
+  std::vector<frame::ProgramFramebuffer> withDepth;
 
   /// Without its labels.
   static SurfaceTraits of(const frame::SurfaceInfo& surface);

@@ -61,6 +61,7 @@ inline constexpr std::chrono::seconds kMaxFenceWait{3600};
 inline constexpr std::int64_t kMaxFrameNumber = std::int64_t{1} << 48;
 /// Of one captured program.
 inline constexpr std::int32_t kMaxWindows = 64;
+inline constexpr std::size_t kMaxOpenFramebuffers = 8;  ///< Of one window.
 inline constexpr std::int32_t kMaxWindowSide = 1 << 15;
 inline constexpr double kMinFps = 0.001;
 inline constexpr double kMaxFps = 1e6;
