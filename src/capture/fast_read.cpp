@@ -20,10 +20,10 @@ using pixel::Rect;
 using pixel::Type;
 
 /// In a smaller read, even finding out that it is a plain copy would show in its time.
-constexpr std::int64_t kFewestPixels = 256 * 256;
+constexpr int kFewestPixels = 256 * 256;
 
 /// Up to this many pixels, so would finding out whether a pixel transfer acts on the copy.
-constexpr std::int64_t kQuickCopyPixels = 512 * 512;
+constexpr int kQuickCopyPixels = 512 * 512;
 
 /// The stored pixels pass from the driver to the engine in bands, which stay in the second cache.
 constexpr std::size_t kBandBytes = 384 << 10;

@@ -43,6 +43,7 @@ template <Name name>
 
 #pragma GCC visibility push(default)
 extern "C" {
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc has reserved names.
 
 int pause() { return RB_NEXT(pause, kForEver)(); }
 
@@ -59,5 +60,6 @@ int clock_nanosleep(clockid_t clock, int flags, const timespec* time, timespec* 
   return RB_NEXT(clock_nanosleep, length)(clock, flags, time, left);
 }
 
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
 }  // extern "C"
 #pragma GCC visibility pop

@@ -244,7 +244,7 @@ Result<> shapeForPicture(Part& part, const OutputRequest& wanted, const SurfaceT
 std::string blankWarningFor(Format format, const SurfaceTraits& traits, Syntax syntax) {
   const pixel::FormatInfo& info = pixel::infoOf(format);
   if (info.has('D')) {
-    const std::string start =
+    std::string start =
         "has one depth everywhere, as when a program draws into another framebuffer, or has not "
         "drawn yet; take a later frame";
     if (traits.withDepth.empty()) return start;

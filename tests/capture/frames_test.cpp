@@ -43,7 +43,8 @@ TEST_CASE("each read or flush ends a frame, with every attachment, in any kind o
                                 "flush pbuffer", "flush msaa", "flush msaa es"}) {
     INFO(how);
     const auto line = [&](const std::string& flags) {
-      return (how.starts_with("flush") ? kAtFlush : kAtRead) + flags + " -- offscreen " + how;
+      return fmt::format("{}{} -- offscreen {}", how.starts_with("flush") ? kAtFlush : kAtRead,
+                         flags, how);
     };
     CHECK(user.values(line("--frames 1-4" + kAsRgb)) == painted(1, 4));
     CHECK(user.values<float, float>(line("--frame 4" + kDepth)).at(0) == Approx(0.25));

@@ -1,5 +1,7 @@
 // Other people's toolkits and programs.
 
+#include <fmt/format.h>
+
 #include "painted.h"
 #include "tests/cli/user.h"
 
@@ -35,9 +37,11 @@ assert target.read()[:6] == bytes([255, 0, 0, 51, 102, 153])
   for (const std::string backend : {"", "backend=egl"}) {
     const std::string program = " -- /usr/bin/python3 draw.py " + backend;
     const std::string line = kRun + "--frame-at read --frame last --rect 0,0,2,1 -o - ";
-    CHECK(user.values(line + "--format RGB" + program) == Values{255, 0, 0, 51, 102, 153});
-    CHECK(user.values(line + "--format DEPTH_COMPONENT" + program) == Values{64, 191});
-    CHECK(user.text("READBACK_CAPTURE_TALLY=1 " + kRun + "--fast-reads" + program + " 2>&1") ==
+    CHECK(user.values(fmt::format("{}--format RGB{}", line, program)) ==
+          Values{255, 0, 0, 51, 102, 153});
+    CHECK(user.values(fmt::format("{}--format DEPTH_COMPONENT{}", line, program)) ==
+          Values{64, 191});
+    CHECK(user.text(fmt::format("READBACK_CAPTURE_TALLY=1 {}--fast-reads{} 2>&1", kRun, program)) ==
           "fast reads: 1 of 1\n");
   }
 }
@@ -66,7 +70,7 @@ assert pixels.raw == read.raw == bytes([51, 102, 153, 255] * 2)
       const std::string line = kRunHeadless + "--frame last --rect 1,0,1,1 -o - --frame-at " + end;
       const std::string program = " -- /usr/bin/python3 draw.py " + others;
       CHECK(user.values(line + program) == Values{51, 102, 153, 255});
-      CHECK(user.values(line + " --format STENCIL_INDEX" + program) == Values{9});
+      CHECK(user.values(fmt::format("{} --format STENCIL_INDEX{}", line, program)) == Values{9});
     }
   }
 }

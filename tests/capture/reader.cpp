@@ -86,9 +86,9 @@ void readOnce(GLuint packBuffer) {
   glBindBuffer(GL_PIXEL_PACK_BUFFER, packs ? packBuffer : 0);
   if (packs)
     glBufferData(GL_PIXEL_PACK_BUFFER, oneIn(8) ? 999 : kRoom, memory.data(), GL_STREAM_READ);
+  const long offset = oneIn(8) ? 1 : 1 << 20;
   // NOLINTNEXTLINE(*-no-int-to-ptr)
-  void* data =
-      packs ? reinterpret_cast<void*>(oneIn(8) ? 1L : 1L << 20) : &memory[kRoom / 4 + below(64)];
+  void* data = packs ? reinterpret_cast<void*>(offset) : &memory[kRoom / 4 + below(64)];
   chooseState(packs);
   const auto [format, type] = kPairs.at(oneIn(6) ? below(kPairs.size()) : below(10));
   // Some rectangles reach past a side.

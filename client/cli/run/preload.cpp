@@ -96,25 +96,24 @@ std::string_view flawOf(const std::string& path) {
 
 }  // namespace
 
-Result<Preload> Preload::prepare(const Options& all, const PrivateFolder& folder,
+Result<Preload> Preload::prepare(const Options& options, const PrivateFolder& folder,
                                  ProgramSpec& launch) {
-  const RunOptions& options = all.run;
+  const RunOptions& run = options.run;
   Environment& environment = launch.environment;
   const auto library = installedFile(kCaptureLibrary);
   if (!library) {
     return fail(ErrorCode::Unavailable, "cannot find {}; put it beside readback", kCaptureLibrary);
   }
-  if (const auto clock = installedFile(kClockLibrary); clock && options.fixedClock)
+  if (const auto clock = installedFile(kClockLibrary); clock && run.fixedClock)
     RB_TRY(addLibrary(*clock, folder, environment));
   RB_TRY(addLibrary(*library, folder, environment));
   environment.set(frame::kCaptureFpsVariable,
-                  options.fixedClock ? fmt::format("{}", *options.fixedClock) : "");
+                  run.fixedClock ? fmt::format("{}", *run.fixedClock) : "");
   environment.set(frame::kCaptureKeepingVariable,
-                  std::string(1, static_cast<char>(keepingFor(options))));
-  environment.set(frame::kCaptureFrameAtVariable,
-                  std::string(1, static_cast<char>(options.frameAt)));
-  environment.set(frame::kCaptureFramebufferVariable, all.source.framebuffer);
-  environment.set(frame::kCaptureFastReadsVariable, options.fastReads ? "1" : "");
+                  std::string(1, static_cast<char>(keepingFor(run))));
+  environment.set(frame::kCaptureFrameAtVariable, std::string(1, static_cast<char>(run.frameAt)));
+  environment.set(frame::kCaptureFramebufferVariable, options.source.framebuffer);
+  environment.set(frame::kCaptureFastReadsVariable, run.fastReads ? "1" : "");
   environment.set(frame::kCaptureSocketVariable, "");  // An outer run's, until ours is known.
   if (environment.get("LP_NUM_THREADS").empty())
     environment.set("LP_NUM_THREADS", std::to_string(llvmpipeThreads(availableCores())));
@@ -123,7 +122,7 @@ Result<Preload> Preload::prepare(const Options& all, const PrivateFolder& folder
 
   Preload preload;
   preload.program_ = launch.path;
-  preload.options_ = options;
+  preload.options_ = run;
   preload.markFile_ = folder / "mark";
   RB_TRY(writeFile(preload.markFile_, {}));
   environment.set(frame::kCaptureMarkVariable, preload.markFile_);

@@ -19,7 +19,7 @@ function describe(name, signal) {
   return get(surfaceUrl(name, ''), signal).then((response) => response.json()).catch(() => null);
 }
 
-/** Keeps the list up to date until the signal aborts. @param {string} name @param {AbortSignal} signal */
+/** Keeps the list up to date. @param {string} name @param {AbortSignal} signal ends that */
 export async function showFramebuffers(name, signal) {
   const choice = byId('framebuffer', HTMLSelectElement);
   const field = byId('framebuffer-field');

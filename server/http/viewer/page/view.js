@@ -36,8 +36,7 @@ export class View {
   live = false;
   exact = false;
   #program = false;
-  /** @type {Promise<void> | undefined} */
-  #listing;
+  #listsFramebuffers = false;
   #frames = 0;
   /** Why the surface ended, which says more than that it is missing ever since. */
   #lastWords = '';
@@ -119,7 +118,8 @@ export class View {
     switch (message.type) {
       case 'hello':
         this.#program = message.program;
-        if (this.#program) this.#listing ??= showFramebuffers(this.name, this.#signal);
+        if (this.#program && !this.#listsFramebuffers) showFramebuffers(this.name, this.#signal);
+        this.#listsFramebuffers ||= this.#program;
         this.#lastWords = '';
         byId('trouble').hidden = true;
         setText('quality', 'waiting for a frame');
