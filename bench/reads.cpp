@@ -44,7 +44,13 @@ Case measureCall(const std::string& name, pixel::Size size, pixel::Encoding enco
 /// A window system stores BGRA, and so does a pbuffer.
 void addPbufferCases(Bytes& bytes, std::vector<Case>& cases) {
   EGLDisplay display = eglGetCurrentDisplay();
-  const std::array wanted{EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_ALPHA_SIZE, 8, EGL_NONE};
+  const std::array wanted{EGL_RENDERABLE_TYPE,
+                          EGL_OPENGL_BIT,
+                          EGL_SURFACE_TYPE,
+                          EGL_PBUFFER_BIT,
+                          EGL_ALPHA_SIZE,
+                          8,
+                          EGL_NONE};
   EGLConfig config = nullptr;
   EGLint count = 0;
   eglChooseConfig(display, wanted.data(), &config, 1, &count);

@@ -117,8 +117,9 @@ bool isFaster(const Source& source, const ReadCall& read, Context& context) {
   if (format.has('L') && channels >= 3 && !shuffled) return true;
   if (!context.drawsAtOnce() || shuffled) return false;
 
-  // The driver's own way to stencil and to wide depths is no longer than its way to the stored
-  // ones.
+  // Mesa must reorder depth that is stored with stencil, and could make floats of it in that time.
+  if (source.format == InternalFormat::DEPTH24_STENCIL8 && type.value == Type::FLOAT) return false;
+  // Its ways to stencil and to wide integer depths are no longer than its way to the stored ones.
   if (!format.isColor())
     return !format.has('S') && type.value != native.type && type.value != Type::UNSIGNED_INT;
   const bool bytesInWord = type.packed == 4 && type.ranges[0].bits == 8;
@@ -133,8 +134,11 @@ bool isFaster(const Source& source, const ReadCall& read, Context& context) {
   const bool sameType =
       type.value == native.type ||
       (type.value == Type::UNSIGNED_INT_8_8_8_8_REV && native.type == Type::UNSIGNED_BYTE);
-  return !sameType ||
-         !(format.value == native.format || (format.value == Format::LUMINANCE && channels == 1));
+  // It copies the stored format, and a recent Mesa makes BGRA bytes nearly as fast.
+  const bool copied =
+      format.value == native.format || (format.value == Format::LUMINANCE && channels == 1) ||
+      (format.value == Format::BGRA && channels == 4 && native.type == Type::UNSIGNED_BYTE);
+  return !sameType || !copied;
 }
 
 void addPixelMaps(pixel::TransferState& transfer) {

@@ -12,13 +12,10 @@ inline void openHeadless(int width, int height) {
   EGLDisplay display = eglGetPlatformDisplayEXT(EGL_PLATFORM_SURFACELESS_MESA, nullptr, nullptr);
   eglInitialize(display, nullptr, nullptr);
   eglBindAPI(has("es") ? EGL_OPENGL_ES_API : EGL_OPENGL_API);
-  const std::array wanted{EGL_SURFACE_TYPE, EGL_PBUFFER_BIT,
-                          EGL_RED_SIZE,     8,
-                          EGL_BUFFER_SIZE,  32,
-                          EGL_ALPHA_SIZE,   8,
-                          EGL_DEPTH_SIZE,   24,
-                          EGL_STENCIL_SIZE, 8,
-                          EGL_NONE};
+  // clang-format off
+  const std::array wanted{EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_SURFACE_TYPE, EGL_PBUFFER_BIT,
+                          EGL_ALPHA_SIZE, 8, EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8, EGL_NONE};
+  // clang-format on
   EGLConfig config = nullptr;
   EGLint count = 0;
   eglChooseConfig(display, wanted.data(), &config, 1, &count);
