@@ -60,6 +60,9 @@ class Client:
         self.channel = grpc.insecure_channel(site.grpc, options=[
             ("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)])
         self.stub = readback_pb2_grpc.ReadbackServiceStub(self.channel)
+        # With many threads, gRPC 1.51 can fail its first connect with "No such file or directory".
+        self.stub.GetServerInfo(readback_pb2.GetServerInfoRequest(), timeout=TIMEOUT,
+                                wait_for_ready=True)
 
     def call(self, method, request):
         return getattr(self.stub, method)(request, timeout=TIMEOUT)
