@@ -140,16 +140,14 @@ void InDriver::prepare(const Read& read) {
   encoding_ = {read.format, read.type};
 }
 
-void InDriver::readInto(Bytes& bytes) const {
-  const auto [width, height] = framebuffer_.layout().size;
-  glReadPixels(0, 0, width, height, static_cast<GLenum>(encoding_.format),
-               static_cast<GLenum>(encoding_.type), bytes.data());
-}
+void InDriver::readInto(Bytes& bytes) const { readWith(glReadPixels, bytes); }
 
-void InDriver::readPastHooks(Bytes& bytes) const {
+void InDriver::readPastHooks(Bytes& bytes) const { readWith(driversReadPixels(), bytes); }
+
+void InDriver::readWith(PFNGLREADPIXELSPROC read, Bytes& bytes) const {
   const auto [width, height] = framebuffer_.layout().size;
-  driversReadPixels()(0, 0, width, height, static_cast<GLenum>(encoding_.format),
-                      static_cast<GLenum>(encoding_.type), bytes.data());
+  read(0, 0, width, height, static_cast<GLenum>(encoding_.format),
+       static_cast<GLenum>(encoding_.type), bytes.data());
 }
 
 }  // namespace readback::bench

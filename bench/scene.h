@@ -56,6 +56,8 @@ class InDriver {
   void readPastHooks(Bytes& bytes) const;
 
  private:
+  void readWith(PFNGLREADPIXELSPROC read, Bytes& bytes) const;
+
   gpu::Framebuffer framebuffer_;
   pixel::Attachment attachment_;
   pixel::Encoding encoding_;

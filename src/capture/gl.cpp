@@ -35,7 +35,7 @@ Returned dispatch(Args... args) {
   X(BufferData) X(BufferStorage) X(CheckFramebufferStatus) X(ClampColor) X(ClientWaitSync)        \
   X(DeleteBuffers) X(DeleteFramebuffers) X(DeleteRenderbuffers) X(DeleteSync) X(Disable)          \
   X(Disablei) X(Enable) X(Enablei) X(FenceSync) X(Finish) X(Flush) X(FramebufferRenderbuffer)     \
-  X(GenBuffers) X(GenFramebuffers) X(GenRenderbuffers) X(GetBufferParameteriv) X(GetError)        \
+  X(GenBuffers) X(GenFramebuffers) X(GenRenderbuffers) X(GetError)                                \
   X(GetFloatv) X(GetFramebufferAttachmentParameteriv) X(GetIntegerv) X(GetObjectLabel)            \
   X(GetPixelMapfv) X(GetRenderbufferParameteriv) X(GetString) X(GetStringi)                       \
   X(GetTexLevelParameteriv) X(GetTextureLevelParameteriv) X(IsBuffer) X(IsEnabled)                \

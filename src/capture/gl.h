@@ -17,6 +17,9 @@ struct Features {
   /// Of the current context.
   static Features query();
 
+  /// The target that binds a framebuffer for reading.
+  GLenum readTarget() const { return blit ? GL_READ_FRAMEBUFFER : GL_FRAMEBUFFER; }
+
   bool desktop = false;
   /// Ten times the version, as 45.
   int version = 0;

@@ -42,8 +42,7 @@ struct Point {
   /// Only where something is attached.
   GLint operator[](GLenum parameter) const {
     GLint value = 0;
-    glGetFramebufferAttachmentParameteriv(features.blit ? GL_READ_FRAMEBUFFER : GL_FRAMEBUFFER,
-                                          name, parameter, &value);
+    glGetFramebufferAttachmentParameteriv(features.readTarget(), name, parameter, &value);
     return value;
   }
 
@@ -251,8 +250,7 @@ std::optional<Storage> Storage::ofDepthStencil(const Features& features, bool wi
 Result<Buffers> Buffers::query(const Features& features, Target target) {
   const bool window = target.framebuffer == 0;
   Buffers buffers{.framebuffer = target.framebuffer};
-  if (!window && glCheckFramebufferStatus(features.blit ? GL_READ_FRAMEBUFFER : GL_FRAMEBUFFER) !=
-                     GL_FRAMEBUFFER_COMPLETE) {
+  if (!window && glCheckFramebufferStatus(features.readTarget()) != GL_FRAMEBUFFER_COMPLETE) {
     return fail(ErrorCode::Unavailable, "framebuffer {} is incomplete", target.framebuffer);
   }
   RB_TRY(window ? addWindowColors(features, target.buffer, buffers)

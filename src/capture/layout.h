@@ -15,8 +15,6 @@ struct Target {
   GLuint framebuffer = 0;
   /// From `windowBuffer`; NONE for the one that a swap shows.
   GLenum buffer = GL_NONE;
-
-  bool operator==(const Target&) const = default;
 };
 
 /// FRONT_LEFT or BACK_LEFT: the side of the window that `selector`, which is READ_BUFFER or

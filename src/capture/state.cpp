@@ -53,7 +53,7 @@ void BorrowedState::bind(GLuint framebuffer) {
 void BorrowedState::bindForReading(GLuint framebuffer) {
   if (readFramebuffer(features_) == framebuffer) return;
   rememberFramebuffers();
-  glBindFramebuffer(features_.blit ? GL_READ_FRAMEBUFFER : GL_FRAMEBUFFER, framebuffer);
+  glBindFramebuffer(features_.readTarget(), framebuffer);
 }
 
 bool BorrowedState::mayExecute() {

@@ -72,6 +72,11 @@ bool Window::anyDue(std::int64_t frame) const {
   return std::ranges::any_of(transfers_, [frame](const auto& each) { return isDue(each, frame); });
 }
 
+Error Window::lack() const {
+  return {ErrorCode::Unavailable,
+          fmt::format("at frame {}, {}", counter().load(), buffers_.error().message)};
+}
+
 Result<> Window::onFrame(const FrameEnd& end, Context* current) {
   const std::lock_guard lock(ending_);
   readsAlpha_ = end.readsAlpha.value_or(readsAlpha_);
@@ -192,9 +197,7 @@ Result<> Window::serve(const FrameEnd& end, Context* current) {
     if (layouts_ == 0) {
       if (!held()) return {};
       // Only the launcher can hold a window that has not opened, and it would wait for ever.
-      const Error lack{ErrorCode::Unavailable,
-                       fmt::format("at frame {}, {}", frame, buffers_.error().message)};
-      server_->send(encode(frame::Reply{.error = lack, .frame = frame}));
+      server_->send(encode(frame::Reply{.error = lack(), .frame = frame}));
       return {};
     }
 
@@ -311,10 +314,7 @@ void Window::fill(Context& context, const command::Transfer& transfer) {
            plane.offset <= room && plane.size() <= room - plane.offset;
   };
   const frame::Planes& planes = transfer.planes;
-  if (!buffers_) {
-    return answer(fail(ErrorCode::Unavailable, "at frame {}, {}", counter().load(),
-                       buffers_.error().message));
-  }
+  if (!buffers_) return answer(Failure(lack()));
   if (planes.list.empty()) return answer({});
   if (!std::ranges::all_of(planes.list, fits))
     return answer(fail(ErrorCode::Unavailable, "the frame does not fit the window"));

@@ -62,6 +62,8 @@ class Window {
 
   frame::SwapCounter& counter() const;
   bool anyDue(std::int64_t frame) const;
+  /// Why this frame has no buffers, once `measure` has found none.
+  Error lack() const;
 
   std::shared_ptr<ServerSocket> server_;
   std::string choice_;

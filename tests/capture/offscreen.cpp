@@ -100,8 +100,7 @@ int main(int argc, char** argv) {
     if (has("unbound")) glBindFramebuffer(GL_FRAMEBUFFER, 0);
     endFrame(frame);
   }
-  if (has("sleep") || has("block"))
-    require(::write(STDOUT_FILENO, "rests\n", 6) == 6, "cannot write");
+  if (has("sleep") || has("block")) announceRest();
   if (has("sleep")) ::sleep(100);
   std::array<int, 2> pipe{};
   if (has("block") && ::pipe(pipe.data()) == 0)

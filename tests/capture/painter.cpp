@@ -33,7 +33,6 @@ using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
 bool isEs() { return has("es"); }
-bool isLegacy() { return !isEs() && !has("core"); }
 
 class Canvas {
  public:
@@ -321,7 +320,7 @@ void show(int window, int frames) {
     if (has("resize") && frame == 3) canvas.resize(9, 5);
     if (has("burst") && frame == 0) canvas.resize(640, 480);
     if (has("burst") && frame >= 600) {
-      require(::write(STDOUT_FILENO, "rests\n", 6) == 6, "cannot write");
+      announceRest();
       has("sleep") ? void(::sleep(100)) : canvas.awaitExposure();
     }
     if (has("reopen") && frame == 3) {

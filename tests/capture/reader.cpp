@@ -40,7 +40,6 @@ constexpr std::array<Pair, 14> kPairs{{{GL_RGBA, GL_UNSIGNED_BYTE},
 std::mt19937 generator(17);
 int below(int count) { return static_cast<int>(generator() % count); }
 bool oneIn(int count) { return below(count) == 0; }
-bool isLegacy() { return !has("es") && !has("core"); }
 
 void paint() {
   glEnable(GL_SCISSOR_TEST);

@@ -71,8 +71,7 @@ void Flags::run() {
       into(run.window, parseWindow));
   add("--frame-at", "WHAT",
       "What ends a frame: swap, read (glReadPixels) or flush (glFlush and glFinish) [swap, or "
-      "flush "
-      "in a single-buffered window]",
+      "flush in a single-buffered window]",
       into(run.frameAt, parseFrameAt));
   framebuffer();
   flag("--fast-reads", "Convert the program's own reads with our engine; needs no server",

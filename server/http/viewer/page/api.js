@@ -51,6 +51,14 @@ export async function get(url, signal) {
   throw new Error(refusal.message ?? `The server answered with status ${response.status}.`);
 }
 
+/**
+ * Null on any trouble.
+ * @param {string} name @param {AbortSignal} signal @returns {Promise<Surface | null>}
+ */
+export function describe(name, signal) {
+  return get(surfaceUrl(name, ''), signal).then((response) => response.json()).catch(() => null);
+}
+
 /** Any trouble shows in what is asked next. @param {AbortSignal} signal */
 export async function refreshAccount(signal) {
   const told = await get('v1/server', signal).then((response) => response.json()).catch(() => ({}));

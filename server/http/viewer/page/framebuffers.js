@@ -1,9 +1,9 @@
 // The choice among a captured program's framebuffers. Each is the surface NAME:NUMBER.
 
-import { get, pause, surfaceUrl } from './api.js';
+import { describe, pause } from './api.js';
 import { byId } from './dom.js';
 
-/** @import { Framebuffer, Surface } from './api.js' */
+/** @import { Framebuffer } from './api.js' */
 
 const REFRESH_MILLISECONDS = 1000;
 
@@ -12,11 +12,6 @@ function textOf({ number, label, width, height, buffers, samples }) {
   const name = label ? `${number} ${label}` : number;
   const facts = [name, `${width}×${height}`, buffers.join(', '), samples && `${samples} samples`];
   return facts.filter(Boolean).join(' · ');
-}
-
-/** @param {string} name @param {AbortSignal} signal @returns {Promise<Surface | null>} */
-function describe(name, signal) {
-  return get(surfaceUrl(name, ''), signal).then((response) => response.json()).catch(() => null);
 }
 
 /** Keeps the list up to date. @param {string} name @param {AbortSignal} signal ends that */

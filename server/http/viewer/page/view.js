@@ -1,7 +1,7 @@
 // The live view of one surface, which joins its connection, stage, toolbar and panels.
 
 import { account } from './account.js';
-import { countOfWarnings, factsOf, get, surfaceUrl } from './api.js';
+import { countOfWarnings, describe, factsOf } from './api.js';
 import { Connection } from './connection.js';
 import { byId, make, setText } from './dom.js';
 import { showFramebuffers } from './framebuffers.js';
@@ -197,9 +197,7 @@ export class View {
 
   async #showFacts() {
     // The connection tells of any trouble.
-    const surface = await get(surfaceUrl(this.name, ''), this.#signal)
-      .then((response) => response.json())
-      .catch(() => null);
+    const surface = await describe(this.name, this.#signal);
     if (surface) setText('facts', factsOf(surface));
   }
 
