@@ -3,7 +3,7 @@ find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
 
 set(out ${CMAKE_CURRENT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${out})
-foreach(name content draw error gl pack_buffer read readback surface transfer transport)
+foreach(name camera content draw error gl pack_buffer read readback surface transfer transport)
   list(APPEND protos readback/v1/${name}.proto)
   list(APPEND generated ${out}/readback/v1/${name}.pb.h ${out}/readback/v1/${name}.pb.cc)
 endforeach()

@@ -142,6 +142,7 @@ FIELDS(frame::SceneOptions, v1::SceneOptions) {
   FIELD(toneMap, tone_map);
   FIELD(shadows, shadows);
   FIELD(anisotropy, anisotropy);
+  FIELD(view, view);
 }
 
 FIELDS(frame::ModelInfo::Camera, v1::ModelInfo::Camera) {
@@ -164,6 +165,7 @@ FIELDS(frame::ModelInfo, v1::ModelInfo) {
   FIELD(triangles, triangles);
   FIELD(lines, lines);
   FIELD(points, points);
+  FIELD(nodes, nodes);
 }
 
 FIELDS(frame::ContentSpec, v1::Content) {

@@ -10,8 +10,8 @@ namespace readback::proto::enums {
 using enum pixel::ArrayType;
 using enum pixel::FramebufferKind;
 using enum pixel::Profile;
-using frame::Alpha, frame::Compression, frame::ContentKind, frame::Delivery, frame::Lighting,
-    frame::Pass, frame::ToneMap, frame::UpAxis;
+using frame::Alpha, frame::Compression, frame::ContentKind, frame::Convention, frame::Delivery,
+    frame::Lighting, frame::Pass, frame::ToneMap, frame::UpAxis;
 
 /// Whether `listed`, or with an offset of 0 `same`, maps each of `ours` to the value at its place
 /// in `theirs`, and these are all that the API has.
@@ -29,8 +29,10 @@ static_assert(tied({Pass::Color, Pass::Depth, Pass::Normal, Pass::Label},
                    {v1::PASS_COLOR, v1::PASS_DEPTH, v1::PASS_NORMAL, v1::PASS_LABEL},
                    v1::Pass_MAX));
 static_assert(tied({UpAxis::Y, UpAxis::Z}, {v1::UP_AXIS_Y, v1::UP_AXIS_Z}, v1::UpAxis_MAX));
-static_assert(tied({Lighting::Plain, Lighting::Studio}, {v1::LIGHTING_PLAIN, v1::LIGHTING_STUDIO},
-                   v1::Lighting_MAX));
+static_assert(tied({Lighting::Plain, Lighting::Studio, Lighting::Flat},
+                   {v1::LIGHTING_PLAIN, v1::LIGHTING_STUDIO, v1::LIGHTING_FLAT}, v1::Lighting_MAX));
+static_assert(tied({Convention::OpenGl, Convention::OpenCv},
+                   {v1::CONVENTION_OPENGL, v1::CONVENTION_OPENCV}, v1::Convention_MAX));
 static_assert(tied({ToneMap::None, ToneMap::Neutral}, {v1::TONE_MAP_NONE, v1::TONE_MAP_NEUTRAL},
                    v1::ToneMap_MAX));
 static_assert(tied({Window, Object}, {v1::SURFACE_KIND_WINDOW, v1::SURFACE_KIND_FRAMEBUFFER},

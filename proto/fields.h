@@ -36,9 +36,9 @@ template <class T, class... Any>
 concept OneOf = (std::same_as<T, Any> || ...);
 
 template <class T>
-concept ListedEnum =
-    OneOf<T, frame::Alpha, frame::ContentKind, frame::Delivery, frame::Lighting, frame::Pass,
-          frame::ToneMap, frame::UpAxis, pixel::ArrayType, pixel::FramebufferKind, pixel::Profile>;
+concept ListedEnum = OneOf<T, frame::Alpha, frame::ContentKind, frame::Convention, frame::Delivery,
+                           frame::Lighting, frame::Pass, frame::ToneMap, frame::UpAxis,
+                           pixel::ArrayType, pixel::FramebufferKind, pixel::Profile>;
 
 template <class T>
 concept Optional = std::same_as<T, std::optional<typename T::value_type>>;
@@ -148,6 +148,31 @@ FIELDS(pixel::Rect, v1::Rect) {
 FIELDS(pixel::Encoding, v1::Encoding) {
   FIELD(format, format);
   FIELD(type, type);
+}
+
+FIELDS(frame::Intrinsics, v1::Intrinsics) {
+  FIELD(fx, fx);
+  FIELD(fy, fy);
+  FIELD(cx, cx);
+  FIELD(cy, cy);
+  FIELD(skew, skew);
+}
+
+FIELDS(frame::Camera, v1::Camera) {
+  FIELD(intrinsics, intrinsics);
+  FIELD(pose, pose);
+  FIELD(convention, convention);
+  FIELD(size, size);
+  FIELD(name, name);
+  FIELD(eye, eye);
+  FIELD(target, target);
+  FIELD(up, up);
+  FIELD(fov, fov);
+  FIELD(horizontalFov, horizontal_fov);
+  FIELD(orthographic, orthographic);
+  FIELD(viewHeight, view_height);
+  FIELD(nearPlane, near_plane);
+  FIELD(farPlane, far_plane);
 }
 
 }  // namespace readback::proto

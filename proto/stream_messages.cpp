@@ -8,10 +8,20 @@ FIELDS(frame::Tile, v1::Tile) {
   FIELD(y, y);
 }
 
+FIELDS(frame::NodeChange, v1::NodeChange) {
+  FIELD(name, name);
+  FIELD(index, index);
+  FIELD(transform, transform);
+  FIELD(inWorld, in_world);
+  FIELD(hidden, hidden);
+}
+
 FIELDS(frame::FrameTime, v1::FrameTime) {
   FIELD(number, number);
   FIELD(fps, fps);
   FIELD(tile, tile);
+  FIELD(camera, camera);
+  FIELD(nodes, nodes);
 }
 
 FIELDS(frame::Playback, v1::Playback) {
@@ -20,6 +30,9 @@ FIELDS(frame::Playback, v1::Playback) {
   FIELD(fps, fps);
   FIELD(delivery, delivery);
   FIELD(tile, tile);
+  FIELD(camera, camera);
+  FIELD(nodes, nodes);
+  FIELD(frames, frames);
 }
 
 FIELDS(pixel::Footprint, v1::Footprint) {
@@ -82,10 +95,31 @@ static Result<> checkCompression(v1::Compression value) {
               int{value});
 }
 
-v1::FrameTime toProto(frame::FrameTime time) { return write<v1::FrameTime>(time); }
+/// Comes before the messages are read, since our values take far more memory than they do.
+static Result<> checkCounts(const FrameList& frames, std::size_t nodes) {
+  for (const v1::FrameTime& each : frames) nodes += each.nodes_size();
+  if (std::cmp_less_equal(frames.size(), frame::kMaxListedFrames) &&
+      nodes <= frame::kMaxNodeChanges)
+    return {};
+  return fail(ErrorCode::OverLimit,
+              "the request has {} frames and {} changes of nodes; the limits are {} and {}",
+              frames.size(), nodes, frame::kMaxListedFrames, frame::kMaxNodeChanges);
+}
 
-frame::FrameTime fromProto(const v1::FrameTime& message) {
-  return *read<frame::FrameTime>(message);
+v1::Camera toProto(const frame::Camera& camera) { return write<v1::Camera>(camera); }
+
+Result<frame::Camera> fromProto(const v1::Camera& message) { return read<frame::Camera>(message); }
+
+v1::FrameTime toProto(const frame::FrameTime& time) { return write<v1::FrameTime>(time); }
+
+Result<frame::FrameTime> timeOf(const v1::FrameTime& message) {
+  RB_TRY(checkCounts({}, message.nodes_size()));
+  return read<frame::FrameTime>(message);
+}
+
+Result<std::vector<frame::FrameTime>> fromProto(const FrameList& messages) {
+  RB_TRY(checkCounts(messages, 0));
+  return read<std::vector<frame::FrameTime>>(messages);
 }
 
 v1::Playback toProto(const frame::Playback& playback) { return write<v1::Playback>(playback); }
@@ -95,6 +129,7 @@ Result<frame::Playback> fromProto(const v1::Playback& message) {
     return fail(ErrorCode::BadInput, "delivery is {}, but must be EVERY_FRAME or LATEST_FRAME",
                 int{message.delivery()});
   }
+  RB_TRY(checkCounts(message.frames(), message.nodes_size()));
   return read<frame::Playback>(message);
 }
 

@@ -39,6 +39,7 @@ FIELDS(frame::SurfaceInfo, v1::Surface) {
   FIELD(warnings, warnings);
   FIELD(colorTraits.alpha, alpha);
   FIELD(colorTraits.linear, linear);
+  FIELD(knowsCameras, knows_cameras);
 }
 
 FIELDS(frame::UploadTarget, v1::UploadTarget) {

@@ -1,8 +1,10 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <cstdio>
+#include <thread>
 
 #include "grpc/listener.h"
 #include "options.h"
@@ -73,9 +75,20 @@ void drain(service::Service& service, const Signals& signals, service::Seconds t
   }
 }
 
+/// A pipe closes however its owner ends. PR_SET_PDEATHSIG would go by one of the owner's threads.
+void stopWhenInputEnds() {
+  std::thread([] {
+    char ignored = 0;
+    while (TEMP_FAILURE_RETRY(::read(STDIN_FILENO, &ignored, 1)) > 0) {
+    }
+    ::kill(::getpid(), SIGTERM);
+  }).detach();
+}
+
 Result<> serve(Options options) {
   options.service.captureSocket = captureSocket(options.captureSocket);
   const Signals signals;
+  if (options.endsWithInput) stopWhenInputEnds();
   const auto policy = RB_TRY(access::Policy::load(options.access));
   Ports ports = RB_TRY(Ports::open(options));
   if (ports.http) options.service.httpAddress = ports.http->address.text();

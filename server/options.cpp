@@ -296,6 +296,7 @@ std::variant<Options, int> parseOptions(int argc, char** argv) {
       ->configurable(false);
   // For the server that `readback` starts for itself, which others must not reach.
   app.add_flag("--private", options.isPrivate)->group("")->configurable(false);
+  app.add_flag("--end-with-input", options.endsWithInput)->group("")->configurable(false);
   app.option_defaults()->always_capture_default();
   addNetwork({app, kNetwork}, options);
   addAccess({app, kAccess}, options.access);

@@ -20,8 +20,10 @@ struct Options {
   std::string captureSocket = "auto";
   /// How long SIGTERM waits for calls under way.
   service::Seconds drainTimeout{20};
-  /// Whether `readback` has started it for itself.
+  /// Whether a client has started it for itself.
   bool isPrivate = false;
+  /// Whether it stops when its standard input is closed.
+  bool endsWithInput = false;
   service::Settings service;
   access::Settings access;
   http::Settings http;

@@ -7,8 +7,8 @@ namespace readback::cli {
 
 using Command = Result<> (*)(const Options&);
 
-Result<> grab(const Options& options);
-Result<> stream(const Options& options);
+Result<> grab(const Options& given);
+Result<> stream(const Options& given);
 /// Does not return if the program's exit code, or a signal, is to pass through.
 Result<> run(const Options& options);
 Result<> convert(const Options& options);

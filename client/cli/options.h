@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -44,6 +45,7 @@ struct SourceOptions {
   std::string framebuffer;
   /// Its passes are also those that are read.
   frame::SceneOptions scene;
+  frame::Camera camera;
   std::vector<frame::Uniform> uniforms;
   std::vector<TextureFile> channels;
 };
@@ -70,6 +72,12 @@ struct RunOptions {
 
   /// Whether the frame to take is known only once the program has ended or settled.
   bool takesLast() const { return last || settle; }
+};
+
+/// One of the commands that share a range of frames.
+struct Shard {
+  std::int64_t index = 0;
+  std::int64_t count = 1;
 };
 
 struct Options {
@@ -100,6 +108,14 @@ struct Options {
   frame::Playback playback;
   /// The end of a range, which a stream that skips frames reaches before its count.
   std::optional<std::int64_t> lastFrame;
+  std::optional<Shard> shard;
+  /// Whether a shard takes a block of frames, and not every Nth.
+  bool shardsAreBlocks = false;
+  /// --cameras, and once that is read, the camera of each frame.
+  std::string camerasFile;
+  std::shared_ptr<const std::vector<frame::Camera>> cameras;
+  /// --write-cameras
+  std::string writtenCameras;
   bool resume = false;
   /// For how many seconds a stream tries to get its server back.
   std::optional<double> reconnect;

@@ -1,3 +1,3 @@
 readback_library(client)
-target_link_libraries(readback_client PUBLIC readback::net readback::proto
-                                      PRIVATE readback::encoding readback::source Threads::Threads)
+target_link_libraries(readback_client PUBLIC readback::net readback::proto readback::source
+                                      PRIVATE readback::encoding Threads::Threads)

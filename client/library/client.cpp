@@ -54,6 +54,16 @@ Result<ServerInfo> Client::info() const {
 
 Result<Surface> Client::createSurface(const frame::SurfaceSpec& spec, const Content* content,
                                       const std::string& name) const {
+  Surface surface = RB_TRY(createAnySurface(spec, content, name));
+  const Result<> known =
+      surface.checkKnown(content != nullptr && content->spec.scene.view != frame::Camera());
+  if (known) return surface;
+  if (!name.empty()) RB_TRY(deleteSurface(name));
+  return Failure(known.error());
+}
+
+Result<Surface> Client::createAnySurface(const frame::SurfaceSpec& spec, const Content* content,
+                                         const std::string& name) const {
   const auto routed = connection_->routedTo(name);
   if (!name.empty()) {
     v1::CreateSurfaceRequest named;

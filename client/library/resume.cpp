@@ -99,8 +99,9 @@ Result<ResumingStream> ResumingStream::open(RenewableSurface& surface,
   stream.surface_ = &surface;
   stream.reads_ = std::move(reads);
   stream.playback_ = playback;
+  stream.playback_.count = playback.length();
   stream.options_ = options;
-  stream.place_ = {.frame = playback.first, .repeatable = !options.viewing};
+  stream.place_ = {.frame = playback.at(0).number, .repeatable = !options.viewing};
   RB_TRY(stream.attempt([](PixelStream&) { return Result<>(); }));
   return stream;
 }
@@ -147,9 +148,11 @@ Result<> ResumingStream::receive(const PixelStream::Sink& sink) {
   reading_ = false;
   if (headersTaken_ < reads_.size()) return {};
   headersTaken_ = 0;
-  ++place_.frame;
   place_.begun = false;
   if (playback_.count) --*playback_.count;
+  const std::vector<frame::FrameTime>& listed = playback_.frames;
+  const bool fromList = !listed.empty() && playback_.count > 0;
+  place_.frame = fromList ? listed[listed.size() - *playback_.count].number : place_.frame + 1;
   return {};
 }
 
@@ -166,6 +169,7 @@ Result<> ResumingStream::attempt(const std::function<Result<>(PixelStream&)>& wo
 Result<PixelStream> ResumingStream::restart(Surface& surface) const {
   frame::Playback rest = playback_;
   rest.first = place_.frame;
+  if (!rest.frames.empty()) rest.frames.erase(rest.frames.begin(), rest.frames.end() - *rest.count);
   PixelStream stream = RB_TRY(surface.stream(reads_, rest, options_));
   for (std::size_t i = 0; i < headersTaken_; ++i) {
     const std::optional<ReadHeader> header = RB_TRY(stream.next());

@@ -45,6 +45,13 @@ Request Surface::inOrder(Request request) {
   return request;
 }
 
+Result<> Surface::checkKnown(bool usesCameras) const {
+  if (!usesCameras || info_.knowsCameras) return {};
+  return fail(ErrorCode::BadInput,
+              "the server is too old for such cameras, for changes of nodes and for lists of "
+              "frames; update it");
+}
+
 Result<std::vector<std::string>> Surface::warnings() {
   const auto response =
       RB_TRY(connection_->call(&Stub::DescribeSurface, inOrder(v1::DescribeSurfaceRequest())));
@@ -52,6 +59,7 @@ Result<std::vector<std::string>> Surface::warnings() {
 }
 
 Result<> Surface::setContent(const Content& content) {
+  RB_TRY(checkKnown(content.spec.scene.view != frame::Camera()));
   return connection_->offer(content, [&](const v1::Content& offered) {
     v1::SetContentRequest request;
     *request.mutable_content() = offered;
@@ -67,6 +75,18 @@ Result<frame::ModelInfo> Surface::modelInfo() {
   return proto::fromProto(response.model());
 }
 
+Result<std::vector<frame::Camera>> Surface::cameras(std::span<const frame::FrameTime> frames) {
+  RB_TRY(checkKnown(true));
+  v1::DescribeCamerasRequest request;
+  for (const frame::FrameTime& time : frames) *request.add_frames() = proto::toProto(time);
+  const auto response = RB_TRY(connection_->call(&Stub::DescribeCameras, inOrder(request)));
+  std::vector<frame::Camera> cameras;
+  for (const v1::Camera& each : response.cameras())
+    cameras.push_back(RB_TRY(proto::fromProto(each)));
+  if (cameras.size() == frames.size()) return cameras;
+  return fail(ErrorCode::Unavailable, "the server did not describe every camera");
+}
+
 Result<> Surface::upload(const frame::UploadTarget& target, std::span<const std::byte> pixels) {
   v1::UploadRequest first;
   *first.mutable_target() = inOrder(proto::toProto(target));
@@ -80,7 +100,8 @@ Result<> Surface::clear(const frame::Clear& clear) {
   return {};
 }
 
-Result<> Surface::render(frame::FrameTime time) {
+Result<> Surface::render(const frame::FrameTime& time) {
+  RB_TRY(checkKnown(time.changesScene()));
   v1::RenderRequest request;
   *request.mutable_time() = proto::toProto(time);
   RB_TRY(connection_->call(&Stub::Render, inOrder(request)));
@@ -142,12 +163,13 @@ Result<PackBuffer> Surface::createPackBuffer(std::int64_t size) {
 }
 
 Result<> Surface::readPixels(const pixel::ReadRequest& request, const PackBuffer& buffer,
-                             std::int64_t offset, std::optional<frame::FrameTime> time) {
+                             std::int64_t offset, const std::optional<frame::FrameTime>& time) {
   if (buffer.surface_ != info_.name) {
     return fail(
         ErrorCode::InvalidOperation,
         "INVALID_OPERATION: the pack buffer belongs to another surface; create one on this one");
   }
+  RB_TRY(checkKnown(time && time->changesScene()));
   auto message = buffer.request<v1::ReadIntoPackBufferRequest>();
   message.set_offset(offset);
   *message.mutable_read() = proto::toProto(request);
@@ -199,8 +221,9 @@ Result<PixelStream> Surface::open(std::string_view method, Request request,
 }
 
 Result<PixelStream> Surface::read(const std::vector<pixel::ReadRequest>& reads,
-                                  std::optional<frame::FrameTime> time,
+                                  const std::optional<frame::FrameTime>& time,
                                   const ReadOptions& options) {
+  RB_TRY(checkKnown(time && time->changesScene()));
   auto request = requestFor<v1::ReadPixelsRequest>(reads);
   if (time) *request.mutable_time() = proto::toProto(*time);
   return open("ReadPixels", std::move(request), options, false);
@@ -208,6 +231,7 @@ Result<PixelStream> Surface::read(const std::vector<pixel::ReadRequest>& reads,
 
 Result<PixelStream> Surface::stream(const std::vector<pixel::ReadRequest>& reads,
                                     const frame::Playback& playback, const ReadOptions& options) {
+  RB_TRY(checkKnown(!playback.frames.empty() || playback.at(0).changesScene()));
   auto request = requestFor<v1::StreamFramesRequest>(reads);
   *request.mutable_playback() = proto::toProto(playback);
   const bool fresh = options.viewing || playback.delivery == frame::Delivery::LatestFrame;

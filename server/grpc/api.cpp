@@ -32,13 +32,13 @@ using Base =
          Rpc::WithCallbackMethod_SetContent, Rpc::WithCallbackMethod_Upload,
          Rpc::WithCallbackMethod_Clear, Rpc::WithCallbackMethod_Render,
          Rpc::WithCallbackMethod_ListLabels, Rpc::WithCallbackMethod_DescribeModel,
-         Rpc::WithCallbackMethod_UpdateResources, Rpc::WithCallbackMethod_Draw,
-         Rpc::WithCallbackMethod_Swap, Rpc::WithCallbackMethod_Resolve,
-         Rpc::WithCallbackMethod_GetReadSupport, Rpc::WithCallbackMethod_CreatePackBuffer,
-         Rpc::WithCallbackMethod_ReadIntoPackBuffer, Rpc::WithCallbackMethod_WaitPackBuffer,
-         Rpc::WithCallbackMethod_UnmapPackBuffer, Rpc::WithCallbackMethod_DeletePackBuffer,
-         Rpc::WithRawCallbackMethod_MapPackBuffer, Rpc::WithRawCallbackMethod_ReadPixels,
-         Rpc::WithRawCallbackMethod_StreamFrames>::type;
+         Rpc::WithCallbackMethod_DescribeCameras, Rpc::WithCallbackMethod_UpdateResources,
+         Rpc::WithCallbackMethod_Draw, Rpc::WithCallbackMethod_Swap,
+         Rpc::WithCallbackMethod_Resolve, Rpc::WithCallbackMethod_GetReadSupport,
+         Rpc::WithCallbackMethod_CreatePackBuffer, Rpc::WithCallbackMethod_ReadIntoPackBuffer,
+         Rpc::WithCallbackMethod_WaitPackBuffer, Rpc::WithCallbackMethod_UnmapPackBuffer,
+         Rpc::WithCallbackMethod_DeletePackBuffer, Rpc::WithRawCallbackMethod_MapPackBuffer,
+         Rpc::WithRawCallbackMethod_ReadPixels, Rpc::WithRawCallbackMethod_StreamFrames>::type;
 
 /// gRPC keeps a unary call's request and response alive until the call is finished.
 class Api final : public Base, Dispatcher {
@@ -145,6 +145,19 @@ class Api final : public Base, Dispatcher {
     });
   }
 
+  Unary* DescribeCameras(Context* context, const v1::DescribeCamerasRequest* request,
+                         v1::DescribeCamerasResponse* response) override {
+    const auto describe = [=](service::WorkerSurface& surface, const auto& frames,
+                              const Done& done) {
+      surface.describeCameras(frames, [=](const Result<std::vector<frame::Camera>>& cameras) {
+        done(cameras.map([=](const auto& list) {
+          for (const frame::Camera& camera : list) *response->add_cameras() = toProto(camera);
+        }));
+      });
+    };
+    return change(context, request->surface(), describe, fromProto(request->frames()));
+  }
+
   grpc::ServerReadReactor<v1::UploadRequest>* Upload(Context* context,
                                                      v1::UploadResponse*) override {
     return rateLimited(context, [&] { return startUpload(service_); });
@@ -157,7 +170,7 @@ class Api final : public Base, Dispatcher {
 
   Unary* Render(Context* context, const v1::RenderRequest* request, v1::RenderResponse*) override {
     return change(context, request->surface(), &service::WorkerSurface::render,
-                  Result<frame::FrameTime>(fromProto(request->time())));
+                  proto::timeOf(request->time()));
   }
 
   grpc::ServerWriteReactor<v1::ListLabelsResponse>* ListLabels(
@@ -235,7 +248,7 @@ class Api final : public Base, Dispatcher {
       const auto surface = RB_TRY(service_.find(request->buffer().surface()));
       const auto buffer = RB_TRY(surface->packBuffer(request->buffer().id()));
       return buffer->read(*surface, RB_TRY(read), request->offset(),
-                          proto::when(request->has_time(), fromProto(request->time())));
+                          proto::when(request->has_time(), RB_TRY(proto::timeOf(request->time()))));
     });
   }
 

@@ -19,7 +19,7 @@ using access::Role;
 
 constexpr auto kReadMethods = std::to_array<std::string_view>(
     {"GetServerInfo", "DescribeSurface", "ListSurfaces", "ListLabels", "DescribeModel",
-     "GetReadSupport", "ReadPixels", "StreamFrames"});
+     "DescribeCameras", "GetReadSupport", "ReadPixels", "StreamFrames"});
 
 /// Of a path such as "/readback.v1.ReadbackService/Clear". Empty if anyone may call it.
 std::optional<Role> roleFor(std::string_view path) {

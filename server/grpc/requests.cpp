@@ -8,8 +8,8 @@ namespace readback::server {
 namespace {
 
 Result<service::ReaderSpec> framesOf(const v1::ReadPixelsRequest& request) {
-  return service::ReaderSpec{.time =
-                                 proto::when(request.has_time(), proto::fromProto(request.time()))};
+  return service::ReaderSpec{
+      .time = proto::when(request.has_time(), RB_TRY(proto::timeOf(request.time())))};
 }
 
 Result<service::ReaderSpec> framesOf(const v1::StreamFramesRequest& request) {

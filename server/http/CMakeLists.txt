@@ -2,7 +2,7 @@ readback_library(http)
 readback_embed(readback_http readback.js viewer/page/*)
 target_link_libraries(readback_http
   PUBLIC readback::access readback::output readback::preview
-  PRIVATE readback::encoding Boost::url nlohmann_json::nlohmann_json)
+  PRIVATE readback::encoding Boost::url PkgConfig::crypto nlohmann_json::nlohmann_json)
 # It only hands buffers to the kernel, and optimising Beast takes longer than all the rest.
 set_source_files_properties(connection.cpp PROPERTIES COMPILE_OPTIONS "-O0;-g0")
 

@@ -1,8 +1,12 @@
 #include "admission.h"
 
+#include <openssl/evp.h>
+
 #include <algorithm>
 #include <sstream>
 
+#include "drake/render.h"
+#include "readback/base/text.h"
 #include "readback/base/url.h"
 #include "viewer/page.h"
 
@@ -25,6 +29,18 @@ bool isPublic(const Request& request) {
          viewer::pageFile(request.path);
 }
 
+/// Of a Basic header: the password, or else the user's name. Empty if it is of another kind.
+std::string basicTokenOf(const std::string& header) {
+  constexpr std::string_view kScheme = "basic ";
+  if (!lowerCase(header).starts_with(kScheme)) return {};
+  const std::vector<unsigned char> coded(header.begin() + kScheme.size(), header.end());
+  std::vector<unsigned char> plain(coded.size() + 1);
+  if (::EVP_DecodeBlock(plain.data(), coded.data(), static_cast<int>(coded.size())) < 0) return {};
+  const std::string pair(plain.begin(), std::ranges::find(plain, 0));  // Padding becomes zeros.
+  const std::size_t colon = std::min(pair.find(':'), pair.size());
+  return colon + 1 < pair.size() ? pair.substr(colon + 1) : pair.substr(0, colon);
+}
+
 tl::unexpected<Response> refuse(const Error& error, Status status, const Headers& advice = {}) {
   return tl::unexpected(errorResponse(error, status, advice));
 }
@@ -39,25 +55,31 @@ bool isHealthCheck(const Request& request) {
   return request.path == "/healthz" || request.path == "/readyz";
 }
 
+access::Role roleFor(const Request& request) {
+  return drake::isRender(request) ? access::Role::Full : access::Role::ReadOnly;
+}
+
 std::string tokenOf(const Request& request) {
   constexpr std::string_view kPrefix = "bearer.";
   for (const std::string& name : subprotocolsOf(request)) {
     if (name.starts_with(kPrefix)) return percentDecoded(name.substr(kPrefix.size()));
   }
-  return access::bearerOf(request.header("authorization"));
+  const std::string header = request.header("authorization");
+  const std::string basic = drake::isRender(request) ? basicTokenOf(header) : "";
+  return basic.empty() ? access::bearerOf(header) : basic;
 }
 
 tl::expected<std::optional<access::Role>, Response> admit(const ServerState& server,
-                                                          const Request& request,
-                                                          const std::string& host, bool certified) {
+                                                          const Request& request, bool certified) {
   if (const Result<> passed = server.origins.admit(request); !passed)
     return refuse(passed.error(), Status::Forbidden);
   if (isHealthCheck(request)) return std::nullopt;
-  if (const Result<> rateLimited = server.policy->countRequest(host); !rateLimited)
+  if (const Result<> rateLimited = server.policy->countRequest(request.peer); !rateLimited)
     return refuse(rateLimited.error(), Status::TooManyRequests, {{"Retry-After", "1"}});
   if (isPublic(request)) return std::nullopt;
-  const auto role = server.policy->admit({tokenOf(request), certified}, access::Role::ReadOnly);
+  const auto role = server.policy->admit({tokenOf(request), certified}, roleFor(request));
   if (role) return *role;
+  if (role.error().code == ErrorCode::Forbidden) return refuse(role.error(), Status::Forbidden);
   return refuse(role.error(), Status::Unauthorized,
                 {{"WWW-Authenticate", R"(Bearer realm="readback")"}});
 }

@@ -20,14 +20,16 @@ bool offersSubprotocol(const Request& request);
 /// These are answered whoever asks, and however busy the server is.
 bool isHealthCheck(const Request& request);
 
+/// The least role that may make it, unless it is open to all.
+access::Role roleFor(const Request& request);
+
 /// From the Authorization header. A browser's WebSocket cannot have one, so it offers the
-/// subprotocol "bearer.TOKEN", percent-encoded.
+/// subprotocol "bearer.TOKEN", percent-encoded. Drake can only put a password into its URL.
 std::string tokenOf(const Request& request);
 
 /// Every request passes here before it is routed. Gives the sender's role, which is empty for what
 /// is open to all, or else the refusal.
 tl::expected<std::optional<access::Role>, Response> admit(const ServerState& server,
-                                                          const Request& request,
-                                                          const std::string& host, bool certified);
+                                                          const Request& request, bool certified);
 
 }  // namespace readback::http

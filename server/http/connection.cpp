@@ -2,6 +2,7 @@
 
 #include "readback/http/connection.h"
 
+#include <boost/asio/write.hpp>
 #include <boost/beast/http/buffer_body.hpp>
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
@@ -10,6 +11,7 @@
 
 #include "admission.h"
 #include "beast_socket.h"
+#include "drake/render.h"
 #include "readback/access/port.h"
 #include "readback/base/text.h"
 #include "readback/service/metrics.h"
@@ -31,6 +33,9 @@ constexpr std::chrono::seconds kLingerTime{2};
 /// Some clients close their half of the connection as soon as they have asked, and still listen.
 constexpr std::chrono::seconds kHalfOpenTime{1};
 constexpr std::size_t kLingerReadBytes = 16 << 10;
+/// Beast reads no more at once than its buffer has room for.
+constexpr std::size_t kFormReadBytes = 64 << 10;
+constexpr std::string_view kContinue = "HTTP/1.1 100 Continue\r\n\r\n";
 
 Request requestOf(const beast::http::request<beast::http::string_body>& message) {
   const std::string target(message.target());
@@ -74,6 +79,13 @@ class BeastConnection final : public BeastSocket {
     beast::http::response_serializer<beast::http::buffer_body> serializer;
   };
 
+  /// What a request with a large body holds until it is answered.
+  struct Form {
+    service::MemoryBudget::Reservation room;
+    service::ActivityCounter::Ticket work;
+    std::chrono::steady_clock::time_point deadline;
+  };
+
   std::shared_ptr<BeastConnection> self() { return {shared_from_this(), this}; }
 
   bool hungUp() {
@@ -97,11 +109,58 @@ class BeastConnection final : public BeastSocket {
   void readRequest() {
     request_ = {};
     watch_.reset();
+    form_.reset();
     parser_.emplace();
     parser_->header_limit(limits().headerBytes);
-    parser_->body_limit(limits().bodyBytes);
+    parser_->body_limit(UINT64_MAX);  // The limit depends on the route.
     allow(limits().requestTime);
+    beast::http::async_read_header(stream(), input_, *parser_, then(&BeastConnection::onHeader));
+  }
+
+  void onHeader(error_code error) {
+    if (error) return refuseMalformed(error);
+    request_ = requestOf(parser_->get());
+    request_.peer = host_;
+    if (drake::isRender(request_) && request_.method == "POST") return beginForm();
+    if (parser_->content_length().value_or(0) > limits().bodyBytes)
+      return refuseMalformed(beast::http::error::body_limit);
+    parser_->body_limit(limits().bodyBytes);
+    if (parser_->is_done()) return onRequest(error);
     beast::http::async_read(stream(), input_, *parser_, then(&BeastConnection::onRequest));
+  }
+
+  /// A large body is read only once its sender is known, and there is room for it.
+  void beginForm() {
+    if (!letIn()) return;
+    service::Service& service = server_->service;
+    const std::uint64_t limit = std::min(limits().formBytes, service.settings().maxUpload);
+    const auto length = parser_->content_length();
+    if (!length) {
+      return respond(errorResponse({ErrorCode::BadInput, "send the form with a Content-Length"},
+                                   Status::LengthRequired));
+    }
+    if (*length > limit) {
+      const Failure over = fail(
+          ErrorCode::OverLimit, "the form has {} bytes, over the limit of {}; send less{}", *length,
+          limit, limit < limits().formBytes ? ", or raise the server's --max-upload" : "");
+      return respond(errorResponse(over.value(), Status::ContentTooLarge));
+    }
+    const auto room = service.budget().reserve(*length, "the form");
+    if (!room) return respond(errorResponse(room.error()));
+    form_ = {*room, service.work().begin(), std::chrono::steady_clock::now() + limits().formTime};
+    input_.reserve(kFormReadBytes);
+    if (lowerCase(request_.header("expect")) != "100-continue") return readForm({});
+    asio::async_write(stream(), asio::buffer(kContinue), then(&BeastConnection::readForm));
+  }
+
+  void readForm(error_code error) {
+    if (error || std::chrono::steady_clock::now() > form_->deadline) return cut();
+    if (parser_->is_done()) {
+      request_.body = std::make_shared<const std::string>(std::move(parser_->get().body()));
+      return serve();
+    }
+    allow(limits().requestTime);
+    beast::http::async_read_some(stream(), input_, *parser_, then(&BeastConnection::readForm));
   }
 
   /// Cuts the response or the WebSocket when its token is revoked.
@@ -111,26 +170,37 @@ class BeastConnection final : public BeastSocket {
         if (const auto self = weak.lock()) self->cut();
       });
     };
-    watch_ = server_->policy->watch(tokenOf(request_),
-                                    request_.upgrade ? role : access::Role::ReadOnly, revoked);
+    watch_ = server_->policy->watch(tokenOf(request_), request_.upgrade ? role : roleFor(request_),
+                                    revoked);
   }
 
   void onRequest(error_code error) {
-    deadline_.cancel();
     if (error) return refuseMalformed(error);
-    request_ = requestOf(parser_->get());
+    if (letIn()) serve();
+  }
+
+  /// Otherwise it responds with the refusal.
+  bool letIn() {
+    const auto admitted = surplus_ && !isHealthCheck(request_)
+                              ? tl::unexpected(errorResponse(server_->policy->tooManyConnections()))
+                              : admit(*server_, request_, certified_);
+    if (!admitted) {
+      respond(admitted.error());
+      return false;
+    }
+    role_ = admitted->value_or(access::Role::ReadOnly);
+    if (*admitted) watchToken(role_);
+    return true;
+  }
+
+  void serve() {
+    deadline_.cancel();
     request_.abandoned = [weak = std::weak_ptr(self()), asked = std::chrono::steady_clock::now()] {
       const auto self = weak.lock();
       return !self || (std::chrono::steady_clock::now() - asked > kHalfOpenTime && self->hungUp());
     };
-    if (surplus_ && !isHealthCheck(request_))
-      return respond(errorResponse(server_->policy->tooManyConnections()));
-    const auto admitted = admit(*server_, request_, host_, certified_);
-    if (!admitted) return respond(admitted.error());
-    const std::optional<access::Role> role = *admitted;
-    if (role) watchToken(*role);
-    route(*server_, request_, role.value_or(access::Role::ReadOnly),
-          std::bind_front(&BeastConnection::respond, self()));
+    route(*server_, request_, role_, std::bind_front(&BeastConnection::respond, self()));
+    request_.body.reset();
   }
 
   void refuseMalformed(error_code error) {
@@ -151,7 +221,8 @@ class BeastConnection final : public BeastSocket {
 
   void respond(Response response) {
     Reply& reply = reply_.emplace();
-    reply.response = std::move(response);
+    reply.response =
+        drake::isRender(request_) ? inPlainText(std::move(response)) : std::move(response);
     if (reply.response.upgraded) return upgrade();
 
     auto& message = reply.message;
@@ -233,6 +304,8 @@ class BeastConnection final : public BeastSocket {
 
   std::optional<beast::http::request_parser<beast::http::string_body>> parser_;
   Request request_;
+  access::Role role_ = access::Role::ReadOnly;
+  std::optional<Form> form_;
   std::optional<Reply> reply_;
 };
 

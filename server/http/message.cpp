@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "readback/base/unicode.h"
+
 namespace readback::http {
 namespace {
 
@@ -58,6 +60,15 @@ Response errorResponse(const Error& error, std::optional<Status> status, const H
       json.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + '\n');
   response.headers.insert(response.headers.end(), advice.begin(), advice.end());
   response.status = status.value_or(fitting);
+  response.refusal = error.message;
+  return response;
+}
+
+Response inPlainText(Response response) {
+  constexpr std::size_t kMaxBytes = 8000;  // Drake shows nothing of 8 KiB or more.
+  if (response.refusal.empty()) return response;
+  response.headers.front().second = "text/plain; charset=utf-8";
+  response.first = textPiece(asUtf8(response.refusal, kMaxBytes) + '\n');
   return response;
 }
 

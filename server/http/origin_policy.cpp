@@ -93,12 +93,18 @@ Result<> OriginPolicy::admit(const Request& request) const {
   const std::string authority = lowerCase(request.header("host"));
   RB_TRY(checkHost(authority));
 
-  if (request.headers.contains("origin")) {
-    const std::string origin = request.header("origin");
-    if (origin == "http://" + authority || origin == "https://" + authority ||
-        contains(origins_, origin)) {
-      return {};
-    }
+  const std::string origin = request.header("origin");
+  const std::string site = request.header("sec-fetch-site");
+  const bool hasOrigin = request.headers.contains("origin");
+  if (hasOrigin ? origin == "http://" + authority || origin == "https://" + authority
+                : site.empty() || site == "same-origin" || site == "none") {
+    return {};
+  }
+  // Allowed origins may only read.
+  if (request.method == "POST")
+    return fail(ErrorCode::Forbidden, "another site's page may not post to this server");
+  if (hasOrigin) {
+    if (contains(origins_, origin)) return {};
     return fail(ErrorCode::Forbidden,
                 "pages of {} may not use this server; add that origin to its allowed origins",
                 quote(origin));
@@ -106,12 +112,8 @@ Result<> OriginPolicy::admit(const Request& request) const {
 
   // An <img> or a <script> sends no Origin. A link shows nothing to the page that it was on, and
   // the policy's frame-ancestors decides about frames.
-  const std::string site = request.header("sec-fetch-site");
   const std::string use = request.header("sec-fetch-dest");
-  if (site.empty() || site == "same-origin" || site == "none" || use == "document" ||
-      (use == "iframe" && request.path == "/")) {
-    return {};
-  }
+  if (use == "document" || (use == "iframe" && request.path == "/")) return {};
   return fail(ErrorCode::Forbidden,
               "another site's page may not use this server; add it to the allowed origins, and "
               "give the element the crossorigin attribute");

@@ -35,7 +35,6 @@ Headers headersFor(const output::OutputRequest& wanted, const output::OutputPlan
 /// A header for each, in ASCII, as far as proxies and clients have room for them.
 void addWarnings(const std::vector<std::string>& warnings, Headers& headers) {
   constexpr std::size_t kMaxBytes = 2048;
-  constexpr const char* kName = "Readback-Warning";
   std::size_t bytes = 0;
   for (const std::string& warning : warnings) {
     std::string text;
@@ -43,10 +42,10 @@ void addWarnings(const std::vector<std::string>& warnings, Headers& headers) {
       text += c < ' ' || c > '~' ? fmt::format("%{:02X}", c) : std::string(1, static_cast<char>(c));
     bytes += text.size();
     if (bytes > kMaxBytes) {
-      headers.emplace_back(kName, "there are more warnings; the surface's JSON has them");
+      headers.emplace_back(kWarningHeader, "there are more warnings; the surface's JSON has them");
       return;
     }
-    headers.emplace_back(kName, std::move(text));
+    headers.emplace_back(kWarningHeader, std::move(text));
   }
 }
 

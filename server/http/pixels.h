@@ -9,6 +9,8 @@
 
 namespace readback::http {
 
+inline constexpr const char* kWarningHeader = "Readback-Warning";
+
 /// Answers with one read of a surface. On the loop.
 void servePixels(service::Service& service, const Limits& limits, const std::string& surface,
                  Query query, std::function<bool()> abandoned, Respond respond);

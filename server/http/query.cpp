@@ -5,6 +5,7 @@
 
 #include "readback/base/text.h"
 #include "readback/base/url.h"
+#include "readback/output/camera_parameters.h"
 #include "readback/pixel/settings.h"
 
 namespace readback::http {
@@ -18,18 +19,17 @@ constexpr std::string_view kStem = "pixels";
 /// The parameters of one query, which put their values into it.
 class Parameters {
  public:
-  Parameters(Query& query, std::optional<std::int64_t>& frame, double& fps) {
+  Parameters(Query& query, std::optional<std::int64_t>& frame, frame::FrameTime& time) {
     output::ReadOptions& read = query.wanted.read;
-    for (const output::Parameter& each : output::readParameters()) {
-      const Apply apply = std::bind_front(each.apply, std::ref(read));
-      add(each.name, each.value.empty() ? whenOn(apply) : apply);
-    }
+    addAll(output::readParameters(), read);
+    addAll(output::cameraParameters(), time.camera);
+    addAll(output::nodeParameters(), time.nodes);
     add("top-down", into(read.request.pack.invert, parseSwitch));
     add("pass", std::bind_front(output::addPasses, std::ref(query.wanted.passes)));
     add("quality", into(query.wanted.quality, output::parseQuality));
     add("compression", into(query.wanted.effort, output::parseEffort));
     add("frame", into(frame, output::parseFrame));
-    add("fps", into(fps, output::parseFps));
+    add("fps", into(time.fps, output::parseFps));
     add("shown", into(query.shown, parseSwitch));
     add("max", into(query.maxSide, parseSide));
     // For pages that need a new URL to get a new picture.
@@ -70,6 +70,14 @@ class Parameters {
     return [apply](std::string_view text) -> Result<> {
       return RB_TRY(parseSwitch(text)) ? apply(text) : Result<>();
     };
+  }
+
+  template <class Target>
+  void addAll(std::span<const output::Parameter<Target>> list, Target& target) {
+    for (const output::Parameter<Target>& each : list) {
+      const Apply apply = std::bind_front(each.apply, std::ref(target));
+      add(each.name, each.value.empty() ? whenOn(apply) : apply);
+    }
   }
 
   void add(std::string name, Apply apply) {
@@ -118,6 +126,8 @@ Result<> check(const Query& query) {
   RB_TRY(onlyFor("compression", wanted.effort.has_value(), &FileFormat::deflated));
   RB_TRY(onlyFor("to-srgb", wanted.read.toSrgb, &FileFormat::displayed));
   RB_TRY(onlyFor("max", query.maxSide.has_value(), &FileFormat::displayed));
+  if (query.shown && query.time && query.time->changesScene())
+    return refused("shown", "viewers have their own camera and nodes; leave out yours, or shown");
   if (query.shown && query.time)
     return refused("frame", "shown and frame both choose the frame; give one");
   return {};
@@ -132,10 +142,11 @@ Result<Query> parseQuery(std::string_view file, std::string_view query) {
   Query result{RB_TRY(wantedIn(file))};
   result.wanted.syntax = output::Syntax::Query;
   std::optional<std::int64_t> frame;
-  double fps = frame::FrameTime{}.fps;
-  const Parameters parameters(result, frame, fps);
+  frame::FrameTime time;
+  const Parameters parameters(result, frame, time);
   for (const auto& [name, value] : queryParameters(query)) RB_TRY(parameters.apply(name, value));
-  if (frame) result.time = {*frame, fps};
+  time.number = frame.value_or(0);
+  if (frame || time.changesScene()) result.time = std::move(time);
   if (result.shown) result.wanted.read.request.resolve = true;
   RB_TRY(check(result));
   return result;

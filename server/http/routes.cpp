@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "drake/render.h"
 #include "pixels.h"
 #include "readback/base/text.h"
 #include "readback/base/unicode.h"
@@ -72,6 +73,12 @@ void route(const ServerState& server, const Request& request, access::Role role,
   if (isPreflight(request)) {
     return respond({.headers = {{"Access-Control-Allow-Headers", "Authorization"},
                                 {"Access-Control-Max-Age", "600"}}});
+  }
+  if (drake::isRender(request)) {
+    if (request.body) return drake::render(server, request, respond);
+    return respond(refusal(Status::MethodNotAllowed,
+                           "this is for Drake's glTF render client; POST a form",
+                           {{"Allow", "POST"}}));
   }
   if (request.method != "GET" && request.method != "HEAD") {
     return respond(refusal(Status::MethodNotAllowed,

@@ -29,7 +29,8 @@ Result<std::unique_ptr<Content>> named(std::string_view name,
 
 }  // namespace
 
-Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const Files& files) {
+Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const Files& files,
+                                      source::Cache& cache) {
   const auto file = files.find(spec.mainFile);
   if (file == files.end()) {
     return fail(ErrorCode::BadInput, "the main file {:?} is not among the content's files",
@@ -40,7 +41,7 @@ Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const File
   switch (spec.kind) {
     case frame::ContentKind::Image: return named(name, loadImage(bytes));
     case frame::ContentKind::Shader: return loadShader(name, bytes, spec, files);
-    case frame::ContentKind::Model: return named(name, loadModel(name, bytes, spec, files));
+    case frame::ContentKind::Model: return named(name, loadModel(name, bytes, spec, files, cache));
   }
   return fail(ErrorCode::BadInput, "content of kind {} is not supported",
               static_cast<int>(spec.kind));

@@ -47,7 +47,7 @@ class ImageContent final : public Content {
     return convert(layout, {layout.size});
   }
 
-  Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) override {
+  Result<> draw(gpu::Framebuffer& target, const frame::FrameTime& time) override {
     const pixel::FramebufferLayout& layout = target.layout();
     const frame::Tile tile = time.tile.value_or(frame::Tile{layout.size});
     const pixel::Rect area = areaOf(tile, layout.size);

@@ -18,6 +18,7 @@ Result<std::unique_ptr<Content>> loadImage(std::span<const std::byte> file);
 
 /// A model, whose other files are among `files`.
 Result<std::unique_ptr<Content>> loadModel(const std::string& name, std::span<const std::byte> file,
-                                           const frame::ContentSpec& spec, const Files& files);
+                                           const frame::ContentSpec& spec, const Files& files,
+                                           source::Cache& cache);
 
 }  // namespace readback::content

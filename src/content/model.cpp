@@ -2,6 +2,7 @@
 
 #include "loaders.h"
 #include "readback/gpu/context.h"
+#include "readback/scene/bounds.h"
 #include "readback/scene/import.h"
 #include "readback/scene/options.h"
 #include "readback/scene/passes.h"
@@ -26,11 +27,13 @@ class ModelContent final : public Content {
  public:
   explicit ModelContent(frame::SceneOptions options) : options_(std::move(options)) {}
 
-  Result<> load(const std::string& name, std::span<const std::byte> file, source::Folder& folder) {
-    scene::Model model = RB_TRY(scene::importModel({name, file, folder, options_}, warnings_));
+  Result<> load(const std::string& name, std::span<const std::byte> file, source::Folder& folder,
+                source::Cache& cache) {
+    scene::Model model =
+        RB_TRY(scene::importModel({name, file, folder, options_, cache}, warnings_));
     scene_ = std::move(model.scene);
     rig_ = RB_TRY(scene::CameraRig::create(scene_, options_));
-    resources_ = RB_TRY(scene::Resources::upload(scene_, model.images, options_, warnings_));
+    resources_ = RB_TRY(scene::Resources::upload(scene_, model.images, options_, cache, warnings_));
     environment_ = RB_TRY(scene::Environment::load(options_, folder.files(), warnings_));
     return {};
   }
@@ -44,10 +47,16 @@ class ModelContent final : public Content {
     return gpu::checkGlError("preparing the model");
   }
 
-  Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) override {
-    const scene::FrameSetup setup = RB_TRY(setUpFrame(scene_, *rig_, time, target.layout().size));
+  Result<> draw(gpu::Framebuffer& target, const frame::FrameTime& time) override {
+    const scene::FrameSetup setup =
+        RB_TRY(setUpFrame(scene_, *rig_, names_, time, target.layout().size));
     RB_TRY(passes_->draw(target, setup));
     return gpu::checkGlError("drawing the model");
+  }
+
+  Result<frame::Camera> cameraAt(pixel::Size surface, const frame::FrameTime& time) override {
+    const scene::FrameSetup setup = RB_TRY(setUpFrame(scene_, *rig_, names_, time, surface));
+    return describe(setup.view, scene_, setup.tile.picture);
   }
 
   bool animated() const override { return !scene_.playing.empty() || options_.turntable; }
@@ -56,7 +65,8 @@ class ModelContent final : public Content {
     const scene::Box box = scene::boundsOf(scene_, glm::transpose(scene_.upright));
     frame::ModelInfo info{.variants = scene_.variants,
                           .low = {box.low.x, box.low.y, box.low.z},
-                          .high = {box.high.x, box.high.y, box.high.z}};
+                          .high = {box.high.x, box.high.y, box.high.z},
+                          .nodes = nodeNames()};
     for (const scene::Animation& clip : scene_.animations)
       info.clips.push_back({clip.name, clip.duration});
     std::map<int, frame::ModelInfo::Camera> cameras;
@@ -76,17 +86,20 @@ class ModelContent final : public Content {
   }
 
   std::vector<std::string> labels() const override {
-    std::vector<std::string> names;
-    if (std::ranges::count(options_.passes, frame::Pass::Label) == 0) return names;
-    for (const scene::Node& node : scene_.nodes) {
-      names.push_back(node.name.empty() ? fmt::format("node {}", names.size()) : node.name);
-    }
-    return names;
+    if (std::ranges::count(options_.passes, frame::Pass::Label) == 0) return {};
+    return nodeNames();
   }
 
  private:
+  std::vector<std::string> nodeNames() const {
+    std::vector<std::string> names(scene_.nodes.size());
+    for (std::size_t i = 0; i < names.size(); ++i) names[i] = nameOfNode(scene_, i);
+    return names;
+  }
+
   frame::SceneOptions options_;
   scene::Scene scene_;
+  scene::NodeNames names_{scene_};
   std::optional<scene::CameraRig> rig_;
   scene::Resources resources_;
   std::optional<scene::Environment> environment_;
@@ -96,11 +109,12 @@ class ModelContent final : public Content {
 }  // namespace
 
 Result<std::unique_ptr<Content>> loadModel(const std::string& name, std::span<const std::byte> file,
-                                           const frame::ContentSpec& spec, const Files& files) {
+                                           const frame::ContentSpec& spec, const Files& files,
+                                           source::Cache& cache) {
   RB_TRY(scene::checkOptions(spec.scene));
   source::Folder folder(files, spec);
   auto content = std::make_unique<ModelContent>(spec.scene);
-  RB_TRY(content->load(name, file, folder));
+  RB_TRY(content->load(name, file, folder, cache));
   return content;
 }
 

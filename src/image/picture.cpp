@@ -156,6 +156,12 @@ Result<> Picture::add(const Layer& layer) {
   encoding.type = coreType(encoding.type);
   const std::size_t pixelBytes = pixel::bytesPerPixel(encoding);
   Part& part = parts_.emplace_back(Part{pixelBytes * width, layer.meaning});
+  if (layer.depthScale) {
+    part.depthScale = layer.depthScale;
+    raster_.scalar = Scalar::Uint16;
+    raster_.channels = {"Y"};
+    return {};
+  }
   if (file.array()) {
     raster_.scalar = elementOf(encoding.type);
     raster_.channels.resize(pixelBytes / sizeOf(raster_.scalar));
@@ -204,6 +210,13 @@ Result<> Picture::add(const Layer& layer) {
 
 void Picture::Part::convert(FileKind kind, std::vector<std::byte>& rows) const {
   if (straightens) straighten(rows);
+  if (depthScale) {
+    const std::span metres(reinterpret_cast<const float*>(rows.data()),
+                           rows.size() / sizeof(float));
+    std::vector<std::byte> steps(metres.size() * sizeof(std::uint16_t));
+    std::ranges::transform(metres, reinterpret_cast<std::uint16_t*>(steps.data()), *depthScale);
+    rows = std::move(steps);
+  }
   if (!toFloats && !toFile) return;
   Part own = *this;  // A converter holds the row that it has made.
   std::vector<std::byte> converted;

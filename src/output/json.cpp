@@ -102,7 +102,8 @@ std::string asJson(const frame::SurfaceInfo& surface,
                {"max", high},
                {"triangles", model->triangles},
                {"lines", model->lines},
-               {"points", model->points}});
+               {"points", model->points},
+               {"nodes", model->nodes}});
   return textOf(json);
 }
 

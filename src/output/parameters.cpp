@@ -31,7 +31,13 @@ Result<> into(ReadOptions& read, std::string_view text) {
 
 Result<bool> yes(std::string_view) { return true; }
 
-constexpr std::array<Parameter, 11> kParameters{{
+Result<image::DepthScale> parseDepthScale(std::string_view text) {
+  if (const Result<double> steps = parseFinite(text); steps && *steps > 0)
+    return image::DepthScale{*steps};
+  return fail(ErrorCode::BadInput, "{} is not the steps in a metre, such as 1000", quote(text));
+}
+
+constexpr std::array<Parameter<ReadOptions>, 12> kParameters{{
     {"rect", "X,Y,W,H", "From the lower left corner [everything]",
      into<&ReadRequest::rect, pixel::parseRect>},
     {"format", "F", "Such as RGB, BGRA or DEPTH_COMPONENT [RGBA, or to suit the file]",
@@ -52,16 +58,30 @@ constexpr std::array<Parameter, 11> kParameters{{
     {"opaque", "", "Make alpha 1, as Shadertoy shows a shader", into<&ReadOptions::opaque, yes>},
     {"to-srgb", "", "Encode linear light, such as an EXR's, as sRGB in a PNG or JPEG",
      into<&ReadOptions::toSrgb, yes>},
+    {"depth-scale", "N", "The depth pass as 16-bit PNG or NPY, with N steps a metre and 0 for none",
+     into<&ReadOptions::depthScale, parseDepthScale>},
 }};
 
 }  // namespace
 
-std::span<const Parameter> readParameters() { return kParameters; }
+std::span<const Parameter<ReadOptions>> readParameters() { return kParameters; }
 
 std::string spell(Syntax syntax, std::string_view name, std::string_view value) {
   if (syntax == Syntax::Flags)
     return fmt::format("--{}{}{}", name, value.empty() ? "" : " ", value);
   return fmt::format("{}{}{}", name, value.empty() ? "" : "=", value);
+}
+
+std::vector<double> finiteNumbersIn(std::string_view text) {
+  const auto finite = [](double number) { return std::isfinite(number); };
+  const auto numbers = parseNumbers(text);
+  return numbers && std::ranges::all_of(*numbers, finite) ? *numbers : std::vector<double>();
+}
+
+Result<double> parseFinite(std::string_view text) {
+  const std::vector<double> numbers = finiteNumbersIn(text);
+  if (numbers.size() == 1) return numbers[0];
+  return fail(ErrorCode::BadInput, "{} is not a number", quote(text));
 }
 
 Result<std::int64_t> parseFrame(std::string_view text) {

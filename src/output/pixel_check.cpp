@@ -18,6 +18,16 @@ bool hasClippedColor(std::span<const std::byte> rgba) {
   return false;
 }
 
+bool losesDepth(std::span<const std::byte> row, const image::DepthScale& scale) {
+  bool loses = false;
+  for (std::size_t at = 0; at < row.size(); at += sizeof(float)) {
+    float metres = 0;
+    std::memcpy(&metres, &row[at], sizeof metres);
+    loses |= scale.loses(metres);
+  }
+  return loses;
+}
+
 }  // namespace
 
 // All pixels are alike if the bytes equal themselves shifted by one pixel.
@@ -57,7 +67,8 @@ bool PixelCheck::seeksBlank() const {
 bool PixelCheck::undecided() const {
   return rowsTaken_ < layout_.area.height &&
          (seeksBlank() || (!sought_.seeThrough.empty() && !found_.seeThrough) ||
-          (!sought_.clipped.empty() && !found_.clipped));
+          (!sought_.clipped.empty() && !found_.clipped) ||
+          (!sought_.lostDepth.empty() && !found_.lostDepth));
 }
 
 void PixelCheck::take(std::span<const std::byte> piece) {
@@ -89,6 +100,8 @@ void PixelCheck::takeRow(std::span<const std::byte> row) {
   }
   if (!sought_.clipped.empty() && !found_.clipped)
     found_.clipped = hasClippedColor(toFloats_->convert(row));
+  if (!sought_.lostDepth.empty() && !found_.lostDepth)
+    found_.lostDepth = losesDepth(row, sought_.depthScale);
 }
 
 std::vector<std::string> PixelCheck::verdict(std::int64_t frame) {
@@ -101,6 +114,7 @@ std::vector<std::string> PixelCheck::verdict(std::int64_t frame) {
   give(blank, sought_.blankGolden);
   give(found_.seeThrough, sought_.seeThrough);
   give(found_.clipped, sought_.clipped);
+  give(found_.lostDepth, sought_.lostDepth, fmt::format("frame {} ", frame));
   found_ = {};
   position_ = rowsTaken_ = 0;
   row_.clear();

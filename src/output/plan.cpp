@@ -96,17 +96,44 @@ Result<image::Layer> layerFor(Pass pass, const OutputRequest& wanted, std::size_
     return image::Layer{{Format::RGBA, Type::FLOAT}, Meaning::Direction, precision};
   }
   if (pass == Pass::Depth) {
-    if (!shown) return image::Layer{{Format::RED, Type::FLOAT}, {}, {}, {"Z"}};
+    if (!shown || wanted.read.depthScale)
+      return image::Layer{{Format::RED, Type::FLOAT}, {}, {}, {"Z"}, wanted.read.depthScale};
     return fail(ErrorCode::BadInput,
-                "a {} cannot hold the depth pass's metres; write {}, or look at {} instead",
+                "a {} cannot hold the depth pass's metres; write {}, or look at {} instead, or add "
+                "{} for millimetres in a PNG",
                 file.name, listExtensions(&FileFormat::numeric),
-                spell(wanted.syntax, "format", "DEPTH_COMPONENT"));
+                spell(wanted.syntax, "format", "DEPTH_COMPONENT"),
+                spell(wanted.syntax, "depth-scale", "1000"));
   }
   if (!shown) return image::Layer{{Format::RED_INTEGER, Type::UNSIGNED_INT}, {}, {}, {"label"}};
   if (file.deep && !file.lossy && labels <= std::numeric_limits<std::uint16_t>::max())
     return image::Layer{{Format::RED_INTEGER, Type::UNSIGNED_SHORT}};
   return fail(ErrorCode::BadInput, "this kind of file cannot keep {} labels exact; write {}",
               labels, listExtensions(&FileFormat::numeric));
+}
+
+Result<> checkDepthScale(const OutputRequest& wanted) {
+  if (!wanted.read.depthScale) return {};
+  const std::string name = spell(wanted.syntax, "depth-scale");
+  if (std::ranges::count(wanted.passes, Pass::Depth) == 0) {
+    return fail(ErrorCode::BadInput, "{} is for the depth pass; add {}", name,
+                spell(wanted.syntax, "pass", "depth"));
+  }
+  const auto takesSteps = [](const FileFormat& file) {
+    return file.array() || (file.displayed() && file.deep);
+  };
+  if (takesSteps(wanted.format())) return {};
+  return fail(ErrorCode::BadInput, "{} is for {} files; write one, or leave it out", name,
+              image::listExtensions(takesSteps));
+}
+
+PixelWarnings warningsFor(const image::DepthScale& scale, Syntax syntax) {
+  return {.lostDepth = fmt::format(
+              "has depths outside {:g} to {:g} m, which 16 bits cannot hold, so they count as "
+              "nothing hit; change {}, or keep floats",
+              0.5 / scale.stepsPerMetre, (scale.kSteps - 1) / scale.stepsPerMetre,
+              spell(syntax, "depth-scale")),
+          .depthScale = scale};
 }
 
 /// One read, and how a picture takes it.
@@ -131,7 +158,7 @@ Result<Part> partFor(std::optional<Pass> pass, const OutputRequest& wanted,
     layer = RB_TRY(layerFor(*pass, wanted, traits.labels.size()));
     const bool alone = wanted.passes.size() == 1;
     if (!alone) read.request.transfer = {};
-    if (!alone || (wanted.kind && !wanted.format().array())) {
+    if (!alone || layer.depthScale || (wanted.kind && !wanted.format().array())) {
       read.format.reset();
       read.type.reset();
     }
@@ -147,7 +174,8 @@ Result<Part> partFor(std::optional<Pass> pass, const OutputRequest& wanted,
     pixel::TransferState& transfer = request.transfer;
     (transfer.minmax ? transfer.minmax->sink : transfer.histogram->sink) = true;
   }
-  return Part{request, layer};
+  if (!layer.depthScale) return Part{request, layer};
+  return Part{request, layer, {}, warningsFor(*layer.depthScale, wanted.syntax)};
 }
 
 /// Makes a valid read of colours give an alpha of 1, by a table that comes after all else.
@@ -200,6 +228,7 @@ Result<> shapeForPicture(Part& part, const OutputRequest& wanted, const SurfaceT
   request.pack = {.alignment = 1, .invert = true};
   request.bufSize.reset();
   request.dstOffset = 0;
+  if (part.layer.depthScale) return {};
   if (meaning == Meaning::Values) meaning = meaningOf(traits, attachment);
 
   const bool colors = file.displayed() && pixel::takesImaging(request);
@@ -289,6 +318,7 @@ bool SurfaceTraits::needsLabels(const std::vector<Pass>& wanted) const {
 }
 
 Result<OutputPlan> OutputPlan::create(const OutputRequest& wanted, const SurfaceTraits& traits) {
+  RB_TRY(checkDepthScale(wanted));
   std::vector<std::optional<Pass>> passes(wanted.passes.begin(), wanted.passes.end());
   if (passes.empty()) passes.emplace_back();
 

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <map>
 
+#include "readback/base/text.h"
+#include "readback/scene/bounds.h"
+
 namespace readback::scene {
 namespace {
 
@@ -52,6 +55,36 @@ bool fitsViewport(const frame::Tile& tile) {
   const auto [width, height] = tile.picture;
   return width <= largest[0] && height <= largest[1] && tile.x >= 0 && tile.x < width &&
          tile.y >= 0 && tile.y < height;
+}
+
+/// Joints alone place a skinned mesh, so its own node moves it only if they hang from that.
+bool movesItsMesh(const Scene& scene, int node) {
+  const std::optional<int> skin = scene.nodes[node].skin;
+  if (!skin || scene.skins[*skin].joints.empty()) return true;
+  std::optional<int> above = scene.skins[*skin].joints[0];
+  while (above && above != node) above = scene.nodes[*above].parent;
+  return above.has_value();
+}
+
+Result<Pose> poseOf(const Scene& scene, NodeNames& names, const frame::FrameTime& time) {
+  std::map<int, Override> overrides;
+  bool moves = false;
+  for (const frame::NodeChange& change : time.nodes) {
+    const int node = RB_TRY(names.find(change));
+    Override& entry = overrides[node];
+    entry.hidden = entry.hidden || change.hidden;
+    if (!change.transform) continue;
+    if (!movesItsMesh(scene, node)) {
+      return fail(ErrorCode::BadInput, "node {} is placed by its skin; move a joint, such as {}",
+                  quote(nameOfNode(scene, node)),
+                  quote(nameOfNode(scene, scene.skins[*scene.nodes[node].skin].joints[0])));
+    }
+    entry = {matrixOf(*change.transform), change.inWorld, entry.hidden};
+    moves = true;
+  }
+  Pose pose = poseAt(scene, time.seconds(), overrides);
+  if (moves) pose.movedBounds = boundsOf(scene, pose);
+  return pose;
 }
 
 }  // namespace
@@ -141,18 +174,16 @@ glm::dmat4 FrameSetup::projection(DepthOrder order) const {
   return glm::row(matrix, 2, (glm::row(matrix, 3) - glm::row(matrix, 2)) / 2.0);
 }
 
-Result<FrameSetup> setUpFrame(const Scene& scene, CameraRig& rig, const frame::FrameTime& time,
-                              pixel::Size surface) {
+Result<FrameSetup> setUpFrame(const Scene& scene, CameraRig& rig, NodeNames& names,
+                              const frame::FrameTime& time, pixel::Size surface) {
   const frame::Tile tile = time.tile.value_or(frame::Tile{surface});
   const auto [width, height] = tile.picture;
   if (width < 1 || height < 1) {
     return fail(ErrorCode::BadInput, "the tile's picture is {}x{}; it must be at least 1x1", width,
                 height);
   }
-  rig.fit(static_cast<double>(width) / height);
-  const auto pose = std::make_shared<const Pose>(poseAt(scene, time.seconds()));
-  return FrameSetup(scene, pose, rig.viewIn(*pose, time.seconds(), time.interaction), tile,
-                    surface);
+  const auto pose = std::make_shared<const Pose>(RB_TRY(poseOf(scene, names, time)));
+  return FrameSetup(scene, pose, RB_TRY(rig.viewIn(*pose, time, tile.picture)), tile, surface);
 }
 
 }  // namespace readback::scene

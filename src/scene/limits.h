@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "readback/frame/camera.h"
+
 namespace readback::scene {
 
 inline constexpr int kMaxJsonDepth = 128;
@@ -24,8 +26,6 @@ inline constexpr std::size_t kMaxLights = 256;
 inline constexpr double kMaxPointSize = 255;
 inline constexpr double kMaxExposure = 1e6;
 inline constexpr double kMaxAnisotropy = 16;
-/// Of the eye, the target and the clipping planes, in metres. Their squares still fit a float.
-inline constexpr double kMaxDistance = 1e15;
-inline constexpr double kMinDistance = 1e-15;
+using frame::kMaxDistance, frame::kMinDistance;
 
 }  // namespace readback::scene

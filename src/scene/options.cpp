@@ -21,25 +21,9 @@ constexpr std::size_t kMaxListed = 20;
 /// False for NaN.
 bool between(double value, double low, double high) { return value >= low && value <= high; }
 
-template <std::size_t N>
-Result<> checkEach(std::string_view name, const std::optional<std::array<double, N>>& values,
-                   double low, double high) {
-  if (!values || std::ranges::all_of(*values, [&](double v) { return between(v, low, high); })) {
-    return {};
-  }
-  return fail(kBad, "the {} is {}; each number must be from {:g} to {:g}", name,
-              fmt::join(*values, ","), low, high);
-}
-
 Result<> checkRange(std::string_view name, std::optional<double> value, double low, double high) {
   if (!value || between(*value, low, high)) return {};
   return fail(kBad, "the {} is {}; it must be from {:g} to {:g}", name, *value, low, high);
-}
-
-Result<> checkPlane(std::string_view name, std::optional<double> distance) {
-  if (!distance || between(*distance, kMinDistance, kMaxDistance)) return {};
-  return fail(kBad, "the {} plane is at {}; it must be from {:g} to {:g} metres away", name,
-              *distance, kMinDistance, kMaxDistance);
 }
 
 Result<> checkPasses(const std::vector<Pass>& passes) {
@@ -91,17 +75,11 @@ Failure noSuchCamera(const Scene& scene, std::span<const int> nodes, std::string
 }  // namespace
 
 Result<> checkOptions(const frame::SceneOptions& options) {
-  RB_TRY(checkEach("eye", options.eye, -kMaxDistance, kMaxDistance));
-  RB_TRY(checkEach("target", options.target, -kMaxDistance, kMaxDistance));
-  RB_TRY(checkEach("background", options.background, 0, 1));
-  if (options.fov && !(*options.fov > 0 && *options.fov < 180)) {
-    return fail(kBad, "the fov is {}; it must be above 0 and below 180 degrees", *options.fov);
-  }
-  RB_TRY(checkPlane("near", options.nearPlane));
-  RB_TRY(checkPlane("far", options.farPlane));
-  if (options.nearPlane && options.farPlane && *options.farPlane <= *options.nearPlane) {
-    return fail(kBad, "the far plane is at {}; it must lie beyond the near plane, at {}",
-                *options.farPlane, *options.nearPlane);
+  RB_TRY(checkCamera(cameraOf(options)));
+  for (const double value : options.background.value_or(std::array<double, 4>{})) {
+    if (between(value, 0, 1)) continue;
+    return fail(kBad, "the background is {}; each number must be from 0 to 1",
+                fmt::join(*options.background, ","));
   }
   if (options.turntable && !std::isnormal(*options.turntable)) {
     return fail(kBad, "the turntable takes {} seconds; give the time of one turn, such as 10",
@@ -113,6 +91,9 @@ Result<> checkOptions(const frame::SceneOptions& options) {
   if (options.environmentAsBackground && options.environment.empty() &&
       options.lighting != frame::Lighting::Studio)
     return fail(kBad, "the background is the environment, but there is none; give one");
+  if (options.lighting == frame::Lighting::Flat &&
+      (options.shadows.value_or(false) || !options.environment.empty()))
+    return fail(kBad, "flat lighting has no shadows and no environment; leave them out");
   return checkPasses(options.passes);
 }
 

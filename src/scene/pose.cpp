@@ -117,7 +117,7 @@ void skin(const Primitive& primitive, const std::vector<glm::mat4>& joints,
 
 }  // namespace
 
-Pose poseAt(const Scene& scene, double seconds) {
+Pose poseAt(const Scene& scene, double seconds, const std::map<int, Override>& overrides) {
   Pose pose;
   pose.states.reserve(scene.nodes.size());
   for (const Node& node : scene.nodes) pose.states.push_back(node.rest);
@@ -130,10 +130,14 @@ Pose poseAt(const Scene& scene, double seconds) {
     }
   }
   pose.world.resize(scene.nodes.size());
+  pose.hidden.resize(scene.nodes.size());
   for (const int i : scene.parentsFirst) {
     const Node& node = scene.nodes[i];
-    const glm::dmat4 local = node.matrix ? *node.matrix : matrixOf(pose.states[i]);
-    pose.world[i] = (node.parent ? pose.world[*node.parent] : scene.upright) * local;
+    const auto found = overrides.find(i);
+    const auto [given, inWorld, hidden] = found == overrides.end() ? Override() : found->second;
+    const glm::dmat4 local = given ? *given : node.matrix ? *node.matrix : matrixOf(pose.states[i]);
+    pose.world[i] = (node.parent && !inWorld ? pose.world[*node.parent] : scene.upright) * local;
+    pose.hidden[i] = hidden || (node.parent && pose.hidden[*node.parent]);
   }
   return pose;
 }
@@ -142,7 +146,7 @@ std::vector<Instance> instancesOf(const Scene& scene, const Pose& pose) {
   std::vector<Instance> instances;
   for (int i = 0; i < std::ssize(scene.nodes); ++i) {
     const Node& node = scene.nodes[i];
-    if (!node.mesh) continue;
+    if (!node.mesh || pose.hidden[i]) continue;
     for (const Primitive& primitive : scene.meshes[*node.mesh]) {
       Instance& instance = instances.emplace_back(
           Instance{i, &primitive, pose.world[i], primitive.targets.empty() && !node.skin});

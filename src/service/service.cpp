@@ -77,6 +77,7 @@ void Service::shutDown() {
   post([this] {
     shuttingDown_ = true;
     idleSweep_.cancel();
+    warmSurfaces_.stop();
     workers_.stop();
     captures_.reset();
     for (const auto& [name, surface] : std::exchange(surfaces_, {})) surface->end(kShuttingDown);
@@ -125,6 +126,7 @@ Result<> Service::makeRoom() {
   if (surfaces_.size() >= settings_.maxSurfaces) {
     std::erase_if(surfaces_, [](const auto& entry) { return entry.second->endReason(); });
   }
+  if (surfaces_.size() >= settings_.maxSurfaces) warmSurfaces_.dropOldest();
   if (surfaces_.size() >= settings_.maxSurfaces) {
     metrics::refused(metrics::Refusal::Surfaces);
     return fail(
@@ -274,7 +276,7 @@ Result<frame::SurfaceInfo> Service::describe(const std::string& name) {
 std::vector<frame::SurfaceInfo> Service::list() const {
   std::vector<frame::SurfaceInfo> infos;
   for (const auto& [name, surface] : surfaces_) {
-    if (!surface->opening()) infos.push_back(surface->info());
+    if (surface->listed()) infos.push_back(surface->info());
   }
   return infos;
 }
@@ -283,7 +285,7 @@ std::shared_ptr<Surface> Service::newest() const {
   std::shared_ptr<Surface> newest;
   for (const auto& [name, surface] : surfaces_) {
     const auto* program = dynamic_cast<const ProgramSurface*>(surface.get());
-    if (surface->opening() || surface->endReason() || (program != nullptr && program->isBranch()))
+    if (!surface->listed() || surface->endReason() || (program != nullptr && program->isBranch()))
       continue;
     if (!newest || surface->created() > newest->created()) newest = surface;
   }
@@ -301,7 +303,7 @@ Result<std::shared_ptr<Reader>> Service::read(const ReaderSpec& spec) {
   const auto surface = RB_TRY(find(spec.surface));
   ActivityCounter::Ticket place = RB_TRY(admitStream());
   const auto reader = RB_TRY(surface->read(spec));
-  const bool ends = !spec.playback || spec.playback->count;
+  const bool ends = !spec.playback || spec.playback->length();
   return std::shared_ptr<Reader>(
       together(reader, std::move(place), surface->use().begin(), ends ? work_.begin() : nullptr),
       reader.get());

@@ -48,11 +48,11 @@ Result<> prepare(content::Content& content, const gpu::Framebuffer& framebuffer)
 }  // namespace
 
 Result<Canvas> Canvas::open(const frame::command::Open& request, const content::Files& files,
-                            const frame::DeviceInfo& device) {
+                            const frame::DeviceInfo& device, source::Cache& cache) {
   frame::SurfaceSpec spec = request.spec;
   std::unique_ptr<content::Content> content;
   if (request.content) {
-    content = RB_TRY(content::load(*request.content, files));
+    content = RB_TRY(content::load(*request.content, files, cache));
     content->complete(spec);
   }
   const pixel::FramebufferLayout layout = layoutOf(spec);
@@ -73,15 +73,15 @@ Result<> Canvas::setContent(const frame::ContentSpec& spec, const content::Files
   return {};
 }
 
-Result<bool> Canvas::show(std::optional<frame::FrameTime> time) {
+Result<bool> Canvas::show(const std::optional<frame::FrameTime>& time) {
   if (time ? state_ == State::Drawn && *time == time_ : state_ != State::Undrawn) return false;
   RB_TRY(checkComplete(framebuffer_.layout()));
-  time_ = time.value_or(time_);
   state_ = State::Undrawn;
   if (content_) {
-    RB_TRY(content_->draw(framebuffer_, time_));
+    RB_TRY(content_->draw(framebuffer_, time ? *time : time_));
     RB_TRY(gpu::checkGlError("drawing"));
   }
+  if (time) time_ = *time;  // A frame that is refused must not become the one to draw.
   state_ = State::Drawn;
   return true;
 }

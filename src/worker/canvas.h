@@ -15,7 +15,7 @@ namespace readback::worker {
 class Canvas {
  public:
   static Result<Canvas> open(const frame::command::Open& request, const content::Files& files,
-                             const frame::DeviceInfo& device);
+                             const frame::DeviceInfo& device, source::Cache& cache);
 
   Result<> setContent(const frame::ContentSpec& spec, const content::Files& files);
   Result<> upload(const frame::command::Upload& target, std::span<const std::byte> pixels);
@@ -29,13 +29,17 @@ class Canvas {
 
   /// Draws that frame, unless it is there already. Without a time, what is there stays, except that
   /// content which has never been drawn shows its frame 0. False if there was nothing to draw.
-  Result<bool> show(std::optional<frame::FrameTime> time);
+  Result<bool> show(const std::optional<frame::FrameTime>& time);
 
   /// Null if it has none.
   const content::Content* content() const { return content_.get(); }
   /// As Content::catchUp.
   Result<bool> catchUp(const frame::FrameTime& time) {
     return content_ ? content_->catchUp(framebuffer_.layout().size, time) : false;
+  }
+
+  Result<frame::Camera> cameraAt(const frame::FrameTime& time) {
+    return content_ ? content_->cameraAt(framebuffer_.layout().size, time) : content::notAModel();
   }
 
   std::int64_t frameNumber() const { return time_.number; }

@@ -117,7 +117,8 @@ Result<> Worker::run(const command::AddFile& file) {
 Result<> Worker::run(const command::Open& open) {
   if (!context_) return fail(ErrorCode::Unavailable, "the worker has no context");
   const auto files = std::exchange(files_, {});
-  canvas_.emplace(RB_TRY(Canvas::open(open, viewOf(files), context_->device())));
+  if (open.caches) cache_.beginLoad();
+  canvas_.emplace(RB_TRY(Canvas::open(open, viewOf(files), context_->device(), cache_)));
   reply_.layout = canvas_->framebuffer().layout();
   describeContent();
   reply_.driver = {context_->device(), ring_->mode()};
@@ -139,7 +140,7 @@ Result<> Worker::run(const command::Upload& upload) {
 Result<> Worker::run(const frame::Clear& clear) { return canvas_->clear(clear); }
 
 // A GPU's own time counts towards the transfer that waits for it.
-Result<> Worker::show(std::optional<frame::FrameTime> time) {
+Result<> Worker::show(const std::optional<frame::FrameTime>& time) {
   const auto start = Clock::now();
   while (time && RB_TRY(canvas_->catchUp(*time))) {
     glFinish();
@@ -184,7 +185,13 @@ Result<> Worker::run(const command::ListLabels& /*list*/) {
 Result<> Worker::run(const command::DescribeModel& /*describe*/) {
   if (canvas_->content() != nullptr) reply_.model = canvas_->content()->modelInfo();
   if (reply_.model) return {};
-  return fail(ErrorCode::BadInput, "the surface shows no model; give it one first");
+  return content::notAModel();
+}
+
+Result<> Worker::run(const command::DescribeCameras& describe) {
+  for (const frame::FrameTime& time : describe.frames)
+    reply_.cameras.push_back(RB_TRY(canvas_->cameraAt(time)));
+  return {};
 }
 
 Result<> Worker::run(const command::Transfer& transfer) {

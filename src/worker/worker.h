@@ -49,13 +49,14 @@ class Worker {
   Result<> run(const frame::DrawList& list);
   Result<> run(const frame::command::ListLabels& list);
   Result<> run(const frame::command::DescribeModel& describe);
+  Result<> run(const frame::command::DescribeCameras& describe);
   Result<> run(const frame::command::Transfer& transfer);
   Result<> run(const frame::command::DropBuffer& drop);
   static Result<> run(const frame::command::Hold& hold);
   static Result<> run(const frame::command::PublishFramebuffer& publish);
 
   Result<frame::Mapping> mapAttached(frame::Mapping::Access access);
-  Result<> show(std::optional<frame::FrameTime> time);
+  Result<> show(const std::optional<frame::FrameTime>& time);
   Result<> drain();
 
   Descriptor socket_;
@@ -64,6 +65,7 @@ class Worker {
   std::unique_ptr<gpu::Context> context_;
   std::map<std::uint64_t, frame::Mapping> buffers_;
   std::optional<gpu::PboRing> ring_;
+  source::Cache cache_;
   std::optional<Canvas> canvas_;
 
   std::deque<Transfer> transferring_;

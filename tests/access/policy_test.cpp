@@ -84,9 +84,9 @@ Error endOf(client::PixelStream& stream) {
 }
 
 TEST_CASE("every RPC needs a token, and all but the reads need the full role") {
-  const std::set<std::string> reads{"GetServerInfo", "DescribeSurface", "ListSurfaces",
-                                    "ListLabels",    "DescribeModel",   "GetReadSupport",
-                                    "ReadPixels",    "StreamFrames"};
+  const std::set<std::string> reads{"GetServerInfo",  "DescribeSurface", "ListSurfaces",
+                                    "ListLabels",     "DescribeModel",   "DescribeCameras",
+                                    "GetReadSupport", "ReadPixels",      "StreamFrames"};
   const Guarded guarded;
   const auto admitted = [](grpc::StatusCode code) {
     return code != grpc::UNAUTHENTICATED && code != grpc::PERMISSION_DENIED &&

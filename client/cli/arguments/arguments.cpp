@@ -9,7 +9,9 @@
 #include "../terminal.h"
 #include "flags.h"
 #include "readback/base/text.h"
+#include "readback/output/camera_parameters.h"
 #include "scene_flags.h"
+#include "shard.h"
 
 namespace readback::cli {
 namespace {
@@ -65,8 +67,14 @@ bool isAssignment(std::string_view text) {
              name, [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; });
 }
 
+/// Whether it is meant as one, and is not a flag or a file.
+bool isShard(std::string_view text) {
+  if (text.starts_with(kAutomaticShard)) text.remove_prefix(kAutomaticShard.size() - 1);
+  return !text.empty() && text.find_first_not_of("0123456789/", 1) == text.npos && text != "-";
+}
+
 /// Turns `--set A=1 B=2` into two flags, since a flag that took any number of values would take a
-/// SOURCE after it too. For the same reason a bare --turntable or --shadows gets its value here.
+/// SOURCE after it too. For the same reason a flag whose value may be left out gets it here.
 /// CLI11 wants the last argument first.
 std::vector<std::string> prepare(const std::vector<std::string>& arguments) {
   std::vector<std::string> prepared;
@@ -79,6 +87,9 @@ std::vector<std::string> prepare(const std::vector<std::string>& arguments) {
     const std::string next = i + 1 < arguments.size() ? lowerCase(arguments[i + 1]) : "";
     if (argument == "--turntable" && !parseNumbers(next)) prepared.emplace_back(kDefaultTurntable);
     if (argument == "--shadows" && next != "on" && next != "off") prepared.emplace_back("on");
+    if (argument == "--orthographic" && !parseNumbers(next) && next != output::kFitModel)
+      prepared.emplace_back(output::kFitModel);
+    if (argument == "--shard" && !isShard(next)) prepared.emplace_back(kAutomaticShard);
   }
   std::ranges::reverse(prepared);
   return prepared;

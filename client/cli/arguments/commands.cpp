@@ -12,11 +12,15 @@ constexpr std::array<CommandEntry, 14> kCommands{{
      "  readback grab part.stl --up z --lighting studio -o part.png\n"
      "  readback grab model.glb --format DEPTH_COMPONENT --type FLOAT -o depth.npy\n"
      "  readback grab model.glb --pass color,depth,normal,label -o passes.exr\n"
+     "  readback grab model.glb --intrinsics 525,525,319.5,239.5 --convention opencv \\\n"
+     "    --pose 1,0,0,0,0,-1,0,0,0,0,-1,2,0,0,0,1 --size 640x480 -o seen.png\n"
      "  readback grab model.glb --set MINMAX=1\n"
      "  readback grab photo.png --rect 0,0,3,2 --format BGR --set PACK_ALIGNMENT=1 -o - | xxd"},
     {"stream", stream, &Flags::stream, "Read frame after frame",
      "  readback stream waves.frag --frames 100-199 --fps 24 -o waves.####.png\n"
      "  readback stream model.glb --turntable --frames 600 --resume -o turn.####.exr\n"
+     "  readback stream scan.ply --cameras transforms.json --pass depth --depth-scale 1000 -o "
+     "####.png\n"
      "  readback stream model.glb --frames 300 --format RGB --type UNSIGNED_SHORT_5_6_5 -o - | wc "
      "-c"},
     {"run", run, &Flags::run, "Capture an OpenGL program",

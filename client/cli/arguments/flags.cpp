@@ -3,10 +3,12 @@
 #include "../terminal.h"
 #include "readback/encoding/codecs.h"
 #include "readback/image/file_formats.h"
+#include "readback/output/camera_parameters.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/settings.h"
 #include "readback/source/formats.h"
 #include "scene_flags.h"
+#include "shard.h"
 #include "values.h"
 
 namespace readback::cli {
@@ -41,9 +43,12 @@ void Flags::stream() {
   source();
   read();
   output("PATTERN", "Files such as out.####.png or out.%04d.exr, or - for standard output");
-  add("--frames", "N|A-B", "N frames from 0, or frames A to B inclusive",
-      std::bind_front(applyFrames, std::ref(options_)))
-      .kind = Flag::Kind::Required;
+  add("--frames", "N|A-B", "N frames from 0, or frames A to B inclusive [all of --cameras]",
+      std::bind_front(applyFrames, std::ref(options_)));
+  add("--shard", "[I/N]", "Take part I of N, from 0 [as Slurm says; auto/N on Kubernetes]",
+      into(options_.shard, parseShard));
+  add("--shard-by", "frame|block", "A part is every Nth frame, or one block of frames [frame]",
+      into(options_.shardsAreBlocks, parseShardBy));
   rendering();
   flag("--resume", "Draw only the frames whose files are missing", options_.resume);
   add("--reconnect", "SECONDS",
@@ -206,6 +211,11 @@ void Flags::rendering() {
       into(options_.tile, pixel::parseSize));
   add("--labels", "FILE", "Where the names of the labels go, as JSON [beside the label pass]",
       into(options_.labels));
+  add("--cameras", "FILE", "Frame N has camera N of a transforms.json, or a COLMAP text model",
+      into(options_.camerasFile), "Camera");
+  add("--write-cameras", "FILE", "Write each frame's camera as a transforms.json",
+      into(options_.writtenCameras), "Camera");
+  parameters(output::nodeParameters(), options_.playback.nodes, "Model");
 }
 
 void Flags::framebuffer() {
@@ -238,6 +248,7 @@ void Flags::scene() {
   SourceOptions& source = options_.source;
   flag("--allow-outside-files", "Let a source that you trust use files outside its folder",
        source.allowOutsideFiles, "Surface");
+  parameters(output::cameraParameters(), source.camera, "Camera");
   for (const SceneFlag& flag : sceneFlags()) {
     add(flag.name, flag.value, flag.help, std::bind_front(flag.apply, std::ref(source)), flag.group)
         .kind = *flag.value == 0 ? Flag::Kind::Switch : Flag::Kind::Optional;
@@ -255,11 +266,7 @@ void Flags::buffers() {
 }
 
 void Flags::read() {
-  for (const output::Parameter& each : output::readParameters()) {
-    add(std::string("--") + each.name, std::string(each.value), each.help,
-        std::bind_front(each.apply, std::ref(options_.read)), "Read")
-        .kind = each.value.empty() ? Flag::Kind::Switch : Flag::Kind::Optional;
-  }
+  parameters(output::readParameters(), options_.read, "Read");
   constexpr std::size_t kHelpWidth = 72;
   add("--set", "NAME=VALUE...", "GL state:\n" + wrapped(pixel::settingNames(), kHelpWidth),
       std::bind_front(pixel::applySetting, std::ref(options_.read.request)), "Read");
@@ -268,6 +275,16 @@ void Flags::read() {
 Flag& Flags::add(const std::string& name, const std::string& value, const std::string& help,
                  const Flag::Apply& apply, const std::string& group) {
   return flags_.emplace_back(Flag{name, value, help, apply, group});
+}
+
+template <class Target>
+void Flags::parameters(std::span<const output::Parameter<Target>> list, Target& target,
+                       const std::string& group) {
+  for (const output::Parameter<Target>& each : list) {
+    add(std::string("--") + each.name, std::string(each.value), each.help,
+        std::bind_front(each.apply, std::ref(target)), group)
+        .kind = each.value.empty() ? Flag::Kind::Switch : Flag::Kind::Optional;
+  }
 }
 
 void Flags::operand(const std::string& name, const std::string& help, std::string& target) {

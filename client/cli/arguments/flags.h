@@ -52,6 +52,9 @@ class Flags {
  private:
   Flag& add(const std::string& name, const std::string& value, const std::string& help,
             const Flag::Apply& apply, const std::string& group = "Options");
+  template <class Target>
+  void parameters(std::span<const output::Parameter<Target>> list, Target& target,
+                  const std::string& group);
   void operand(const std::string& name, const std::string& help, std::string& target);
   /// A switch, which sets `target` to `value`.
   template <class T>

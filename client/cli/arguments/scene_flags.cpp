@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <cmath>
 
 #include "readback/base/text.h"
 
@@ -16,13 +15,6 @@ using frame::SceneOptions;
 using Color = std::array<double, 4>;
 
 constexpr int kShadertoyChannels = 4;
-
-/// Empty unless all of them are finite.
-std::vector<double> numbersIn(std::string_view text) {
-  const auto finite = [](double number) { return std::isfinite(number); };
-  const auto numbers = parseNumbers(text);
-  return numbers && std::ranges::all_of(*numbers, finite) ? *numbers : std::vector<double>();
-}
 
 bool isWord(std::string_view text, std::string_view word) { return lowerCase(text) == word; }
 
@@ -44,7 +36,7 @@ Result<> applyChoice(SourceOptions& source, std::string_view text) {
 }
 
 constexpr std::array<std::string_view, 2> kAxes{"y", "z"};
-constexpr std::array<std::string_view, 2> kLightings{"plain", "studio"};
+constexpr std::array<std::string_view, 3> kLightings{"plain", "studio", "flat"};
 constexpr std::array<std::string_view, 2> kToneMaps{"none", "neutral"};
 constexpr std::array<std::string_view, 2> kSwitch{"off", "on"};
 
@@ -53,21 +45,17 @@ Result<> applyOnce(SourceOptions& source, std::string_view /*text*/) {
   return {};
 }
 
-template <auto Member>
-Result<> applyPoint(SourceOptions& source, std::string_view text) {
-  const std::vector<double> xyz = numbersIn(text);
-  if (xyz.size() != 3)
-    return fail(ErrorCode::BadInput, "{} is not X,Y,Z, such as 0,1.5,-4", quote(text));
-  source.scene.*Member = {xyz[0], xyz[1], xyz[2]};
-  return {};
+Result<> applyUpAxis(SourceOptions& source, std::string_view text) {
+  if (text.find(',') == text.npos)
+    return applyChoice<&SceneOptions::up, frame::UpAxis, kAxes>(source, text);
+  return fail(ErrorCode::BadInput, "{} is not y or z; give a direction to --up-vector",
+              quote(text));
 }
 
 /// The server validates the values.
 template <auto Member>
 Result<> applyNumber(SourceOptions& source, std::string_view text) {
-  const std::vector<double> numbers = numbersIn(text);
-  if (numbers.size() != 1) return fail(ErrorCode::BadInput, "{} is not a number", quote(text));
-  source.scene.*Member = numbers[0];
+  source.scene.*Member = RB_TRY(output::parseFinite(text));
   return {};
 }
 
@@ -86,7 +74,7 @@ std::optional<Color> colorIn(std::string_view text) {
   if (isWord(text, "black")) return Color{0, 0, 0, 1};
   if (isWord(text, "white")) return Color{1, 1, 1, 1};
   if (text.starts_with('#')) return hexColor(text.substr(1));
-  std::vector<double> rgba = numbersIn(text);
+  std::vector<double> rgba = output::finiteNumbersIn(text);
   if (rgba.size() == 3) rgba.push_back(1);
   if (rgba.size() != 4 || std::ranges::min(rgba) < 0 || std::ranges::max(rgba) > 1)
     return std::nullopt;
@@ -123,7 +111,7 @@ void replaceOrAdd(std::vector<Named>& list, Named item) {
 
 Result<> applyUniform(SourceOptions& source, std::string_view text) {
   const auto assignment = assignmentIn(text);
-  const std::vector<double> values = numbersIn(assignment ? assignment->second : "");
+  const std::vector<double> values = output::finiteNumbersIn(assignment ? assignment->second : "");
   if (values.empty()) {
     return fail(ErrorCode::BadInput, "{} is not NAME=NUMBERS, such as tint=1,.5,0", quote(text));
   }
@@ -144,21 +132,14 @@ Result<> applyChannel(SourceOptions& source, std::string_view text) {
 }
 
 constexpr auto kSceneFlags = std::to_array<SceneFlag>({
-    {"--camera", "NAME|N", "One of the model's cameras [its first]", "Model",
-     applyText<&SceneOptions::camera>},
-    {"--eye", "X,Y,Z", "Where the camera is", "Model", applyPoint<&SceneOptions::eye>},
-    {"--target", "X,Y,Z", "What it looks at", "Model", applyPoint<&SceneOptions::target>},
-    {"--fov", "DEGREES", "Its vertical field of view", "Model", applyNumber<&SceneOptions::fov>},
-    {"--near", "METRES", "Its near plane", "Model", applyNumber<&SceneOptions::nearPlane>},
-    {"--far", "METRES", "Its far plane", "Model", applyNumber<&SceneOptions::farPlane>},
-    {"--turntable", "[SECONDS]", "Go around the target once in this time [10]", "Model",
+    {"--turntable", "[SECONDS]", "Go around the target once in this time [10]", "Camera",
      applyNumber<&SceneOptions::turntable>},
     {"--background", "COLOR", "transparent, black, white, environment, #rrggbb[aa] or r,g,b[,a]",
      "Model", applyBackground},
     {"--pass", "P,...", "color, depth, normal or label; several need an EXR, or {pass} in the name",
      "Model", applyPasses},
     {"--up", "y|z", "Which of its axes points up [what the file says, else y]", "Model",
-     applyChoice<&SceneOptions::up, frame::UpAxis, kAxes>},
+     applyUpAxis},
     {"--point-size", "PIXELS", "The width of points [1 in glTF, else 2]", "Model",
      applyNumber<&SceneOptions::pointSize>},
     {"--variant", "NAME|N", "One of its sets of materials", "Model",
@@ -166,7 +147,8 @@ constexpr auto kSceneFlags = std::to_array<SceneFlag>({
     {"--animation", "NAME|N|none", "One of its clips [its first]", "Model",
      applyText<&SceneOptions::animation>},
     {"--once", "", "Hold the clip's last pose, and do not loop", "Model", applyOnce},
-    {"--lighting", "plain|studio", "studio turns on all of this group, and antialiasing [plain]",
+    {"--lighting", "plain|studio|flat",
+     "studio turns on all of this group, and antialiasing; flat keeps base colours [plain]",
      "Light", applyChoice<&SceneOptions::lighting, frame::Lighting, kLightings>},
     {"--environment", "FILE|studio", "An HDR or EXR panorama that lights the model", "Light",
      applyText<&SceneOptions::environment>},

@@ -49,6 +49,12 @@ Result<frame::FrameAt> parseFrameAt(std::string_view text) {
   return fail(ErrorCode::BadInput, "{} is not {}", quote(text), joinWithOr(names));
 }
 
+Result<bool> parseShardBy(std::string_view text) {
+  const std::array<std::string, 2> names{"frame", "block"};
+  if (const auto index = findName("", text, names)) return *index == 1;
+  return fail(ErrorCode::BadInput, "{} is not {}", quote(text), joinWithOr(names));
+}
+
 Result<> applyProgramFrame(Options& options, std::string_view text) {
   options.run.last = lowerCase(text) == "last";
   options.frame.reset();

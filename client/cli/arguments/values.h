@@ -18,6 +18,9 @@ Result<std::int32_t> parseWindow(std::string_view text);
 /// "swap", "read" or "flush"
 Result<frame::FrameAt> parseFrameAt(std::string_view text);
 
+/// "frame" or "block", which is true.
+Result<bool> parseShardBy(std::string_view text);
+
 /// A frame's number, or "last".
 Result<> applyProgramFrame(Options& options, std::string_view text);
 

@@ -10,14 +10,13 @@
 #include "../output/output.h"
 #include "../output/output_file.h"
 #include "../terminal.h"
+#include "frames.h"
 #include "readback/output/json.h"
 #include "tiles.h"
+#include "written_cameras.h"
 
 namespace readback::cli {
 namespace {
-
-/// How far --resume looks ahead for a finished frame.
-constexpr std::int64_t kMaxRunFrames = 4096;
 
 /// One target, and what it takes of each frame.
 struct TargetOutput {
@@ -32,9 +31,12 @@ struct TargetOutput {
 /// Moves frames from a surface to outputs. One request serves them all, so they get the same frame.
 class Job {
  public:
+  /// Of frames whose cameras ask for a size, it takes those that ask for `size`.
   Job(const Options& options, client::RenewableSurface& surface, SurfaceTraits traits,
-      std::function<void()> begun)
+      std::optional<pixel::Size> size, std::function<void()> begun)
       : options_(options),
+        frames_(FrameRange::own(options)),
+        size_(size),
         surface_(surface),
         traits_(std::move(traits)),
         begun_(std::move(begun)) {}
@@ -62,7 +64,8 @@ class Job {
       return fail(ErrorCode::BadInput,
                   "a program cannot go back to missing frames; leave out --resume");
     }
-    RB_TRY(options_.resume ? playMissing() : play(playback.first, *playback.count));
+    const bool whole = !options_.resume && !listsFrames() && !tiles_;
+    if (frames_.count > 0) RB_TRY(whole ? playRange(frames_.first, frames_.count) : playChosen());
     RB_TRY(finish());
     if (options_.resume || playback.delivery == frame::Delivery::LatestFrame) {
       Progress::erase();
@@ -71,16 +74,17 @@ class Job {
     return {};
   }
 
+  /// With --latest and --write-cameras, the frames that it wrote.
+  const std::vector<std::int64_t>& taken() const { return taken_; }
+
  private:
   bool captured() const { return !surface_.info().program.empty(); }
+  /// Whether a range cannot say which frames are wanted.
+  bool listsFrames() const { return options_.cameras || frames_.step > 1; }
 
   Result<> saveLabels() {
-    for (const std::string& path : std::exchange(labelFiles_, {})) {
-      const std::string table = output::labelTable(traits_.labels);
-      const auto file = RB_TRY(OutputFile::open(path, false));
-      RB_TRY(file->write(std::as_bytes(std::span(table))));
-      RB_TRY(file->commit());
-    }
+    for (const std::string& path : std::exchange(labelFiles_, {}))
+      RB_TRY(writeWholeFile(path, output::labelTable(traits_.labels)));
     return {};
   }
 
@@ -96,8 +100,8 @@ class Job {
   }
 
   Result<> takeOne(client::Surface& surface) {
-    std::optional<frame::FrameTime> time;
-    if (options_.frame) time = {*options_.frame, options_.playback.fps};
+    std::optional time = timeOf(options_, frames_.first);
+    if (!options_.frame && !time->changesScene() && options_.writtenCameras.empty()) time.reset();
     if (options_.swap) {
       if (time) RB_TRY(surface.render(*std::exchange(time, std::nullopt)));
       RB_TRY(surface.swap());
@@ -105,36 +109,45 @@ class Job {
     return take(RB_TRY(surface.read(reads_, time, {.viewing = options_.viewing})));
   }
 
-  Result<> playMissing() {
-    const Target& target = outputs_.front().target;
-    const std::int64_t end = options_.playback.first + *options_.playback.count;
-    for (std::int64_t first = options_.playback.first; first < end;) {
-      std::int64_t count = 0;
-      while (count < std::min(end - first, kMaxRunFrames) && !target.holds(first + count)) ++count;
-      if (count > 0) {
-        RB_TRY(play(first, count));
-      } else {
-        ++skipped_;
-      }
-      first += std::max<std::int64_t>(count, 1);
+  Result<> playChosen() {
+    std::vector<std::int64_t> batch;
+    for (std::int64_t i = 0; i < frames_.count; ++i) {
+      const std::int64_t number = frames_[i];
+      const bool finished = options_.resume && outputs_.front().target.holds(number);
+      const bool mine = ownSizeOf(options_, number) == size_;
+      if (mine && finished) ++skipped_;
+      if (mine && !finished) batch.push_back(number);
+      if (batch.size() == framesInRequest(options_) || (finished && !listsFrames()))
+        RB_TRY(playBatch(std::exchange(batch, {})));
     }
-    return {};
+    return playBatch(batch);
   }
 
-  Result<> play(std::int64_t first, std::int64_t count) {
-    if (tiles_) {
-      for (std::int64_t frame = first; frame < first + count; ++frame) RB_TRY(takeTiles(frame));
+  Result<> playBatch(const std::vector<std::int64_t>& numbers) {
+    if (tiles_ || numbers.empty()) {
+      for (const std::int64_t number : numbers) RB_TRY(takeTiles(number));
       return {};
     }
+    if (!listsFrames()) return playRange(numbers.front(), std::ssize(numbers));
+    frame::Playback playback;
+    for (const std::int64_t number : numbers) playback.frames.push_back(timeOf(options_, number));
+    return play(playback);
+  }
+
+  Result<> playRange(std::int64_t first, std::int64_t count) {
     frame::Playback playback = options_.playback;
     playback.first = first;
     playback.count = count;
+    return play(playback);
+  }
+
+  Result<> play(const frame::Playback& playback) {
     return take(RB_TRY(
         client::ResumingStream::open(surface_, reads_, playback, {.viewing = options_.viewing})));
   }
 
   Result<> takeTiles(std::int64_t frame) {
-    RB_TRY(tiles_->read(surface_, {frame, options_.playback.fps}, outputs_.front().output,
+    RB_TRY(tiles_->read(surface_, timeOf(options_, frame), outputs_.front().output,
                         [&](double part) { show(frame, part); }));
     return frameWritten();
   }
@@ -166,6 +179,9 @@ class Job {
       if (read % perOutput == 0) RB_TRY(out.output.endFrame());
       if (read > 0) continue;
       show(header->frame, 1);
+      if (options_.playback.delivery == frame::Delivery::LatestFrame &&
+          !options_.writtenCameras.empty())
+        taken_.push_back(header->frame);
       RB_TRY(frameWritten());
     }
     return {};
@@ -209,11 +225,13 @@ class Job {
   void show(std::int64_t frame, double part) {
     const bool skipsCount = options_.lastFrame || options_.resume;
     const auto behind = static_cast<double>(written_ + (skipsCount ? skipped_ : 0));
-    progress_.update((behind + part) / static_cast<double>(options_.playback.count.value_or(1)),
+    progress_.update((behind + part) / static_cast<double>(frames_.count),
                      fmt::format("frame {}", frame));
   }
 
   const Options& options_;
+  FrameRange frames_;
+  std::optional<pixel::Size> size_;
   client::RenewableSurface& surface_;
   SurfaceTraits traits_;
   std::function<void()> begun_;
@@ -225,6 +243,7 @@ class Job {
   Progress progress_;
   std::int64_t written_ = 0;
   std::int64_t skipped_ = 0;
+  std::vector<std::int64_t> taken_;
 };
 
 Result<SurfaceTraits> subjectOf(client::Surface& surface, const Target& target,
@@ -251,35 +270,54 @@ client::ResumeOptions resumeOptionsOf(const Options& options) {
           }};
 }
 
+/// What one surface does of a command.
+struct Portion {
+  std::span<const Target> targets;
+  /// That its frames' cameras ask for.
+  std::optional<pixel::Size> size;
+  bool last = true;
+};
+
 Result<> deliver(const client::Client& client, const Source& source, const Options& options,
-                 std::span<const Target> targets, const std::function<void()>& begun) {
+                 const Portion& portion, const std::function<void()>& begun) {
+  const std::span<const Target> targets = portion.targets;
   frame::SurfaceSpec spec = RB_TRY(source.surfaceFor(options, targets.front().kind));
+  if (portion.size) spec.size = portion.size;
   const auto tiling = RB_TRY(Tiling::choose(source.content(), spec, options, client));
   if (tiling) spec.size = tiling->tile;
   client::Surface surface = RB_TRY(source.open(client, spec));
   SurfaceTraits traits = RB_TRY(subjectOf(surface, targets.front(), options));
   if (tiling) traits.layout.size = tiling->picture;
+  const pixel::Size picture = traits.layout.size;
+  RB_TRY(checkShape(options, picture));
+  if (!options.writtenCameras.empty() && traits.passes.empty())
+    return fail(ErrorCode::BadInput, "only a model has a camera; leave out --write-cameras");
+  if (options.shard && traits.captured)
+    return fail(ErrorCode::BadInput, "a program cannot skip frames; leave out --shard");
 
   const auto reopen = [&] {
     return Session::start(options).and_then(
         [&](const Session& session) { return source.open(session.client, spec); });
   };
   client::RenewableSurface renewable(std::move(surface), reopen, resumeOptionsOf(options));
-  Job job(options, renewable, std::move(traits), begun);
+  Job job(options, renewable, std::move(traits), portion.size, begun);
   for (const Target& target : targets) RB_TRY(job.add(target, tiling));
-  return options.playback.count ? job.stream() : job.grab();
+  RB_TRY(options.playback.count ? job.stream() : job.grab());
+  if (options.writtenCameras.empty() || !portion.last) return {};
+  return writeCameras(renewable, options, targets.front(), picture, job.taken());
 }
 
 /// A private server lasts as long as the work.
 Result<> connectAndTake(const Options& options, std::span<const Target> targets) {
   const Source source = RB_TRY(Source::load(options));
-  const bool chooses =
-      options.frame || options.lastFrame || options.resume || options.swap || options.tile;
+  const bool chooses = options.frame || options.lastFrame || options.resume || options.swap ||
+                       options.tile || options.shard || timeOf(options, 0).changesScene();
   if (options.viewing && (chooses || !source.exists())) {
     return fail(ErrorCode::BadInput,
                 "--viewing follows the viewers of an @NAME, who choose the frames; give such a "
-                "source, without --frame, a range, --resume, --swap or --tile");
+                "source, without --frame, a range, --resume, --swap, --tile, --shard or a camera");
   }
+  RB_TRY(checkWrittenCameras(options, targets.front()));
   const Session session = RB_TRY(source.exists() ? Session::join(options, options.source.text)
                                                  : Session::start(options));
   return takeFrames(session, source, options, targets);
@@ -292,21 +330,38 @@ Result<> takeFrames(const Session& session, const Source& source, const Options&
   // When the source is a file, each target gets its own surface in a format that suits it. The last
   // may be --expect's scratch file, whose warnings must come before the user's file is written.
   const std::size_t together = source.exists() ? targets.size() : 1;
+  const std::vector<std::optional<pixel::Size>> sizes = sizesOf(options);
+  if (sizes.size() > 1 && (targets.front().patterns.empty() || !options.statistics.empty())) {
+    return fail(ErrorCode::BadInput,
+                "the cameras have several sizes, so their frames cannot share a file; give --size");
+  }
   for (; !targets.empty(); targets = targets.first(targets.size() - together)) {
-    RB_TRY(
-        session.explain(deliver(session.client, source, options, targets.last(together), begun)));
+    for (const std::optional<pixel::Size>& size : sizes) {
+      const Portion portion{targets.last(together), size,
+                            targets.size() == together && size == sizes.back()};
+      RB_TRY(session.explain(deliver(session.client, source, options, portion, begun)));
+    }
   }
   return {};
 }
 
-Result<> grab(const Options& options) {
+Result<> grab(const Options& given) {
+  const Options options = RB_TRY(withCameras(given));
   return grabAndExpect(options, std::bind_front(connectAndTake, options));
 }
 
-Result<> stream(const Options& options) {
-  Options patient = options;
-  patient.reconnect = options.reconnect.value_or(client::ResumeOptions().patience.count());
-  return connectAndTake(patient, {{RB_TRY(Target::sequence(options))}});
+Result<> stream(const Options& given) {
+  Options options = RB_TRY(withCameras(given));
+  if (!options.playback.count && options.cameras) options.playback.count = options.cameras->size();
+  if (!options.playback.count)
+    return fail(ErrorCode::BadInput, "--frames is required; see 'readback stream --help'");
+  if (options.playback.delivery == frame::Delivery::LatestFrame &&
+      (options.shard || options.cameras))
+    return fail(ErrorCode::BadInput, "--latest follows the clock; leave out --shard and --cameras");
+  if (options.shardsAreBlocks && !options.shard)
+    return fail(ErrorCode::BadInput, "--shard-by says how --shard divides the frames; add that");
+  options.reconnect = given.reconnect.value_or(client::ResumeOptions().patience.count());
+  return connectAndTake(options, {{RB_TRY(Target::sequence(options))}});
 }
 
 }  // namespace readback::cli

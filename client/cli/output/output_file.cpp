@@ -190,6 +190,12 @@ Result<std::unique_ptr<OutputFile>> OutputFile::open(const std::string& path, bo
   return file;
 }
 
+Result<> writeWholeFile(const std::string& path, std::string_view text) {
+  const auto file = RB_TRY(OutputFile::open(path, false));
+  RB_TRY(file->write(std::as_bytes(std::span(text))));
+  return file->commit();
+}
+
 bool isStandardOutput(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
 
 bool isStream(const std::string& path) {

@@ -17,6 +17,8 @@ class OutputFile : public image::Sink {
   virtual Result<> commit() = 0;
 };
 
+Result<> writeWholeFile(const std::string& path, std::string_view text);
+
 bool isStandardOutput(const std::string& path);
 
 /// Whether `path` is written as it comes and not replaced: standard output, a pipe or a device.

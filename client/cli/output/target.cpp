@@ -23,13 +23,6 @@ Result<std::optional<image::FileKind>> outputKindOf(const std::string& path) {
               image::listExtensions());
 }
 
-bool samePlace(const std::string& a, const std::string& b) {
-  const auto normal = [](const std::string& path) {
-    return fs::path(isStandardOutput(path) ? "-" : path).lexically_normal();
-  };
-  return normal(a) == normal(b) && a != "/dev/null";
-}
-
 /// Where the statistics go: unless --stats says, to the standard stream that the pixels leave free.
 Result<std::string> statisticsPath(const Options& options, const std::string& pixels) {
   const pixel::TransferState& transfer = options.read.request.transfer;
@@ -152,6 +145,13 @@ Result<> checkResume(const Options& options, const Target& target) {
 }
 
 }  // namespace
+
+bool samePlace(const std::string& a, const std::string& b) {
+  const auto normal = [](const std::string& path) {
+    return fs::path(isStandardOutput(path) ? "-" : path).lexically_normal();
+  };
+  return normal(a) == normal(b) && a != "/dev/null";
+}
 
 Result<Target> Target::file(const Options& options) {
   return complete({.paths = pathsFor(options)}, options);

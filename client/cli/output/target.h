@@ -11,6 +11,9 @@
 
 namespace readback::cli {
 
+/// Whether two outputs would overwrite each other.
+bool samePlace(const std::string& a, const std::string& b);
+
 /// What -o, --stats and --labels name.
 struct Target {
   /// The first file that is written. Empty if no pixels are wanted.

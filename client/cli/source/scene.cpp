@@ -39,7 +39,8 @@ InternalFormat colorBufferFor(std::optional<image::FileKind> output, std::option
 }  // namespace
 
 bool hasModelFlags(const SourceOptions& source) {
-  return source.scene != frame::SceneOptions{.passes = source.scene.passes};
+  return source.scene != frame::SceneOptions{.passes = source.scene.passes} ||
+         source.camera != frame::Camera();
 }
 
 bool hasShaderFlags(const SourceOptions& source) {
@@ -57,7 +58,7 @@ Result<> applyScene(const SourceOptions& source, client::Content* content) {
     return fail(ErrorCode::BadInput,
                 "'{}' is not a shader, so --uniform and --channel do not apply", source.text);
   }
-  if (kind == ContentKind::Model) content->spec.scene = source.scene;
+  if (kind == ContentKind::Model) setCamera(content->spec.scene = source.scene, source.camera);
   if (kind == ContentKind::Shader) content->spec.uniforms = source.uniforms;
   for (const auto& [sampler, path] : source.channels) {
     std::string file = RB_TRY(addImage(path, sampler, *content));

@@ -121,10 +121,11 @@ Result<Source> Source::load(const Options& options) {
     if (given.raw || given.size || given.samples || !given.buffers.empty() || given.noBuffers ||
         given.kind || given.doubleBuffered || given.stereo || hasModelFlags(given) ||
         hasShaderFlags(given)) {
-      return fail(ErrorCode::BadInput,
-                  "'{}' exists already, so surface flags such as --size and --eye do not apply; "
-                  "give them to 'readback open'",
-                  given.text);
+      return fail(
+          ErrorCode::BadInput,
+          "'{}' exists already, so surface flags such as --size and --lighting do not apply; "
+          "give them to 'readback open'",
+          given.text);
     }
     source.what_ = given.text.substr(1);
     source.framebuffer_ = given.framebuffer;

@@ -92,7 +92,7 @@ class ShaderContent final : public Content {
     return buffers_.catchUp(passes_, time, time.tile ? time.tile->picture : surface);
   }
 
-  Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) override {
+  Result<> draw(gpu::Framebuffer& target, const frame::FrameTime& time) override {
     const pixel::FramebufferLayout& layout = target.layout();
     RB_TRY(buffers_.draw(passes_, time, time.tile ? time.tile->picture : layout.size));
     // A shader may discard pixels or leave attachments out.

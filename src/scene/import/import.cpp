@@ -69,6 +69,18 @@ Result<std::vector<int>> chooseClips(const std::vector<Animation>& clips, std::s
   return playing;
 }
 
+/// Leaves nothing that could change a surface's colour.
+void flatten(Scene& scene) {
+  for (Material& material : scene.materials) {
+    material = {.baseColor = {glm::vec3(material.baseColor), 1},
+                .doubleSided = material.doubleSided,
+                .unlit = true};
+  }
+  for (Mesh& mesh : scene.meshes) {
+    for (Primitive& primitive : mesh) primitive.attributes[kColor] = nullptr;
+  }
+}
+
 }  // namespace
 
 Result<> checkDraws(std::uint64_t draws, std::uint64_t vertices) {
@@ -98,6 +110,7 @@ Result<Model> importModel(const ModelFile& file, Warnings& warnings) {
   scene.loops = !options.once;
   if (options.up) scene.upright = options.up == frame::UpAxis::Z ? kZUp : glm::dmat4(1);
   scene.pointSize = options.pointSize.value_or(scene.pointSize);
+  if (options.lighting == frame::Lighting::Flat) flatten(scene);
   return model;
 }
 

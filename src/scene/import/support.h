@@ -57,7 +57,7 @@ class TextureFiles {
   int add(const std::string& name, std::span<const std::byte> bytes, Use use,
           std::shared_ptr<const void> owner = {});
 
-  /// As an ImageSource.
+  /// As ImageSource::decode.
   Result<pixel::Image> operator()(int index, Warnings& warnings) const;
 
  private:

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "readback/gpu/program.h"
+#include "readback/scene/bounds.h"
 
 namespace readback::scene {
 namespace {
@@ -59,8 +60,8 @@ ColorPass::ColorPass(Renderer& renderer, const Environment* environment,
                      Warnings& warnings)
     : renderer_(renderer),
       shadowed_(shadowedBounds(renderer.scene(), options)),
-      lighting_(renderer.scene(), environment, !linear, shadowed_, warnings),
-      scenery_(options, environment, shadowed_),
+      lighting_(renderer.scene(), environment, !linear, shadowed_.has_value(), warnings),
+      scenery_(options, environment, shadowed_.has_value()),
       style_{.lighting = lighting_.defines(),
              .exposure = static_cast<float>(options.exposure.value_or(1)),
              .toneMapped = options.toneMap ? options.toneMap == frame::ToneMap::Neutral
@@ -70,13 +71,14 @@ ColorPass::ColorPass(Renderer& renderer, const Environment* environment,
 
 Result<pixel::Rect> ColorPass::draw(const gpu::FramebufferObject& framebuffer,
                                     const FrameSetup& setup, DepthOrder order) {
-  const bool moved = !drawnPose_ || (drawnPose_->states != setup.pose->states);
+  const bool moved = !drawnPose_ || !drawnPose_->looksLike(*setup.pose);
+  const Box bounds = shadowed_.value_or(Box()).with(setup.pose->movedBounds);
   drawnPose_.reset();
   if (moved) {
     backdrop_.reset();
-    RB_TRY(scenery_.update(renderer_, setup));
+    RB_TRY(scenery_.update(renderer_, setup, bounds));
   }
-  RB_TRY(lighting_.bind(renderer_, setup, moved));
+  RB_TRY(lighting_.bind(renderer_, setup, bounds, moved));
   drawnPose_ = setup.pose;
   if (!setup.withTransmission(renderer_.scene(), true).empty()) {
     if (!backdrop_ || backdrop_->view != setup.view || backdrop_->picture != setup.tile.picture)
@@ -93,7 +95,7 @@ Result<pixel::Rect> ColorPass::draw(const gpu::FramebufferObject& framebuffer,
   if (!setup.blended.empty()) RB_TRY(drawBlended(framebuffer, setup, order));
   Lighting::unbind();
   for (const auto* instances : {&setup.opaque, &setup.glass, &setup.blended})
-    covered = bounds(covered, setup.cover(*instances));
+    covered = pixel::bounds(covered, setup.cover(*instances));
   return covered;
 }
 

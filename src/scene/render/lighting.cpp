@@ -69,7 +69,7 @@ void bindBlock(GLuint index, const gpu::Buffer& buffer, const std::vector<T>& va
 }  // namespace
 
 Lighting::Lighting(const Scene& scene, const Environment* environment, bool forDisplay,
-                   const std::optional<Box>& bounds, Warnings& warnings)
+                   bool shadows, Warnings& warnings)
     : environment_(environment) {
   for (int i = 0; i < std::ssize(scene.nodes); ++i) {
     if (scene.nodes[i].light) lamps_.push_back({i, *scene.nodes[i].light});
@@ -83,7 +83,7 @@ Lighting::Lighting(const Scene& scene, const Environment* environment, bool forD
   };
   if (environment != nullptr || std::ranges::any_of(scene.materials, hasSheen))
     albedoTable_ = createAlbedoTable();
-  if (!bounds) return;
+  if (!shadows) return;
 
   int maps = environment != nullptr ? 1 : 0;
   for (Lamp& lamp :
@@ -93,7 +93,7 @@ Lighting::Lighting(const Scene& scene, const Environment* environment, bool forD
     warnings.add(
         "only the first {} of the model's lights cast shadows; put those that matter first",
         kMaxShadowedLights);
-  shadows_.emplace(*bounds, maps);
+  shadows_.emplace(maps);
 }
 
 /// Goes by about how much light reaches the middle of the scene at its start.
@@ -139,7 +139,8 @@ glm::dmat3 Lighting::worldToEnvironment(const View& view) const {
   return glm::rotate(glm::dmat4(1), -heading, glm::dvec3(0, 1, 0));
 }
 
-Result<> Lighting::bind(Renderer& renderer, const FrameSetup& setup, bool moved) {
+Result<> Lighting::bind(Renderer& renderer, const FrameSetup& setup, const Box& bounds,
+                        bool moved) {
   const glm::dmat4& toView = setup.view.fromWorld;
   const glm::dmat3 viewToWorld = glm::transpose(glm::dmat3(toView));
   const glm::dmat3 toEnvironment = worldToEnvironment(setup.view);
@@ -158,13 +159,14 @@ Result<> Lighting::bind(Renderer& renderer, const FrameSetup& setup, bool moved)
     const glm::dmat4 placement =
         node ? setup.pose->world[*node] : shiningFrom(viewToWorld * glm::dvec3(kKeyDirection));
     ShaderLight& placed = lights.emplace_back(place(light, toView * placement));
+    if (node && setup.pose->hidden[*node]) placed.intensity = {};
     if (!node) placed.position = {glm::normalize(kKeyDirection), 0};
     placed.cone.z = static_cast<float>(shadowMap.value_or(-1));
     placed.cone.w = light.type == Light::Type::Point ? 1 : 0;
     if (shadowMap) casters.push_back({light, placement});
   }
   if (shadows_) {
-    RB_TRY(shadows_->update(renderer, setup, casters, moved));
+    RB_TRY(shadows_->update(renderer, setup, casters, bounds, moved));
     bindBlock(2, blocks_[2], shadows_->seenFrom(setup.view));
     glBindTextureUnit(kShadowUnit, shadows_->texture().name());
   }

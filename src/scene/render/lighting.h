@@ -12,17 +12,17 @@ namespace readback::scene {
 /// follows the camera.
 class Lighting {
  public:
-  /// `forDisplay` turns down lights of real-world strength, which would leave only white. There are
-  /// shadows if the scene's `bounds` are given. The environment may be null.
-  Lighting(const Scene& scene, const Environment* environment, bool forDisplay,
-           const std::optional<Box>& bounds, Warnings& warnings);
+  /// `forDisplay` turns down lights of real-world strength, which would leave only white. The
+  /// environment may be null.
+  Lighting(const Scene& scene, const Environment* environment, bool forDisplay, bool shadows,
+           Warnings& warnings);
 
   /// What light.glsl needs to know when it is compiled.
   std::string defines() const;
 
   /// Draws the shadow maps, unless they are still right, and binds all that light.glsl reads.
-  /// `moved` is whether the pose differs from that of the last call.
-  Result<> bind(Renderer& renderer, const FrameSetup& setup, bool moved);
+  /// They cover `bounds`. `moved` is whether the pose differs from that of the last call.
+  Result<> bind(Renderer& renderer, const FrameSetup& setup, const Box& bounds, bool moved);
   static void unbind();
 
   glm::dmat3 worldToEnvironment(const View& view) const;

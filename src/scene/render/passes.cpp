@@ -47,6 +47,7 @@ Passes::Passes(const Scene& scene, Resources& resources, const Environment* envi
   const auto color = std::ranges::find(passes_, Pass::Color);
   if (color == passes_.end()) return;
   const bool linear =
+      options.lighting == frame::Lighting::Flat ||
       pixel::numericOf(layout.colors[color - passes_.begin()]) == pixel::Numeric::Float;
   color_ = std::make_unique<ColorPass>(*renderer_, environment, options, linear, layout.samples,
                                        warnings);

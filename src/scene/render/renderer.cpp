@@ -112,12 +112,13 @@ Result<const Renderer::Program*> Renderer::programFor(const Primitive& primitive
                                                       const Style& style) {
   const Material& material = scene_.materials[primitive.material];
   const std::string defines = definesOf(primitive, material, style);
-  std::unique_ptr<Program>& program = programs_[defines];
-  if (!program) {
+  const auto build = [&]() -> Result<Program> {
     gpu::Program linked = RB_TRY(buildMeshProgram(defines, style.output));
-    program = std::make_unique<Program>(
-        Program{std::move(linked), slotsOf(primitive, material, style.output)});
-  }
+    return Program{std::move(linked), slotsOf(primitive, material, style.output)};
+  };
+  std::shared_ptr<const Program>& program = programs_[defines];
+  if (!program)
+    program = RB_TRY(resources_.cache().get<Program>(std::as_bytes(std::span(defines)), {}, build));
   return program.get();
 }
 

@@ -31,7 +31,7 @@ class Renderer {
 
   const Scene& scene_;
   Resources& resources_;
-  std::map<std::string, std::unique_ptr<Program>> programs_;  ///< By their #defines.
+  std::map<std::string, std::shared_ptr<const Program>> programs_;  ///< By their #defines.
   std::map<Style, std::unordered_map<const Primitive*, const Program*>> programOf_;
 };
 

@@ -66,13 +66,21 @@ GLuint fill(gpu::Buffer& buffer, const std::vector<T>& values, GLenum usage) {
 }  // namespace
 
 template <class T>
-void Resources::uploadOnce(const std::vector<T>& values) {
-  if (gpu::Buffer& buffer = buffers_[&values]; !buffer) fill(buffer, values, GL_STATIC_DRAW);
+void Resources::uploadOnce(const std::vector<T>& values, std::shared_ptr<const void> owner) {
+  const void* const address = &values;
+  if (buffers_.contains(address)) return;
+  buffers_[address] = *cache_->get<Buffer>(std::as_bytes(std::span(&address, 1)), {}, [&] {
+    Buffer buffer{std::move(owner)};
+    fill(buffer.object, values, GL_STATIC_DRAW);
+    return Result<Buffer>(std::move(buffer));
+  });
 }
 
 Result<Resources> Resources::upload(const Scene& scene, const ImageSource& images,
-                                    const frame::SceneOptions& options, Warnings& warnings) {
+                                    const frame::SceneOptions& options, source::Cache& cache,
+                                    Warnings& warnings) {
   Resources resources;
+  resources.cache_ = &cache;
   resources.anisotropy_ = options.anisotropy.value_or(
       options.lighting == frame::Lighting::Studio ? kStudioAnisotropy : 1);
   if (resources.anisotropy_ > 1 && !epoxy_has_gl_extension("GL_EXT_texture_filter_anisotropic")) {
@@ -83,10 +91,11 @@ Result<Resources> Resources::upload(const Scene& scene, const ImageSource& image
   for (const Mesh& mesh : scene.meshes) {
     for (const Primitive& primitive : mesh) {
       RB_TRY(resources.uploadTextures(scene.materials[primitive.material], images, warnings));
-      if (primitive.indices) resources.uploadOnce(*primitive.indices);
-      if (primitive.placements) resources.uploadOnce(primitive.placements->values);
+      if (primitive.indices) resources.uploadOnce(*primitive.indices, primitive.indices);
+      if (primitive.placements)
+        resources.uploadOnce(primitive.placements->values, primitive.placements);
       for (const SharedArray& attribute : primitive.attributes) {
-        if (attribute) resources.uploadOnce(attribute->values);
+        if (attribute) resources.uploadOnce(attribute->values, attribute);
       }
     }
   }
@@ -102,17 +111,27 @@ Result<> Resources::uploadTextures(const Material& material, const ImageSource& 
     if (gpu::Sampler& sampler = samplers_[use->sampler]; !sampler) {
       sampler = createSampler(use->sampler, anisotropy_);
     }
-    gpu::Texture& texture = textures_[{use->image, holdsColor(slot)}];
-    if (texture) continue;
-    pixel::Image image = RB_TRY(images(use->image, warnings));
-    textureBytes_ += image.bytes.size();
-    if (textureBytes_ > kMaxTextureBytes) {
-      return fail(ErrorCode::OverLimit, "its textures take more than {} GiB; make them smaller",
-                  kMaxTextureBytes >> 30);
-    }
-    Warnings own;
-    texture = uploadImage(std::move(image), holdsColor(slot), mipmaps_, own);
-    warnings.include(own, fmt::format("image {}", use->image));
+    const bool srgb = holdsColor(slot);
+    std::shared_ptr<const Image>& image = textures_[{use->image, srgb}];
+    if (image) continue;
+    const std::string place = fmt::format("image {}", use->image);
+    const auto upload = [&]() -> Result<Image> {
+      Image result;
+      pixel::Image pixels = RB_TRY(images.decode(use->image, result.warnings));
+      result.bytes = pixels.bytes.size();
+      if (textureBytes_ + result.bytes > kMaxTextureBytes) {
+        return fail(ErrorCode::OverLimit, "its textures take more than {} GiB; make them smaller",
+                    kMaxTextureBytes >> 30);
+      }
+      Warnings own;
+      result.texture = uploadImage(std::move(pixels), srgb, mipmaps_, own);
+      result.warnings.include(own, place);
+      return result;
+    };
+    image = RB_TRY(
+        cache_->get<Image>(images.encoded(use->image), place + (srgb ? " sRGB" : ""), upload));
+    textureBytes_ += image->bytes;
+    warnings.include(image->warnings);
   }
   return {};
 }
@@ -120,7 +139,7 @@ Result<> Resources::uploadTextures(const Material& material, const ImageSource& 
 void Resources::bind(const Material& material, std::span<const Slot> slots) const {
   for (GLuint unit = 0; unit < slots.size(); ++unit) {
     const Texture& use = *material.textures[slots[unit]];
-    glBindTextureUnit(unit, textures_.at({use.image, holdsColor(slots[unit])}).name());
+    glBindTextureUnit(unit, textures_.at({use.image, holdsColor(slots[unit])})->texture.name());
     glBindSampler(unit, samplers_.at(use.sampler).name());
   }
 }
@@ -134,7 +153,7 @@ void Resources::bind(const Primitive& primitive, const Attributes& attributes) {
       continue;
     }
     const GLuint buffer = attribute == primitive.attributes[i]
-                              ? buffers_.at(&attribute->values).name()
+                              ? bufferOf(&attribute->values)
                               : fill(deformed_[i], attribute->values, GL_STREAM_DRAW);
     const auto components = static_cast<GLint>(attribute->components);
     glVertexArrayVertexBuffer(array, i, buffer, 0, components * GLint{sizeof(float)});
@@ -145,13 +164,12 @@ void Resources::bind(const Primitive& primitive, const Attributes& attributes) {
     (primitive.placements ? glEnableVertexArrayAttrib : glDisableVertexArrayAttrib)(
         array, kPlacement + row);
     if (!primitive.placements) continue;
-    glVertexArrayVertexBuffer(array, kPlacement + row,
-                              buffers_.at(&primitive.placements->values).name(),
+    glVertexArrayVertexBuffer(array, kPlacement + row, bufferOf(&primitive.placements->values),
                               row * GLintptr{sizeof(glm::vec4)}, sizeof(glm::mat3x4));
     glVertexArrayBindingDivisor(array, kPlacement + row, 1);
   }
   if (primitive.indices) {
-    glVertexArrayElementBuffer(array, buffers_.at(primitive.indices.get()).name());
+    glVertexArrayElementBuffer(array, bufferOf(primitive.indices.get()));
   }
   glBindVertexArray(array);
 }

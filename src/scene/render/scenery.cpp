@@ -16,13 +16,13 @@ constexpr double kPlainGrey = 48.0 / 255;
 
 }  // namespace
 
-Scenery::Scenery(const frame::SceneOptions& options, const Environment* environment,
-                 const std::optional<Box>& bounds)
-    : sky_(options.environmentAsBackground ? environment : nullptr) {
+Scenery::Scenery(const frame::SceneOptions& options, const Environment* environment, bool grounded)
+    : sky_(options.environmentAsBackground ? environment : nullptr),
+      flat_(options.lighting == frame::Lighting::Flat),
+      grounded_(grounded) {
   // The tone map keeps even a white model darker than white.
   const double grey = options.lighting == frame::Lighting::Studio ? 1 : kPlainGrey;
   background_ = options.background.value_or(std::array{grey, grey, grey, 1.0});
-  if (bounds) ground_.emplace(*bounds);
 }
 
 glm::vec4 Scenery::background(const Style& style) const {
@@ -30,7 +30,7 @@ glm::vec4 Scenery::background(const Style& style) const {
   for (int i = 0; i < 3; ++i) {
     const double c = background_[i];
     const double decoded = c <= 0.04045 ? c / 12.92 : std::pow((c + 0.055) / 1.055, 2.4);
-    color[i] *= style.encodeSrgb ? c : decoded;
+    color[i] *= style.encodeSrgb || flat_ ? c : decoded;
   }
   return color;
 }
@@ -53,11 +53,14 @@ Result<pixel::Rect> Scenery::draw(const FrameSetup& setup, const Style& style,
   // From a pixel to the plane z = -1 of the view, turned into the world.
   const View& view = setup.view;
   const glm::dmat4 toWorld = glm::inverse(view.fromWorld);
-  const glm::dvec2 half(1 / view.projection[0][0], 1 / view.projection[1][1]);
+  const glm::dmat4& lens = view.projection;
+  const glm::dvec2 half(1 / lens[0][0], 1 / lens[1][1]);
   const glm::dvec2 step =
       2.0 * half / glm::dvec2(setup.tile.picture.width, setup.tile.picture.height);
+  const glm::dvec2 corner = (glm::dvec2(lens[2]) - glm::dvec2(lens[3]) - 1.0) * half;
+  const glm::dmat3 unskew(1, 0, 0, -lens[1][0] * half.x, 1, 0, 0, 0, 1);
   const glm::dmat3 spread =
-      glm::dmat3(toWorld) * glm::dmat3(step.x, 0, 0, 0, step.y, 0, -half.x, -half.y, 0);
+      glm::dmat3(toWorld) * unskew * glm::dmat3(step.x, 0, 0, 0, step.y, 0, corner.x, corner.y, 0);
   glm::dmat3 ray = view.orthographic ? glm::dmat3(0) : spread;
   ray[2] -= glm::dvec3(toWorld[2]);
   set("pixelToRay", ray);

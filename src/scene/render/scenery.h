@@ -10,13 +10,11 @@ namespace readback::scene {
 /// What lies behind a model: a colour or the environment, and the shadow on the ground.
 class Scenery {
  public:
-  /// There is a ground if the scene's `bounds` are given.
-  Scenery(const frame::SceneOptions& options, const Environment* environment,
-          const std::optional<Box>& bounds);
+  Scenery(const frame::SceneOptions& options, const Environment* environment, bool grounded);
 
-  /// After the scene has moved.
-  Result<> update(Renderer& renderer, const FrameSetup& setup) {
-    return ground_ ? ground_->update(renderer, setup) : Result<>();
+  /// Comes first, and again after the scene has moved within `bounds`.
+  Result<> update(Renderer& renderer, const FrameSetup& setup, const Box& bounds) {
+    return grounded_ ? ground_.emplace(bounds).update(renderer, setup) : Result<>();
   }
 
   /// Premultiplied, as a buffer of this style stores it.
@@ -29,6 +27,8 @@ class Scenery {
  private:
   std::array<double, 4> background_;
   const Environment* sky_;  ///< Null unless it is shown.
+  bool flat_;
+  bool grounded_;
   std::optional<Ground> ground_;
   std::map<Style, gpu::Program> programs_;
 };

@@ -18,8 +18,7 @@ constexpr double kWidestCone = glm::radians(160.0);
 
 }  // namespace
 
-ShadowMaps::ShadowMaps(const Box& bounds, int count)
-    : bounds_(bounds), views_(count), blurs_(count) {
+ShadowMaps::ShadowMaps(int count) : views_(count), blurs_(count) {
   const GLuint name = depths_.name();
   glTextureStorage3D(name, 1, GL_DEPTH_COMPONENT32F, kMapSize, kMapSize, count);
   glTextureParameteri(name, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
@@ -47,7 +46,8 @@ View ShadowMaps::viewOf(const Caster& caster, const glm::dvec3& forward) const {
 }
 
 Result<> ShadowMaps::update(Renderer& renderer, const FrameSetup& setup,
-                            std::span<const Caster> casters, bool moved) {
+                            std::span<const Caster> casters, const Box& bounds, bool moved) {
+  bounds_ = bounds;
   int index = 0;
   for (const Caster& caster : casters) {
     const int faces = countFor(caster.light);

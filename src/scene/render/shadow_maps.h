@@ -24,14 +24,14 @@ class ShadowMaps {
 
   static int countFor(const Light& light) { return light.type == Light::Type::Point ? 6 : 1; }
 
-  ShadowMaps(const Box& bounds, int count);
+  explicit ShadowMaps(int count);
 
   int count() const { return static_cast<int>(views_.size()); }
   const gpu::Texture& texture() const { return depths_; }
 
   /// Draws the maps whose light has moved, or all if the scene has. The casters take `count` maps.
   Result<> update(Renderer& renderer, const FrameSetup& setup, std::span<const Caster> casters,
-                  bool moved);
+                  const Box& bounds, bool moved);
   std::vector<Map> seenFrom(const View& view) const;
 
  private:

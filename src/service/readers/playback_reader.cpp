@@ -11,13 +11,12 @@ PlaybackReader::PlaybackReader(std::shared_ptr<Surface> surface,
       plans_(std::move(plans)),
       time_(spec.time),
       playback_(spec.playback),
-      nextNumber_(playback_ ? playback_->first : 0),
       ticker_(*surface_->context().loop) {}
 
 void PlaybackReader::refill() {
   if (!playback_) return fetch(time_);
   if (playback_->delivery == frame::Delivery::LatestFrame) return fetchLatest();
-  while (room() > 0) fetch(frame::FrameTime{nextNumber_++, playback_->fps, playback_->tile});
+  while (room() > 0) fetch(playback_->at(position_++));
 }
 
 // Nothing is drawn ahead: by the time the reader took such a frame, it would be old.
@@ -25,15 +24,13 @@ void PlaybackReader::fetchLatest() {
   if (!start_) start_ = Clock::now();
   const double fps = playback_->fps;
   const double elapsed = Seconds(Clock::now() - *start_).count();
-  const std::int64_t current = playback_->first + static_cast<std::int64_t>(elapsed * fps);
-  const std::int64_t number =
-      surface_->hasFeedback() ? nextNumber_ : std::max(current, nextNumber_);
-  const std::int64_t skipped = number - nextNumber_;
-  nextNumber_ = number + 1;
+  const auto current = static_cast<std::int64_t>(elapsed * fps);
+  const std::int64_t next = surface_->hasFeedback() ? position_ : std::max(current, position_);
+  const std::int64_t skipped = next - std::exchange(position_, next + 1);
 
-  const frame::FrameTime time{number, fps, playback_->tile};
-  if (number <= current) return fetch(time, skipped);
-  const double due = static_cast<double>(number - playback_->first) / fps;
+  const frame::FrameTime time = playback_->at(next);
+  if (next <= current) return fetch(time, skipped);
+  const double due = static_cast<double>(next) / fps;
   ticker_.after(Seconds(due - elapsed), [this, time] { fetch(time); });
 }
 

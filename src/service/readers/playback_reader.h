@@ -27,7 +27,7 @@ class PlaybackReader final : public Reader {
   std::shared_ptr<const ReadPlans> plans_;
   std::optional<frame::FrameTime> time_;
   std::optional<frame::Playback> playback_;
-  std::int64_t nextNumber_;  ///< Of the first frame not yet fetched or skipped.
+  std::int64_t position_ = 0;  ///< How many frames have been fetched or skipped.
   std::optional<Clock::time_point> start_;
   Timer ticker_;
 };

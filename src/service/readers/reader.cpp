@@ -8,7 +8,7 @@
 namespace readback::service {
 
 std::int64_t ReaderSpec::frameCount() const {
-  return playback ? playback->count.value_or(kMaxFrameNumber) : 1;
+  return playback ? playback->length().value_or(kMaxFrameNumber) : 1;
 }
 
 void Reader::next(Callback<ReadyFrame> done) {

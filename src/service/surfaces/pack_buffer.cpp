@@ -35,7 +35,7 @@ Result<std::shared_ptr<PackBuffer>> PackBuffer::create(std::int64_t size, Loop& 
 
 Result<> PackBuffer::read(Surface& surface, const pixel::ReadRequest& request, std::int64_t offset,
                           std::optional<frame::FrameTime> time) {
-  if (time) RB_TRY(checkFrameTime(*time));
+  if (time) RB_TRY(surface.check(*time));
   const pixel::PackBufferBinding binding{store_.bytes().size(), mapped_, offset};
   frame::Planes planes;
   pixel::ReadPlan plan = RB_TRY(surface.planRead(request, time.has_value(), planes, binding));

@@ -8,20 +8,8 @@
 #include "readback/service/surfaces/pack_buffer.h"
 
 namespace readback::service {
-namespace {
 
-Result<> checkPlayback(const frame::Playback& playback) {
-  RB_TRY(checkFrameTime({playback.first, playback.fps, playback.tile}));
-  if (playback.count && (*playback.count < 1 || *playback.count > kMaxFrameNumber)) {
-    return fail(ErrorCode::BadInput, "a stream has from 1 to {} frames, not {}", kMaxFrameNumber,
-                *playback.count);
-  }
-  return {};
-}
-
-}  // namespace
-
-Result<> checkFrameTime(frame::FrameTime time) {
+Result<> checkFrameTime(const frame::FrameTime& time) {
   if (time.number < 0 || time.number > kMaxFrameNumber) {
     return fail(ErrorCode::BadInput, "there is no frame {}: frames count from 0 to {}", time.number,
                 kMaxFrameNumber);
@@ -30,6 +18,8 @@ Result<> checkFrameTime(frame::FrameTime time) {
     return fail(ErrorCode::BadInput, "fps is {}, but must be between {} and {}", time.fps, kMinFps,
                 kMaxFps);
   }
+  RB_TRY(checkCamera(time.camera));
+  for (const frame::NodeChange& change : time.nodes) RB_TRY(checkNodeChange(change));
   if (!time.tile) return {};
   const auto [picture, x, y] = *time.tile;
   if (std::max(picture.width, picture.height) > frame::kMaxPictureSide) {
@@ -50,10 +40,35 @@ Result<> checkReadCount(std::size_t count) {
               kMaxReadsPerRequest);
 }
 
+Result<> Surface::check(const frame::FrameTime& time) const {
+  if (time.changesScene() && info_.passes().empty())
+    return fail(ErrorCode::BadInput, "only a model has a camera and nodes; leave them out");
+  return checkFrameTime(time);
+}
+
+Result<> Surface::checkPlayback(const ReaderSpec& spec) const {
+  const frame::Playback& playback = *spec.playback;
+  RB_TRY(check(playback.at(0)));
+  for (const frame::FrameTime& time : playback.frames)
+    RB_TRY(within(fmt::format("frame {}", time.number), check(time)));
+  if (const auto count = playback.length(); count && (*count < 1 || *count > kMaxFrameNumber)) {
+    return fail(ErrorCode::BadInput, "a stream has from 1 to {} frames, not {}", kMaxFrameNumber,
+                *count);
+  }
+  if (spec.viewing && playback.at(0).changesScene())
+    return fail(ErrorCode::BadInput,
+                "viewers choose their own camera; leave out yours, or viewing");
+  const bool paced = spec.viewing || playback.delivery == frame::Delivery::LatestFrame;
+  if (playback.frames.empty() || (!paced && info_.program.empty())) return {};
+  return fail(ErrorCode::BadInput,
+              "frames cannot be chosen from a captured program, from what viewers see, or by the "
+              "clock; give a first frame and a count");
+}
+
 Result<std::shared_ptr<Reader>> Surface::read(const ReaderSpec& spec) {
   RB_TRY(checkReadCount(spec.reads.size()));
-  if (spec.time) RB_TRY(checkFrameTime(*spec.time));
-  if (spec.playback) RB_TRY(checkPlayback(*spec.playback));
+  if (spec.time) RB_TRY(check(*spec.time));
+  if (spec.playback) RB_TRY(checkPlayback(spec));
   std::erase_if(readers_, [](const auto& reader) { return reader.expired(); });
   if (readers_.size() == kMaxReadersPerSurface) {
     return fail(ErrorCode::Busy, "the surface has {} readers, which is the limit; try again later",

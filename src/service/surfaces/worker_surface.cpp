@@ -18,7 +18,8 @@ Seconds timeoutOf(const frame::Command& spec, const Settings& settings) {
                      std::holds_alternative<command::SetContent>(spec) ||
                      std::holds_alternative<command::UpdateResources>(spec) ||
                      std::holds_alternative<command::ListLabels>(spec) ||
-                     std::holds_alternative<command::DescribeModel>(spec);
+                     std::holds_alternative<command::DescribeModel>(spec) ||
+                     std::holds_alternative<command::DescribeCameras>(spec);
   if (!loads) return settings.renderTimeout;
   return std::max<Seconds>(settings.renderTimeout, kLoadTimeout);
 }
@@ -43,6 +44,7 @@ void WorkerSurface::request(frame::Command command,
        [self = share(this), done = std::move(done),
         inUse = use().begin()](Result<frame::Reply> reply) {
          if (reply) self->info_.frame = reply->frame;
+         if (!reply) self->showing_.reset();
          if (reply && reply->warnings) {
            std::vector<std::string>& warnings = self->info_.warnings = self->deviceWarnings_;
            warnings.insert(warnings.end(), reply->warnings->begin(), reply->warnings->end());
@@ -62,8 +64,27 @@ void WorkerSurface::open(const frame::SurfaceSpec& spec, const std::optional<Con
                          const Callback<>& done) {
   // The listener keeps this surface alive for as long as its worker can call back.
   worker_->whenEnded([self = share(this)](const Error& why) { self->onEnded(why); });
-  if (content) info_.content = content->spec;
+  load(spec, content, false, [this, done](const Result<>& result) {
+    if (!result && info_.content && frame::needsFiles(result.error())) {
+      worker_->whenEnded({});
+      onEnded(result.error());
+    } else if (!result) {
+      end(result.error());
+    }
+    done(result);
+  });
+}
 
+void WorkerSurface::reopen(const frame::SurfaceSpec& spec, const Content& content,
+                           const Callback<>& done) {
+  putAside_.reset();
+  changeTo(std::nullopt);
+  load(spec, content, true, done);
+}
+
+void WorkerSurface::load(const frame::SurfaceSpec& spec, const std::optional<Content>& content,
+                         bool caches, const Callback<>& done) {
+  if (content) info_.content = content->spec;
   const auto opened = [this](Result<frame::Reply> result) -> Result<> {
     const frame::Reply reply = RB_TRY(std::move(result));
     RB_TRY(worker_->chargeAtLeast(frame::memoryOf(*reply.layout)));
@@ -73,18 +94,9 @@ void WorkerSurface::open(const frame::SurfaceSpec& spec, const std::optional<Con
     return {};
   };
   if (content) sendFiles(content->files);
-  request(
-      command::Open{spec, info_.content, context().budget.largest(), context().settings.maxPixels},
-      {}, [this, opened, done](Result<frame::Reply> reply) {
-        const Result<> result = opened(std::move(reply));
-        if (!result && info_.content && frame::needsFiles(result.error())) {
-          worker_->whenEnded({});
-          onEnded(result.error());
-        } else if (!result) {
-          end(result.error());
-        }
-        done(result);
-      });
+  request(command::Open{spec, info_.content, context().budget.largest(),
+                        context().settings.maxPixels, caches},
+          {}, [opened, done](Result<frame::Reply> reply) { done(opened(std::move(reply))); });
 }
 
 void WorkerSurface::adopt(const frame::Reply& loaded) {
@@ -166,6 +178,16 @@ void WorkerSurface::describeModel(const Callback<frame::ModelInfo>& done) {
   });
 }
 
+void WorkerSurface::describeCameras(const std::vector<frame::FrameTime>& frames,
+                                    const Callback<std::vector<frame::Camera>>& done) {
+  for (const frame::FrameTime& time : frames) {
+    if (const Result<> valid = check(time); !valid) return done(Failure(valid.error()));
+  }
+  request(command::DescribeCameras{frames}, {}, [done](Result<frame::Reply> reply) {
+    done(reply.map([](frame::Reply& r) { return std::move(r.cameras); }));
+  });
+}
+
 void WorkerSurface::updateResources(const Resources& resources, const Callback<>& done) {
   sendFiles(resources.files);
   submit(command::UpdateResources{resources.update}, {}, done);
@@ -176,8 +198,8 @@ void WorkerSurface::draw(const frame::DrawList& list, const Callback<>& done) {
   submit(list, {}, done);
 }
 
-void WorkerSurface::render(frame::FrameTime time, const Callback<>& done) {
-  if (const Result<> valid = checkFrameTime(time); !valid) return done(valid);
+void WorkerSurface::render(const frame::FrameTime& time, const Callback<>& done) {
+  if (const Result<> valid = check(time); !valid) return done(valid);
   clientDraws(time);
   submit(command::Render{time}, {}, done);
 }
@@ -197,6 +219,8 @@ Result<std::shared_ptr<Reader>> WorkerSurface::makeReader(const ReaderSpec& spec
 }
 
 void WorkerSurface::clientDraws(const std::optional<frame::FrameTime>& time) {
+  if (const auto before = std::exchange(putAside_, {}); before && !time)
+    submit(command::Render{*before});
   player_.yield(time);
   changeTo(time);
 }
@@ -205,6 +229,7 @@ void WorkerSurface::changeTo(std::optional<frame::FrameTime> time) {
   resolved_ = false;
   if (time && time == showing_) return;
   showing_ = time;
+  putAside_.reset();
   transfers_.clear();
 }
 
@@ -226,6 +251,13 @@ bool WorkerSurface::join(const frame::Planes& planes, Callback<frame::FramePtr>&
 
 void WorkerSurface::fetch(std::optional<frame::FrameTime> time, const frame::Planes& planes,
                           Callback<frame::FramePtr> done) {
+  if (time && time->changesScene()) {
+    frame::FrameTime before = putAside_.value_or(showing_.value_or(frame::FrameTime()));
+    changeTo(time);
+    putAside_ = std::move(before);
+  } else if (!time) {
+    time = std::exchange(putAside_, {});
+  }
   if (time) player_.yield(time);
   transfer(time, planes, std::move(done));
 }

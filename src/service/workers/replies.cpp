@@ -91,7 +91,9 @@ std::optional<frame::Reply> validateReply(std::span<const std::byte> bytes) {
     sanitizeNames(model->cameras);
     sanitizeNames(model->clips);
     sanitize(model->variants, kMaxModelEntries);
+    sanitize(model->nodes, kMaxModelEntries);
   }
+  for (frame::Camera& camera : reply->cameras) camera.name.clear();
   if (auto& list = reply->framebuffers) {
     list->resize(std::min(list->size(), frame::kMaxListedFramebuffers));
     for (frame::ProgramFramebuffer& each : *list) sanitize(each.label);
@@ -105,6 +107,8 @@ bool isReplyTo(const frame::Reply& reply, const frame::Command& command) {
   if (reply.error) return true;
   if (std::holds_alternative<command::DescribeModel>(command)) return reply.model.has_value();
   if (std::holds_alternative<command::Start>(command)) return reply.driver.has_value();
+  if (const auto* describe = std::get_if<command::DescribeCameras>(&command))
+    return reply.cameras.size() == describe->frames.size();
   if (const auto* open = std::get_if<command::Open>(&command)) {
     if (!reply.layout || !reply.driver) return false;
     const pixel::Size size = reply.layout->size;

@@ -12,3 +12,4 @@
 #include "readback/pixel/read.h"      // ReadPlan and readPixels, for pixels in memory
 #include "readback/pixel/settings.h"  // applySetting
 #include "readback/pixel/unpack.h"    // unpackImage
+#include "readback/source/cameras.h"  // loadCameras, transformsOf

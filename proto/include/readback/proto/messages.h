@@ -34,8 +34,16 @@ Result<frame::Transport> fromProto(const v1::Transport& message);
 v1::Coding toProto(const frame::Coding& coding);
 Result<frame::Coding> fromProto(const v1::Coding& message);
 
-v1::FrameTime toProto(frame::FrameTime time);
-frame::FrameTime fromProto(const v1::FrameTime& message);
+v1::Camera toProto(const frame::Camera& camera);
+Result<frame::Camera> fromProto(const v1::Camera& message);
+
+v1::FrameTime toProto(const frame::FrameTime& time);
+Result<frame::FrameTime> timeOf(const v1::FrameTime& message);
+/// For programs written for version 0.1. It throws if a camera or a node's change is malformed.
+inline frame::FrameTime fromProto(const v1::FrameTime& message) { return timeOf(message).value(); }
+
+using FrameList = google::protobuf::RepeatedPtrField<v1::FrameTime>;
+Result<std::vector<frame::FrameTime>> fromProto(const FrameList& messages);
 
 v1::Playback toProto(const frame::Playback& playback);
 Result<frame::Playback> fromProto(const v1::Playback& message);

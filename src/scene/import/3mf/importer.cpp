@@ -94,7 +94,7 @@ class PackageImporter {
                     kMaxObjects);
       RB_TRY(addNode(uses_.front()));
     }
-    return Model{std::move(scene_), std::move(images_)};
+    return Model{std::move(scene_), {std::move(images_)}};
   }
 
  private:

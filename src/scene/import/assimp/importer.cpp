@@ -35,7 +35,7 @@ class SceneConverter {
       addCamera(*camera);
     if (source_.mNumLights > 0)
       warnings_.add("its lights are left out; export it as glTF to keep them, or without them");
-    return Model{std::move(scene_), std::move(images_)};
+    return Model{std::move(scene_), {std::move(images_)}};
   }
 
  private:

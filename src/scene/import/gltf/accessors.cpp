@@ -85,6 +85,21 @@ Result<> applySparse(const Document& document, const tinygltf::Accessor& accesso
   return {};
 }
 
+/// The bytes that alone hold an accessor's values, or none, and how they are read.
+std::pair<Bytes, std::string> sourceOf(const Document& document,
+                                       const tinygltf::Accessor& accessor) {
+  if (accessor.bufferView == -1 || accessor.sparse.isSparse) return {};
+  const Bytes view = document.bufferView(accessor.bufferView).value_or(Bytes());
+  if (accessor.byteOffset >= view.size()) return {};
+  const std::size_t stride = document.model().bufferViews[accessor.bufferView].byteStride;
+  const std::size_t size =
+      componentsOf(accessor) * tinygltf::GetComponentSizeInBytes(accessor.componentType);
+  const Bytes rest = view.subspan(accessor.byteOffset);
+  return {rest.first(std::min(rest.size(), accessor.count * std::max(stride, size))),
+          fmt::format("{} {} {} {} {}", accessor.count, accessor.type, accessor.componentType,
+                      accessor.normalized, stride)};
+}
+
 }  // namespace
 
 Result<> Accessors::reserve(std::size_t elements, std::size_t components) {
@@ -101,44 +116,54 @@ Result<> Accessors::reserve(std::size_t elements, std::size_t components) {
   return {};
 }
 
-template <class T>
-Result<std::vector<T>> Accessors::decode(const tinygltf::Accessor& accessor) {
+template <class T, class Value, class Finish>
+Result<std::shared_ptr<const T>> Accessors::decode(const tinygltf::Accessor& accessor,
+                                                   Finish finish) {
   const std::size_t components = componentsOf(accessor);
   RB_TRY(reserve(accessor.count, components));
-  std::vector<T> values;
-  if (accessor.bufferView == -1) {
-    values.resize(accessor.count * components);
-  } else {
-    values = RB_TRY(read<T>(document_, {accessor.bufferView, accessor.byteOffset,
-                                        accessor.componentType, components, accessor.count}));
-  }
-  if (accessor.sparse.isSparse) RB_TRY(applySparse(document_, accessor, values));
-  return values;
+  auto [bytes, how] = sourceOf(document_, accessor);
+  return document_.cache().get<T>(bytes, std::move(how), [&]() -> Result<T> {
+    std::vector<Value> values;
+    if (accessor.bufferView == -1) {
+      values.resize(accessor.count * components);
+    } else {
+      values = RB_TRY(read<Value>(document_, {accessor.bufferView, accessor.byteOffset,
+                                              accessor.componentType, components, accessor.count}));
+    }
+    if (accessor.sparse.isSparse) RB_TRY(applySparse(document_, accessor, values));
+    return finish(std::move(values));
+  });
 }
 
-Result<> Accessors::keep(int index, Array array) {
-  const tinygltf::Accessor* accessor =
-      RB_TRY(lookUp(document_.model().accessors, index, "accessor"));
-  RB_TRY(withComponentType(accessor->componentType, [&]<class Stored>(Stored) -> Result<> {
-    if (!accessor->normalized || std::is_floating_point_v<Stored>) return {};
+Result<Accessors::Floats> Accessors::normalize(const tinygltf::Accessor& accessor, Array array) {
+  RB_TRY(withComponentType(accessor.componentType, [&]<class Stored>(Stored) -> Result<> {
+    if (!accessor.normalized || std::is_floating_point_v<Stored>) return {};
     constexpr auto kOne = static_cast<float>(std::numeric_limits<Stored>::max());
     for (float& value : array.values) value = std::max(value / kOne, -1.0F);
     return {};
   }));
-  for (float& value : array.values) {
+  Floats floats{std::move(array)};
+  for (float& value : floats.array.values) {
     if (std::isfinite(value)) continue;
     value = 0;
-    nonFinite_.insert(index);
+    floats.nonFinite = true;
   }
-  floats_[index] = std::make_shared<const Array>(std::move(array));
-  return {};
+  return floats;
+}
+
+void Accessors::keep(int index, const std::shared_ptr<const Floats>& floats) {
+  if (floats->nonFinite) nonFinite_.insert(index);
+  floats_[index] = {floats, &floats->array};
 }
 
 Result<SharedArray> Accessors::floats(int index, std::size_t fewest, std::size_t most) {
   if (!floats_.contains(index)) {
     const auto* accessor = RB_TRY(lookUp(document_.model().accessors, index, "accessor"));
-    auto values = RB_TRY(within(fmt::format("accessor {}", index), decode<float>(*accessor)));
-    RB_TRY(keep(index, {componentsOf(*accessor), std::move(values)}));
+    const auto finish = [&](std::vector<float> values) {
+      return normalize(*accessor, {componentsOf(*accessor), std::move(values)});
+    };
+    keep(index, RB_TRY(within(fmt::format("accessor {}", index),
+                              decode<Floats, float>(*accessor, finish))));
   }
   const SharedArray& array = floats_[index];
   if (array->components < fewest || array->components > most) {
@@ -152,16 +177,19 @@ Result<SharedIndices> Accessors::indices(int index) {
   if (!indices_.contains(index)) {
     const auto* accessor = RB_TRY(lookUp(document_.model().accessors, index, "accessor"));
     if (componentsOf(*accessor) != 1) return broken("accessor {}: indices must be SCALAR", index);
-    auto values =
-        RB_TRY(within(fmt::format("accessor {}", index), decode<std::uint32_t>(*accessor)));
-    indices_[index] = std::make_shared<const std::vector<std::uint32_t>>(std::move(values));
+    using Indices = std::vector<std::uint32_t>;
+    indices_[index] = RB_TRY(
+        within(fmt::format("accessor {}", index),
+               decode<Indices, std::uint32_t>(*accessor, [](Indices values) { return values; })));
   }
   return indices_[index];
 }
 
 Result<> Accessors::supply(int index, Array array) {
   RB_TRY(reserve(array.size(), array.components));
-  return keep(index, std::move(array));
+  const auto* accessor = RB_TRY(lookUp(document_.model().accessors, index, "accessor"));
+  keep(index, std::make_shared<const Floats>(RB_TRY(normalize(*accessor, std::move(array)))));
+  return {};
 }
 
 Result<SharedIndices> Accessors::share(std::vector<std::uint32_t> indices) {

@@ -28,9 +28,16 @@ class Accessors {
   Result<> reserve(std::size_t elements, std::size_t components);
 
  private:
-  template <class T>
-  Result<std::vector<T>> decode(const tinygltf::Accessor& accessor);
-  Result<> keep(int index, Array array);
+  struct Floats {
+    Array array;
+    bool nonFinite = false;
+  };
+
+  /// `finish` makes a T of the accessor's values, unless the document's cache has one.
+  template <class T, class Value, class Finish>
+  Result<std::shared_ptr<const T>> decode(const tinygltf::Accessor& accessor, Finish finish);
+  static Result<Floats> normalize(const tinygltf::Accessor& accessor, Array array);
+  void keep(int index, const std::shared_ptr<const Floats>& floats);
 
   const Document& document_;
   std::map<int, SharedArray> floats_;

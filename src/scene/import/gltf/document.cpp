@@ -7,6 +7,7 @@
 
 #include "../../limits.h"
 #include "extensions.h"
+#include "readback/base/text.h"
 #include "readback/base/unicode.h"
 #include "readback/base/url.h"
 #include "readback/source/glb.h"
@@ -15,6 +16,29 @@ namespace readback::scene::gltf {
 namespace {
 
 using Json = nlohmann::json;
+
+/// With a payload's index after it, this stands for a data URI that was cut from the text.
+constexpr std::string_view kCutUri = "data:;cut,";
+
+/// Most of a .gltf may be data URIs, which the JSON parser would take a character at a time.
+/// Returns the rest. One that has escapes stays where it is.
+std::string cutDataUris(std::string_view json, std::vector<std::string_view>& cut) {
+  constexpr std::string_view kKey = R"("uri")";
+  std::string rest;
+  for (std::size_t key = json.find(kKey); key != json.npos; key = json.find(kKey)) {
+    const std::size_t quote =
+        std::min(json.find_first_not_of(": \t\r\n", key + kKey.size()), json.size());
+    rest += json.substr(0, quote);
+    json.remove_prefix(quote);
+    if (!json.starts_with(R"("data:)")) continue;
+    const std::string_view uri = json.substr(1, json.find('"', 1) - 1);
+    if (uri.find('\\') != uri.npos) continue;
+    rest += fmt::format("\"{}{}", kCutUri, cut.size());
+    cut.push_back(uri);
+    json.remove_prefix(1 + uri.size());
+  }
+  return rest.append(json);
+}
 
 /// Runs before the parsers, which recurse and take far more memory than the text.
 Result<> checkComplexity(std::string_view json) {
@@ -85,7 +109,8 @@ class Document::Parser {
 
   Result<> parse() {
     const source::GlbChunks chunks = RB_TRY(source::splitGlb(file_.bytes));
-    std::string text = decodeText(chunks.json);
+    const std::string structure = cutDataUris(asText(chunks.json), cut_);
+    const std::string text = decodeText(std::as_bytes(std::span(structure)));
     RB_TRY(checkComplexity(text));
     Json root = Json::parse(text);
     RB_TRY(checkSupport(root));
@@ -131,8 +156,8 @@ class Document::Parser {
     const std::size_t length = indexOr(member(compression, "byteLength"), -1);
     if (offset > buffer.size() || length > buffer.size() - offset)
       return broken("its compressed bytes run past their buffer; is a file truncated?");
-    const auto& bytes = document_.embedded_.emplace_back(
-        RB_TRY(decodeMeshopt(compression, buffer.subspan(offset, length))));
+    const Decoded& bytes = *document_.embedded_.emplace_back(std::make_shared<const Decoded>(
+        RB_TRY(decodeMeshopt(compression, buffer.subspan(offset, length)))));
     decompressed_ += bytes.size();
     if (decompressed_ > kMaxGeometryBytes)
       return fail(ErrorCode::OverLimit, "the model's geometry takes more than {} GiB",
@@ -154,16 +179,27 @@ class Document::Parser {
           "uri",
           broken("the file {:?} is missing; put it beside the model, and send it too", path));
     }
+    const auto index =
+        uri.starts_with(kCutUri) ? numberIn<std::size_t>(uri.substr(kCutUri.size())) : std::nullopt;
+    const std::string_view text =
+        index && *index < cut_.size() ? cut_[*index] : std::string_view(uri);
+    const auto bytes = RB_TRY(file_.cache.get<Decoded>(std::as_bytes(std::span(text)), {},
+                                                       [&] { return decodeDataUri(text); }));
+    return std::as_bytes(std::span(*document_.embedded_.emplace_back(bytes)));
+  }
+
+  static Result<Decoded> decodeDataUri(std::string_view uri) {
     const std::size_t payload = uri.find(";base64,");
     std::string mediaType;
-    std::vector<unsigned char>& bytes = document_.embedded_.emplace_back();
+    Decoded bytes;
     // tinygltf knows only some media types, and the type does not matter here.
-    if (payload == std::string::npos ||
-        !tinygltf::DecodeDataURI(&bytes, mediaType,
-                                 "data:application/octet-stream" + uri.substr(payload), 0, false)) {
+    if (payload == uri.npos ||
+        !tinygltf::DecodeDataURI(
+            &bytes, mediaType,
+            std::string("data:application/octet-stream").append(uri.substr(payload)), 0, false)) {
       return broken("a data URI is not valid base64");
     }
-    return std::as_bytes(std::span(bytes));
+    return bytes;
   }
 
   Result<> readStructure(Json& root) {
@@ -200,12 +236,14 @@ class Document::Parser {
 
   Document& document_;
   const ModelFile& file_;
+  std::vector<std::string_view> cut_;
   std::uint64_t decompressed_ = 0;
   Warnings& warnings_;
 };
 
 Result<Document> Document::parse(const ModelFile& file, Warnings& warnings) {
   Document document;
+  document.cache_ = &file.cache;
   try {
     RB_TRY(Parser(document, file, warnings).parse());
   } catch (const Json::exception& error) {

@@ -2,7 +2,7 @@
 
 #include <tiny_gltf.h>
 
-#include <deque>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -27,9 +27,11 @@ class Document {
   /// The name of an image's file, if that was not sent.
   std::optional<std::string> missingImage(int index) const;
   const IgnoredExtensions& ignoredExtensions() const { return ignoredExtensions_; }
+  source::Cache& cache() const { return *cache_; }
 
  private:
   class Parser;
+  using Decoded = std::vector<unsigned char>;
 
   tinygltf::Model model_;
   /// One that cannot be had is an error only if something uses it.
@@ -37,7 +39,8 @@ class Document {
   std::vector<Result<Bytes>> images_;
   std::map<int, std::string> missingImages_;
   std::map<int, Bytes> decompressedViews_;
-  std::deque<std::vector<unsigned char>> embedded_;
+  std::vector<std::shared_ptr<const Decoded>> embedded_;
+  source::Cache* cache_ = nullptr;
   IgnoredExtensions ignoredExtensions_;
 };
 

@@ -6,6 +6,16 @@
 namespace readback::scene::gltf {
 namespace {
 
+using DracoPoints = std::unique_ptr<draco::PointCloud>;
+
+Result<DracoPoints> decodeDraco(Bytes bytes) {
+  draco::DecoderBuffer buffer;
+  buffer.Init(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+  auto decoded = draco::Decoder().DecodePointCloudFromBuffer(&buffer);
+  if (!decoded.ok()) return broken("its Draco data is damaged: {}", decoded.status().error_msg());
+  return std::move(decoded).value();
+}
+
 Result<Array> valuesOf(draco::PointAttribute& attribute, std::uint32_t points) {
   const int components = attribute.num_components();
   if (components < 1 || components > 4) return broken("a Draco attribute is not a vector");
@@ -27,11 +37,9 @@ Result<Array> valuesOf(draco::PointAttribute& attribute, std::uint32_t points) {
 Result<SharedIndices> decompress(const Document& document, const tinygltf::Primitive& primitive,
                                  const tinygltf::Value& compression, Accessors& accessors) {
   const Bytes bytes = RB_TRY(document.bufferView(indexOr(member(compression, "bufferView"), -1)));
-  draco::DecoderBuffer buffer;
-  buffer.Init(reinterpret_cast<const char*>(bytes.data()), bytes.size());
-  auto decoded = draco::Decoder().DecodePointCloudFromBuffer(&buffer);
-  if (!decoded.ok()) return broken("its Draco data is damaged: {}", decoded.status().error_msg());
-  draco::PointCloud& points = *decoded.value();
+  const auto decoded =
+      RB_TRY(document.cache().get<DracoPoints>(bytes, {}, [&] { return decodeDraco(bytes); }));
+  draco::PointCloud& points = **decoded;
   if (points.num_points() > kMaxAccessorElements) {
     return fail(ErrorCode::OverLimit, "it has more than {} vertices", kMaxAccessorElements);
   }

@@ -61,7 +61,8 @@ class SceneImporter {
   SceneImporter(const Document& document, Warnings& warnings)
       : document_(document), model_(document.model()), accessors_(document), warnings_(warnings) {}
 
-  Result<Scene> run(std::string_view variant) {
+  Result<Scene> run(const frame::SceneOptions& options) {
+    const std::string& variant = options.variant;
     for (const auto& each :
          member(extension(model_.extensions, "KHR_materials_variants"), "variants")
              .Get<tinygltf::Value::Array>())
@@ -71,7 +72,8 @@ class SceneImporter {
     scene_.meshes.resize(model_.meshes.size());
     scene_.skins.resize(model_.skins.size());
     scene_.cameras.resize(model_.cameras.size());
-    scene_.materials = RB_TRY(importMaterials(document_, ofMaterials_));
+    scene_.materials =
+        RB_TRY(importMaterials(document_, options.lighting == frame::Lighting::Flat, ofMaterials_));
     RB_TRY(linkNodes());
     const std::vector<bool> shown = RB_TRY(findShownNodes());
     for (std::size_t i = 0; i < model_.nodes.size(); ++i) {
@@ -247,20 +249,23 @@ Result<Model> importGltf(const ModelFile& file, Warnings& warnings) {
   Warnings ofDocument;
   const auto document =
       std::make_shared<gltf::Document>(RB_TRY(gltf::Document::parse(file, ofDocument)));
-  Scene scene = RB_TRY(gltf::SceneImporter(*document, warnings).run(file.options.variant));
+  Scene scene = RB_TRY(gltf::SceneImporter(*document, warnings).run(file.options));
   warnings.include(ofDocument);
-  return Model{std::move(scene), [document](int index, Warnings& all) -> Result<pixel::Image> {
-                 const gltf::Bytes bytes = RB_TRY(document->image(index));
-                 const std::string place = fmt::format("image {}", index);
-                 if (asText(bytes).starts_with("\xABKTX"))
-                   return broken("{} is KTX2, and such textures cannot be decoded; {}", place,
-                                 gltf::kConvertKtx);
-                 Warnings own;
-                 auto image =
-                     within(place, image::decodeImage(bytes, {.orient = false, .warnings = &own}));
-                 all.include(own, place);
-                 return image;
-               }};
+  const auto decode = [document](int index, Warnings& all) -> Result<pixel::Image> {
+    const gltf::Bytes bytes = RB_TRY(document->image(index));
+    const std::string place = fmt::format("image {}", index);
+    if (asText(bytes).starts_with("\xABKTX"))
+      return broken("{} is KTX2, and such textures cannot be decoded; {}", place,
+                    gltf::kConvertKtx);
+    Warnings own;
+    auto image = within(place, image::decodeImage(bytes, {.orient = false, .warnings = &own}));
+    all.include(own, place);
+    return image;
+  };
+  const auto encoded = [document](int index) {
+    return document->image(index).value_or(gltf::Bytes());
+  };
+  return Model{std::move(scene), {decode, encoded}};
 }
 
 }  // namespace readback::scene

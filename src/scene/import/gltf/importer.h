@@ -11,8 +11,8 @@
 namespace readback::scene::gltf {
 
 /// The document's materials, followed by the one for primitives that name none. Each one's warnings
-/// matter only if it is drawn.
-Result<std::vector<Material>> importMaterials(const Document& document,
+/// matter only if it is drawn. With `unlit`, all are read as if they had KHR_materials_unlit.
+Result<std::vector<Material>> importMaterials(const Document& document, bool unlit,
                                               std::map<int, Warnings>& warnings);
 
 /// Decodes a primitive's KHR_draco_mesh_compression and supplies its attributes to `accessors`.

@@ -196,7 +196,7 @@ void importExtensions(const tinygltf::Material& source, Material& material,
 }
 
 Result<Material> importMaterial(const Document& document, const tinygltf::Material& source,
-                                Warnings& warnings) {
+                                bool unlit, Warnings& warnings) {
   const tinygltf::PbrMetallicRoughness& pbr = source.pbrMetallicRoughness;
   Material material{
       .metallic = static_cast<float>(std::clamp(pbr.metallicFactor, 0.0, 1.0)),
@@ -205,7 +205,7 @@ Result<Material> importMaterial(const Document& document, const tinygltf::Materi
       .occlusionStrength = static_cast<float>(source.occlusionTexture.strength),
       .alphaCutoff = static_cast<float>(source.alphaCutoff),
       .doubleSided = source.doubleSided,
-      .unlit = source.extensions.contains("KHR_materials_unlit"),
+      .unlit = unlit || source.extensions.contains("KHR_materials_unlit"),
   };
   if (source.alphaMode == "MASK") material.alphaMode = AlphaMode::Mask;
   if (source.alphaMode == "BLEND") material.alphaMode = AlphaMode::Blend;
@@ -239,13 +239,13 @@ Result<Material> importMaterial(const Document& document, const tinygltf::Materi
 
 }  // namespace
 
-Result<std::vector<Material>> importMaterials(const Document& document,
+Result<std::vector<Material>> importMaterials(const Document& document, bool unlit,
                                               std::map<int, Warnings>& warnings) {
   std::vector<Material> materials;
   for (const tinygltf::Material& source : document.model().materials) {
     const std::string place = fmt::format("material {}", materials.size());
     Warnings& own = warnings[static_cast<int>(materials.size())];
-    materials.push_back(RB_TRY(within(place, importMaterial(document, source, own))));
+    materials.push_back(RB_TRY(within(place, importMaterial(document, source, unlit, own))));
   }
   materials.emplace_back();
   return materials;

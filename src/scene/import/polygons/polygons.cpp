@@ -215,7 +215,7 @@ Result<Model> Builder::finish(const ModelFile& file, std::span<const std::string
         .image = images.add(textures[texture], *image, TextureFiles::Use::Color),
         .transform = {1, 0, 0, -1, 0, 1}};
   }
-  return Model{std::move(scene), std::move(images)};
+  return Model{std::move(scene), {std::move(images)}};
 }
 
 }  // namespace readback::scene::polygons

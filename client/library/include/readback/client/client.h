@@ -70,6 +70,9 @@ class Client {
 
  private:
   explicit Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
+  /// Whether or not the server has understood all of the content.
+  Result<Surface> createAnySurface(const frame::SurfaceSpec& spec, const Content* content,
+                                   const std::string& name) const;
 
   std::shared_ptr<Connection> connection_;
 };

@@ -50,11 +50,14 @@ class Surface {
   Result<> upload(const frame::UploadTarget& target, std::span<const std::byte> pixels);
   Result<> clear(const frame::Clear& clear);
   /// Draws a frame of the content. Until this is called, the surface shows frame 0.
-  Result<> render(frame::FrameTime time);
+  Result<> render(const frame::FrameTime& time);
   /// The name of each label of a model's label pass, from 1 on.
   Result<std::vector<std::string>> labels();
   /// The cameras, clips, variants and size of the model that it shows.
   Result<frame::ModelInfo> modelInfo();
+  /// The camera that each of these frames has, with intrinsics, a size and a pose in OpenGL's
+  /// convention. Nothing is drawn.
+  Result<std::vector<frame::Camera>> cameras(std::span<const frame::FrameTime> frames);
 
   /// Adds, replaces and drops what `draw` uses. `files` are those that the update names.
   Result<> updateResources(const frame::ResourceUpdate& update, const std::vector<File>& files);
@@ -99,7 +102,7 @@ class Surface {
   /// glReadPixels with a pack buffer bound: it returns before the pixels are there. With a `time`,
   /// that frame is drawn first, also without waiting.
   Result<> readPixels(const pixel::ReadRequest& request, const PackBuffer& buffer,
-                      std::int64_t offset = 0, std::optional<frame::FrameTime> time = {});
+                      std::int64_t offset = 0, const std::optional<frame::FrameTime>& time = {});
 
   /// Returns at once. The read sees the surface as it is now, whatever is drawn next. `pixels` must
   /// outlive the future, whose destructor waits for the read.
@@ -108,7 +111,7 @@ class Surface {
 
   /// Several reads of one frame: of `time` if given, else of what the surface shows now.
   Result<PixelStream> read(const std::vector<pixel::ReadRequest>& reads,
-                           std::optional<frame::FrameTime> time = {},
+                           const std::optional<frame::FrameTime>& time = {},
                            const ReadOptions& options = {});
 
   /// The same reads of frame after frame.
@@ -131,6 +134,8 @@ class Surface {
     return sizeof(T) == 1 ? Uint8Array : sizeof(T) == 2 ? Uint16Array : Uint32Array;
   }
 
+  /// Refuses what an older server would ignore.
+  Result<> checkKnown(bool usesCameras) const;
   /// Waits until later drawing can no longer affect the asynchronous reads so far.
   void settle();
   /// Calls `settle`, and puts this surface's name into the request.

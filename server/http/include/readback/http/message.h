@@ -28,6 +28,10 @@ struct Request {
   bool upgrade = false;
   /// Whether the client has given up waiting for the response. On the loop.
   std::function<bool()> abandoned;
+  /// The client's address, without its port.
+  std::string peer;
+  /// Null unless the route takes one.
+  std::shared_ptr<const std::string> body;
 
   /// Empty if there is none.
   std::string header(const std::string& name) const;
@@ -54,6 +58,7 @@ enum class Status : std::uint16_t {
   NotFound = 404,
   MethodNotAllowed = 405,
   Conflict = 409,
+  LengthRequired = 411,
   ContentTooLarge = 413,
   UpgradeRequired = 426,
   TooManyRequests = 429,
@@ -72,6 +77,8 @@ struct Response {
   std::optional<std::uint64_t> length;
   /// If this is set, the connection becomes a WebSocket, and nothing else here applies.
   std::function<void(std::shared_ptr<WebSocket>)> upgraded;
+  /// The message of an error.
+  std::string refusal;
 };
 
 /// Takes a request's response, exactly once, on the loop.
@@ -79,6 +86,9 @@ using Respond = std::function<void(Response)>;
 
 Piece textPiece(std::string text);
 Response textResponse(std::string contentType, std::string body);
+
+/// An error's response with only its message, as plain text. Any other stays as it is.
+Response inPlainText(Response response);
 
 /// The error as JSON. By default, the status is the one that fits its code.
 Response errorResponse(const Error& error, std::optional<Status> status = {},

@@ -11,8 +11,12 @@ namespace readback::http {
 struct Limits {
   /// Of the request line and the headers. There is room for large pixel maps in the query.
   std::uint32_t headerBytes = 63 << 10;
-  /// No request needs a body; a small one is read only so that it can be answered.
+  /// Only Drake's requests need a body. A small one is read so that any other can be answered.
   std::uint64_t bodyBytes = 64 << 10;
+  /// Of one of Drake's, unless the limit for an upload is lower.
+  std::uint64_t formBytes = std::uint64_t{1} << 30;
+  /// For all of such a body to arrive. It may not pause for longer than `requestTime`.
+  std::chrono::seconds formTime{600};
   /// Of one WebSocket message from a client.
   std::size_t messageBytes = 64 << 10;
   /// Waiting to be sent on one WebSocket.

@@ -8,11 +8,16 @@
 #include "readback/base/warnings.h"
 #include "readback/frame/content.h"
 #include "readback/gpu/framebuffer.h"
+#include "readback/source/cache.h"
 #include "readback/source/files.h"
 
 namespace readback::content {
 
 using source::Files;
+
+inline Failure notAModel() {
+  return fail(ErrorCode::BadInput, "the surface shows no model; give it one first");
+}
 
 /// Something that can be drawn. All of it needs a current GL context.
 class Content {
@@ -29,7 +34,7 @@ class Content {
 
   /// Draws the whole frame, whatever the target held, and leaves GL's drawing state at its
   /// defaults.
-  virtual Result<> draw(gpu::Framebuffer& target, frame::FrameTime time) = 0;
+  virtual Result<> draw(gpu::Framebuffer& target, const frame::FrameTime& time) = 0;
 
   /// Whether its frames differ from each other.
   virtual bool animated() const { return false; }
@@ -45,6 +50,12 @@ class Content {
 
   /// Empty unless it is a model.
   virtual std::optional<frame::ModelInfo> modelInfo() const { return std::nullopt; }
+
+  /// The camera that a frame has.
+  virtual Result<frame::Camera> cameraAt(pixel::Size /*surface*/,
+                                         const frame::FrameTime& /*time*/) {
+    return notAModel();
+  }
 
   /// The name of each label from 1 on; empty for content that has no labels.
   virtual std::vector<std::string> labels() const { return {}; }
@@ -62,7 +73,8 @@ class Content {
 };
 
 /// Decodes, compiles and uploads; `files` are not used afterwards. The error may be that of
-/// frame::needFiles.
-Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const Files& files);
+/// frame::needFiles. The cache must outlive the content.
+Result<std::unique_ptr<Content>> load(const frame::ContentSpec& spec, const Files& files,
+                                      source::Cache& cache = source::Cache::none());
 
 }  // namespace readback::content

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "readback/base/result.h"
+#include "readback/frame/camera.h"
 #include "readback/frame/draw.h"
 #include "readback/pixel/framebuffer.h"
 
@@ -47,6 +48,8 @@ enum class Lighting : std::uint8_t {
   /// Changes the defaults of the environment, tone map, shadows, anisotropy, samples and
   /// background.
   Studio,
+  /// Each surface is opaque, and has the very numbers of its material's base colour factor.
+  Flat,
 };
 
 enum class ToneMap : std::uint8_t {
@@ -94,9 +97,16 @@ struct SceneOptions {
   std::optional<bool> shadows;
   /// The most samples that anisotropic filtering takes of a texture.
   std::optional<double> anisotropy;
+  /// The rest of the surface's camera. What it gives takes the place of the first six members.
+  Camera view;
 
   bool operator==(const SceneOptions&) const = default;
 };
+
+/// The surface's whole camera.
+Camera cameraOf(const SceneOptions& options);
+/// Leaves in `view` only what no other member can hold, so that an older server gets the rest.
+void setCamera(SceneOptions& options, Camera camera);
 
 struct ContentSpec {
   ContentKind kind = ContentKind::Image;
@@ -144,6 +154,8 @@ struct ModelInfo {
   std::uint64_t triangles = 0;
   std::uint64_t lines = 0;
   std::uint64_t points = 0;
+  /// Their names, by index.
+  std::vector<std::string> nodes;
 };
 
 /// What a surface's alpha means to someone who looks at it.
@@ -204,13 +216,22 @@ struct Interaction {
 /// The most earlier frames that content with feedback draws to reach the one that is asked for.
 inline constexpr std::int64_t kMaxFeedbackFrames = 1 << 20;
 
+/// In one request.
+inline constexpr std::size_t kMaxListedFrames = 4096;
+inline constexpr std::size_t kMaxNodeChanges = 65536;
+
 /// Which frame to draw. The picture depends on nothing else, so it is repeatable.
 struct FrameTime {
   std::int64_t number = 0;
   double fps = 60;
   std::optional<Tile> tile;
   Interaction interaction;
+  /// Models only. After a read with either of these, the surface shows what it did before. After
+  /// `render`, it shows this frame.
+  Camera camera;
+  std::vector<NodeChange> nodes;
 
+  bool changesScene() const { return camera != Camera() || !nodes.empty(); }
   double seconds() const { return static_cast<double>(number) / fps; }
   bool operator==(const FrameTime&) const = default;
 };

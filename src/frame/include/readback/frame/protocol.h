@@ -43,13 +43,15 @@ struct AddFile {
   std::string name;
 };
 
-/// Creates the framebuffer. The reply has `layout`.
+/// Creates the framebuffer, in place of any before it. The reply has `layout`.
 struct Open {
   SurfaceSpec spec;
   std::optional<ContentSpec> content;
   /// The most that the framebuffer may have.
   std::uint64_t maxBytes = 0;
   std::int64_t maxPixels = 0;
+  /// Whether to keep what is decoded and compiled, for the next Open of much the same content.
+  bool caches = false;
 };
 
 struct SetContent {
@@ -78,6 +80,11 @@ struct ListLabels {};
 
 /// The reply has `model`.
 struct DescribeModel {};
+
+/// The reply has `cameras`.
+struct DescribeCameras {
+  std::vector<FrameTime> frames;
+};
 
 /// Fills a buffer with a frame, which is drawn first if `time` is given. A buffer's memory comes
 /// with the first Transfer that names it. The reply is sent when the pixels are in it.
@@ -109,7 +116,8 @@ using Command =
     std::variant<command::Start, command::AddFile, command::Open, command::SetContent,
                  command::Upload, Clear, command::Render, command::Swap, command::UpdateResources,
                  DrawList, command::ListLabels, command::Transfer, command::DropBuffer,
-                 command::Hold, command::DescribeModel, command::PublishFramebuffer>;
+                 command::Hold, command::DescribeModel, command::PublishFramebuffer,
+                 command::DescribeCameras>;
 
 struct Driver {
   DeviceInfo device;
@@ -145,6 +153,7 @@ struct Reply {
   /// Such an earlier frame is finished. The command's own reply is still to come.
   bool progress = false;
   std::optional<std::vector<ProgramFramebuffer>> framebuffers;
+  std::vector<Camera> cameras;
 };
 
 std::vector<std::byte> encode(const Command& command);

@@ -55,6 +55,8 @@ struct SurfaceInfo {
   ColorTraits colorTraits;
   /// Those of a captured program. Each can be read as the surface NAME:NUMBER.
   std::vector<ProgramFramebuffer> framebuffers;
+  /// Whether its server knows Camera, NodeChange and Playback::frames. An older one ignores them.
+  bool knowsCameras = true;
 
   /// What each colour attachment holds. Empty unless the content is a model.
   std::vector<Pass> passes() const {
@@ -86,6 +88,19 @@ struct Playback {
   double fps = 60;
   Delivery delivery = Delivery::EveryFrame;
   std::optional<Tile> tile;
+  /// For every frame, as in FrameTime.
+  Camera camera;
+  std::vector<NodeChange> nodes;
+  /// The frames to deliver in this order, in place of all the above.
+  std::vector<FrameTime> frames;
+
+  /// The frame that is due after so many.
+  FrameTime at(std::int64_t position) const {
+    return frames.empty() ? FrameTime{first + position, fps, tile, {}, camera, nodes}
+                          : frames.at(position);
+  }
+  /// Empty if it goes on until it is cancelled.
+  std::optional<std::int64_t> length() const { return frames.empty() ? count : std::ssize(frames); }
 };
 
 /// What precedes the bytes of a read.

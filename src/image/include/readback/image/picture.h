@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "readback/image/color.h"
+#include "readback/image/depth_scale.h"
 #include "readback/image/encode.h"
 #include "readback/image/row_converter.h"
 #include "readback/pixel/read.h"
@@ -32,6 +33,8 @@ struct Layer {
   std::optional<pixel::Type> precision;
   /// For an EXR's channels; by default, the format's letters.
   std::vector<std::string> names;
+  /// For single floats that a PNG or NPY is to hold in 16 bits.
+  std::optional<DepthScale> depthScale;
 };
 
 /// How the pixels of a read become a file.
@@ -60,6 +63,7 @@ class Picture {
     std::optional<RowConverter> toFile;
     /// Whether all there is to do is to divide 8-bit RGBA by its alpha.
     bool straightens = false;
+    std::optional<DepthScale> depthScale;
 
     void convert(FileKind kind, std::vector<std::byte>& rows) const;
   };

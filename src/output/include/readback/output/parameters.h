@@ -11,6 +11,7 @@
 #include "readback/base/result.h"
 #include "readback/base/text.h"
 #include "readback/frame/content.h"
+#include "readback/image/depth_scale.h"
 #include "readback/image/encode.h"
 #include "readback/pixel/request.h"
 
@@ -31,6 +32,8 @@ struct ReadOptions {
   bool opaque = false;
   /// Takes the colours for linear light, which a PNG or JPEG gets as sRGB.
   bool toSrgb = false;
+  /// Makes the depth pass 16-bit integers.
+  std::optional<image::DepthScale> depthScale;
 };
 
 /// How the user writes parameters, so that a message can name one in the same way.
@@ -39,20 +42,21 @@ enum class Syntax : std::uint8_t { Flags, Query };
 /// "--pass depth" or "pass=depth". A switch has no value.
 std::string spell(Syntax syntax, std::string_view name, std::string_view value = {});
 
+template <class Target>
 struct Parameter {
   /// Without dashes.
   const char* name;
   /// What the help calls its value. Empty for a switch, which ignores its text.
   std::string_view value;
   const char* help;
-  Result<> (*apply)(ReadOptions& read, std::string_view text);
+  Result<> (*apply)(Target& target, std::string_view text);
 };
 
 inline constexpr const char* kProfileHelp =
     "Whose rules apply: gl4, gl3, gl2, gles3, webgl2 or webgl1 [gl4]";
 
 /// GL's state, which pixel::applySetting takes, comes on top of these.
-std::span<const Parameter> readParameters();
+std::span<const Parameter<ReadOptions>> readParameters();
 
 /// A function that parses a text, and stores its value in `target`.
 template <class Target, class Value>
@@ -62,6 +66,9 @@ auto into(Target& target, Result<Value> (*parse)(std::string_view)) {
   };
 }
 
+/// Those of a list with commas. Empty unless all are finite.
+std::vector<double> finiteNumbersIn(std::string_view text);
+Result<double> parseFinite(std::string_view text);
 Result<std::int64_t> parseFrame(std::string_view text);
 Result<int> parseQuality(std::string_view text);
 Result<image::Effort> parseEffort(std::string_view text);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "readback/image/depth_scale.h"
 #include "readback/image/row_converter.h"
 #include "readback/pixel/footprint.h"
 
@@ -31,6 +32,9 @@ struct PixelWarnings {
   std::string seeThrough;
   /// If any colour lies outside [0, 1].
   std::string clipped;
+  /// If that scale loses any depth. The text gets the frame's number in front.
+  std::string lostDepth;
+  image::DepthScale depthScale;
 };
 
 /// Checks one read's pixels in each frame, and stops as soon as the result is certain.
@@ -53,6 +57,7 @@ class PixelCheck {
     bool varied = false;
     bool seeThrough = false;
     bool clipped = false;
+    bool lostDepth = false;
   };
 
   bool seeksBlank() const;

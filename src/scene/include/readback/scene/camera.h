@@ -1,25 +1,14 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "readback/base/result.h"
 #include "readback/frame/content.h"
 #include "readback/scene/pose.h"
+#include "readback/scene/view.h"
 
 namespace readback::scene {
-
-/// The camera of one frame.
-struct View {
-  glm::dmat4 fromWorld{1};
-  glm::dmat4 projection{1};
-  bool orthographic = false;
-  double znear = 0;
-
-  bool operator==(const View&) const = default;
-};
-
-/// Of the scene over the course of its animations. An empty scene is a point.
-Box boundsOf(const Scene& scene, const glm::dmat4& fromWorld = glm::dmat4(1));
 
 /// Where a scene is seen from. What the options leave open comes from one of the scene's cameras,
 /// or else from a fixed one that looks from the front, right and above, and keeps the model in the
@@ -29,32 +18,41 @@ class CameraRig {
   /// The scene must outlive it, and the options must have passed `checkOptions`.
   static Result<CameraRig> create(const Scene& scene, const frame::SceneOptions& options);
 
-  /// Comes before `viewIn`. `aspect` is the picture's width over its height.
-  void fit(double aspect);
-
-  View viewIn(const Pose& pose, double seconds, const frame::Interaction& interaction = {});
+  /// With the frame's own camera, if it has one.
+  Result<View> viewIn(const Pose& pose, const frame::FrameTime& time, pixel::Size picture);
 
  private:
-  CameraRig(const Scene& scene, frame::SceneOptions options, std::optional<int> node);
+  CameraRig(const Scene& scene, frame::Camera given, std::optional<double> turntable,
+            std::shared_ptr<Box> bounds);
+  Result<> mount();
+  Result<> checkAim() const;
 
-  bool moved() const { return options_.eye || options_.target || options_.turntable; }
+  bool moved() const;
+  void findBounds();
+  void fit(pixel::Size picture);
   /// `slope` is how far the model may reach sideways and upwards at a distance of 1.
   void frameTightly(const glm::dvec2& slope);
   void frameAroundTarget(const glm::dvec2& slope);
+  View ownView(const Pose& pose, const frame::FrameTime& time, pixel::Size picture);
   glm::dmat4 fromWorld(const Pose& pose, double seconds) const;
-  void findBounds();
   glm::dmat4 orbit(const glm::dmat4& fromWorld, const frame::Interaction& interaction) const;
-  /// With `refit`, the near and far planes follow the model.
-  Camera lensFor(const glm::dmat4& fromWorld, bool refit) const;
+  /// The near and far planes follow the `enclosed` box, if there is one.
+  Camera lensFor(const glm::dmat4& fromWorld, const std::optional<Box>& enclosed) const;
 
   const Scene* scene_;
-  frame::SceneOptions options_;
+  frame::Camera given_;
+  frame::Camera wanted_;  ///< The same in OpenGL's convention.
+  std::optional<double> turntable_;
   std::optional<int> node_;  ///< Carries the scene's own camera.
   Camera camera_;
-  double aspect_ = 0;
-  glm::dmat4 placement_{1};  ///< Of the framing camera.
-  Box bounds_;               ///< Like the target, known only once the camera is moved.
+  pixel::Size picture_;
+  glm::dmat4 level_{1};      ///< Turns +y into the up vector.
+  glm::dmat4 placement_{1};  ///< Of the given pose, or of the framing camera.
+  /// Like the target, known only once the camera is moved. The rigs of frames share it.
+  std::shared_ptr<Box> bounds_;
   glm::dvec3 target_{0};
+  /// For the last frame that had a camera of its own.
+  std::unique_ptr<CameraRig> ofFrame_;
 };
 
 }  // namespace readback::scene

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "readback/scene/camera.h"
+#include "readback/scene/node_names.h"
 
 namespace readback::scene {
 
@@ -48,7 +49,7 @@ struct FrameSetup {
   glm::dmat4 toSurface_{1};  ///< From the view to the clip space of the surface and that reach.
 };
 
-Result<FrameSetup> setUpFrame(const Scene& scene, CameraRig& rig, const frame::FrameTime& time,
-                              pixel::Size surface);
+Result<FrameSetup> setUpFrame(const Scene& scene, CameraRig& rig, NodeNames& names,
+                              const frame::FrameTime& time, pixel::Size surface);
 
 }  // namespace readback::scene

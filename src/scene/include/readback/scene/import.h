@@ -3,6 +3,7 @@
 #include <span>
 
 #include "readback/scene/scene.h"
+#include "readback/source/cache.h"
 #include "readback/source/files.h"
 #include "readback/source/formats.h"
 
@@ -14,6 +15,7 @@ struct ModelFile {
   std::span<const std::byte> bytes;
   source::Folder& folder;
   const frame::SceneOptions& options;
+  source::Cache& cache = source::Cache::none();
 };
 
 /// What an importer makes of a file.

@@ -146,6 +146,10 @@ struct Box {
       high[i] = std::max(high[i], point[i]);
     }
   }
+  /// The box around both.
+  Box with(const Box& other) const {
+    return {glm::min(low, other.low), glm::max(high, other.high)};
+  }
   bool empty() const { return low.x > high.x; }
   glm::dvec3 center() const { return (low + high) / 2.0; }
   double radius() const { return glm::distance(low, high) / 2; }
@@ -272,7 +276,13 @@ struct Scene {
 /// The `upright` of a file in which +z is up.
 inline const glm::dmat4 kZUp{glm::dmat3(1, 0, 0, 0, 0, -1, 0, 1, 0)};
 
-/// Decodes the image with this index.
-using ImageSource = std::function<Result<pixel::Image>(int, Warnings&)>;
+/// A scene's images, by their indices.
+struct ImageSource {
+  std::function<Result<pixel::Image>(int, Warnings&)> decode;
+  /// The bytes that alone decide an image; none if they are not known.
+  std::function<std::span<const std::byte>(int)> encoded = [](int) {
+    return std::span<const std::byte>();
+  };
+};
 
 }  // namespace readback::scene

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "readback/service/surfaces/assets.h"
+#include "readback/service/surfaces/warm_surfaces.h"
 #include "readback/service/surfaces/worker_surface.h"
 #include "readback/service/workers/pool.h"
 
@@ -72,6 +73,7 @@ class Service {
   /// The usable surface that was created last; null if there is none.
   std::shared_ptr<Surface> newest() const;
   Result<> remove(const std::string& name);
+  WarmSurfaces& warmSurfaces() { return warmSurfaces_; }
 
   Result<std::shared_ptr<Reader>> read(const ReaderSpec& spec);
   metrics::Load load() const;
@@ -100,6 +102,7 @@ class Service {
   /// Why the last few unnamed surfaces failed, since those are removed at once.
   std::deque<std::pair<std::string, Error>> recentFailures_;
   Timer idleSweep_{*loop_};
+  WarmSurfaces warmSurfaces_{*this, *loop_};
   ActivityCounter streams_;
   ActivityCounter work_;
   ActivityCounter leases_;

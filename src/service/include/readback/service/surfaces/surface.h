@@ -18,8 +18,8 @@ namespace readback::service {
 
 class PackBuffer;
 
-/// Refuses a frame number, rate or tile outside the limits.
-Result<> checkFrameTime(frame::FrameTime time);
+/// Refuses a frame number, rate, tile, camera or change of a node that is outside the limits.
+Result<> checkFrameTime(const frame::FrameTime& time);
 Result<> checkReadCount(std::size_t count);
 
 /// The parts of the service that each surface uses.
@@ -45,7 +45,12 @@ class Surface : public std::enable_shared_from_this<Surface> {
   std::uint64_t layoutVersion() const { return layoutVersion_; }
   /// Whether it has no layout yet.
   bool opening() const { return info_.layout.size.width == 0 && !endReason_; }
+  /// Whether others are told of it.
+  bool listed() const { return listed_ && !opening(); }
+  void unlist() { listed_ = false; }
 
+  /// As checkFrameTime, and refuses what only a model has.
+  Result<> check(const frame::FrameTime& time) const;
   Result<std::shared_ptr<Reader>> read(const ReaderSpec& spec);
   virtual Player& player() = 0;
   /// Whether each frame needs the one before it. Skipping frames then saves no time.
@@ -96,7 +101,10 @@ class Surface : public std::enable_shared_from_this<Surface> {
   bool resolved_ = false;
 
  private:
+  Result<> checkPlayback(const ReaderSpec& spec) const;
+
   SurfaceContext context_;
+  bool listed_ = true;
   ActivityCounter use_;
   std::chrono::steady_clock::time_point created_ = std::chrono::steady_clock::now();
   std::map<std::uint64_t, std::shared_ptr<PackBuffer>> packBuffers_;

@@ -42,14 +42,20 @@ class WorkerSurface final : public Surface {
   void open(const frame::SurfaceSpec& spec, const std::optional<Content>& content,
             const Callback<>& done);
 
+  /// Gives it other buffers and content. Its worker does not decode again what the last few had
+  /// too. It must have no readers.
+  void reopen(const frame::SurfaceSpec& spec, const Content& content, const Callback<>& done);
+
   void setContent(const Content& content, const Callback<>& done);
   Result<UploadPlan> planUpload(const frame::UploadTarget& target) const;
   void upload(const UploadPlan& plan, const BlobPtr& pixels, const Callback<>& done);
   void clear(const frame::Clear& clear, const Callback<>& done);
-  void render(frame::FrameTime time, const Callback<>& done);
+  void render(const frame::FrameTime& time, const Callback<>& done);
   void swapBuffers(const Callback<>& done);
   void labels(const Callback<std::vector<std::string>>& done);
   void describeModel(const Callback<frame::ModelInfo>& done);
+  void describeCameras(const std::vector<frame::FrameTime>& frames,
+                       const Callback<std::vector<frame::Camera>>& done);
   void updateResources(const Resources& resources, const Callback<>& done);
   void draw(const frame::DrawList& list, const Callback<>& done);
   /// Allows reads of a multisampled framebuffer object until it next changes. The samples are
@@ -77,6 +83,8 @@ class WorkerSurface final : public Surface {
   };
 
   Result<std::shared_ptr<Reader>> makeReader(const ReaderSpec& spec) override;
+  void load(const frame::SurfaceSpec& spec, const std::optional<Content>& content, bool caches,
+            const Callback<>& done);
   void adopt(const frame::Reply& loaded);
   void onEnded(const Error& reason);
   void sendFiles(const std::vector<File>& files);
@@ -93,6 +101,9 @@ class WorkerSurface final : public Surface {
   std::shared_ptr<FramePool> frames_;
   /// The frame that the last command draws; empty if that command edits the picture instead.
   std::optional<frame::FrameTime> showing_;
+  /// What it showed before reads with their own camera or nodes, and is to show when it is next
+  /// used as it is.
+  std::optional<frame::FrameTime> putAside_;
   std::vector<std::shared_ptr<Transfer>> transfers_;
   bool feedback_ = false;
   ContentPlayer player_{*this};

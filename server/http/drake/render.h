@@ -1,0 +1,16 @@
+#pragma once
+
+#include "readback/http/message.h"
+#include "readback/http/server_state.h"
+
+// The server's side of Drake's glTF render client API.
+
+namespace readback::http::drake {
+
+/// Whether it is for this endpoint, with whatever method.
+inline bool isRender(const Request& request) { return request.path == "/render"; }
+
+/// The request has been admitted, and has its body.
+void render(const ServerState& server, const Request& request, const Respond& respond);
+
+}  // namespace readback::http::drake
