@@ -17,10 +17,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void skip(std::string_view what, std::string_view why) {
-  fmt::print(stderr, "readback-bench: skipped {}: {}\n", what, why);
-}
-
 /// Empty if it is not on the PATH.
 fs::path findProgram(const std::string& name) {
   const std::string found = testing::run({"sh", "-c", "command -v \"$0\"", name}).out;
@@ -29,12 +25,6 @@ fs::path findProgram(const std::string& name) {
 
 class Jobs {
  public:
-  Jobs() : model_(testing::projectFile("../shared/models/CesiumMilkTruck.glb")) {
-    if (fs::exists(model_)) return;
-    skip("CesiumMilkTruck.glb", "it is not in ../shared/models, so orrery.gltf takes its place");
-    model_ = testing::projectFile("examples/scenes/orrery.gltf");
-  }
-
   /// On a server that is running, so that its start does not hide what the files cost.
   void files(std::vector<Case>& cases) const {
     struct Kind {
@@ -193,7 +183,7 @@ class Jobs {
 
   std::string readback_ = testing::program("readback");
   std::string size_ = fmt::format("{}x{}", size1080p().width, size1080p().height);
-  std::string model_;
+  std::string model_ = sampleModel();
   testing::TempDir folder_;
   mutable fs::path pictures_;
 };

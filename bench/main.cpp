@@ -11,9 +11,11 @@ namespace readback::bench {
 namespace {
 
 const std::map<std::string, std::vector<Case> (*)()> kSuites{
-    {"engine", engineSuite},     {"jobs", jobsSuite},   {"models", modelsSuite},
-    {"pipeline", pipelineSuite}, {"sweep", sweepSuite}, {"viewer", viewerSuite},
-    {"wire", wireSuite},         {"reads", readsSuite}, {"reads-sweep", readsSweepSuite}};
+    {"engine", engineSuite}, {"jobs", jobsSuite},
+    {"models", modelsSuite}, {"pipeline", pipelineSuite},
+    {"sweep", sweepSuite},   {"viewer", viewerSuite},
+    {"wire", wireSuite},     {"python", pythonSuite},
+    {"reads", readsSuite},   {"reads-sweep", readsSweepSuite}};
 
 int usage() {
   std::string names;

@@ -69,6 +69,7 @@ std::vector<Case> pipelineSuite();
 std::vector<Case> viewerSuite();
 std::vector<Case> jobsSuite();
 std::vector<Case> modelsSuite();
+std::vector<Case> pythonSuite();
 /// A part of the wire suite.
 std::vector<Case> sharingCases();
 /// A part of the pipeline suite.

@@ -36,8 +36,8 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/clock.cpp$")
 readback_preloaded(readback-capture ${sources})
 readback_position_independent(readback_base readback_pixel readback_frame readback_gpu)
-# It takes single objects of these, and so needs neither Highway's library nor libepoxy.
-set_target_properties(readback_pixel readback_gpu PROPERTIES UNITY_BUILD OFF)
+# It takes single objects of these, and so needs no library of Highway, fmt or epoxy.
+set_target_properties(readback_pixel readback_frame readback_gpu PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(readback-capture PRIVATE ${linked})
 # In every build type, the hooks on dlsym and on sleeping must end in a jump.
 set_source_files_properties(hooks.cpp sleeps.cpp PROPERTIES COMPILE_OPTIONS -O2)

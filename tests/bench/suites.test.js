@@ -18,6 +18,7 @@ const PEERS = {
   viewer: ['tigervnc'],
   jobs: ['no_files'],
   models: ['plain', 'tenth'],
+  python: ['cpp'],
 };
 const OPTIONAL_PEERS = ['f3d', 'odiff', 'pyrender'];
 

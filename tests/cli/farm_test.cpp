@@ -160,7 +160,7 @@ TEST_CASE_METHOD(Farm, "a named surface's passes are found by name", "[farm]") {
   CHECK_THAT(user.text("cat names.json"), Contains(R"("2": "glass")"));
   CHECK(near(exr("readback grab @two --pass color --rect 1,0,1,1").channels.at("R"), {0.5}, 0.005));
   user.refused("readback grab @two --pass depth -o d.npy", 2, "no depth pass");
-  user.refused("readback grab @two --eye 1,2,3 -o d.png", 2, "readback open");
+  user.refused("readback grab @two --lighting studio -o d.png", 2, "readback open");
 }
 
 TEST_CASE_METHOD(Farm, "each kind of file gets its own alpha and colour space", "[farm]") {

@@ -1,0 +1,1 @@
+"""The gRPC API, as protoc generates it. `./dev stubs` renews these files."""
