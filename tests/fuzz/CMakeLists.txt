@@ -1,5 +1,6 @@
 # libfuzzer.cpp is in every build, so that it is always compiled and linted.
-add_library(fuzzers OBJECT delta.cpp files.cpp frame.cpp glsl.cpp libfuzzer.cpp read.cpp rfb.cpp text.cpp)
+add_library(fuzzers OBJECT
+  cameras.cpp delta.cpp files.cpp frame.cpp glsl.cpp libfuzzer.cpp read.cpp rfb.cpp text.cpp)
 readback_compile_options(fuzzers)
 target_link_libraries(fuzzers PUBLIC readback::content readback::encoding readback::http
                                      readback::proto readback::scene readback::testing readback::vnc)

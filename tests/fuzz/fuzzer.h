@@ -50,9 +50,9 @@ struct Fuzzer {
   Strings (*words)();
 };
 
-extern const Fuzzer kRead, kText, kFrame, kDelta, kRfb, kGlsl, kShader, kMesh, kImage;
+extern const Fuzzer kRead, kText, kFrame, kDelta, kRfb, kGlsl, kShader, kMesh, kImage, kCameras;
 inline constexpr std::array kFuzzers{&kRead, &kText,   &kFrame, &kDelta, &kRfb,
-                                     &kGlsl, &kShader, &kMesh,  &kImage};
+                                     &kGlsl, &kShader, &kMesh,  &kImage, &kCameras};
 
 /// One of each form, as NAME=VALUE.
 Strings exampleSettings();

@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -110,6 +111,23 @@ def test_a_bad_change_is_refused_with_its_cause(server, change, cause):
     with readback.open(arm(), SIZE, server=server.address) as surface:
         with pytest.raises(readback.BadInput, match=cause):
             surface.render(**change)
+
+
+def test_a_skinned_mesh_is_moved_by_its_joint_and_not_by_its_own_node(server):
+    model = json.loads(Path(arm(skins=[{"joints": [2]}])).read_text())
+    model["nodes"][1]["skin"] = 0
+    weights = base64.b64encode(np.uint8([255, 0, 0, 0] * 4)).decode()
+    model["buffers"].append({"byteLength": 16, "uri": "data:;base64," + weights})
+    model["bufferViews"].append({"buffer": 1, "byteLength": 16})
+    zeros = {"componentType": 5121, "count": 4, "type": "VEC4"}
+    model["accessors"] += [zeros, {**zeros, "bufferView": 1, "normalized": True}]
+    model["meshes"][0]["primitives"][0]["attributes"].update(JOINTS_0=1, WEIGHTS_0=2)
+    with readback.open(write("skin.gltf", model), SIZE, passes=["label"],
+                       server=server.address) as surface:
+        assert extent(surface.render(camera=FRONT, transforms={2: moved(-0.5)}).label) == (
+            30, 79, 35, 84)
+        with pytest.raises(readback.BadInput, match="move a joint, such as 'twin'"):
+            surface.render(transforms={"hand": moved(1)})
 
 
 def test_a_request_has_a_limit_on_its_changes_and_a_stream_keeps_within_it(server):
