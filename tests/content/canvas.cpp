@@ -37,7 +37,7 @@ Result<Canvas> Canvas::open(const std::string& name, Bytes file, frame::SurfaceS
   return Canvas(std::move(content), std::move(framebuffer));
 }
 
-Canvas& Canvas::draw(frame::FrameTime time) {
+Canvas& Canvas::draw(const frame::FrameTime& time) {
   framebuffer_.clear({.color = {{1, 0, 1, 1}}, .depth = 0.1, .stencil = 7});  // Must not show.
   must(content_->draw(framebuffer_, time));
   return *this;

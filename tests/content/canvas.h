@@ -27,7 +27,7 @@ class Canvas {
 
   const pixel::FramebufferLayout& layout() const { return framebuffer_.layout(); }
   std::vector<std::string> warnings() const { return content_->warnings().list(); }
-  Canvas& draw(frame::FrameTime time = {});
+  Canvas& draw(const frame::FrameTime& time = {});
 
   /// By the driver's glReadPixels, bottom row first.
   template <class Pixel>

@@ -25,7 +25,8 @@ struct MeshFile {
     return Stage::open(options, bytesOf(text), {.size = kSize}, files, name);
   }
   /// It must have no warning.
-  Stage draw(const std::string& name, std::string_view text, frame::FrameTime time = {}) const {
+  Stage draw(const std::string& name, std::string_view text,
+             const frame::FrameTime& time = {}) const {
     Stage stage = must(open(name, text));
     CHECK_THAT(stage.content->warnings().list(), Equals(std::vector<std::string>()));
     return std::move(stage.draw(time));

@@ -28,7 +28,7 @@ struct Shaders {
     return content->prepare(target.layout());
   }
   /// Of the lower left pixel.
-  Rgba32f color(frame::FrameTime time = {}) {
+  Rgba32f color(const frame::FrameTime& time = {}) {
     if (!content) must(open());
     must(content->draw(target, time));
     return stored<Rgba32f>(target)[0];

@@ -15,7 +15,7 @@ Result<Canvas> open(std::string_view source, frame::SurfaceSpec spec = {}) {
   return Canvas::open("my.frag", bytesOf(source), spec);
 }
 
-Rgba32f lastPixel(std::string_view source, frame::FrameTime time = {}) {
+Rgba32f lastPixel(std::string_view source, const frame::FrameTime& time = {}) {
   return must(open(source, {.colors = {InternalFormat::RGBA32F}})).draw(time).floats().back();
 }
 

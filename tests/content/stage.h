@@ -34,7 +34,7 @@ struct Stage {
   }
 
   const pixel::FramebufferLayout& layout() const { return framebuffer.layout(); }
-  Stage& draw(frame::FrameTime time = {}) {
+  Stage& draw(const frame::FrameTime& time = {}) {
     framebuffer.clear({.color = {{9, 9, 9, 9}}, .depth = 0.1});  // Must not show.
     must(content->draw(framebuffer, time));
     return *this;

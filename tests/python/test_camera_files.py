@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from pathlib import Path
 
 import numpy as np
@@ -73,7 +74,10 @@ def test_colmap_goes_from_the_world_to_the_camera_in_the_order_of_names(seen):
         "7 SIMPLE_PINHOLE 160 120 100 80 60\r\n2 OPENCV 160 120 100 100 80 60 0 0 0 0\n",
         "1 0 1 0 0 1 0 5 2 shot 10.jpg\n12.5 3.5 -1 7 8 9\n"
         "5 0 1 0 0 0 0 2 7 shot 9.jpg\n\n")
-    assert seen(folder) == seen("sparse/images.txt") == SEEN
+    assert seen(folder) == seen("sparse/images.txt") == seen(".") == SEEN
+    os.renames(folder, "scan/sparse/0")
+    assert seen("scan") == seen("scan/sparse") == SEEN
+    cli("grab", "s.glb", "--cameras", ".", "-o", "a.png", status=2, says="name the file")
 
 
 def test_colmaps_quaternion_is_that_of_the_rotation_into_the_camera():

@@ -10,7 +10,7 @@
 namespace readback::testing {
 namespace {
 
-constexpr pixel::Size kSize{16, 12};
+constexpr pixel::Size kWallSize{16, 12};
 const pixel::ReadRequest kDepth{
     .rect = pixel::Rect{8, 6, 1, 1}, .format = pixel::Format::RED, .type = pixel::Type::FLOAT};
 
@@ -26,7 +26,7 @@ struct Wall : Connected {
     client::Content wall = RB_TRY(client::openContent(folder / "wall.obj"));
     wall.spec.scene = {.passes = {frame::Pass::Depth},
                        .view = {.intrinsics = frame::Intrinsics{10, 11, 7, 5}, .pose = alongZ(4)}};
-    return client.createSurface({.size = kSize}, &wall);
+    return client.createSurface({.size = kWallSize}, &wall);
   }
 
   float depth(const std::optional<frame::FrameTime>& time = {}) {
@@ -78,7 +78,7 @@ TEST_CASE_METHOD(Wall, "a frame's camera is described in OpenGL's convention") {
   CHECK(near(lens(1), std::array{20.0, 21.0, 3.5, 2.5}));
   CHECK(near(cameras[1].pose.value(),
              frame::Matrix{1, 0, 0, 0, 0, -1, 0, 0, 0, 0, -1, -5, 0, 0, 0, 1}));
-  CHECK(cameras[1].size == kSize);
+  CHECK(cameras[1].size == kWallSize);
 }
 
 TEST_CASE_METHOD(Wall, "a list of frames keeps its order and cameras when its worker is lost") {

@@ -18,23 +18,29 @@ _ONE_FOCAL_LENGTH = {"SIMPLE_PINHOLE", "SIMPLE_RADIAL", "RADIAL", "SIMPLE_DIVISI
 _TWO_FOCAL_LENGTHS = {"PINHOLE", "OPENCV", "FULL_OPENCV", "FOV", "DIVISION", "EUCM", "FISHEYE",
                       "OPENCV_FISHEYE", "THIN_PRISM_FISHEYE", "RAD_TAN_THIN_PRISM_FISHEYE"}
 _DISTORTION = ("k1", "k2", "k3", "k4", "p1", "p2", "distortion_params")
+_PLACES_IN_DATASET = ["transforms.json"] + [
+    f"{folder}images.{kind}" for kind in ("txt", "bin")
+    for folder in ("", "sparse/", "sparse/0/", "0/")]
 
 # A camera, and whether its lens is more than a pinhole.
 _Entry = tuple[Camera, bool]
 
 
 def load_cameras(path: str | os.PathLike[str], size: tuple[int, int] | None = None) -> list[Camera]:
-    """Reads a NeRF or nerfstudio transforms.json, or a COLMAP text model by its folder or a file.
+    """Reads a NeRF or nerfstudio transforms.json, or a COLMAP text model, by file or folder.
 
     COLMAP's cameras come in the order of their images' names. `size` is that of the pictures, for
     a transforms.json that does not tell it.
     """
     path = Path(path)
-    if (path / "transforms.json").is_file():
-        path /= "transforms.json"
-    colmap = path.is_dir() or path.suffix in (".txt", ".bin")
+    if path.is_dir():
+        found = [path / name for name in _PLACES_IN_DATASET if (path / name).is_file()]
+        if not found:
+            raise BadInput(f"{path} has no transforms.json and no COLMAP model; name the file with "
+                           "the cameras")
+        path = found[0]
     try:
-        entries = list(_colmap(path if path.is_dir() else path.parent) if colmap
+        entries = list(_colmap(path.parent) if path.suffix in (".txt", ".bin")
                        else _transforms(json.loads(path.read_bytes()), size))
     except KeyError as error:
         raise BadInput(f"{path}: {error} is missing; add it") from None

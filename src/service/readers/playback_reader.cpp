@@ -34,7 +34,7 @@ void PlaybackReader::fetchLatest() {
   ticker_.after(Seconds(due - elapsed), [this, time] { fetch(time); });
 }
 
-void PlaybackReader::fetch(std::optional<frame::FrameTime> time, std::int64_t skipped) {
+void PlaybackReader::fetch(const std::optional<frame::FrameTime>& time, std::int64_t skipped) {
   surface_->fetch(
       time, plans_->planes,
       [fill = enqueue(), plans = plans_, skipped](const Result<frame::FramePtr>& result) {

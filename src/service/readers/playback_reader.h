@@ -21,7 +21,7 @@ class PlaybackReader final : public Reader {
   void refill() override;
   void stop() override { ticker_.cancel(); }
   void fetchLatest();
-  void fetch(std::optional<frame::FrameTime> time, std::int64_t skipped = 0);
+  void fetch(const std::optional<frame::FrameTime>& time, std::int64_t skipped = 0);
 
   std::shared_ptr<Surface> surface_;
   std::shared_ptr<const ReadPlans> plans_;

@@ -228,7 +228,7 @@ void WorkerSurface::clientDraws(const std::optional<frame::FrameTime>& time) {
 void WorkerSurface::changeTo(std::optional<frame::FrameTime> time) {
   resolved_ = false;
   if (time && time == showing_) return;
-  showing_ = time;
+  showing_ = std::move(time);
   putAside_.reset();
   transfers_.clear();
 }

@@ -13,6 +13,11 @@ constexpr std::uint64_t kMaxTransformsBytes = std::uint64_t{1} << 30;
 /// Most of an images.txt is its feature points.
 constexpr std::uint64_t kMaxColmapBytes = std::uint64_t{4} << 30;
 
+constexpr std::array kPlacesInDataset{
+    "transforms.json",     "images.txt",          "sparse/images.txt",
+    "sparse/0/images.txt", "0/images.txt",        "images.bin",
+    "sparse/images.bin",   "sparse/0/images.bin", "0/images.bin"};
+
 Result<std::string> textIn(const fs::path& path, std::uint64_t limit) {
   const auto bytes = RB_TRY(readFile(path, limit, fmt::format("'{}'", path.string())));
   if (bytes.size() <= limit) return withPlainSpaces(decodeText(bytes));
@@ -53,8 +58,12 @@ Result<std::vector<frame::Camera>> loadCameras(const fs::path& path, Warnings& w
                                                std::optional<pixel::Size> size) {
   std::error_code absent;
   if (fs::is_directory(path, absent)) {
-    if (!fs::exists(path / "transforms.json", absent)) return loadColmap(path, warnings);
-    return loadCameras(path / "transforms.json", warnings, size);
+    for (const char* name : kPlacesInDataset) {
+      if (fs::is_regular_file(path / name, absent)) return loadCameras(path / name, warnings, size);
+    }
+    return fail(ErrorCode::BadInput,
+                "'{}' has no transforms.json and no COLMAP model; name the file with the cameras",
+                path.string());
   }
   const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
   if (path.stem() == "images" || path.stem() == "cameras" || path.stem() == "points3D") {

@@ -18,8 +18,9 @@ namespace readback::source {
 
 inline constexpr std::size_t kMaxCameras = std::size_t{1} << 20;
 
-/// Reads a NeRF or nerfstudio transforms.json, or a COLMAP text model by its folder or one of its
-/// files. `size` stands in if neither the file nor its first image tells the size of the pictures.
+/// Reads a NeRF or nerfstudio transforms.json, or a COLMAP text model, by a file or by the
+/// dataset's folder. `size` stands in if neither the file nor its first image tells the size of the
+/// pictures.
 Result<std::vector<frame::Camera>> loadCameras(const std::filesystem::path& path,
                                                Warnings& warnings,
                                                std::optional<pixel::Size> size = {});
