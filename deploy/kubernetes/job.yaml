@@ -39,11 +39,8 @@ spec:
             - -euc
             # After an eviction, --resume draws only the frames that are missing.
             - |
-              first=$((FRAMES * JOB_COMPLETION_INDEX / PARTS))
-              last=$((FRAMES * (JOB_COMPLETION_INDEX + 1) / PARTS - 1))
-              [ "$first" -le "$last" ] || exit 0
               exec readback stream "$MODEL" --turntable --size "$SIZE" \
-                --frames "$first-$last" --resume -o 'turn.####.exr'
+                --frames "$FRAMES" --shard "auto/$PARTS" --resume -o 'turn.####.exr'
           resources:
             requests: { cpu: "2", memory: 2Gi }
             # Without a limit, it starts a thread for each core of the node.

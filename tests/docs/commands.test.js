@@ -63,6 +63,10 @@ test("the README's commands work", async (t) => {
   assert.ok((await follow(t, 'README.md')) >= 3);
 });
 
+test('the commands of the page on cameras work', async (t) => {
+  assert.ok((await follow(t, 'docs/reference/cameras.md')) >= 2);
+});
+
 test("the tutorial's commands work, and print what it shows", async (t) => {
   assert.ok((await follow(t, 'docs/guides/tutorial.md')) >= 10);
 });

@@ -94,7 +94,7 @@ test("the Job's parts make the frames of one whole run, each once", async () => 
       const names = readdirSync(cwd).sort();
       files.push(...names.map((name) => [name, readFileSync(join(cwd, name))]));
     }
-    return files;
+    return files.sort(([a], [b]) => a.localeCompare(b));
   };
   const whole = await render(7, 1);
   assert.equal(whole.length, 7);

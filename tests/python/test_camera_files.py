@@ -141,6 +141,8 @@ def test_written_cameras_follow_a_rectangle_and_a_frame():
     (lambda: write("t.json", "{"), "t.json"),
     (lambda: write("t.json", {"camera_path": []}), "frames"),
     (lambda: transforms({}, NEAR), "no lens"),
+    (lambda: transforms({**LENS, "w": "160"}, NEAR), "quotes"),
+    (lambda: colmap("1 PINHOLE 1 1 1 1 1 1", ""), "has no"),
     (lambda: transforms({"fl_x": 100}, NEAR), "add w and h"),
     (lambda: transforms({"camera_angle_x": 40}, NEAR), "radians"),
     (lambda: transforms(LENS, [[1, 2]]), "4"),

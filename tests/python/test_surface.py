@@ -27,12 +27,15 @@ def counter(tmp_path_factory, server):
         yield surface
 
 
-def test_the_manuals_example_runs():
-    page = (PROJECT / "docs/reference/python.md").read_text()
+@pytest.mark.parametrize("page, count", [("README.md", 1), ("docs/reference/python.md", 2)])
+def test_the_manuals_examples_run(page, count):
+    blocks = re.findall(r"```python\n(.*?)```", (PROJECT / page).read_text(), re.S)
+    assert len(blocks) == count
     Path("examples").symlink_to(PROJECT / "examples")
     names = {}
-    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
-    assert names["frame"].depth.shape == (480, 640)
+    for block in blocks:
+        exec(block, names)
+        assert len(np.unique(names["frame"].color)) > 4
 
 
 def test_passes_are_upright_arrays_and_equal_the_command_lines():

@@ -44,8 +44,15 @@ def load_cameras(path: str | os.PathLike[str], size: tuple[int, int] | None = No
                        else _transforms(json.loads(path.read_bytes()), size))
     except KeyError as error:
         raise BadInput(f"{path}: {error} is missing; add it") from None
-    except (ValueError, TypeError, IndexError, ZeroDivisionError) as error:
+    except json.JSONDecodeError as error:
+        raise BadInput(f"{path} is not JSON: {error}") from None
+    except (TypeError, AttributeError) as error:
+        raise BadInput(f"{path}: a value is of the wrong kind, such as a number in quotes "
+                       f"({error})") from None
+    except (ValueError, IndexError, ZeroDivisionError) as error:
         raise BadInput(f"{path}: {error}") from None
+    if not entries:
+        raise BadInput(f"{path} has no cameras; export it again")
     if any(distorted for _, distorted in entries):
         warn([f"{path}: lens distortion is not applied, so the pictures will not match the photos "
               "towards their edges; undistort the dataset first"])
