@@ -37,7 +37,8 @@ void checkValidated(const frame::Reply& reply) {
   for (const std::string& text : texts)
     expect(text.find_first_of(octets({0, '\r', '\b', 0x1B})) == text.npos, "texts are tame");
 
-  if (service::isReplyTo(reply, command::Open{.maxPixels = 1 << 20}) && !reply.error) {
+  if (service::isReplyTo(reply, command::Open{.maxPixels = 1 << 20}) && !reply.error &&
+      !reply.progress) {
     expect(reply.layout && frame::memoryOf(*reply.layout) > 0, "an open surface takes memory");
   }
   if (!reply.layout) return;
