@@ -51,9 +51,10 @@ void darken(std::vector<float>& light, const std::vector<float>& low,
 
 }  // namespace
 
-Ground::Ground(const Box& bounds)
-    : height_(std::max(bounds.high.y - bounds.low.y, bounds.radius() / 1000 + kMinDistance)),
-      shadow_(createTexture(GL_R32F, {kGroundSize, kGroundSize}, GL_LINEAR)) {
+Ground::Ground() : shadow_(createTexture(GL_R32F, {kGroundSize, kGroundSize}, GL_LINEAR)) {}
+
+void Ground::placeUnder(const Box& bounds) {
+  height_ = std::max(bounds.high.y - bounds.low.y, bounds.radius() / 1000 + kMinDistance);
   const glm::dvec3 half = bounds.high - bounds.center();
   const double reach = std::max(std::max(half.x, half.z) * 1.25 + half.y * 0.5, kMinDistance);
   const glm::dvec3 middle(bounds.center().x, bounds.low.y, bounds.center().z);
@@ -86,7 +87,8 @@ Result<std::vector<float>> Ground::heights(Renderer& renderer, const FrameSetup&
   return heights;
 }
 
-Result<> Ground::update(Renderer& renderer, const FrameSetup& setup) {
+Result<> Ground::update(Renderer& renderer, const FrameSetup& setup, const Box& bounds) {
+  placeUnder(bounds);
   std::vector<float> light(kGroundTexels, 1);
   for (const bool glass : {false, true}) {
     const std::vector<float> low = RB_TRY(heights(renderer, setup, glass, true));

@@ -18,11 +18,11 @@ constexpr double kPlainGrey = 48.0 / 255;
 
 Scenery::Scenery(const frame::SceneOptions& options, const Environment* environment, bool grounded)
     : sky_(options.environmentAsBackground ? environment : nullptr),
-      flat_(options.lighting == frame::Lighting::Flat),
-      grounded_(grounded) {
+      flat_(options.lighting == frame::Lighting::Flat) {
   // The tone map keeps even a white model darker than white.
   const double grey = options.lighting == frame::Lighting::Studio ? 1 : kPlainGrey;
   background_ = options.background.value_or(std::array{grey, grey, grey, 1.0});
+  if (grounded) ground_.emplace();
 }
 
 glm::vec4 Scenery::background(const Style& style) const {

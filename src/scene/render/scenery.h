@@ -14,7 +14,7 @@ class Scenery {
 
   /// Comes first, and again after the scene has moved within `bounds`.
   Result<> update(Renderer& renderer, const FrameSetup& setup, const Box& bounds) {
-    return grounded_ ? ground_.emplace(bounds).update(renderer, setup) : Result<>();
+    return ground_ ? ground_->update(renderer, setup, bounds) : Result<>();
   }
 
   /// Premultiplied, as a buffer of this style stores it.
@@ -28,7 +28,6 @@ class Scenery {
   std::array<double, 4> background_;
   const Environment* sky_;  ///< Null unless it is shown.
   bool flat_;
-  bool grounded_;
   std::optional<Ground> ground_;
   std::map<Style, gpu::Program> programs_;
 };
