@@ -9,17 +9,16 @@
 namespace readback::cli {
 namespace {
 
-/// Names a frame's files, as seen from the file of cameras.
-void addPaths(source::DatasetFrame& entry, const Options& options, const Target& target) {
-  namespace fs = std::filesystem;
+namespace fs = std::filesystem;
+
+/// Names a frame's files, as seen from `folder`.
+void addPaths(source::DatasetFrame& entry, const fs::path& folder, const Options& options,
+              const Target& target) {
   const std::vector<std::string> paths = target.pathsOf(entry.number);
   const std::vector<frame::Pass>& passes = options.source.scene.passes;
   const auto pathOf = [&](std::size_t index) -> std::string {
     if (!target.kind || index >= paths.size()) return {};
     std::error_code error;
-    const fs::path folder = isStream(options.writtenCameras)
-                                ? fs::current_path(error)
-                                : fs::absolute(options.writtenCameras, error).parent_path();
     return fs::proximate(fs::absolute(paths[index], error), folder, error);
   };
   const auto indexOf = [&](frame::Pass pass) -> std::size_t {
@@ -60,11 +59,15 @@ Result<> checkWrittenCameras(const Options& options, const Target& target) {
 Result<> writeCameras(client::RenewableSurface& surface, const Options& options,
                       const Target& target, pixel::Size picture,
                       std::span<const std::int64_t> taken) {
+  std::error_code error;
+  const fs::path folder = isStream(options.writtenCameras)
+                              ? fs::current_path(error)
+                              : fs::absolute(options.writtenCameras, error).parent_path();
   const FrameRange whole = FrameRange::whole(options);
   std::vector<source::DatasetFrame> entries(taken.empty() ? whole.count : taken.size());
   for (std::int64_t i = 0; i < std::ssize(entries); ++i) {
     entries[i].number = taken.empty() ? whole[i] : taken[i];
-    addPaths(entries[i], options, target);
+    addPaths(entries[i], folder, options, target);
   }
   for (std::span rest = entries; !rest.empty();) {
     const std::span batch = rest.first(std::min(rest.size(), framesInRequest(options)));
