@@ -48,6 +48,8 @@ struct SourceOptions {
   frame::Camera camera;
   std::vector<frame::Uniform> uniforms;
   std::vector<TextureFile> channels;
+
+  bool namesSurface() const { return text.starts_with('@'); }
 };
 
 struct RunOptions {

@@ -40,11 +40,6 @@ Result<frame::Convention> parseConvention(std::string_view text) {
   return static_cast<frame::Convention>(RB_TRY(findName("convention", text, names)));
 }
 
-Result<std::string> parseName(std::string_view text) {
-  if (text.empty()) return fail(ErrorCode::BadInput, "the value is empty");
-  return std::string(text);
-}
-
 template <auto Member, auto Parse>
 Result<> intoCamera(Camera& camera, std::string_view text) {
   camera.*Member = RB_TRY(Parse(text));

@@ -84,6 +84,11 @@ Result<double> parseFinite(std::string_view text) {
   return fail(ErrorCode::BadInput, "{} is not a number", quote(text));
 }
 
+Result<std::string> parseName(std::string_view text) {
+  if (text.empty()) return fail(ErrorCode::BadInput, "the value is empty");
+  return std::string(text);
+}
+
 Result<std::int64_t> parseFrame(std::string_view text) {
   const auto value = numberIn<std::int64_t>(text);
   if (value && *value >= 0 && *value <= kMaxFrame) return *value;

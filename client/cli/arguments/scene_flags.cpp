@@ -20,8 +20,7 @@ bool isWord(std::string_view text, std::string_view word) { return lowerCase(tex
 
 template <auto Member>
 Result<> applyText(SourceOptions& source, std::string_view text) {
-  if (text.empty()) return fail(ErrorCode::BadInput, "the value is empty");
-  source.scene.*Member = text;
+  source.scene.*Member = RB_TRY(output::parseName(text));
   return {};
 }
 

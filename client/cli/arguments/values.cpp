@@ -16,6 +16,11 @@ using output::parseFrame;
 
 constexpr std::int64_t kMaxSeconds = 1'000'000'000;
 
+Result<std::size_t> indexAmong(const std::vector<std::string>& names, std::string_view text) {
+  if (const auto index = findName("", text, names)) return *index;
+  return fail(ErrorCode::BadInput, "{} is not {}", quote(text), joinWithOr(names));
+}
+
 }  // namespace
 
 Result<std::int32_t> parseSamples(std::string_view text) {
@@ -44,15 +49,11 @@ Result<std::int32_t> parseWindow(std::string_view text) {
 
 Result<frame::FrameAt> parseFrameAt(std::string_view text) {
   using enum frame::FrameAt;
-  const std::array<std::string, 3> names{"swap", "read", "flush"};
-  if (const auto index = findName("", text, names)) return std::array{Swap, Read, Flush}.at(*index);
-  return fail(ErrorCode::BadInput, "{} is not {}", quote(text), joinWithOr(names));
+  return std::array{Swap, Read, Flush}.at(RB_TRY(indexAmong({"swap", "read", "flush"}, text)));
 }
 
 Result<bool> parseShardBy(std::string_view text) {
-  const std::array<std::string, 2> names{"frame", "block"};
-  if (const auto index = findName("", text, names)) return *index == 1;
-  return fail(ErrorCode::BadInput, "{} is not {}", quote(text), joinWithOr(names));
+  return RB_TRY(indexAmong({"frame", "block"}, text)) == 1;
 }
 
 Result<> applyProgramFrame(Options& options, std::string_view text) {

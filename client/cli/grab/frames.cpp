@@ -9,8 +9,6 @@
 namespace readback::cli {
 namespace {
 
-bool namesSurface(const Options& options) { return options.source.text.starts_with('@'); }
-
 Result<> readCameras(Options& options) {
   const frame::Camera& flags = options.source.camera;
   if (flags != frame::Camera{.nearPlane = flags.nearPlane, .farPlane = flags.farPlane} ||
@@ -38,7 +36,8 @@ Result<> readCameras(Options& options) {
 Result<Options> withCameras(Options options) {
   if (!options.camerasFile.empty()) RB_TRY(readCameras(options));
   RB_TRY(checkCamera(options.source.camera));
-  if (namesSurface(options)) options.playback.camera = std::exchange(options.source.camera, {});
+  if (options.source.namesSurface())
+    options.playback.camera = std::exchange(options.source.camera, {});
   return options;
 }
 
@@ -55,7 +54,7 @@ std::size_t framesInRequest(const Options& options) {
 }
 
 std::optional<pixel::Size> ownSizeOf(const Options& options, std::int64_t number) {
-  if (!options.cameras || options.source.size || namesSurface(options)) return std::nullopt;
+  if (!options.cameras || options.source.size || options.source.namesSurface()) return std::nullopt;
   return options.cameras->at(number).size;
 }
 

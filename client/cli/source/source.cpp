@@ -117,7 +117,7 @@ Result<Source> Source::load(const Options& options) {
   const SourceOptions& given = options.source;
   Source source;
   source.strict_ = options.strict;
-  if (given.text.starts_with('@')) {
+  if (given.namesSurface()) {
     if (given.raw || given.size || given.samples || !given.buffers.empty() || given.noBuffers ||
         given.kind || given.doubleBuffered || given.stereo || hasModelFlags(given) ||
         hasShaderFlags(given)) {

@@ -66,8 +66,7 @@ class Client:
         tls = self._credentials.tls
         channel = (grpc.secure_channel(self.address, tls, settings) if tls
                    else grpc.insecure_channel(self.address, settings))
-        stub: Any = readback_pb2_grpc.ReadbackServiceStub
-        stub = stub(channel)
+        stub = readback_pb2_grpc.ReadbackServiceStub(channel)
         try:
             stub.GetServerInfo(readback_pb2.GetServerInfoRequest(), timeout=CONNECT_SECONDS,
                                metadata=self._credentials.metadata)

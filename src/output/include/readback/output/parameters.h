@@ -69,6 +69,8 @@ auto into(Target& target, Result<Value> (*parse)(std::string_view)) {
 /// Those of a list with commas. Empty unless all are finite.
 std::vector<double> finiteNumbersIn(std::string_view text);
 Result<double> parseFinite(std::string_view text);
+/// Any text but an empty one.
+Result<std::string> parseName(std::string_view text);
 Result<std::int64_t> parseFrame(std::string_view text);
 Result<int> parseQuality(std::string_view text);
 Result<image::Effort> parseEffort(std::string_view text);
