@@ -32,7 +32,7 @@ if("client" IN_LIST readback_FIND_COMPONENTS
   readback_find_modules(deflate libdeflate libisal zlib)
   readback_find_modules(OpenEXR OpenEXR)
   readback_find_modules(webp libwebpdemux libwebp libzstd)
-  readback_find_modules(compressors liblz4 libzstd)
+  readback_find_modules(compressors liblz4 libzstd openh264)
   readback_find_modules(grpc grpc++ protobuf)
   readback_find_modules(crypto libcrypto)
   find_library(readback_boost_url boost_url)

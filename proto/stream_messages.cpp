@@ -71,6 +71,12 @@ FIELDS(frame::Jpeg, v1::Jpeg) {
   FIELD(invert, invert);
 }
 
+FIELDS(frame::Video, v1::Video) {
+  FIELD(frameSizes, frame_sizes);
+  FIELD(format, format);
+  FIELD(invert, invert);
+}
+
 FIELDS(frame::Loan, v1::Loan) {
   FIELD(number, number);
   FIELD(buffer, buffer);
@@ -87,6 +93,7 @@ FIELDS(frame::Coding, v1::Coding) {
   FIELD(keep, keep);
   FIELD(jpeg, jpeg);
   FIELD(loan, loan);
+  FIELD(video, video);
 }
 
 static Result<> checkCompression(v1::Compression value) {

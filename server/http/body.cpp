@@ -31,18 +31,21 @@ service::Chunker chunkerOf(const service::ReadyFrame& ready, std::size_t read) {
 
 class ExactBody final : public Body {
  public:
-  explicit ExactBody(const service::ReadyFrame& ready)
-      : chunker_(ready), length_(ready.plans->reads.front().footprint().size) {}
+  ExactBody(const service::ReadyFrame& ready, std::uint64_t most)
+      : chunker_(ready), length_(std::min(ready.plans->reads.front().footprint().size, most)) {}
 
   Result<std::optional<Piece>> advance() override {
     service::Chunk chunk = chunker_.next();
-    return Piece{chunk.bytes, std::move(chunk.owner), chunker_.done()};
+    const auto bytes = chunk.bytes.first(std::min(chunk.bytes.size(), length_ - sent_));
+    sent_ += bytes.size();
+    return Piece{bytes, std::move(chunk.owner), sent_ == length_};
   }
   std::optional<std::uint64_t> length() const override { return length_; }
 
  private:
   service::Chunker chunker_;
   std::uint64_t length_;
+  std::uint64_t sent_ = 0;
 };
 
 class StatisticsBody final : public Body {
@@ -239,7 +242,7 @@ class CheckedBody final : public Body {
 
 std::unique_ptr<Body> pixelsBody(const Query& query, const output::OutputPlan& plan,
                                  const service::ReadyFrame& ready, std::uint64_t spoolBytes) {
-  if (!query.wanted.kind) return std::make_unique<ExactBody>(ready);
+  if (!query.wanted.kind) return std::make_unique<ExactBody>(ready, query.head.value_or(UINT64_MAX));
   std::unique_ptr<Spool> spool = std::make_unique<MemorySpool>();
   if (query.wanted.format().seeks) spool = std::make_unique<FileSpool>(spoolBytes);
   return std::make_unique<PictureBody>(plan.pictures.front(), query.maxSide, ready,

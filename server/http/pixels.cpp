@@ -21,6 +21,7 @@ Headers headersFor(const output::OutputRequest& wanted, const output::OutputPlan
   const pixel::Footprint& footprint = ready.plans->reads.front().footprint();
   add("Format", pixel::nameOf(plan.reads.front().format));
   add("Type", pixel::nameOf(plan.reads.front().type));
+  add("Size", footprint.size);
   add("Offset", footprint.offset);
   add("Stride", footprint.stride);
   add("Row-Bytes", footprint.rowBytes);
@@ -117,7 +118,7 @@ class Read : public std::enable_shared_from_this<Read> {
   }
 
   Result<> send(const service::ReadyFrame& ready) {
-    // A captured window may have been resized meanwhile.
+    // The surface may have been resized meanwhile.
     if (ready.plans->reads.front().size() != plan_.size) {
       traits_.layout.size = ready.plans->layout.size;
       plan_ = RB_TRY(output::OutputPlan::create(query_.wanted, traits_));

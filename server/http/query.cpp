@@ -32,6 +32,7 @@ class Parameters {
     add("fps", into(time.fps, output::parseFps));
     add("shown", into(query.shown, parseSwitch));
     add("max", into(query.maxSide, parseSide));
+    add("head", into(query.head, parseBytes));
     // For pages that need a new URL to get a new picture.
     add("_", [](std::string_view) { return Result<>(); });
     add("set", std::bind_front(pixel::applySetting, std::ref(read.request)));
@@ -64,6 +65,11 @@ class Parameters {
   static Result<std::int32_t> parseSide(std::string_view text) {
     if (const auto side = numberIn<std::int32_t>(text); side > 0) return *side;
     return fail(ErrorCode::BadInput, "{} is not a number of pixels, such as 256", quote(text));
+  }
+
+  static Result<std::uint64_t> parseBytes(std::string_view text) {
+    if (const auto bytes = numberIn<std::uint64_t>(text)) return *bytes;
+    return fail(ErrorCode::BadInput, "{} is not a number of bytes, such as 4096", quote(text));
   }
 
   static Apply whenOn(const Apply& apply) {
@@ -126,6 +132,8 @@ Result<> check(const Query& query) {
   RB_TRY(onlyFor("compression", wanted.effort.has_value(), &FileFormat::deflated));
   RB_TRY(onlyFor("to-srgb", wanted.read.toSrgb, &FileFormat::displayed));
   RB_TRY(onlyFor("max", query.maxSide.has_value(), &FileFormat::displayed));
+  if (query.head && (wanted.kind || wanted.files == 0))
+    return refused("head", "head is for pixels.raw; leave it out");
   if (query.shown && query.time && query.time->changesScene())
     return refused("shown", "viewers have their own camera and nodes; leave out yours, or shown");
   if (query.shown && query.time)

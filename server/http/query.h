@@ -19,6 +19,8 @@ struct Query {
   bool shown = false;
   /// Of a thumbnail.
   std::optional<std::int32_t> maxSide;
+  /// How many of the exact bytes to send, from the first on.
+  std::optional<std::uint64_t> head;
 };
 
 /// `file` is "pixels.png", another such name or "statistics"; any other is NotFound. `query` is

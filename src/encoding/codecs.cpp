@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "readback/base/text.h"
+#include "readback/image/jpeg.h"
 
 namespace readback::encoding {
 
@@ -11,6 +12,37 @@ constinit const Codec kNoCodec{frame::Compression::None, "none"};
 const Codec& codecOf(frame::Compression value) {
   const auto* const found = std::ranges::find(kCodecs, value, &Codec::value);
   return found == kCodecs.end() ? kNoCodec : **found;
+}
+
+Result<pixel::Size> pictureSizeOf(std::string_view codec, const pixel::ReadRequest& read,
+                                  const pixel::Footprint& footprint) {
+  const auto layout = image::jpegLayoutOf(read.format);
+  if (read.type != pixel::Type::UNSIGNED_BYTE || !layout) {
+    return fail(ErrorCode::BadInput,
+                "{} carries only UNSIGNED_BYTE reads of RGBA, BGRA, RGB, BGR or one colour "
+                "channel; read one of those, or choose LZ4 or zstd",
+                codec);
+  }
+  if (footprint.size > frame::kMaxJpegBytes) {
+    return fail(ErrorCode::OverLimit,
+                "a read that is sent as {} has at most {} MiB; read a smaller rectangle, or choose "
+                "LZ4 or zstd",
+                codec, frame::kMaxJpegBytes >> 20);
+  }
+  if (footprint.rows > 1 && footprint.stride < footprint.rowBytes) {
+    return fail(ErrorCode::BadInput,
+                "{} cannot carry rows that overlap; raise PACK_ROW_LENGTH, or choose LZ4 or zstd",
+                codec);
+  }
+  return pixel::Size{static_cast<std::int32_t>(footprint.rowBytes / bytesOf(*layout)),
+                     static_cast<std::int32_t>(footprint.rows)};
+}
+
+image::PixelGrid gridOf(Bytes packed, const pixel::ReadRequest& read,
+                        const pixel::Footprint& footprint) {
+  return {packed.subspan(footprint.offset), pictureSizeOf({}, read, footprint).value(),
+          footprint.rows == 1 ? footprint.rowBytes : footprint.stride,
+          bytesOf(*image::jpegLayoutOf(read.format))};
 }
 
 std::string listNames() {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #include "readback/encoding/codecs.h"
 
@@ -61,7 +62,8 @@ Result<> Decoder::decode(const std::optional<frame::Coding>& coding, Pieces data
   if (!coding) {
     for (const auto piece : data) RB_TRY(emit(piece, sink));
   } else {
-    RB_TRY(coding->jpeg ? decodePicture(*coding, data, sink) : decodeBlock(*coding, data, sink));
+    const bool picture = coding->jpeg || coding->video;
+    RB_TRY(picture ? decodePicture(*coding, data, sink) : decodeBlock(*coding, data, sink));
   }
   reading_ = position_ < footprint_.size;
   return {};
@@ -114,23 +116,44 @@ Result<std::span<const std::byte>> Decoder::unpack(Compression compression, Piec
 
 Result<> Decoder::decodePicture(const frame::Coding& coding, Pieces data, const Sink& sink) {
   const Codec& codec = codecOf(coding.compression);
-  const std::uint32_t fileSize = coding.jpeg->fileSize;
+  const std::uint64_t fileSize =
+      coding.video ? std::accumulate(coding.video->frameSizes.begin(), coding.video->frameSizes.end(), std::uint64_t{})
+                   : coding.jpeg->fileSize;
   const std::uint64_t rowBytes = footprint_.rowBytes;
   const std::uint64_t rows = footprint_.rows;
-  if (!codec.lossy() || position_ != 0 || rows == 0 || rowBytes == 0 ||
-      std::max<std::uint64_t>(footprint_.size, fileSize) > frame::kMaxJpegBytes ||
+  if ((coding.video ? &codec != &kH264Codec : codec.decodePicture == nullptr) || position_ != 0 || rows == 0 || rowBytes == 0 ||
+      std::max(footprint_.size, fileSize) > frame::kMaxJpegBytes ||
       (rows > 1 && footprint_.stride < rowBytes)) {
     return brokenStream();
   }
   RB_TRY(append(file_, data, fileSize));
   if (file_.size() < fileSize) return {};
 
-  if (!codec.decodePicture(file_, *coding.jpeg, footprint_, unpacked_)) return brokenStream();
+  if (!(coding.video ? decodeVideo(*coding.video) : codec.decodePicture(file_, *coding.jpeg, footprint_, unpacked_))) return brokenStream();
   for (std::uint64_t row = 0; row < rows; ++row) {
     RB_TRY(emitZerosUpTo(footprint_.offset + row * footprint_.stride, sink));
     RB_TRY(emit(std::span(unpacked_).subspan(row * rowBytes, rowBytes), sink));
   }
   return emitZerosUpTo(footprint_.size, sink);
+}
+
+bool Decoder::decodeVideo(const frame::Video& video) {
+  const auto layout = image::jpegLayoutOf(video.format);
+  if (!layout || footprint_.rowBytes % bytesOf(*layout) != 0 || index_ >= kMaxKeptReads)
+    return false;
+  const pixel::Size size{static_cast<std::int32_t>(footprint_.rowBytes / bytesOf(*layout)),
+                         static_cast<std::int32_t>(footprint_.rows)};
+  std::optional<image::YuvView> picture;
+  Bytes rest = file_;
+  for (const std::uint32_t bytes : video.frameSizes) {
+    picture = videos_[index_].decode(rest.first(bytes));
+    if (!picture) return false;
+    rest = rest.subspan(bytes);
+  }
+  if (!picture || picture->size != codedSizeOf(size)) return false;
+  unpacked_.resize(footprint_.rowBytes * footprint_.rows);
+  image::fromYuv(*picture, {*layout, !video.invert}, size, unpacked_);
+  return true;
 }
 
 Result<std::span<std::byte>> Decoder::base(std::uint64_t size) {

@@ -3,6 +3,6 @@ pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 
 readback_library(service)
 target_link_libraries(readback_service
-  PUBLIC readback::frame
-  PRIVATE readback::encoding Boost::headers nlohmann_json::nlohmann_json PkgConfig::prometheus
+  PUBLIC readback::encoding readback::frame
+  PRIVATE Boost::headers nlohmann_json::nlohmann_json PkgConfig::prometheus
           spdlog::spdlog Threads::Threads)

@@ -45,23 +45,51 @@ Result<> prepare(content::Content& content, const gpu::Framebuffer& framebuffer)
   return content.prepare(framebuffer.layout());
 }
 
-}  // namespace
-
-Result<Canvas> Canvas::open(const frame::command::Open& request, const content::Files& files,
-                            const frame::DeviceInfo& device, source::Cache& cache) {
+/// `content` may be null.
+Result<gpu::Framebuffer> framebufferFor(const frame::command::Open& request,
+                                        content::Content* content,
+                                        const frame::DeviceInfo& device) {
   frame::SurfaceSpec spec = request.spec;
-  std::unique_ptr<content::Content> content;
-  if (request.content) {
-    content = RB_TRY(content::load(*request.content, files, cache));
-    content->complete(spec);
-  }
+  if (content != nullptr) content->complete(spec);
   const pixel::FramebufferLayout layout = layoutOf(spec);
   RB_TRY(checkLayout(layout));
   RB_TRY(checkLimits(layout, device, request));
 
   gpu::Framebuffer framebuffer = RB_TRY(gpu::Framebuffer::create(layout));
-  if (content) RB_TRY(prepare(*content, framebuffer));
+  if (content != nullptr) RB_TRY(prepare(*content, framebuffer));
+  return framebuffer;
+}
+
+}  // namespace
+
+Result<Canvas> Canvas::open(const frame::command::Open& request, const content::Files& files,
+                            const frame::DeviceInfo& device, source::Cache& cache) {
+  std::unique_ptr<content::Content> content;
+  if (request.content) content = RB_TRY(content::load(*request.content, files, cache));
+  gpu::Framebuffer framebuffer = RB_TRY(framebufferFor(request, content.get(), device));
   return Canvas(std::move(framebuffer), std::move(content));
+}
+
+Result<> Canvas::alter(const frame::command::Open& request, const content::Files& files,
+                       const frame::DeviceInfo& device) {
+  std::unique_ptr<content::Content> loaded;
+  if (request.content) loaded = RB_TRY(content::load(*request.content, files));
+  auto made = framebufferFor(request, (loaded ? loaded : content_).get(), device);
+  if (!made) {
+    if (!loaded && content_) RB_TRY(prepare(*content_, framebuffer_));
+    return Failure(made.error());
+  }
+  framebuffer_ = std::move(*made);
+  if (loaded) content_ = std::move(loaded);
+  if (content_ && content_->hasFeedback()) time_.number = 0;
+  state_ = State::Undrawn;
+  return {};
+}
+
+Result<> Canvas::checkArea(pixel::Rect area) const {
+  if (area.empty() || intersection(area, pixel::Rect::of(framebuffer_.layout().size)) == area)
+    return {};
+  return fail(ErrorCode::Busy, "a viewer has just resized the surface; try again");
 }
 
 Result<> Canvas::setContent(const frame::ContentSpec& spec, const content::Files& files) {
@@ -123,6 +151,7 @@ Result<> Canvas::swap() {
 }
 
 Result<> Canvas::upload(const frame::command::Upload& target, std::span<const std::byte> pixels) {
+  RB_TRY(checkArea(target.rect));
   RB_TRY(beginEdit());
   if (target.rect.empty()) return {};
   const pixel::InternalFormat format = *formatOf(framebuffer_.layout(), target.attachment);

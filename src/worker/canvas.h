@@ -17,6 +17,12 @@ class Canvas {
   static Result<Canvas> open(const frame::command::Open& request, const content::Files& files,
                              const frame::DeviceInfo& device, source::Cache& cache);
 
+  /// If this fails, nothing has changed.
+  Result<> alter(const frame::command::Open& request, const content::Files& files,
+                 const frame::DeviceInfo& device);
+  /// The server may have planned for the size that it had before that.
+  Result<> checkArea(pixel::Rect area) const;
+
   Result<> setContent(const frame::ContentSpec& spec, const content::Files& files);
   Result<> upload(const frame::command::Upload& target, std::span<const std::byte> pixels);
   Result<> clear(const frame::Clear& clear);

@@ -118,7 +118,12 @@ Result<> Worker::run(const command::Open& open) {
   if (!context_) return fail(ErrorCode::Unavailable, "the worker has no context");
   const auto files = std::exchange(files_, {});
   if (open.caches) cache_.beginLoad();
-  canvas_.emplace(RB_TRY(Canvas::open(open, viewOf(files), context_->device(), cache_)));
+  if (open.alters) {
+    RB_TRY(drain());
+    RB_TRY(canvas_->alter(open, viewOf(files), context_->device()));
+  } else {
+    canvas_.emplace(RB_TRY(Canvas::open(open, viewOf(files), context_->device(), cache_)));
+  }
   reply_.layout = canvas_->framebuffer().layout();
   describeContent();
   reply_.driver = {context_->device(), ring_->mode()};
@@ -198,6 +203,7 @@ Result<> Worker::run(const command::Transfer& transfer) {
   if (attached_) buffers_.emplace(transfer.buffer, RB_TRY(mapAttached(Access::Write)));
   const auto buffer = buffers_.find(transfer.buffer);
   if (buffer == buffers_.end()) return fail(ErrorCode::Unavailable, "the frame has no memory");
+  for (const frame::Plane& plane : transfer.planes.list) RB_TRY(canvas_->checkArea(plane.area));
 
   RB_TRY(show(transfer.time));
   if (ring_->full()) RB_TRY(finishTransfer());

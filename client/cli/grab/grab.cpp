@@ -166,7 +166,7 @@ class Job {
       if (read == 0) skipped_ += header->skipped;
       TargetOutput& out = outputs_[read / perOutput];
       if (read % perOutput == 0) {
-        if (captured() && header->size != out.plan.size) RB_TRY(resize(out, *header));
+        if ((captured() || options_.viewing) && header->size != out.plan.size) RB_TRY(resize(out, *header));
         RB_TRY(out.output.beginFrame(*header));
       }
       auto done = static_cast<double>(read);
@@ -201,7 +201,7 @@ class Job {
         playback.first, surface_.info().program, frame, *playback.count);
   }
 
-  /// A program's window may have another size at any frame.
+  /// A program's window, or what viewers see, may have another size at any frame.
   Result<> resize(TargetOutput& out, const client::ReadHeader& header) {
     const auto [width, height] = header.size;
     const pixel::Size before = out.plan.size;

@@ -1,65 +1,71 @@
 #include "flow_control.h"
 
 #include <algorithm>
-#include <array>
 
 namespace readback::http::viewer {
 namespace {
 
 using namespace std::chrono_literals;
+using Seconds = FlowControl::Seconds;
 
-/// The JPEG qualities. There are few, so that viewers often share one. Each gives about two thirds
-/// of the previous one's bytes.
-constexpr std::array kQualities{90, 75, 45, 20};
-/// Thresholds for a frame's transfer time. They are far apart, so that the quality does not
-/// oscillate.
-constexpr FlowControl::Seconds kQuick = 20ms;
-constexpr FlowControl::Seconds kSlow = 50ms;
-constexpr int kQuickFramesToRaise = 20;
-constexpr int kSlowFramesToLower = 3;
-
-/// One more message may be in flight for each such interval in the round trip.
-constexpr FlowControl::Seconds kFrameInterval = 33ms;
-constexpr double kMinUnderWay = 2;
-constexpr double kMaxUnderWay = 8;
+/// One message can be on the wire while the viewer draws the one before it.
+constexpr std::size_t kMinUnderWay = 2;
+/// Bounds what waits at a viewer who is slow to draw. The round trip's frames come on top.
+constexpr double kMaxAtViewer = 3;
+constexpr double kMaxUnderWay = 32;
+/// How long a message may wait behind others.
+constexpr Seconds kQueueTime = 25ms;
+/// For how long a measured rate counts.
+constexpr Seconds kRateMemory = 1s;
+/// Acknowledgements tell whole milliseconds, and a shorter transfer is taken to last this long.
+constexpr Seconds kPrecision = 2ms;
+constexpr Seconds kProbeInterval = 3s;
 
 }  // namespace
 
-void FlowControl::sent(Time now, std::optional<Time> frameTime) {
-  underWay_.push_back({now, frameTime});
+void FlowControl::sent(Time now, std::size_t bytes, std::optional<Time> frameTime) {
+  underWay_.push_back({now, bytes, delivered_, frameTime, wantsProbe() && !frameTime});
+  sent_ += bytes;
 }
 
 void FlowControl::acknowledged(Time now, Seconds busy) {
   if (underWay_.empty()) return;
   const Message message = underWay_.front();
   underWay_.pop_front();
+  delivered_ += message.bytes;
   const Seconds travel = std::max<Seconds>(now - message.sent - busy, Seconds());
-  roundTrip_ = std::min(roundTrip_.value_or(travel), travel);
-  // Leaves out the round trip and the queueing, which do not depend on this message's size.
-  const Seconds transfer = std::min<Seconds>(travel - *roundTrip_, now - lastAcknowledged_ - busy);
-  lastAcknowledged_ = now;
-  if (!message.frameTime) return;
-  latency_ = now - *message.frameTime - *roundTrip_ / 2;
-  adapt(transfer);
-}
-
-void FlowControl::adapt(Seconds transfer) {
-  if (transfer > kSlow) {
-    streak_ = std::min(streak_, 0) - 1;
-  } else {
-    streak_ = transfer < kQuick ? std::max(streak_, 0) + 1 : 0;
+  roundTrip_ = message.probe ? travel : std::min(roundTrip_, travel);
+  if (message.frameTime) latency_ = now - *message.frameTime - roundTrip_ / 2;
+  if (message.probe) {
+    probing_ = false;
+    lastProbe_ = now;
   }
-  if (streak_ > -kSlowFramesToLower && streak_ < kQuickFramesToRaise) return;
-  if (streak_ < 0 && level_ + 1 < kQualities.size()) ++level_;
-  if (streak_ > 0 && level_ > 0) --level_;
-  streak_ = 0;
+
+  // Neither exceeds the link's rate. The first is near it if the message met no queue, and the
+  // second if the link was full meanwhile.
+  const double alone =
+      static_cast<double>(message.bytes) / std::max(travel - roundTrip_, kPrecision).count();
+  const double together = static_cast<double>(delivered_ - message.deliveredBefore) /
+                          std::max<Seconds>(now - message.sent, kPrecision).count();
+  const Sample sample{now, std::max(alone, together)};
+  while (!rates_.empty() && rates_.back().rate <= sample.rate) rates_.pop_back();
+  rates_.push_back(sample);
+  // A message without pixels is too short to show that the link has slowed down.
+  while (message.frameTime && now - rates_.front().taken > kRateMemory) rates_.pop_front();
 }
 
 bool FlowControl::hasRoom() const {
-  const double room = kMinUnderWay + roundTrip_.value_or(Seconds()) / kFrameInterval;
-  return static_cast<double>(underWay_.size() + 1) <= std::min(room, kMaxUnderWay);
+  if (probing_ && !rates_.empty()) return false;
+  const double most = std::min(kMaxAtViewer + roundTrip_ / kFrameInterval, kMaxUnderWay);
+  return underWay_.size() < kMinUnderWay ||
+         (static_cast<double>(underWay_.size() + 1) <= most &&
+          static_cast<double>(sent_ - delivered_) < rate() * (roundTrip_ + kQueueTime).count());
 }
 
-int FlowControl::quality() const { return kQualities.at(level_); }
+double FlowControl::rate() const { return rates_.empty() ? 0 : rates_.front().rate; }
+
+void FlowControl::doubtRoundTrip(Time now) {
+  probing_ = probing_ || now - lastProbe_ > kProbeInterval;
+}
 
 }  // namespace readback::http::viewer

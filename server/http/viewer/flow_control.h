@@ -2,45 +2,64 @@
 
 #include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <deque>
 #include <optional>
 
 namespace readback::http::viewer {
 
-/// Uses a viewer's acknowledgements to decide how many messages may be in flight, and which JPEG
-/// quality still arrives quickly.
+/// Learns a link's round trip and rate from a viewer's acknowledgements, and keeps no more in
+/// flight than fills it.
 class FlowControl {
  public:
   using Time = std::chrono::steady_clock::time_point;
   using Seconds = std::chrono::duration<double>;
 
-  /// `frameTime` is when the server got the frame, if the message holds JPEGs of one.
-  void sent(Time now, std::optional<Time> frameTime = {});
+  /// Between frames at the highest rate that a viewer gets.
+  static constexpr Seconds kFrameInterval{1.0 / 60};
+
+  /// `frameTime` is when the server got the frame, if the message changes the picture to one.
+  void sent(Time now, std::size_t bytes, std::optional<Time> frameTime = {});
   /// The oldest message has arrived, and the viewer then took `busy` over it.
   void acknowledged(Time now, Seconds busy);
 
   bool hasRoom() const;
-  bool idle() const { return underWay_.empty(); }
-  int quality() const;
+  /// In bytes a second. The link carries at least this, and more if it is seldom full.
+  double rate() const;
   /// From the server getting a frame to the viewer having drawn it.
   Seconds latency() const { return latency_; }
+
+  /// A longer route looks like a slower link. Unless that was checked lately, there is now no room
+  /// until the link is empty, and a short message has measured the round trip anew.
+  void doubtRoundTrip(Time now);
+  /// Whether that message is to be sent now.
+  bool wantsProbe() const { return probing_ && underWay_.empty(); }
 
  private:
   struct Message {
     Time sent;
+    std::size_t bytes = 0;
+    /// What `delivered_` was then.
+    std::uint64_t deliveredBefore = 0;
     std::optional<Time> frameTime;
+    bool probe = false;
+  };
+  struct Sample {
+    Time taken;
+    double rate = 0;
   };
 
-  void adapt(Seconds transfer);
-
   std::deque<Message> underWay_;
-  /// The shortest round trip so far, which is the one without queueing.
-  std::optional<Seconds> roundTrip_;
-  Time lastAcknowledged_;
+  std::uint64_t sent_ = 0;
+  std::uint64_t delivered_ = 0;
+  /// The shortest since the last probe, which is the one without queueing.
+  Seconds roundTrip_{};
+  /// The first message is a probe too.
+  bool probing_ = true;
+  Time lastProbe_;
+  /// The recent ones that no later one exceeds, so the first is the highest.
+  std::deque<Sample> rates_;
   Seconds latency_{};
-  std::size_t level_ = 0;
-  /// Frames in a row that were quick to arrive, or if negative, slow.
-  int streak_ = 0;
 };
 
 }  // namespace readback::http::viewer

@@ -1,12 +1,14 @@
 #include "messages.h"
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include <algorithm>
 #include <array>
 #include <limits>
 
 #include "readback/base/text.h"
+#include "readback/base/unicode.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/tables.h"
 
@@ -32,6 +34,7 @@ struct MessageSyntax {
 
 constexpr Bounds kAny{};
 constexpr Bounds kNatural{.least = 0};
+constexpr Bounds kSide{1, 8192};
 
 constexpr std::array kForms{
     MessageSyntax{"ack",
@@ -39,6 +42,7 @@ constexpr std::array kForms{
                   {kNatural},
                   [](Numbers n) -> ClientMessage { return Ack{std::chrono::milliseconds(n[0])}; }},
     MessageSyntax{"ping", 0, {}, [](Numbers) -> ClientMessage { return Ping{}; }},
+    MessageSyntax{"video", 0, {}, [](Numbers) -> ClientMessage { return TakeVideo{}; }},
     MessageSyntax{"look",
                   3,
                   {kNatural, Bounds{-1, 3}, Bounds{-320, 320}},
@@ -66,6 +70,9 @@ constexpr std::array kForms{
     MessageSyntax{"pause", 0, {}, [](Numbers) -> ClientMessage { return Play{false}; }},
     MessageSyntax{"step", 1, {kAny}, [](Numbers n) -> ClientMessage { return Step{n[0]}; }},
     MessageSyntax{"reset", 0, {}, [](Numbers) -> ClientMessage { return Reset{}; }},
+    MessageSyntax{"resize", 2, {kSide, kSide}, [](Numbers n) -> ClientMessage { return Resize{pixel::Size{n[0], n[1]}}; }},
+    MessageSyntax{"restore", 0, {}, [](Numbers) -> ClientMessage { return Resize{}; }},
+    MessageSyntax{"choose", 2, {kNatural, kNatural}, [](Numbers n) -> ClientMessage { return service::Choice{static_cast<std::size_t>(n[0]), static_cast<std::size_t>(n[1])}; }},
 };
 
 std::string_view takeWord(std::string_view& text) {
@@ -79,7 +86,7 @@ WebSocket::Piece pieceOf(std::string_view text) {
   return std::make_shared<const std::vector<std::byte>>(bytes.begin(), bytes.end());
 }
 
-/// Only numbers and our own names go into the JSON, so nothing needs escaping.
+/// The fields are JSON already, so users' text must have been escaped.
 template <class... Args>
 ServerMessage messageOf(std::string_view type, fmt::format_string<Args...> fields, Args&&... args) {
   return {pieceOf(fmt::format("{{\"type\":\"{}\"{}}}\n", type,
@@ -101,6 +108,11 @@ std::string namesOf() {
 
 std::string describe(preview::Range range) {
   return range.empty() ? "null" : fmt::format("[{},{}]", range.least, range.most);
+}
+
+std::string describe(const service::Menu& menu) {
+  const auto escape = [](const std::string& text) { return nlohmann::json(asUtf8(text)).dump(); };
+  return fmt::format(R"({{"entries":{},"chosen":{}}})", listOf(menu.entries, escape), menu.chosen);
 }
 
 /// How many bits each channel is stored in.
@@ -167,21 +179,33 @@ ServerMessage helloMessage(const frame::SurfaceInfo& surface, const std::vector<
 
 ServerMessage stateMessage(const service::PlayerState& state) {
   constexpr std::array kControls{"none", "orbit", "mouse", "program"};
-  return messageOf("state", R"(,"animated":{},"playing":{},"controls":"{}")", state.animated,
-                   state.playing, kControls.at(static_cast<std::size_t>(state.controls)));
+  const auto describeMenu = [](const service::Menu& menu) { return describe(menu); };
+  return messageOf("state", R"(,"animated":{},"playing":{},"controls":"{}","resizable":{},"menus":{})", state.animated,
+                   state.playing, kControls.at(static_cast<std::size_t>(state.controls)), state.resizable,
+                   state.menus ? listOf(*state.menus, describeMenu) : "[]");
 }
 
-ServerMessage updateMessage(const Update& update, const std::vector<Patch>& patches) {
+ServerMessage updateMessage(const Update& update, const Changes& changes) {
+  const auto describePatch = [](const Patch& patch) {
+    const auto [x, y, width, height] = patch.rect;
+    return patch.file ? fmt::format("[{},{},{}]", x, y, patch.file->size())
+                      : fmt::format("[{},{},{},{}]", x, y, width, height);
+  };
+  const auto describeFrame = [](const auto& frame) {
+    return fmt::format("[{},{:d}]", frame->bytes.size(), frame->key);
+  };
   ServerMessage message = messageOf(
       "update",
       R"(,"frame":{},"buffer":{},"surface":[{},{}],"picture":[{},{}],"quality":{},"exact":{},)"
-      R"("latency":{:.1f},"patches":{})",
+      R"("latency":{:.1f},"patches":{},"video":{})",
       update.frame, update.buffer, update.surface.width, update.surface.height,
       update.picture.width, update.picture.height, update.quality, update.exact,
-      update.latency.count() * 1000, listOf(patches, [](const Patch& patch) {
-        return fmt::format("[{},{},{}]", patch.rect.x, patch.rect.y, patch.file->size());
-      }));
-  for (const Patch& patch : patches) message.push_back(patch.file);
+      update.latency.count() * 1000, listOf(changes.patches, describePatch),
+      listOf(changes.video, describeFrame));
+  for (const Patch& patch : changes.patches) {
+    if (patch.file) message.push_back(patch.file);
+  }
+  for (const auto& frame : changes.video) message.emplace_back(frame, &frame->bytes);
   return message;
 }
 
@@ -202,6 +226,12 @@ ServerMessage warningsMessage(const std::vector<std::string>& warnings) {
 }
 
 ServerMessage pongMessage() { return messageOf("pong", ""); }
+
+ServerMessage noticeMessage(const Error& error) {
+  ServerMessage message = messageOf("notice", "");
+  message.push_back(pieceOf(error.message));
+  return message;
+}
 
 ServerMessage errorMessage(const Error& error) {
   ServerMessage message = messageOf("error", R"(,"missing":{})", error.code == ErrorCode::NotFound);

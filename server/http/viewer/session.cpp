@@ -1,8 +1,9 @@
 #include "session.h"
 
-#include <tuple>
+#include <algorithm>
 
 #include "messages.h"
+#include "quality_control.h"
 #include "readback/service/viewers/input_device.h"
 
 namespace readback::http::viewer {
@@ -17,7 +18,8 @@ using Clock = std::chrono::steady_clock;
 constexpr auto kRestTime = 200ms;
 /// A frame that has waited this long for room on the link is let go.
 constexpr auto kStallTime = 500ms;
-constexpr double kMaxFps = 60;
+/// Of one message of PNGs. On a slow link it has only what crosses in the time of a frame.
+constexpr double kMaxSharpenBytes = 128 << 10;
 
 template <class... Cases>
 struct Overloaded : Cases... {
@@ -49,20 +51,12 @@ class Session : public std::enable_shared_from_this<Session> {
   void start() {
     socket_->listen(std::bind_front(&Session::receive, shared_from_this()), {});
     if (buffers_.empty()) return end({ErrorCode::BadInput, "the surface has no buffers to show"});
-    send(helloMessage(surface_->info(), buffers_));
-    flow_.sent(Clock::now());
+    flow_.sent(Clock::now(), send(helloMessage(surface_->info(), buffers_)));
     tellState();
   }
 
  private:
   enum class Motion : std::uint8_t { Changed, Settling, Resting };
-
-  /// What one job on another thread produces.
-  struct Work {
-    std::shared_ptr<const Picture> picture;
-    std::vector<Patch> patches;
-    LossyRegions lossy;
-  };
 
   void receive(std::string_view text) {
     if (ended_) return;
@@ -70,6 +64,7 @@ class Session : public std::enable_shared_from_this<Session> {
     if (!message) return end(message.error());
     std::visit(Overloaded{[this](Ack ack) { flow_.acknowledged(Clock::now(), ack.busy); },
                           [this](Ping) { send(pongMessage()); },
+                          [this](TakeVideo) { takeVideo(); },
                           [this](DisplayOptions display) { setDisplay(display); },
                           [this](Measure asked) { startMeasuring(asked); },
                           [this](const Control& steering) { steer(steering); }},
@@ -84,30 +79,39 @@ class Session : public std::enable_shared_from_this<Session> {
     std::visit(
         Overloaded{[&](Play play) { player.setPlaying(play.playing); },
                    [&](Step step) { player.step(step.frames); }, [&](Reset) { player.resetView(); },
+                   [&](Resize resize) { input_.resize(resize.size, tellOutcome()); },
+                   [&](service::Choice choice) { player.alter(choice, tellOutcome()); },
                    [&](auto input) { input_.send(input); }},
         steering);
     tellState();
   }
 
+  service::Callback<> tellOutcome() {
+    return [weak = weak_from_this()](const Result<>& outcome) {
+      const auto self = weak.lock();
+      if (self && !outcome) self->send(noticeMessage(outcome.error()));
+    };
+  }
+
   void tellState() {
     if (toldWarnings_ != surface_->warnings())
       send(warningsMessage(toldWarnings_ = surface_->warnings()));
-    const auto fields = [](service::PlayerState s) {
-      return std::tuple(s.animated, s.playing, s.controls);
-    };
     const service::PlayerState state = surface_->player().state();
-    if (told_ && fields(*told_) == fields(state)) return;
-    told_ = state;
+    if (std::exchange(told_, state) != state)
     send(stateMessage(state));
   }
 
   /// Its first frame is the one that is being shown.
   std::shared_ptr<service::Reader> watch() {
     auto reader = surface_->read({.reads = {buffers_[display_.buffer].request},
-                                  .playback = frame::Playback{.fps = kMaxFps},
+                                  .playback = frame::Playback{.fps = 1s / FlowControl::kFrameInterval},
                                   .viewing = true});
     if (!reader) end(reader.error());
     return reader.value_or(nullptr);
+  }
+
+  void takeVideo() {
+    if (!std::exchange(video_, true)) quality_ = QualityControl(true);
   }
 
   void setDisplay(DisplayOptions display) {
@@ -124,14 +128,16 @@ class Session : public std::enable_shared_from_this<Session> {
 
   /// Does whatever is next, if the link has room for it.
   void advance() {
-    if (!reader_ || working_ || !flow_.hasRoom()) return;
+    if (!reader_ || working_) return;
+    if (flow_.wantsProbe()) sendUpdate(last_, {}, std::nullopt);
+    if (!flow_.hasRoom()) return;
     // Frames and sharpening take turns: a program may draw the same picture again and again.
-    const bool blurred = motion_ == Motion::Resting && !lossy_.empty();
+    const bool blurred = motion_ == Motion::Resting && !last_.exact;
     if (!blurred || last_.quality == 0) {
       if (due_) return sendFrame();
       if (!std::exchange(asked_, true)) askForFrame();
     }
-    if (blurred && flow_.idle()) sharpen();
+    if (blurred) sharpen();
   }
 
   void askForFrame() {
@@ -160,52 +166,51 @@ class Session : public std::enable_shared_from_this<Session> {
     const Update update{.frame = ready.frame->number,
                         .buffer = display_.buffer,
                         .surface = ready.plans->layout.size,
-                        .quality = flow_.quality()};
+                        .quality = quality_.quality()};
+    // Those who look at something else must not go on sharing an encoder.
+    const bool restart = video_ && std::exchange(encoded_, display_) != display_;
     work(update, dueSince_,
-         [ready, update, buffer = buffers_[display_.buffer], display = display_,
-          budget = service_.budget()](Work& job) -> Result<> {
-           const auto before = std::move(job.picture);
-           job.picture = RB_TRY(paint(ready, buffer, display, budget, kMaxPicturePixels));
-           job.patches = RB_TRY(changesSince(before.get(), *job.picture, update.quality));
-           job.lossy.add(job.patches);
-           return {};
+         [ready, update, restart, buffer = buffers_[display_.buffer], display = display_,
+          budget = service_.budget()](Screen& screen) -> Result<Changes> {
+           if (restart) screen.restartVideo(budget);
+           return screen.show(RB_TRY(paint(ready, buffer, display, budget, kMaxPicturePixels)),
+                              update.quality);
          });
   }
 
   void sharpen() {
     Update update = last_;
     update.quality = 0;
-    work(update, std::nullopt, [](Work& job) -> Result<> {
-      job.patches = RB_TRY(job.lossy.sharpen(*job.picture));
-      return {};
-    });
+    const double bytes =
+        std::min(flow_.rate() * FlowControl::kFrameInterval.count(), kMaxSharpenBytes);
+    work(update, std::nullopt,
+         [bytes](Screen& screen) { return screen.sharpen(static_cast<std::size_t>(bytes)); });
   }
 
-  /// Runs `make` off the loop, on what the viewer has, and sends the patches that it leaves.
-  void work(const Update& update, std::optional<FlowControl::Time> frameTime,
-            std::function<Result<>(Work&)> make) {
+  /// Runs `make` off the loop, and sends what it gives.
+  void work(Update update, std::optional<FlowControl::Time> frameTime,
+            std::function<Result<Changes>(Screen&)> make) {
     working_ = true;
-    offload<Work>(
-        [make = std::move(make), job = Work{picture_, {}, lossy_}]() mutable {
-          return make(job).map([&] { return std::move(job); });
-        },
-        [=, this](Work job) {
-          working_ = false;
-          picture_ = std::move(job.picture);
-          lossy_ = std::move(job.lossy);
-          sendUpdate(update, job.patches, job.patches.empty() ? std::nullopt : frameTime);
-        });
+    offload<Changes>([make = std::move(make), screen = screen_] { return make(*screen); },
+                     [=, this](const Changes& changes) mutable {
+                       working_ = false;
+                       update.picture = screen_->size();
+                       update.exact = screen_->exact();
+                       sendUpdate(update, changes,
+                                  changes.patches.empty() ? std::nullopt : frameTime);
+                     });
   }
 
-  void sendUpdate(const Update& update, const std::vector<Patch>& patches,
+  void sendUpdate(const Update& update, const Changes& changes,
                   std::optional<FlowControl::Time> changedAt) {
     last_ = update;
-    last_.picture = picture_->grid.size;
-    last_.exact = lossy_.empty();
     last_.latency = flow_.latency();
-    send(updateMessage(last_, patches));
-    flow_.sent(Clock::now(), changedAt);
+    const Clock::time_point now = Clock::now();
+    const std::size_t bytes = send(updateMessage(last_, changes));
+    flow_.sent(now, bytes, changedAt);
     if (!changedAt) return;
+    if (!quality_.sent(now, FlowControl::Seconds(static_cast<double>(bytes) / flow_.rate())))
+      flow_.doubtRoundTrip(now);
     motion_ = Motion::Changed;
     restTimer_.cancel();
   }
@@ -249,14 +254,20 @@ class Session : public std::enable_shared_from_this<Session> {
     service_.offload([make = std::move(make), done = later<T>(std::move(use))] { done(make()); });
   }
 
-  void send(ServerMessage message) { socket_->send(std::move(message), false, {}); }
+  /// Gives its bytes.
+  std::size_t send(ServerMessage message) {
+    std::size_t bytes = 0;
+    for (const WebSocket::Piece& piece : message) bytes += piece->size();
+    socket_->send(std::move(message), false, {});
+    return bytes;
+  }
 
   void end(const Error& error) {
     ended_ = true;
     reader_.reset();
     measuring_.reset();
     due_.reset();
-    picture_.reset();
+    screen_.reset();
     refuse(*socket_, error);
   }
 
@@ -267,6 +278,8 @@ class Session : public std::enable_shared_from_this<Session> {
   std::vector<Buffer> buffers_;
   service::InputDevice input_;
   FlowControl flow_;
+  bool video_ = false;
+  QualityControl quality_{false};
   std::optional<service::PlayerState> told_;
   std::vector<std::string> toldWarnings_;
   bool ended_ = false;
@@ -281,10 +294,11 @@ class Session : public std::enable_shared_from_this<Session> {
   FlowControl::Time dueSince_;
   bool working_ = false;
 
-  /// What the viewer has, once all that was sent has arrived.
-  std::shared_ptr<const Picture> picture_;
-  LossyRegions lossy_;
-  Update last_;
+  /// While `working_`, another thread has it.
+  std::shared_ptr<Screen> screen_ = std::make_shared<Screen>();
+  /// What its video shows.
+  std::optional<DisplayOptions> encoded_;
+  Update last_{.exact = true};
   Motion motion_ = Motion::Resting;
   service::Timer restTimer_;
   service::Timer stallTimer_;

@@ -8,33 +8,19 @@ namespace readback::encoding {
 namespace {
 
 Result<> checkJpeg(const pixel::ReadRequest& read, const pixel::Footprint& footprint) {
-  if (read.type != pixel::Type::UNSIGNED_BYTE || !image::jpegLayoutOf(read.format)) {
-    return fail(ErrorCode::BadInput,
-                "JPEG carries only UNSIGNED_BYTE reads of RGBA, BGRA, RGB, BGR or one colour "
-                "channel; read one of those, or choose LZ4 or zstd");
-  }
-
-  const std::uint64_t width = footprint.rowBytes / bytesOf(*image::jpegLayoutOf(read.format));
-  if (footprint.size > frame::kMaxJpegBytes ||
-      std::max(width, footprint.rows) > image::kMaxJpegSide) {
-    return fail(ErrorCode::OverLimit,
-                "a read that is sent as a JPEG has at most {} MiB and {} pixels a side; read a "
-                "smaller rectangle, or choose LZ4 or zstd",
-                frame::kMaxJpegBytes >> 20, image::kMaxJpegSide);
-  }
-  if (footprint.rows < 2 || footprint.stride >= footprint.rowBytes) return {};
-  return fail(ErrorCode::BadInput,
-              "JPEG cannot carry rows that overlap; raise PACK_ROW_LENGTH, or choose LZ4 or zstd");
+  const pixel::Size size = RB_TRY(pictureSizeOf("JPEG", read, footprint));
+  if (std::max(size.width, size.height) <= image::kMaxJpegSide) return {};
+  return fail(ErrorCode::OverLimit,
+              "a read that is sent as JPEG has at most {} pixels a side; read a smaller rectangle, "
+              "or choose LZ4 or zstd",
+              image::kMaxJpegSide);
 }
 
 Result<Block> encodeJpeg(Bytes packed, const pixel::ReadRequest& read,
                          const pixel::Footprint& footprint, int quality) {
   const image::JpegLayout channels = *image::jpegLayoutOf(read.format);
-  const pixel::Size size{static_cast<std::int32_t>(footprint.rowBytes / bytesOf(channels)),
-                         static_cast<std::int32_t>(footprint.rows)};
-  const std::size_t stride = footprint.rows == 1 ? footprint.rowBytes : footprint.stride;
   std::vector<std::byte> file = RB_TRY(
-      image::compressJpeg({packed.subspan(footprint.offset), size, stride, bytesOf(channels)},
+      image::compressJpeg(gridOf(packed, read, footprint),
                           {channels, !read.pack.invert, quality, image::subsamplingFor(quality)}));
   if (file.size() > frame::kMaxJpegBytes) {
     return fail(ErrorCode::OverLimit, "the JPEG is over the limit of {} MiB; lower its quality",

@@ -5,13 +5,14 @@
 namespace readback::service {
 
 PlaybackReader::PlaybackReader(std::shared_ptr<Surface> surface,
-                               std::shared_ptr<const ReadPlans> plans, const ReaderSpec& spec)
+                               std::shared_ptr<const ReadPlans> plans, const ReaderSpec& spec, ActivityCounter::Ticket ticket)
     : Reader(spec.frameCount(), surface->context().settings.ringDepth),
       surface_(std::move(surface)),
       plans_(std::move(plans)),
       time_(spec.time),
       playback_(spec.playback),
-      ticker_(*surface_->context().loop) {}
+      ticker_(*surface_->context().loop),
+      ticket_(std::move(ticket)) {}
 
 void PlaybackReader::refill() {
   if (!playback_) return fetch(time_);
@@ -37,7 +38,9 @@ void PlaybackReader::fetchLatest() {
 void PlaybackReader::fetch(const std::optional<frame::FrameTime>& time, std::int64_t skipped) {
   surface_->fetch(
       time, plans_->planes,
-      [fill = enqueue(), plans = plans_, skipped](const Result<frame::FramePtr>& result) {
+      [fill = enqueue(), &surface = *surface_, plans = plans_, skipped](const Result<frame::FramePtr>& result) {
+        if (surface.layout().size != plans->layout.size)
+          return fill(fail(ErrorCode::Busy, "a viewer has just resized the surface; read it again"));
         fill(result.map(
             [&](const frame::FramePtr& frame) { return ReadyFrame{frame, plans, skipped}; }));
       });

@@ -12,8 +12,9 @@ namespace readback::service {
 /// nothing else.
 class PlaybackReader final : public Reader {
  public:
+  /// It holds the ticket for as long as it lives.
   PlaybackReader(std::shared_ptr<Surface> surface, std::shared_ptr<const ReadPlans> plans,
-                 const ReaderSpec& spec);
+                 const ReaderSpec& spec, ActivityCounter::Ticket ticket);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -30,6 +31,7 @@ class PlaybackReader final : public Reader {
   std::int64_t position_ = 0;  ///< How many frames have been fetched or skipped.
   std::optional<Clock::time_point> start_;
   Timer ticker_;
+  ActivityCounter::Ticket ticket_;
 };
 
 }  // namespace readback::service

@@ -21,12 +21,12 @@ void MessageStream::begin(ReadyFrame ready) {
                                          transport_.changedTiles ? &before_ : nullptr);
 }
 
-Encoder MessageStream::chooseEncoder() const {
+Encoder MessageStream::chooseEncoder() {
   if (link_) return loanEncoder(*link_, turn_);
   const encoding::Codec& codec = encoding::codecOf(transport_.compression);
   const pixel::Footprint& footprint = cursor_->plan().footprint();
   if (codec.lossy() && footprint.rows > 0 && footprint.rowBytes > 0)
-    return pictureEncoder(codec, transport_.jpegQuality);
+    return pictureEncoder(codec, transport_.jpegQuality, videos_[cursor_->index()]);
   return &codec != &encoding::kNoCodec || cursor_->kept() ? blockEncoder(codec) : plainEncoder();
 }
 

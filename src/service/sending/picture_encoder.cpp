@@ -23,25 +23,57 @@ bool sameAsBefore(const ReadCursor& cursor) {
       .coding.has_value();
 }
 
-Result<Chunk> encodeFile(const ReadCursor& cursor, const encoding::Codec& codec, int quality) {
+/// Gives `use` all the bytes of the current read.
+auto withPixels(const ReadCursor& cursor, const auto& use) -> decltype(use(encoding::Bytes())) {
   const pixel::ReadPlan& plan = cursor.plan();
-  const auto encode = [&](std::span<const std::byte> packed) {
-    const metrics::Stopwatch stopwatch(metrics::Stage::Encode);
-    return codec.encodePicture(packed, cursor.read().request, plan.footprint(), quality)
-        .map(chunkOf);
-  };
-  if (const auto packed = plan.borrow(cursor.source())) return encode(*packed);
+  if (const auto packed = plan.borrow(cursor.source())) return use(*packed);
   const std::size_t size = plan.footprint().size;
   const auto reservation = RB_TRY(cursor.cache().budget().reserve(size, "the picture's pixels"));
   std::vector<std::byte> packed(size);
   plan.pack(cursor.source(), packed);
-  return encode(packed);
+  return use(packed);
+}
+
+Result<Chunk> encodeFile(const ReadCursor& cursor, const encoding::Codec& codec, int quality) {
+  const auto encode = [&] {
+    return withPixels(cursor, [&](encoding::Bytes packed) {
+      const metrics::Stopwatch stopwatch(metrics::Stage::Encode);
+      return codec.encodePicture(packed, cursor.read().request, cursor.plan().footprint(), quality)
+          .map(chunkOf);
+    });
+  };
+  // A failure is shared as a chunk without a coding. Each reader then tries for itself.
+  const Chunk shared = cursor.once({ChunkKey::Kind::Picture, 0, 0, codec.value, quality},
+                                   [&] { return encode().value_or(Chunk{}); });
+  return shared.coding ? shared : encode();
+}
+
+Result<Chunk> encodeVideo(const ReadCursor& cursor, VideoSender& sender, int quality) {
+  const ChunkCache::CpuTimer timer(cursor.cache());
+  const pixel::ReadRequest& read = cursor.read().request;
+  const pixel::Size size = cursor.plan().size();
+  const auto convert = [&](pixel::Size coded) {
+    return withPixels(cursor, [&](encoding::Bytes packed) -> Result<image::Yuv> {
+      return image::toYuv(encoding::gridOf(packed, read, cursor.plan().footprint()),
+                          {*image::jpegLayoutOf(read.format), !read.pack.invert}, coded);
+    });
+  };
+  const frame::Frame& frame = *cursor.frame();
+  const std::string name = fmt::format("{}x{} {}", size.width, size.height, *cursor.read().id);
+  encoding::Block block{.coding = {.compression = frame::Compression::H264,
+                                   .video = frame::Video{{}, read.format, read.pack.invert}}};
+  for (const auto& each :
+       RB_TRY(sender.send({frame.serial, *frame.memo, name, size, convert}, quality))) {
+    block.bytes.insert(block.bytes.end(), each->bytes.begin(), each->bytes.end());
+    block.coding.video->frameSizes.push_back(each->bytes.size());
+  }
+  return chunkOf(std::move(block));
 }
 
 }  // namespace
 
-Encoder pictureEncoder(const encoding::Codec& codec, int quality) {
-  return [&codec, quality, unsent = Chunk()](ReadCursor& cursor) mutable -> Result<Chunk> {
+Encoder pictureEncoder(const encoding::Codec& codec, int quality, VideoSender& video) {
+  return [&codec, quality, &video, unsent = Chunk()](ReadCursor& cursor) mutable -> Result<Chunk> {
     const std::uint64_t total = cursor.plan().footprint().size;
     if (!unsent.coding) {
       RB_TRY(codec.check(cursor.read().request, cursor.plan().footprint()));
@@ -49,10 +81,8 @@ Encoder pictureEncoder(const encoding::Codec& codec, int quality) {
         cursor.advance(total);
         return Chunk{.coding = frame::Coding{.unchanged = total}};
       }
-      // A failure is shared as a chunk without a coding. Each reader then tries for itself.
-      unsent = cursor.once({ChunkKey::Kind::Picture, 0, 0, codec.value, quality},
-                           [&] { return encodeFile(cursor, codec, quality).value_or(Chunk{}); });
-      if (!unsent.coding) unsent = RB_TRY(encodeFile(cursor, codec, quality));
+      unsent = RB_TRY(&codec == &encoding::kH264Codec ? encodeVideo(cursor, video, quality)
+                                                      : encodeFile(cursor, codec, quality));
     }
     Chunk chunk = unsent;
     chunk.bytes = chunk.bytes.first(std::min(chunk.bytes.size(), kChunkBytes));

@@ -85,11 +85,13 @@ void WorkerSurface::reopen(const frame::SurfaceSpec& spec, const Content& conten
 void WorkerSurface::load(const frame::SurfaceSpec& spec, const std::optional<Content>& content,
                          bool caches, const Callback<>& done) {
   if (content) info_.content = content->spec;
-  const auto opened = [this](Result<frame::Reply> result) -> Result<> {
+  const auto opened = [this, spec, files = content ? content->files : std::vector<File>()](Result<frame::Reply> result) -> Result<> {
     const frame::Reply reply = RB_TRY(std::move(result));
     RB_TRY(worker_->chargeAtLeast(frame::memoryOf(*reply.layout)));
     info_.layout = *reply.layout;
-    adopt(reply);
+    spec_ = spec;
+    spec_.size = info_.layout.size;
+    adopt(reply, files);
     info_.device = reply.driver->device;
     return {};
   };
@@ -99,7 +101,51 @@ void WorkerSurface::load(const frame::SurfaceSpec& spec, const std::optional<Con
           {}, [opened, done](Result<frame::Reply> reply) { done(opened(std::move(reply))); });
 }
 
-void WorkerSurface::adopt(const frame::Reply& loaded) {
+bool WorkerSurface::resizable() const {
+  return info_.named && contentKind().value_or(frame::ContentKind::Image) != frame::ContentKind::Image;
+}
+
+Result<bool> WorkerSurface::alter(std::optional<pixel::Size> size,
+                              const std::optional<frame::SceneOptions>& scene,
+                              const Callback<frame::Reply>& done) {
+  if (endReason()) return Failure(*endReason());
+  if (!size) size = spec_.size;
+  if (!scene && size == info_.layout.size) return false;
+  if (!resizable())
+    return fail(ErrorCode::BadInput, "only a named model or shader can be resized");
+  if (streams_.count() > 0)
+    return fail(ErrorCode::Busy, "a client is streaming this surface; try again when it is done");
+  command::Open open{spec_, {}, context().budget.largest(), context().settings.maxPixels, false, true};
+  open.spec.size = size;
+  // A worker that outgrows the server's memory is ended, so the growth is tried first.
+  pixel::FramebufferLayout planned = info_.layout;
+  planned.size = *size;
+  if (scene && scene->lighting == frame::Lighting::Studio)
+    planned.samples = std::max(planned.samples, frame::kStudioSamples);
+  const std::uint64_t bytes = frame::memoryOf(planned);
+  RB_TRY(context().budget.reserve(bytes - std::min(bytes, frame::memoryOf(info_.layout)), "the surface"));
+  if (scene) {
+    open.content = info_.content;
+    open.content->scene = *scene;
+    sendFiles(source_);
+  }
+  putAside_.reset();
+  changeTo(std::nullopt);
+  request(open, {}, [this, content = open.content, done](const Result<frame::Reply>& reply) {
+    if (!reply) return done(reply);
+    if (content) info_.content = content;
+    if (std::exchange(info_.layout, *reply->layout).size != info_.layout.size) ++layoutVersion_;
+    const Result<> charged = worker_->chargeAtLeast(frame::memoryOf(info_.layout));
+    done(reply);
+    if (!charged) end(charged.error());
+  });
+  return true;
+}
+
+void WorkerSurface::adopt(const frame::Reply& loaded, std::vector<File> files) {
+  const bool viewed = info_.named && !context().settings.httpAddress.empty();
+  if (!viewed || contentKind() != frame::ContentKind::Model) files.clear();
+  source_ = std::move(files);
   if (info_.content) {
     info_.content->askForFiles = false;
     info_.content->unavailableFiles.clear();
@@ -118,10 +164,12 @@ void WorkerSurface::setContent(const Content& content, const Callback<>& done) {
   sendFiles(content.files);
   clientDraws(std::nullopt);
   request(command::SetContent{content.spec}, {},
-          [this, spec = content.spec, done](const Result<frame::Reply>& reply) {
+          [this, content, done](const Result<frame::Reply>& reply) {
             if (!reply) return done(Failure(reply.error()));
-            info_.content = spec;
-            adopt(*reply);
+            info_.content = content.spec;
+            const std::optional<pixel::Size> size = spec_.size;
+            (spec_ = frame::specOf(info_.layout)).size = size;
+            adopt(*reply, content.files);
             done({});
           });
 }
@@ -215,7 +263,7 @@ void WorkerSurface::swapBuffers(const Callback<>& done) {
 
 Result<std::shared_ptr<Reader>> WorkerSurface::makeReader(const ReaderSpec& spec) {
   Planner planner(*this, spec.reads, spec.time || spec.playback);
-  return std::make_shared<PlaybackReader>(shared_from_this(), RB_TRY(planner.plans()), spec);
+  return std::make_shared<PlaybackReader>(shared_from_this(), RB_TRY(planner.plans()), spec, spec.playback ? streams_.begin() : nullptr);
 }
 
 void WorkerSurface::clientDraws(const std::optional<frame::FrameTime>& time) {
@@ -294,6 +342,7 @@ void WorkerSurface::transfer(std::optional<frame::FrameTime> time, const frame::
 
 void WorkerSurface::onEnded(const Error& reason) {
   frames_.reset();
+  source_.clear();
   transfers_.clear();
   markEnded(reason);
 }

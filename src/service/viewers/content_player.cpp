@@ -16,6 +16,7 @@ constexpr double kDegreesPerKey = 5;
 constexpr double kMaxPitch = 90;
 constexpr double kZoomPerNotch = 1.1;
 constexpr double kMaxZoom = 100;
+constexpr std::size_t kMaxAlterations = 32;
 
 enum Keysym : std::uint32_t { kHome = 0xFF50, kLeft, kUp, kRight, kDown };
 
@@ -74,6 +75,8 @@ PlayerState ContentPlayer::state() const {
   PlayerState state{animated_, moving()};
   if (surface_.contentKind() == frame::ContentKind::Model) state.controls = Controls::Orbit;
   if (surface_.contentKind() == frame::ContentKind::Shader) state.controls = Controls::Mouse;
+  state.resizable = surface_.resizable();
+  state.menus = menus_;
   return state;
 }
 
@@ -81,6 +84,8 @@ void ContentPlayer::contentLoaded(bool animated, bool play) {
   yield(frame::FrameTime{});
   animated_ = animated;
   playing_ = play;
+  menusAsked_ = false;
+  menus_.reset();
 }
 
 void ContentPlayer::yield(const std::optional<frame::FrameTime>& time) {
@@ -126,19 +131,81 @@ void ContentPlayer::redraw() {
 }
 
 void ContentPlayer::produce(Callback<frame::FramePtr> done) {
-  const Task fetch = [this, done = std::move(done)] {
-    if (moving()) {
-      std::int64_t ticks = ticker_.tick() - lastTick_.value_or(ticker_.tick());
-      if (surface_.hasFeedback()) ticks = std::min<std::int64_t>(ticks, 1);
-      time_.number = std::clamp<std::int64_t>(time_.number + ticks, 0, kMaxFrameNumber);
-      lastTick_ = ticker_.tick();
-    }
-    const bool draws = std::exchange(undrawn_, false) || moving();
-    surface_.transfer(draws ? std::optional(time_) : std::nullopt, wantedPlanes(), done);
-  };
-  if (!moving()) return fetch();
+  if (surface_.keepsSource() && !std::exchange(menusAsked_, true)) askForMenus();
+  if (!moving()) return fetch(done);
   ticker_.setRate(std::max(time_.fps, 1.0));
-  ticker_.atNextTick(fetch);
+  ticker_.atNextTick([this, done = std::move(done)] { fetch(done); });
+}
+
+void ContentPlayer::fetch(const Callback<frame::FramePtr>& done) {
+  if (!alterations_.empty()) {
+    afterAltering_ = done;
+    return;
+  }
+  if (moving()) {
+    std::int64_t ticks = ticker_.tick() - lastTick_.value_or(ticker_.tick());
+    if (surface_.hasFeedback()) ticks = std::min<std::int64_t>(ticks, 1);
+    time_.number = std::clamp<std::int64_t>(time_.number + ticks, 0, kMaxFrameNumber);
+    lastTick_ = ticker_.tick();
+  }
+  const bool draws = std::exchange(undrawn_, false) || moving();
+  surface_.transfer(draws ? std::optional(time_) : std::nullopt, wantedPlanes(), done);
+}
+
+void ContentPlayer::askForMenus() {
+  surface_.describeModel([this](Result<frame::ModelInfo> model) {
+    if (!model || !menusAsked_) return;
+    model_ = std::move(*model);
+    makeMenus();
+  });
+}
+
+void ContentPlayer::makeMenus() {
+  menus_ = std::make_shared<const Menus>(menusOf(model_, surface_.info().content->scene));
+}
+
+void ContentPlayer::alter(const Alteration& alteration, const Callback<>& done) {
+  if (alterations_.size() == kMaxAlterations)
+    return done(fail(ErrorCode::Busy, "the surface is still changing; try again shortly"));
+  alterations_.emplace_back(alteration, done);
+  if (alterations_.size() == 1) alterNext();
+}
+
+Result<bool> ContentPlayer::beginAltering(const Callback<frame::Reply>& done) {
+  const Alteration& alteration = alterations_.front().first;
+  const pixel::Size size = surface_.layout().size;
+  if (const auto* change = std::get_if<SizeChange>(&alteration))
+    return surface_.alter(change->from.value_or(size) == size ? change->to : size, {}, done);
+  if (!menus_) return fail(ErrorCode::BadInput, "this surface has nothing to choose");
+  return surface_.alter(
+      size,
+      RB_TRY(withChoice(model_, surface_.info().content->scene, std::get<Choice>(alteration))),
+      done);
+}
+
+void ContentPlayer::alterNext() {
+  const Result<bool> begun = beginAltering([this](const Result<frame::Reply>& reply) {
+    endAltering(reply.map([this](const frame::Reply& each) { showAltered(each.animated); }));
+  });
+  if (!begun.value_or(false)) endAltering(begun.map([](bool) {}));
+}
+
+void ContentPlayer::showAltered(bool animated) {
+  const auto* choice = std::get_if<Choice>(&alterations_.front().first);
+  const bool newClip = choice != nullptr && choice->menu == kClipMenu;
+  // With feedback, every earlier frame would have to be drawn again at the new size.
+  if (newClip || surface_.hasFeedback()) time_.number = 0;
+  if (choice != nullptr && menus_) makeMenus();
+  animated_ = animated;
+  undrawn_ = true;
+  setPlaying(playing_ || newClip);
+}
+
+void ContentPlayer::endAltering(const Result<>& outcome) {
+  alterations_.front().second(outcome);
+  alterations_.pop_front();
+  if (!alterations_.empty()) return alterNext();
+  if (afterAltering_) fetch(std::exchange(afterAltering_, {}));
 }
 
 }  // namespace readback::service

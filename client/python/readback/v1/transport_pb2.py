@@ -14,25 +14,27 @@ _sym_db = _symbol_database.Default()
 from readback.v1 import gl_pb2 as readback_dot_v1_dot_gl__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1breadback/v1/transport.proto\x12\x0breadback.v1\x1a\x14readback/v1/gl.proto\"\xaf\x01\n\tTransport\x12-\n\x0b\x63ompression\x18\x01 \x01(\x0e\x32\x18.readback.v1.Compression\x12\x15\n\rchanged_tiles\x18\x02 \x01(\x08\x12\x19\n\x0cjpeg_quality\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x30\n\rshared_memory\x18\x04 \x01(\x0b\x32\x19.readback.v1.SharedMemoryB\x0f\n\r_jpeg_quality\"\xdc\x01\n\x06\x43oding\x12-\n\x0b\x63ompression\x18\x01 \x01(\x0e\x32\x18.readback.v1.Compression\x12\x11\n\tunchanged\x18\x02 \x01(\x04\x12\x0c\n\x04size\x18\x03 \x01(\r\x12#\n\x07patches\x18\x04 \x03(\x0b\x32\x12.readback.v1.Patch\x12\r\n\x05pitch\x18\x05 \x01(\r\x12\x0c\n\x04keep\x18\x06 \x01(\x08\x12\x1f\n\x04jpeg\x18\x07 \x01(\x0b\x32\x11.readback.v1.Jpeg\x12\x1f\n\x04loan\x18\x08 \x01(\x0b\x32\x11.readback.v1.Loan\"8\n\x05Patch\x12\x0e\n\x06offset\x18\x01 \x01(\r\x12\x11\n\trow_bytes\x18\x02 \x01(\r\x12\x0c\n\x04rows\x18\x03 \x01(\r\"N\n\x04Jpeg\x12\x11\n\tfile_size\x18\x01 \x01(\r\x12#\n\x06\x66ormat\x18\x02 \x01(\x0e\x32\x13.readback.v1.Format\x12\x0e\n\x06invert\x18\x03 \x01(\x08\",\n\x0cSharedMemory\x12\x0e\n\x06ticket\x18\x01 \x01(\x0c\x12\x0c\n\x04turn\x18\x02 \x01(\x04\"D\n\x04Loan\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12\x0e\n\x06\x62uffer\x18\x02 \x01(\x04\x12\x0e\n\x06offset\x18\x03 \x01(\x04\x12\x0c\n\x04size\x18\x04 \x01(\x04*k\n\x0b\x43ompression\x12\x1b\n\x17\x43OMPRESSION_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x43OMPRESSION_LZ4\x10\x01\x12\x14\n\x10\x43OMPRESSION_ZSTD\x10\x02\x12\x14\n\x10\x43OMPRESSION_JPEG\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1breadback/v1/transport.proto\x12\x0breadback.v1\x1a\x14readback/v1/gl.proto\"\xaf\x01\n\tTransport\x12-\n\x0b\x63ompression\x18\x01 \x01(\x0e\x32\x18.readback.v1.Compression\x12\x15\n\rchanged_tiles\x18\x02 \x01(\x08\x12\x19\n\x0cjpeg_quality\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x30\n\rshared_memory\x18\x04 \x01(\x0b\x32\x19.readback.v1.SharedMemoryB\x0f\n\r_jpeg_quality\"\xff\x01\n\x06\x43oding\x12-\n\x0b\x63ompression\x18\x01 \x01(\x0e\x32\x18.readback.v1.Compression\x12\x11\n\tunchanged\x18\x02 \x01(\x04\x12\x0c\n\x04size\x18\x03 \x01(\r\x12#\n\x07patches\x18\x04 \x03(\x0b\x32\x12.readback.v1.Patch\x12\r\n\x05pitch\x18\x05 \x01(\r\x12\x0c\n\x04keep\x18\x06 \x01(\x08\x12\x1f\n\x04jpeg\x18\x07 \x01(\x0b\x32\x11.readback.v1.Jpeg\x12\x1f\n\x04loan\x18\x08 \x01(\x0b\x32\x11.readback.v1.Loan\x12!\n\x05video\x18\t \x01(\x0b\x32\x12.readback.v1.Video\"8\n\x05Patch\x12\x0e\n\x06offset\x18\x01 \x01(\r\x12\x11\n\trow_bytes\x18\x02 \x01(\r\x12\x0c\n\x04rows\x18\x03 \x01(\r\"N\n\x04Jpeg\x12\x11\n\tfile_size\x18\x01 \x01(\r\x12#\n\x06\x66ormat\x18\x02 \x01(\x0e\x32\x13.readback.v1.Format\x12\x0e\n\x06invert\x18\x03 \x01(\x08\"Q\n\x05Video\x12\x13\n\x0b\x66rame_sizes\x18\x01 \x03(\r\x12#\n\x06\x66ormat\x18\x02 \x01(\x0e\x32\x13.readback.v1.Format\x12\x0e\n\x06invert\x18\x03 \x01(\x08\",\n\x0cSharedMemory\x12\x0e\n\x06ticket\x18\x01 \x01(\x0c\x12\x0c\n\x04turn\x18\x02 \x01(\x04\"D\n\x04Loan\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12\x0e\n\x06\x62uffer\x18\x02 \x01(\x04\x12\x0e\n\x06offset\x18\x03 \x01(\x04\x12\x0c\n\x04size\x18\x04 \x01(\x04*\x81\x01\n\x0b\x43ompression\x12\x1b\n\x17\x43OMPRESSION_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x43OMPRESSION_LZ4\x10\x01\x12\x14\n\x10\x43OMPRESSION_ZSTD\x10\x02\x12\x14\n\x10\x43OMPRESSION_JPEG\x10\x03\x12\x14\n\x10\x43OMPRESSION_H264\x10\x04\x62\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'readback.v1.transport_pb2', globals())
 if _descriptor._USE_C_DESCRIPTORS == False:
 
   DESCRIPTOR._options = None
-  _COMPRESSION._serialized_start=721
-  _COMPRESSION._serialized_end=828
+  _COMPRESSION._serialized_start=840
+  _COMPRESSION._serialized_end=969
   _TRANSPORT._serialized_start=67
   _TRANSPORT._serialized_end=242
   _CODING._serialized_start=245
-  _CODING._serialized_end=465
-  _PATCH._serialized_start=467
-  _PATCH._serialized_end=523
-  _JPEG._serialized_start=525
-  _JPEG._serialized_end=603
-  _SHAREDMEMORY._serialized_start=605
-  _SHAREDMEMORY._serialized_end=649
-  _LOAN._serialized_start=651
-  _LOAN._serialized_end=719
+  _CODING._serialized_end=500
+  _PATCH._serialized_start=502
+  _PATCH._serialized_end=558
+  _JPEG._serialized_start=560
+  _JPEG._serialized_end=638
+  _VIDEO._serialized_start=640
+  _VIDEO._serialized_end=721
+  _SHAREDMEMORY._serialized_start=723
+  _SHAREDMEMORY._serialized_end=767
+  _LOAN._serialized_start=769
+  _LOAN._serialized_end=837
 # @@protoc_insertion_point(module_scope)

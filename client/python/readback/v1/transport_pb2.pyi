@@ -5,6 +5,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
+COMPRESSION_H264: Compression
 COMPRESSION_JPEG: Compression
 COMPRESSION_LZ4: Compression
 COMPRESSION_UNSPECIFIED: Compression
@@ -12,7 +13,7 @@ COMPRESSION_ZSTD: Compression
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Coding(_message.Message):
-    __slots__ = ["compression", "jpeg", "keep", "loan", "patches", "pitch", "size", "unchanged"]
+    __slots__ = ["compression", "jpeg", "keep", "loan", "patches", "pitch", "size", "unchanged", "video"]
     COMPRESSION_FIELD_NUMBER: _ClassVar[int]
     JPEG_FIELD_NUMBER: _ClassVar[int]
     KEEP_FIELD_NUMBER: _ClassVar[int]
@@ -21,6 +22,7 @@ class Coding(_message.Message):
     PITCH_FIELD_NUMBER: _ClassVar[int]
     SIZE_FIELD_NUMBER: _ClassVar[int]
     UNCHANGED_FIELD_NUMBER: _ClassVar[int]
+    VIDEO_FIELD_NUMBER: _ClassVar[int]
     compression: Compression
     jpeg: Jpeg
     keep: bool
@@ -29,7 +31,8 @@ class Coding(_message.Message):
     pitch: int
     size: int
     unchanged: int
-    def __init__(self, compression: _Optional[_Union[Compression, str]] = ..., unchanged: _Optional[int] = ..., size: _Optional[int] = ..., patches: _Optional[_Iterable[_Union[Patch, _Mapping]]] = ..., pitch: _Optional[int] = ..., keep: bool = ..., jpeg: _Optional[_Union[Jpeg, _Mapping]] = ..., loan: _Optional[_Union[Loan, _Mapping]] = ...) -> None: ...
+    video: Video
+    def __init__(self, compression: _Optional[_Union[Compression, str]] = ..., unchanged: _Optional[int] = ..., size: _Optional[int] = ..., patches: _Optional[_Iterable[_Union[Patch, _Mapping]]] = ..., pitch: _Optional[int] = ..., keep: bool = ..., jpeg: _Optional[_Union[Jpeg, _Mapping]] = ..., loan: _Optional[_Union[Loan, _Mapping]] = ..., video: _Optional[_Union[Video, _Mapping]] = ...) -> None: ...
 
 class Jpeg(_message.Message):
     __slots__ = ["file_size", "format", "invert"]
@@ -82,6 +85,16 @@ class Transport(_message.Message):
     jpeg_quality: int
     shared_memory: SharedMemory
     def __init__(self, compression: _Optional[_Union[Compression, str]] = ..., changed_tiles: bool = ..., jpeg_quality: _Optional[int] = ..., shared_memory: _Optional[_Union[SharedMemory, _Mapping]] = ...) -> None: ...
+
+class Video(_message.Message):
+    __slots__ = ["format", "frame_sizes", "invert"]
+    FORMAT_FIELD_NUMBER: _ClassVar[int]
+    FRAME_SIZES_FIELD_NUMBER: _ClassVar[int]
+    INVERT_FIELD_NUMBER: _ClassVar[int]
+    format: _gl_pb2.Format
+    frame_sizes: _containers.RepeatedScalarFieldContainer[int]
+    invert: bool
+    def __init__(self, frame_sizes: _Optional[_Iterable[int]] = ..., format: _Optional[_Union[_gl_pb2.Format, str]] = ..., invert: bool = ...) -> None: ...
 
 class Compression(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

@@ -77,9 +77,13 @@ export function rectText({ x, y, width, height }) {
 }
 
 /** @param {Surface} surface */
-export function factsOf({ width, height, buffers, samples, content, program }) {
+export function factsOf({ name, width, height, buffers, samples, content, program }) {
   const size = width > 0 ? `${width}×${height}` : '';
-  const facts = [program ?? content, size, buffers[0], samples > 0 ? `${samples} samples` : ''];
+  // A surface is often named after its file.
+  const source = program ?? content ?? '';
+  const file = source.slice(source.lastIndexOf('/') + 1);
+  const repeats = name.startsWith(file) || file.startsWith(`${name}.`);
+  const facts = [size, buffers[0], samples > 0 && `${samples} samples`, !repeats && source];
   return facts.filter(Boolean).join(' · ');
 }
 

@@ -3,26 +3,11 @@
 import { make } from './dom.js';
 
 /** So much of a read is fetched, of which so many rows are shown. */
-const FETCHED_BYTES = 1 << 16;
+export const FETCHED_BYTES = 1 << 15;
 const SHOWN_ROWS = 64;
 /** A row that is longer than the first is cut to about the second. */
 const RUN_BYTES = 64;
 const CUT_RUN_BYTES = 24;
-
-/** The start of a body, whose rest is not sent. @param {Response} response */
-async function startOf(response) {
-  const reader = /** @type {ReadableStream<Uint8Array>} */ (response.body).getReader();
-  const bytes = new Uint8Array(FETCHED_BYTES);
-  let length = 0;
-  while (length < bytes.length) {
-    const { value } = await reader.read();
-    if (!value) break;
-    bytes.set(value.subarray(0, bytes.length - length), length);
-    length += value.length;
-  }
-  await reader.cancel();
-  return bytes.subarray(0, length);
-}
 
 /** @param {Uint8Array} bytes */
 function hex(bytes) {
@@ -38,16 +23,15 @@ function gapOf(length) {
 }
 
 /**
- * @param {Response} response of pixels.raw
+ * @param {Response} response with the start of pixels.raw
  * @param {number} columns how many pixels of each row lie on the surface
  */
 export async function describeBytes(response, columns) {
-  const [offset, stride, rowBytes, rows] = ['Offset', 'Stride', 'Row-Bytes', 'Rows'].map((name) =>
-    Number(response.headers.get(`Readback-${name}`)));
-  const size = Number(response.headers.get('Content-Length'));
+  const [size, offset, stride, rowBytes, rows] = ['Size', 'Offset', 'Stride', 'Row-Bytes', 'Rows']
+    .map((name) => Number(response.headers.get(`Readback-${name}`)));
   const bitmap = response.headers.get('Readback-Type') === 'BITMAP';
   const pixelBytes = bitmap ? 1 : Math.max(Math.floor(rowBytes / columns), 1);
-  const bytes = await startOf(response);
+  const bytes = new Uint8Array(await response.arrayBuffer());
   const line = (/** @type {number} */ start, /** @type {HTMLElement[]} */ cells) =>
     make('div', 'row', make('span', 'offset quiet', String(start)), ...cells);
 

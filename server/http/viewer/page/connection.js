@@ -3,6 +3,7 @@
 import { subprotocols } from './account.js';
 import { pause, refreshAccount, surfaceUrl } from './api.js';
 import { contextOf } from './dom.js';
+import { canDecodeVideo, Video } from './video.js';
 
 /**
  * @typedef {object} BufferInfo
@@ -19,15 +20,18 @@ import { contextOf } from './dom.js';
  * @typedef {{type: 'hello', program: boolean, resolve: boolean, buffers: BufferInfo[],
  *   formats: string[], types: string[]}} Hello
  * @typedef {{type: 'state', animated: boolean, playing: boolean,
- *   controls: 'none' | 'orbit' | 'mouse' | 'program'}} State
+ *   controls: 'none' | 'orbit' | 'mouse' | 'program', resizable: boolean,
+ *   menus: {entries: string[], chosen: number}[]}} State
  * @typedef {{type: 'update', frame: number, buffer: number, surface: number[], picture: number[],
- *   quality: number, exact: boolean, latency: number, patches: number[][]}} Update
+ *   quality: number, exact: boolean, latency: number, patches: number[][],
+ *   video: number[][]}} Update
  * @typedef {{type: 'histogram', buffer: number, rowStep: number, axis: number[] | null,
  *   leftOut: number, channels: {range: number[] | null, counts: number[]}[]}} Histogram
  * @typedef {{type: 'error', missing: boolean, reason: string}} Refusal
  * @typedef {{type: 'closed', refusal?: Refusal}} Closed
  * @typedef {{type: 'warnings', lines: string[]}} Warnings
- * @typedef {Hello | State | Update | Histogram | Warnings | Closed} Message
+ * @typedef {{type: 'notice', reason: string}} Notice
+ * @typedef {Hello | State | Update | Histogram | Warnings | Notice | Closed} Message
  */
 
 const FIRST_RETRY_MILLISECONDS = 250;
@@ -46,6 +50,7 @@ export class Connection {
   bytes = 0;
   /** @type {WebSocket | undefined} */
   #socket;
+  #video = new Video();
   #canvas;
   #tell;
 
@@ -79,6 +84,7 @@ export class Connection {
   /** Until the socket ends. @param {WebSocket} socket @param {AbortSignal} signal */
   async #converse(socket, signal) {
     this.#socket = socket;
+    const video = (this.#video = new Video());
     socket.binaryType = 'arraybuffer';
     const over = new AbortController();
     const end = () => over.abort();
@@ -102,6 +108,7 @@ export class Connection {
       const payload = bytes.subarray(bytes.indexOf(0x0a) + 1);
       const decoder = new TextDecoder();
       const message = JSON.parse(decoder.decode(bytes.subarray(0, payload.byteOffset)));
+      if (message.type === 'notice') message.reason = decoder.decode(payload);
       if (message.type === 'error') refusal = { ...message, reason: decoder.decode(payload) };
       if (message.type === 'warnings') message.lines = decoder.decode(payload).match(/.+/g) ?? [];
       if (message.type === 'error' || message.type === 'pong') return;
@@ -114,6 +121,7 @@ export class Connection {
     await ended;
     clearInterval(pings);
     socket.close();
+    queue.then(() => video.close());
     return refusal;
   }
 
@@ -124,9 +132,10 @@ export class Connection {
    * @param {AbortSignal} signal
    */
   async #take(message, payload, arrival, signal) {
+    if (message.type === 'hello' && (await canDecodeVideo())) this.send('video');
     if (message.type === 'update') {
       await untilVisible(signal);
-      await this.#draw(message, payload);
+      if (!signal.aborted) await this.#draw(message, payload);
     }
     if (signal.aborted) return;
     if (message.type === 'update' || message.type === 'hello') {
@@ -135,21 +144,31 @@ export class Connection {
     this.#tell(message);
   }
 
-  /** All patches appear together. @param {Update} update @param {Uint8Array<ArrayBuffer>} files */
-  async #draw({ picture: [width, height], patches }, files) {
+  /** All patches appear together. @param {Update} update @param {Uint8Array<ArrayBuffer>} bytes */
+  async #draw({ picture, patches, video }, bytes) {
+    const frame = await this.#video.decode(video, bytes, picture);
     let end = 0;
-    const images = await Promise.all(patches.map(([, , size]) => {
-      end += size;
-      const file = new Blob([files.subarray(end - size, end)]);
+    const images = frame ? [] : await Promise.all(patches.map(([, , size]) => {
+      const file = new Blob([bytes.subarray(end, (end += size))]);
       return createImageBitmap(file, { colorSpaceConversion: 'none' });
     }));
-    const canvas = this.#canvas;
+    const [canvas, [width, height]] = [this.#canvas, picture];
     if (canvas.width !== width || canvas.height !== height) {
       Object.assign(canvas, { width, height });
     }
+    const context = contextOf(canvas);
     images.forEach((image, index) => {
-      contextOf(canvas).drawImage(image, patches[index][0], patches[index][1]);
+      context.drawImage(image, patches[index][0], patches[index][1]);
       image.close();
     });
+    if (!frame) return;
+    // What has not changed stays exact.
+    context.save();
+    context.beginPath();
+    for (const [x, y, across, down] of patches) context.rect(x, y, across, down);
+    context.clip();
+    context.drawImage(frame, 0, 0);
+    context.restore();
+    frame.close();
   }
 }

@@ -167,7 +167,7 @@ export class Inspector {
     setText('axis-most', histogram.axis ? text(histogram.axis[1]) : '');
     const notes = histogram.channels.map(({ range }, channel) => {
       const letter = buffer.channels[channel];
-      const extent = [...new Set(range?.map(text))].join('…') || 'none';
+      const extent = [...new Set(range?.map(text))].join(' to ') || 'none';
       return make('span', '', tinted(make('span', '', letter), letter), ` ${extent}`);
     });
     if (histogram.leftOut > 0) {

@@ -1,7 +1,7 @@
 // A call of glReadPixels to play with: its form, its bytes, and the same as a file or a command.
 
 import { coalesced, get, reasonOf, rectText, surfaceUrl } from './api.js';
-import { describeBytes } from './bytes.js';
+import { describeBytes, FETCHED_BYTES } from './bytes.js';
 import { commandLine, grpcAddress } from './command.js';
 import { byId, clamp, make, setText } from './dom.js';
 import { aimAt } from './values.js';
@@ -97,11 +97,11 @@ export class ReadPanel {
     return all.filter(([, value]) => value !== '');
   }
 
-  /** @param {string} extension */
-  #get(extension) {
-    const url = surfaceUrl(this.#view.name, `pixels${extension}`, this.#parameters());
-    url.searchParams.set('shown', '1');
-    return get(url, this.#signal);
+  /** @param {string} extension @param {Parameters} more */
+  #get(extension, ...more) {
+    /** @type {Parameters} */
+    const parameters = [...this.#parameters(), ['shown', '1'], ...more];
+    return get(surfaceUrl(this.#view.name, `pixels${extension}`, parameters), this.#signal);
   }
 
   /** @param {unknown} [error] */
@@ -118,7 +118,7 @@ export class ReadPanel {
     let read;
     let failure;
     try {
-      read = await describeBytes(await this.#get('.raw'), columns);
+      read = await describeBytes(await this.#get('.raw', ['head', `${FETCHED_BYTES}`]), columns);
     } catch (error) {
       failure = error;
     }

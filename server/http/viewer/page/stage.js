@@ -26,6 +26,7 @@ export class Stage {
   #left = 0;
   #top = 0;
   #fitted = true;
+  #filled = false;
   #moved;
   /** The pixel under the pointer, or where the arrow keys have gone. @type {Point | null} */
   cursor = null;
@@ -51,6 +52,13 @@ export class Stage {
   fit() {
     this.#fitted = true;
     this.#place();
+  }
+
+  /** Whether the surface is to have the stage's shape, and needs no margin. @param {boolean} on */
+  fill(on) {
+    this.#filled = on;
+    this.element.classList.toggle('filled', on);
+    this.fit();
   }
 
   /** @param {number} factor @param {Point} [about] stays put */
@@ -137,9 +145,10 @@ export class Stage {
 
   #fittingZoom() {
     const { clientWidth, clientHeight } = this.element;
-    const room = [(clientWidth - MARGIN) / this.width, (clientHeight - MARGIN) / this.height];
+    const margin = this.#filled ? 0 : MARGIN;
+    const room = [(clientWidth - margin) / this.width, (clientHeight - margin) / this.height];
     const zoom = clamp(Math.min(...room), 0.001, MAX_ZOOM);
-    return zoom > 1 ? Math.floor(zoom) : zoom;
+    return zoom > 1 && !this.#filled ? Math.floor(zoom) : zoom;
   }
 
   #place() {

@@ -2,6 +2,7 @@
 
 import { account } from './account.js';
 import { countOfWarnings, describe, factsOf } from './api.js';
+import { Choices } from './choices.js';
 import { Connection } from './connection.js';
 import { byId, make, setText } from './dom.js';
 import { showFramebuffers } from './framebuffers.js';
@@ -18,6 +19,11 @@ import { Stage } from './stage.js';
 
 /** The bytes of a larger rectangle are read again only when the picture rests. */
 const FOLLOWED_PIXELS = 4096;
+const NOTICE_MILLISECONDS = 8000;
+/** What a viewer has who cannot steer. @type {Omit<State, 'playing'>} */
+const NO_CONTROLS = {
+  type: 'state', animated: false, controls: 'none', resizable: false, menus: [],
+};
 const CONTROL_NAMES = { none: '', orbit: 'Orbit', mouse: 'iMouse', program: 'Control' };
 /** @type {Record<string, string>} */
 const HINTS = {
@@ -31,13 +37,16 @@ const HINTS = {
 
 export class View {
   /** @type {State} */
-  state = { type: 'state', animated: false, playing: false, controls: 'none' };
+  state = { ...NO_CONTROLS, playing: false };
   /** Whether a picture has come over the present connection, and whether it is exact. */
   live = false;
   exact = false;
   #program = false;
   #listsFramebuffers = false;
   #frames = 0;
+  #codec = '';
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  #noticeTimer;
   /** Why the surface ended, which says more than that it is missing ever since. */
   #lastWords = '';
   #signal;
@@ -54,6 +63,8 @@ export class View {
     this.inspector = new Inspector(this, signal);
     /** @type {ReadPanel} */
     this.read = new ReadPanel(this, signal);
+    /** @type {Choices} */
+    this.choices = new Choices(this, signal);
     new Gestures(this);
 
     const { stage, connection } = this;
@@ -124,12 +135,14 @@ export class View {
         byId('trouble').hidden = true;
         setText('quality', 'waiting for a frame');
         this.#showWarnings([]);
+        this.choices.connected();
         this.read.connected(message);
         return this.inspector.connected(message);
       case 'state': return this.#showState(message);
       case 'update': return this.#showUpdate(message);
       case 'histogram': return this.inspector.showHistogram(message);
       case 'warnings': return this.#showWarnings(message.lines);
+      case 'notice': return this.#showNotice(message.reason);
       case 'closed': return this.#showTrouble(message.refusal);
     }
   }
@@ -138,13 +151,18 @@ export class View {
   #showState(told) {
     const steers = account.role === 'full';
     /** @type {State} */
-    const state = steers ? told : { ...told, animated: false, controls: 'none' };
+    const state = steers ? told : { ...told, ...NO_CONTROLS };
     byId('role').hidden = steers || !account.grpc;
     const { animated, playing, controls } = state;
     if (controls !== this.state.controls) {
       this.#toolInput(controls === 'none' ? '[value=select]' : '[value=control]').checked = true;
     }
+    // Other lighting may have other samples.
+    if (this.live && JSON.stringify(state.menus) !== JSON.stringify(this.state.menus)) {
+      this.#showFacts();
+    }
     this.state = state;
+    this.choices.show(state);
     byId('play').ariaLabel = playing ? 'Pause' : 'Play';
     for (const id of ['play', 'forward']) byId(id, HTMLButtonElement).disabled = !animated;
     byId('back', HTMLButtonElement).disabled = !animated || this.#program;
@@ -161,6 +179,15 @@ export class View {
     byId('warning-list').replaceChildren(...lines.map((line) => make('li', '', line)));
   }
 
+  /** @param {string} reason why a choice was refused */
+  #showNotice(reason) {
+    const notice = byId('refusal');
+    Object.assign(notice, { textContent: reason, hidden: false });
+    clearTimeout(this.#noticeTimer);
+    this.#noticeTimer = setTimeout(() => (notice.hidden = true), NOTICE_MILLISECONDS);
+    this.choices.refused();
+  }
+
   #showTool() {
     const { tool, state: { controls } } = this;
     this.stage.element.dataset.tool = tool;
@@ -172,7 +199,7 @@ export class View {
   }
 
   /** @param {Update} update */
-  #showUpdate({ frame, surface: [width, height], picture, quality, exact, latency }) {
+  #showUpdate({ frame, surface: [width, height], picture, quality, exact, latency, ...sent }) {
     const fresh = !this.live || width !== this.stage.width || height !== this.stage.height;
     const settled = exact && (!this.exact || !this.state.playing);
     this.live = true;
@@ -183,10 +210,11 @@ export class View {
       this.#showFacts();
     }
     if (quality > 0) this.#frames++;
+    if (quality > 0 && sent.patches[0]) this.#codec = sent.video[0] ? 'H.264' : 'JPEG';
     setText('frame', frame);
     if (latency > 0) setText('latency', Math.round(latency));
     if (exact) setText('quality', picture[0] < width ? 'reduced' : 'lossless');
-    else setText('quality', quality > 0 ? `JPEG ${quality}` : 'sharpening');
+    else setText('quality', quality > 0 ? `${this.#codec} ${quality}` : 'sharpening');
     byId('quality').classList.toggle('exact', exact);
     this.inspector.refreshValues();
     this.inspector.refreshHistogram();

@@ -8,6 +8,7 @@
 
 #include "readback/base/result.h"
 #include "readback/frame/transport.h"
+#include "readback/image/pixel_grid.h"
 #include "readback/pixel/footprint.h"
 #include "readback/pixel/request.h"
 
@@ -17,8 +18,8 @@
 namespace readback::encoding {
 
 struct Codec;
-extern const Codec kNoCodec, kLz4Codec, kZstdCodec, kJpegCodec;
-inline constexpr std::array kCodecs{&kNoCodec, &kLz4Codec, &kZstdCodec, &kJpegCodec};
+extern const Codec kNoCodec, kLz4Codec, kZstdCodec, kJpegCodec, kH264Codec;
+inline constexpr std::array kCodecs{&kNoCodec, &kLz4Codec, &kZstdCodec, &kJpegCodec, &kH264Codec};
 
 using Bytes = std::span<const std::byte>;
 
@@ -44,20 +45,28 @@ struct Codec {
 
   /// Refuses a read that it cannot hold. With an empty footprint, only the format and type count.
   Result<> (*check)(const pixel::ReadRequest& read, const pixel::Footprint& footprint) = nullptr;
-  /// `packed` is the whole of a checked read that has pixels.
+  /// `packed` is the whole of a checked read that has pixels. Video, whose frames build on each
+  /// other, has the classes of h264.h in place of these two.
   Result<Block> (*encodePicture)(Bytes packed, const pixel::ReadRequest& read,
                                  const pixel::Footprint& footprint, int quality) = nullptr;
   /// Gives the footprint's rows without their padding. False if the file does not hold them.
   bool (*decodePicture)(Bytes file, const frame::Jpeg& picture, const pixel::Footprint& footprint,
                         std::vector<std::byte>& rows) = nullptr;
 
-  bool lossy() const { return encodePicture != nullptr; }
+  bool lossy() const { return check != nullptr; }
 };
 
 /// A value that names no codec gives kNoCodec.
 const Codec& codecOf(frame::Compression value);
 
-/// For messages: "none, lz4, zstd or jpeg[:QUALITY]".
+/// The size of a read as a picture. Refuses a read that no lossy codec can hold, in that one's name.
+Result<pixel::Size> pictureSizeOf(std::string_view codec, const pixel::ReadRequest& read,
+                                  const pixel::Footprint& footprint);
+/// The pixels among all the bytes of a read that has passed that.
+image::PixelGrid gridOf(Bytes packed, const pixel::ReadRequest& read,
+                        const pixel::Footprint& footprint);
+
+/// For messages: "none, lz4, zstd, jpeg[:QUALITY] or h264[:QUALITY]".
 std::string listNames();
 
 }  // namespace readback::encoding

@@ -3,11 +3,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "readback/base/result.h"
+#include "readback/encoding/h264.h"
 #include "readback/frame/surface.h"
 #include "readback/frame/transport.h"
 
@@ -36,6 +38,8 @@ class Decoder {
   Result<> settleKeeping(bool keep);
   Result<> decodeBlock(const frame::Coding& coding, Pieces data, const Sink& sink);
   Result<> decodePicture(const frame::Coding& coding, Pieces data, const Sink& sink);
+  /// From `file_` to `unpacked_`.
+  bool decodeVideo(const frame::Video& video);
   Result<std::span<const std::byte>> unpack(frame::Compression compression, Pieces data,
                                             std::size_t size);
   /// The next bytes as they were in the frame before.
@@ -53,6 +57,7 @@ class Decoder {
   std::optional<bool> keeping_;
   /// The first reads of the frame before, by index. This frame's overwrite them as they arrive.
   std::vector<std::vector<std::byte>> kept_;
+  std::map<std::uint32_t, H264Decoder> videos_;
   std::vector<std::byte> file_;
   std::vector<std::byte> joined_;
   std::vector<std::byte> unpacked_;

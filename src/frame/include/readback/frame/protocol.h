@@ -52,6 +52,9 @@ struct Open {
   std::int64_t maxPixels = 0;
   /// Whether to keep what is decoded and compiled, for the next Open of much the same content.
   bool caches = false;
+  /// Whether the surface goes on: it keeps a client's resources, its frame, and without new content
+  /// its old.
+  bool alters = false;
 };
 
 struct SetContent {

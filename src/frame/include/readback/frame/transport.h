@@ -16,14 +16,15 @@
 
 namespace readback::frame {
 
-enum class Compression : std::uint8_t { None, Lz4, Zstd, Jpeg };
+enum class Compression : std::uint8_t { None, Lz4, Zstd, Jpeg, H264 };
 
 struct Transport {
   Compression compression = Compression::None;
   /// A stream sends what differs from the frame before, of which the client keeps a copy.
   bool changedTiles = false;
+  /// Of H.264 too.
   std::int32_t jpegQuality = 80;
-  /// Where it is possible, it takes the place of all the above but JPEG.
+  /// Where it is possible, it takes the place of all the above but JPEG and H.264.
   bool sharedMemory = false;
 };
 
@@ -31,7 +32,7 @@ struct Transport {
 inline constexpr std::size_t kMaxBlockBytes = std::size_t{1} << 20;
 /// Of one frame's reads together. Those beyond it are sent whole.
 inline constexpr std::uint64_t kMaxKeptBytes = std::uint64_t{512} << 20;
-/// Of a read that is sent as a JPEG, and of its file.
+/// Of a read that is sent as JPEG or H.264, and of what is sent for it.
 inline constexpr std::uint64_t kMaxJpegBytes = std::uint64_t{256} << 20;
 /// Fewer bytes are quicker to send than to lend.
 inline constexpr std::size_t kMinLoanBytes = std::size_t{64} << 10;
@@ -48,6 +49,12 @@ struct Patch {
 
 struct Jpeg {
   std::uint32_t fileSize = 0;
+  pixel::Format format = pixel::Format::RGBA;
+  bool invert = false;
+};
+
+struct Video {
+  std::vector<std::uint32_t> frameSizes;
   pixel::Format format = pixel::Format::RGBA;
   bool invert = false;
 };
@@ -69,6 +76,7 @@ struct Coding {
   bool keep = false;
   std::optional<Jpeg> jpeg;
   std::optional<Loan> loan;
+  std::optional<Video> video;
 };
 
 /// Every packet on a shared-memory link, in either direction.

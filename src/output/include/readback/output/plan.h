@@ -42,7 +42,7 @@ struct OutputRequest {
   std::size_t files = 1;
   std::optional<int> quality;
   std::optional<image::Effort> effort;
-  /// Whether the pixels travel as a JPEG, which cannot carry floats.
+  /// Whether the pixels travel as JPEG or H.264, which cannot carry floats.
   bool onlyBytes = false;
   Syntax syntax = Syntax::Flags;
 

@@ -40,7 +40,7 @@ struct ReadPlans {
 /// A frame that is due to a reader. Any thread may use it.
 struct ReadyFrame {
   frame::FramePtr frame;
-  /// They change within a stream only when a captured window is resized.
+  /// They change within a stream only when a captured window, or what viewers see, is resized.
   std::shared_ptr<const ReadPlans> plans;
   /// Frames left out just before it.
   std::int64_t skipped = 0;

@@ -2,6 +2,7 @@
 
 #include "readback/service/sending/chunk_cache.h"
 #include "readback/service/sending/shared_memory.h"
+#include "readback/service/sending/video_sender.h"
 
 namespace readback::service {
 
@@ -28,6 +29,7 @@ class MessageStream {
                 std::shared_ptr<SharedMemorySender> link, std::uint64_t turn)
       : cache_(cache),
         reads_(std::move(reads)),
+        videos_(reads_.size(), VideoSender(cache.budget())),
         transport_(link ? frame::Transport{} : transport),
         link_(std::move(link)),
         turn_(turn) {}
@@ -45,10 +47,12 @@ class MessageStream {
   Result<Chunk> next();
 
  private:
-  Encoder chooseEncoder() const;
+  Encoder chooseEncoder();
 
   ChunkCache& cache_;
   std::vector<Read> reads_;
+  /// One for each read.
+  std::vector<VideoSender> videos_;
   frame::Transport transport_;
   std::shared_ptr<SharedMemorySender> link_;
   std::uint64_t turn_;

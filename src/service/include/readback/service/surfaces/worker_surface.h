@@ -46,6 +46,16 @@ class WorkerSurface final : public Surface {
   /// too. It must have no readers.
   void reopen(const frame::SurfaceSpec& spec, const Content& content, const Callback<>& done);
 
+  /// Whether it shows a model or a shader, and belongs to no one client's job.
+  bool resizable() const;
+  /// Whether it can load its model again, with other options.
+  bool keepsSource() const { return !source_.empty(); }
+  /// For the player: gives it another size or its first, and perhaps other options for its model.
+  /// If this fails, nothing has changed. `done` is called only after true; false means that
+  /// there is nothing to change.
+  Result<bool> alter(std::optional<pixel::Size> size, const std::optional<frame::SceneOptions>& scene,
+                 const Callback<frame::Reply>& done);
+
   void setContent(const Content& content, const Callback<>& done);
   Result<UploadPlan> planUpload(const frame::UploadTarget& target) const;
   void upload(const UploadPlan& plan, const BlobPtr& pixels, const Callback<>& done);
@@ -85,7 +95,7 @@ class WorkerSurface final : public Surface {
   Result<std::shared_ptr<Reader>> makeReader(const ReaderSpec& spec) override;
   void load(const frame::SurfaceSpec& spec, const std::optional<Content>& content, bool caches,
             const Callback<>& done);
-  void adopt(const frame::Reply& loaded);
+  void adopt(const frame::Reply& loaded, std::vector<File> files);
   void onEnded(const Error& reason);
   void sendFiles(const std::vector<File>& files);
   Result<> checkClear(const frame::Clear& clear) const;
@@ -106,6 +116,11 @@ class WorkerSurface final : public Surface {
   std::optional<frame::FrameTime> putAside_;
   std::vector<std::shared_ptr<Transfer>> transfers_;
   bool feedback_ = false;
+  /// As the client asked for it, with the size that it got.
+  frame::SurfaceSpec spec_;
+  /// A named model's files, if the server has a viewer.
+  std::vector<File> source_;
+  ActivityCounter streams_;
   ContentPlayer player_{*this};
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 
 #include "readback/service/limits/ticker.h"
@@ -19,6 +20,7 @@ class ContentPlayer final : public Player {
   void setPlaying(bool playing) override;
   void step(std::int64_t frames) override;
   void resetView() override;
+  void alter(const Alteration& alteration, const Callback<>& done) override;
   void input(const frame::Input& input, const frame::Pointer& before) override;
 
   void contentLoaded(bool animated, bool play);
@@ -30,6 +32,14 @@ class ContentPlayer final : public Player {
   void produce(Callback<frame::FramePtr> done) override;
   void lastViewerLeft() override { lastTick_.reset(); }
   void redraw();
+  void fetch(const Callback<frame::FramePtr>& done);
+  void askForMenus();
+  void makeMenus();
+  /// These are about the first of `alterations_`.
+  void alterNext();
+  Result<bool> beginAltering(const Callback<frame::Reply>& done);
+  void showAltered(bool animated);
+  void endAltering(const Result<>& outcome);
 
   WorkerSurface& surface_;
   bool animated_ = false;
@@ -39,6 +49,15 @@ class ContentPlayer final : public Player {
   bool undrawn_ = false;
   Ticker ticker_;
   std::optional<std::int64_t> lastTick_;
+
+  /// Asked for when a viewer first comes.
+  bool menusAsked_ = false;
+  frame::ModelInfo model_;
+  std::shared_ptr<const Menus> menus_;
+  /// The first is under way.
+  std::deque<std::pair<Alteration, Callback<>>> alterations_;
+  /// A fetch that waits for them, since it must know the surface's size.
+  Callback<frame::FramePtr> afterAltering_;
 };
 
 }  // namespace readback::service

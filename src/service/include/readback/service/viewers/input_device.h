@@ -7,7 +7,8 @@
 
 namespace readback::service {
 
-/// One viewer's mouse and keyboard. What is still down when it goes is released.
+/// One viewer's mouse, keyboard and window. When it goes, what is still down is released, and a
+/// surface that still has its size gets its own back.
 class InputDevice {
  public:
   explicit InputDevice(std::shared_ptr<Surface> surface) : surface_(std::move(surface)) {}
@@ -18,11 +19,14 @@ class InputDevice {
   /// Any values are safe to pass.
   void send(frame::Pointer pointer);
   void send(frame::Key key);
+  /// Without a size, to the surface's own.
+  void resize(std::optional<pixel::Size> size, const Callback<>& done);
 
  private:
   std::shared_ptr<Surface> surface_;
   frame::Pointer pointer_;
   std::set<std::uint32_t> keys_;
+  std::optional<pixel::Size> size_;
 };
 
 }  // namespace readback::service

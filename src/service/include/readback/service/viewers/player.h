@@ -2,10 +2,12 @@
 
 #include <cstdint>
 #include <memory>
+#include <variant>
 #include <vector>
 
 #include "readback/frame/input.h"
 #include "readback/service/readers/reader.h"
+#include "readback/service/viewers/menus.h"
 
 namespace readback::service {
 
@@ -25,7 +27,21 @@ struct PlayerState {
   bool animated = false;
   bool playing = false;
   Controls controls = Controls::None;
+  bool resizable = false;
+  /// Null if there are none. They are replaced when a choice changes.
+  std::shared_ptr<const Menus> menus;
+
+  bool operator==(const PlayerState&) const = default;
 };
+
+struct SizeChange {
+  /// Empty for the size with which the surface was opened.
+  std::optional<pixel::Size> to;
+  /// If it is given, and the surface has another size by then, nothing changes.
+  std::optional<pixel::Size> from;
+};
+
+using Alteration = std::variant<SizeChange, Choice>;
 
 /// The playback that all viewers of a surface share and control. It fetches a frame when the
 /// picture has changed and some viewer is ready for it, so the fastest viewer sets the pace and all
@@ -43,6 +59,10 @@ class Player {
   virtual void step(std::int64_t frames) = 0;
   /// Undoes what mice and keys have done to a model or a shader.
   virtual void resetView() {}
+  /// Changes the surface for all who use it. Alterations take effect in order.
+  virtual void alter(const Alteration& /*alteration*/, const Callback<>& done) {
+    done(fail(ErrorCode::BadInput, "only the program itself can change what it draws"));
+  }
   /// Go through an InputDevice. `before` is the same device's last pointer.
   virtual void input(const frame::Input& input, const frame::Pointer& before) = 0;
 

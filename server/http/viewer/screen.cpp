@@ -1,4 +1,4 @@
-#include "patches.h"
+#include "screen.h"
 
 #include <algorithm>
 
@@ -10,13 +10,15 @@ namespace readback::http::viewer {
 namespace {
 
 using pixel::Rect;
+using preview::Picture;
 
 /// The unit in which pictures are compared. Its height is that of a band, and both sides are whole
 /// JPEG blocks.
 constexpr pixel::Size kTile{32, 128};
 /// Unchanged pixels between two changes cost less than a second JPEG's tables, up to about here.
 constexpr std::int32_t kMaxGap = 256;
-constexpr std::size_t kSharpenBytes = 128 << 10;
+/// Of one PNG. It is low, because a frame may have to wait behind it on a slow link.
+constexpr std::int32_t kSharpenedRows = 16;
 constexpr int kLossless = 0;
 
 Result<std::vector<std::byte>> encode(const image::PixelGrid& grid, int quality) {
@@ -68,38 +70,54 @@ std::vector<Rect> changedRects(const Picture* before, const Picture& picture) {
 
 }  // namespace
 
-Result<std::vector<Patch>> changesSince(const Picture* before, const Picture& picture,
-                                        int quality) {
-  if (before != nullptr && before->grid.size != picture.grid.size) before = nullptr;
-  const auto rects = picture.memo.get(preview::ChangesKey{before ? before->serial : 0, kTile},
-                                      [&] { return changedRects(before, picture); });
-  std::vector<Patch> patches;
-  for (const Rect rect : *rects) patches.push_back(RB_TRY(patchOf(picture, rect, quality)));
-  return patches;
+Result<Changes> Screen::show(preview::PicturePtr picture, int quality) {
+  preview::PicturePtr before = std::exchange(picture_, std::move(picture));
+  if (before && before->grid.size != size()) {
+    before.reset();
+    lossy_.clear();
+  }
+  const auto rects = picture_->memo.get(preview::ChangesKey{before ? before->serial : 0, kTile},
+                                        [&] { return changedRects(before.get(), *picture_); });
+  Changes changes;
+  if (!rects->empty()) changes.video = encodeVideo(quality);
+  for (const Rect rect : *rects) {
+    changes.patches.push_back(changes.video.empty() ? RB_TRY(patchOf(*picture_, rect, quality))
+                                                    : Patch{rect});
+    markLossy(rect);
+  }
+  return changes;
 }
 
-void LossyRegions::add(const std::vector<Patch>& jpegs) {
-  for (const Patch& patch : jpegs) {
-    const auto band = std::ranges::find(bands_, patch.rect.y, &Rect::y);
-    if (band == bands_.end()) {
-      bands_.push_back(patch.rect);
-    } else {
-      *band = pixel::bounds(*band, patch.rect);
-    }
+service::VideoSender::Frames Screen::encodeVideo(int quality) {
+  if (!video_ || !encoding::fitsH264(size())) return {};
+  const auto convert = [&](pixel::Size coded) { return image::toYuv(picture_->grid, {}, coded); };
+  return video_->send({picture_->serial, picture_->memo, {}, size(), convert}, quality)
+      .value_or(service::VideoSender::Frames());
+}
+
+void Screen::markLossy(Rect rect) {
+  const auto bandOf = [](Rect each) { return each.y / kTile.height; };
+  const auto band = std::ranges::find(lossy_, bandOf(rect), bandOf);
+  if (band == lossy_.end()) {
+    lossy_.push_back(rect);
+  } else {
+    *band = pixel::bounds(*band, rect);
   }
 }
 
-Result<std::vector<Patch>> LossyRegions::sharpen(const Picture& picture) {
-  std::vector<Patch> patches;
-  for (std::size_t bytes = 0; bytes < kSharpenBytes && !bands_.empty();) {
-    // The picture may have shrunk.
-    const Rect rect = pixel::intersection(bands_.front(), Rect::of(picture.grid.size));
-    bands_.erase(bands_.begin());
-    if (rect.empty()) continue;
-    patches.push_back(RB_TRY(patchOf(picture, rect, kLossless)));
-    bytes += patches.back().file->size();
-  }
-  return patches;
+Result<Changes> Screen::sharpen(std::size_t bytes) {
+  Changes changes;
+  std::size_t made = 0;
+  do {
+    Rect& band = lossy_.front();
+    const Rect rows{band.x, band.y, band.width, std::min(band.height, kSharpenedRows)};
+    changes.patches.push_back(RB_TRY(patchOf(*picture_, rows, kLossless)));
+    made += changes.patches.back().file->size();
+    band.y += rows.height;
+    band.height -= rows.height;
+    if (band.empty()) lossy_.erase(lossy_.begin());
+  } while (made < bytes && !exact());
+  return changes;
 }
 
 }  // namespace readback::http::viewer
