@@ -1,9 +1,10 @@
 readback_program(readback-bench
   capture.cpp commands.cpp engine.cpp harness.cpp jobs.cpp main.cpp measure.cpp models.cpp
   pipeline.cpp python.cpp reads.cpp report.cpp scene.cpp sharing.cpp sweep.cpp tcp_peer.cpp
-  viewer.cpp wire.cpp)
+  video.cpp viewer.cpp wire.cpp)
 target_link_libraries(readback-bench
-  PRIVATE readback::client readback::gpu readback::image readback::testing readback::vnc_testing yuv)
+  PRIVATE readback::client readback::gpu readback::image readback::testing readback::vnc_testing
+          nlohmann_json::nlohmann_json yuv)
 add_dependencies(readback-bench programs cold-context frame-clock)
 
 readback_program(cold-context cold_context.cpp)

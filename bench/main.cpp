@@ -15,7 +15,8 @@ const std::map<std::string, std::vector<Case> (*)()> kSuites{
     {"models", modelsSuite}, {"pipeline", pipelineSuite},
     {"sweep", sweepSuite},   {"viewer", viewerSuite},
     {"wire", wireSuite},     {"python", pythonSuite},
-    {"reads", readsSuite},   {"reads-sweep", readsSweepSuite}};
+    {"reads", readsSuite},   {"reads-sweep", readsSweepSuite},
+    {"video", videoSuite}};
 
 int usage() {
   std::string names;

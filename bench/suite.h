@@ -67,6 +67,7 @@ std::vector<Case> readsSweepSuite();
 std::vector<Case> wireSuite();
 std::vector<Case> pipelineSuite();
 std::vector<Case> viewerSuite();
+std::vector<Case> videoSuite();
 std::vector<Case> jobsSuite();
 std::vector<Case> modelsSuite();
 std::vector<Case> pythonSuite();

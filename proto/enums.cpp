@@ -41,7 +41,8 @@ static_assert(tied({Alpha::Opacity, Alpha::Ignored, Alpha::Unknown},
                    {v1::ALPHA_OPACITY, v1::ALPHA_IGNORED, v1::ALPHA_UNKNOWN}, v1::Alpha_MAX));
 static_assert(tied({Delivery::EveryFrame, Delivery::LatestFrame},
                    {v1::DELIVERY_EVERY_FRAME, v1::DELIVERY_LATEST_FRAME}, v1::Delivery_MAX));
-static_assert(tied({Compression::None, Compression::Lz4, Compression::Zstd, Compression::Jpeg, Compression::H264},
+static_assert(tied({Compression::None, Compression::Lz4, Compression::Zstd, Compression::Jpeg,
+                    Compression::H264},
                    {v1::COMPRESSION_UNSPECIFIED, v1::COMPRESSION_LZ4, v1::COMPRESSION_ZSTD,
                     v1::COMPRESSION_JPEG, v1::COMPRESSION_H264},
                    v1::Compression_MAX, 0));

@@ -58,6 +58,8 @@ struct RunOptions {
   std::int32_t window = 1;
   /// Frames per second.
   std::optional<double> fixedClock;
+  /// Those of a film.
+  std::optional<double> fps;
   /// In seconds.
   std::optional<double> timeout;
   /// Whether any flag speaks of frames to take.
@@ -100,6 +102,8 @@ struct Options {
   /// Empty for a file beside the label pass.
   std::string labels;
   std::optional<int> quality;
+  /// A film's; empty for its format's default.
+  std::string codec;
   std::optional<image::Effort> effort;
   std::optional<pixel::Size> tile;
 

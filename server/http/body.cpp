@@ -242,7 +242,8 @@ class CheckedBody final : public Body {
 
 std::unique_ptr<Body> pixelsBody(const Query& query, const output::OutputPlan& plan,
                                  const service::ReadyFrame& ready, std::uint64_t spoolBytes) {
-  if (!query.wanted.kind) return std::make_unique<ExactBody>(ready, query.head.value_or(UINT64_MAX));
+  if (!query.wanted.kind)
+    return std::make_unique<ExactBody>(ready, query.head.value_or(UINT64_MAX));
   std::unique_ptr<Spool> spool = std::make_unique<MemorySpool>();
   if (query.wanted.format().seeks) spool = std::make_unique<FileSpool>(spoolBytes);
   return std::make_unique<PictureBody>(plan.pictures.front(), query.maxSide, ready,

@@ -117,19 +117,22 @@ Result<std::span<const std::byte>> Decoder::unpack(Compression compression, Piec
 Result<> Decoder::decodePicture(const frame::Coding& coding, Pieces data, const Sink& sink) {
   const Codec& codec = codecOf(coding.compression);
   const std::uint64_t fileSize =
-      coding.video ? std::accumulate(coding.video->frameSizes.begin(), coding.video->frameSizes.end(), std::uint64_t{})
+      coding.video ? std::accumulate(coding.video->frameSizes.begin(),
+                                     coding.video->frameSizes.end(), std::uint64_t{})
                    : coding.jpeg->fileSize;
   const std::uint64_t rowBytes = footprint_.rowBytes;
   const std::uint64_t rows = footprint_.rows;
-  if ((coding.video ? &codec != &kH264Codec : codec.decodePicture == nullptr) || position_ != 0 || rows == 0 || rowBytes == 0 ||
-      std::max(footprint_.size, fileSize) > frame::kMaxJpegBytes ||
+  if ((coding.video ? &codec != &kH264Codec : codec.decodePicture == nullptr) || position_ != 0 ||
+      rows == 0 || rowBytes == 0 || std::max(footprint_.size, fileSize) > frame::kMaxJpegBytes ||
       (rows > 1 && footprint_.stride < rowBytes)) {
     return brokenStream();
   }
   RB_TRY(append(file_, data, fileSize));
   if (file_.size() < fileSize) return {};
 
-  if (!(coding.video ? decodeVideo(*coding.video) : codec.decodePicture(file_, *coding.jpeg, footprint_, unpacked_))) return brokenStream();
+  if (!(coding.video ? decodeVideo(*coding.video)
+                     : codec.decodePicture(file_, *coding.jpeg, footprint_, unpacked_)))
+    return brokenStream();
   for (std::uint64_t row = 0; row < rows; ++row) {
     RB_TRY(emitZerosUpTo(footprint_.offset + row * footprint_.stride, sink));
     RB_TRY(emit(std::span(unpacked_).subspan(row * rowBytes, rowBytes), sink));

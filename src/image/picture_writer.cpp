@@ -5,6 +5,24 @@
 #include "thumbnail.h"
 
 namespace readback::image {
+namespace {
+
+class BareEncoder final : public Encoder {
+ public:
+  explicit BareEncoder(Sink& sink) : sink_(sink) {}
+
+  Result<> writeRow(std::span<const std::byte> row) override { return sink_.write(row); }
+  Result<> writeBand(Band band, std::function<void(Band&)> prepare) override {
+    if (prepare) prepare(band);
+    return sink_.write(band.layers.front());
+  }
+  Result<> finish() override { return {}; }
+
+ private:
+  Sink& sink_;
+};
+
+}  // namespace
 
 Result<PictureWriter> PictureWriter::create(const Picture& picture, Sink& sink) {
   return PictureWriter(picture, RB_TRY(createEncoder(picture.kind_, picture.raster_, sink)));
@@ -14,6 +32,10 @@ Result<PictureWriter> PictureWriter::thumbnail(const Picture& picture, std::int3
                                                Sink& sink) {
   return PictureWriter(
       picture, RB_TRY(createThumbnailEncoder(picture.kind_, picture.raster_, maxSide, sink)));
+}
+
+PictureWriter PictureWriter::bare(const Picture& picture, Sink& sink) {
+  return {picture, std::make_unique<BareEncoder>(sink)};
 }
 
 PictureWriter::PictureWriter(Picture picture, std::unique_ptr<Encoder> encoder)

@@ -141,7 +141,8 @@ void fromYuv(const YuvView& yuv, RgbOrder order, pixel::Size size, std::span<std
   withChannels(order.channels, [&]<class C>(C) {
     for (std::ptrdiff_t y = 0; y < size.height; ++y) {
       for (std::size_t i = 1; i < 3 && y % 2 == 0; ++i)
-        repeatEach(yuv.planes.at(i) + y / 2 * yuv.strides.at(i), width / 2, &colors[(i - 1) * width]);
+        repeatEach(yuv.planes.at(i) + y / 2 * yuv.strides.at(i), width / 2,
+                   &colors[(i - 1) * width]);
       const std::size_t row = order.bottomUp ? size.height - 1 - y : y;
       join<C>(yuv.planes[0] + y * yuv.strides[0], colors.data(), &colors[width], size.width,
               reinterpret_cast<Byte*>(&pixels[row * size.width * C::kBytes]));

@@ -17,7 +17,7 @@ let browser;
 before(async () => (browser = await launchChromium()));
 after(() => browser.close());
 
-const live = (page) => page.locator('#quality', { hasText: /JPEG|lossless/ }).waitFor();
+const live = (page) => page.locator('#quality', { hasText: /H\.264|lossless/ }).waitFor();
 
 /** Runs the page's command line, and gives the green of the pixels that it grabs. */
 async function grabAsCopied(page, variables = {}) {
@@ -52,6 +52,7 @@ test('the page asks for a token, follows its role, and asks again if it is revok
   await live(page);
   assert.ok(await page.locator('#role').isVisible());
   assert.ok(await page.locator('#play').isDisabled());
+  assert.ok(await page.locator('#fill').isHidden());
   const variables =
     { READBACK_CLIENT_TOKEN_FILE: asFull[1], READBACK_CLIENT_TLS_CA: path('ca.pem') };
   assert.deepEqual(await grabAsCopied(page, variables), [0, 1, 2, 3]);

@@ -61,10 +61,12 @@ test('HTTP needs a token for all but health and the page', async (t) => {
 test('a WebSocket has the role of its token, and ends with it', async (t) => {
   const site = await startWithCounter(t);
   await assert.rejects(Viewer.open(site.server, 'a'), /401/);
-  const [owner, meddler, watcher] = await Promise.all(
-    [FULL, READER, READER].map((token) => Viewer.open(site.server, 'a', token)));
-  const refusal = await meddler.ask(['pause'], 'error');
-  assert.match(`${refusal.payload}`, /read-only/);
+  const [owner, watcher] = await Promise.all(
+    [FULL, READER].map((token) => Viewer.open(site.server, 'a', token)));
+  for (const steering of ['pause', 'resize 9 9', 'restore', 'choose 2 1']) {
+    const meddler = await Viewer.open(site.server, 'a', READER);
+    assert.match(`${(await meddler.ask([steering], 'error')).payload}`, /read-only/);
+  }
   await watcher.ask(['look 0 -1 0'], 'update', ({ frame }) => frame > 3);
 
   file('tokens', FULL);

@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
 
-import { binDir, run } from '../support/programs.js';
+import { binDir, noChromium, run } from '../support/programs.js';
 
 const BENCH = join(binDir, 'readback-bench');
 
@@ -16,6 +16,7 @@ const PEERS = {
   wire: ['bare_socket', 'empty_rpc', 'in_turn', 'mesa', 'one_reader', 'tcp'],
   pipeline: ['cold_context', 'one_pbo', 'uncaptured'],
   viewer: ['tigervnc'],
+  video: ['its_bytes', 'jpeg', 'loopback', 'one_viewer', 'trip_and_three_frames'],
   jobs: ['no_files'],
   models: ['plain', 'tenth'],
   python: ['cpp'],
@@ -23,7 +24,8 @@ const PEERS = {
 const OPTIONAL_PEERS = ['f3d', 'odiff', 'pyrender'];
 
 for (const [suite, peers] of Object.entries(PEERS)) {
-  test(`the ${suite} suite measures each case beside its peers`, async () => {
+  const skip = suite === 'video' && noChromium;
+  test(`the ${suite} suite measures each case beside its peers`, { skip }, async () => {
     const cases = JSON.parse(await run(BENCH, [suite, '--quick', '--json']));
     assert.equal(new Set(cases.map((each) => each.case)).size, cases.length);
     for (const each of cases) assert.equal(typeof each.ms, 'number', each.case);

@@ -143,6 +143,17 @@ Strings deltaSeeds() {
       stream({wireOf({frame::ReadHeader{.footprint = footprint}, half}), wireOf({.bytes = half})}),
       stream({keptRead(testing::must(encoding::kJpegCodec.encodePicture(before, {}, footprint, 80)),
                        footprint)})};
+  encoding::H264Encoder encoder;
+  Strings video;
+  for (const Bytes& pixels : {before, after}) {
+    const image::Yuv yuv =
+        image::toYuv(encoding::gridOf(pixels, {}, footprint), {image::JpegLayout::Rgbx}, {16, 16});
+    const Bytes frame = testing::must(encoder.encode(yuv.view(), 80, false)).bytes;
+    const frame::Video about{{static_cast<std::uint32_t>(frame.size())}};
+    video.push_back(
+        keptRead({frame, {.compression = Compression::H264, .video = about}}, footprint));
+  }
+  seeds.push_back(stream(video));
   for (const Compression each : {Compression::None, Compression::Lz4, Compression::Zstd}) {
     seeds.push_back(stream({keptRead(encoding::encodeWhole(before, each), footprint),
                             keptRead(encoding::encodeChanges(before, after, 3, each), footprint),

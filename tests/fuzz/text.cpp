@@ -129,12 +129,13 @@ Strings textSeeds() {
       {"-1,2,0x10,4", "640x480"},
       {"pixels.raw?format=BGRA&type=FLOAT&rect=1,1,2,2&PACK_ALIGNMENT=8&buf-size=99&top-down",
        "pixels.raw?profile=webgl2&array-type=Uint8Array&dst-offset=4&read-buffer=BACK&resolve=1",
-       "pixels.exr?pass=color,depth,label&frame=10&fps=29.97", "pixels.jpg?quality=80&max=4&shown",
-       "pixels.png?set=RED_SCALE%3D.5", "pixels.npy?pass=normal", "statistics?HISTOGRAM=4",
+       "pixels.raw?head=9", "pixels.exr?pass=color,depth,label&frame=10&fps=29.97",
+       "pixels.jpg?quality=80&max=4&shown", "pixels.png?set=RED_SCALE%3D.5",
+       "pixels.npy?pass=normal", "statistics?HISTOGRAM=4",
        "pixels.png?pass=depth&depth-scale=1000&intrinsics=9,9,4,2&convention=opencv&hide=a",
        "pixels.png?orthographic=2&up-vector=0,0,1&transform=a=1,0,0,0,0,1,0,0,0,0,1,5"},
       {"ack 3", "ping", "look 0 -1 20", "measure 0 0 8 8 1", "pointer 1 2 1", "key 32 1", "play",
-       "pause", "step -1", "reset"}};
+       "pause", "step -1", "reset", "video", "resize 390 700", "restore", "choose 2 1"}};
   Strings seeds;
   for (std::size_t parser = 0; parser < examples.size(); ++parser) {
     for (const std::string& text : examples[parser]) seeds.push_back(octets({parser}) + text);

@@ -79,6 +79,16 @@ test('headers tell where the rows lie, and HEAD gives only them', async () => {
   assert.equal(body.length, 0);
 });
 
+test('head gives the first bytes, and the size of all', async () => {
+  for (const head of [0, 5, 99]) {
+    const { body, headers } = await site.get(`/v1/surfaces/six/pixels.raw?head=${head}`);
+    assert.deepEqual([[...body], headers.get('readback-size')], [SIX.slice(0, head), '24']);
+  }
+  const [all, most] = [await site.read('model/pixels.raw'), (1 << 20) + 7];
+  assert.ok((await site.read(`model/pixels.raw?head=${most}`)).equals(all.subarray(0, most)));
+  assert.equal((await site.get('/v1/surfaces/six/pixels.png?head=5')).status, 400);
+});
+
 test('every kind of file equals the one from gRPC', async () => {
   for (const [extension, parameters] of [
     ['raw', {}],

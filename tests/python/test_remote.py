@@ -38,15 +38,19 @@ def test_lossless_transports_give_the_same_pixels(server, compress, module, chan
         assert mapped_frames() == 0
 
 
-def test_jpeg_is_near_in_any_order_of_rows_and_channels(server):
+@pytest.mark.parametrize("codec, outliers", [("jpeg", 0), ("h264", 0.02)])
+def test_a_lossy_codec_is_near_in_any_order_of_rows_and_channels(server, codec, outliers):
+    def check(actual, expected):
+        assert (abs(actual.astype(int) - expected) > 4).mean() <= outliers
+
     pytest.importorskip("PIL")
     with readback.open(write("a.frag", COUNTER), (201, 100), server=server.address,
-                       compress="jpeg:95", changed_tiles=True) as surface:
-        for frame in surface.frames([90, 90]):
-            readback.assert_matches(frame, counted(201, 100, 90), tolerance=4)
+                       compress=f"{codec}:95", changed_tiles=True) as surface:
+        for frame in surface.frames([30, 60, 90, 90]):
+            check(frame.color, counted(201, 100, frame.number))
         for format, channels in (("BGR", [2, 1, 0]), ("GREEN", 1)):
             pixels = surface.read_pixels(0, 0, 201, 100, format, invert=True)
-            readback.assert_matches(pixels, counted(201, 100, 90)[..., channels], tolerance=4)
+            check(pixels, counted(201, 100, 90)[..., channels])
 
 
 def test_shared_memory_lends_whole_frames_and_converted_ones(server):

@@ -1,4 +1,5 @@
-// Compression, changed tiles, JPEG and shared memory. The oracle is a plain read of the same frame.
+// Compression, changed tiles, JPEG, H.264 and shared memory. The oracle is a plain read of the same
+// frame.
 
 #include <poll.h>
 #include <sys/mman.h>
@@ -123,7 +124,8 @@ TEST_CASE_METHOD(Connected, "noise crosses exactly, and hardly grows") {
 
 TEST_CASE_METHOD(Connected, "an unchanged frame costs under 200 bytes") {
   auto surface = movingSquare(client, {1920, 1080});
-  for (const Compression compression : {Compression::None, Compression::Zstd, Compression::Jpeg}) {
+  for (const Compression compression :
+       {Compression::None, Compression::Zstd, Compression::Jpeg, Compression::H264}) {
     auto stream = must(surface.stream({{.format = Format::BGRA}}, {.first = 1, .count = 2},
                                       {Transport{compression, true}}));
     const Bytes first = next(stream);
@@ -134,27 +136,46 @@ TEST_CASE_METHOD(Connected, "an unchanged frame costs under 200 bytes") {
   }
 }
 
-TEST_CASE_METHOD(Connected, "a JPEG preview is close to the read, in its layout") {
-  auto surface = movingSquare(client, {301, 200});
-  for (const pixel::ReadRequest& request :
-       {pixel::ReadRequest{},
-        {.format = Format::BGR, .pack = {.skipRows = 1, .invert = true}},
-        {.rect = Rect{-5, 10, 100, 300}, .format = Format::GREEN}}) {
-    auto plain = must(surface.read({request}));
-    auto preview = must(surface.read({request}, {}, {Transport{Compression::Jpeg}}));
-    const Bytes expected = next(plain);
-    const Bytes actual = next(preview);
-    REQUIRE(actual.size() == expected.size());
-    const double error =
-        std::inner_product(actual.begin(), actual.end(), expected.begin(), 0.0, std::plus(),
-                           [](int a, int b) { return std::abs(a - b); });
-    CHECK(error / static_cast<double>(actual.size()) < 2);
-    CHECK(preview.traffic().messageBytes < expected.size() / 10);
+double meanError(const Bytes& actual, const Bytes& expected) {
+  REQUIRE(actual.size() == expected.size());
+  return std::inner_product(actual.begin(), actual.end(), expected.begin(), 0.0, std::plus(),
+                            [](int a, int b) { return std::abs(a - b); }) /
+         static_cast<double>(actual.size());
+}
+
+TEST_CASE_METHOD(Connected, "lossy frames are close to the reads, in their layouts") {
+  const Compression codec = GENERATE(Compression::Jpeg, Compression::H264);
+  auto surface = movingSquare(client, {301, 201});
+  const std::vector<pixel::ReadRequest> reads{
+      {},
+      {.format = Format::BGR, .pack = {.skipRows = 1, .invert = true}},
+      {.format = Format::BGRA, .pack = {.rowLength = 400}},
+      {.format = Format::RGB},
+      {.rect = Rect{-5, 10, 100, 300}, .format = Format::GREEN},
+      {.rect = Rect{200, 3, 1, 1}}};
+  auto plain = must(surface.stream(reads, {.count = 5}));
+  auto lossy = must(surface.stream(reads, {.count = 5}, {Transport{codec}}));
+  for (std::size_t read = 0; read < 5 * reads.size(); ++read) {
+    CAPTURE(read);
+    CHECK(meanError(next(lossy), next(plain)) < 2);
   }
-  CHECK_THAT(errorOf(surface.read({kFloats}, {}, {Transport{Compression::Jpeg}})).message,
+  CHECK(lossy.traffic().messageBytes < plain.traffic().messageBytes / 10);
+  CHECK_THAT(errorOf(surface.read({kFloats}, {}, {Transport{codec}})).message,
              Contains("UNSIGNED_BYTE"));
-  CHECK_THAT(errorOf(surface.read({{}}, {}, {Transport{Compression::Jpeg, false, 0}})).message,
+  CHECK_THAT(errorOf(surface.read({{}}, {}, {Transport{codec, false, 0}})).message,
              Contains("from 1 to 100"));
+}
+
+TEST_CASE_METHOD(Connected, "H.264 builds on the frame before, and has a limit") {
+  auto surface = movingSquare(client, {640, 360});
+  const auto bytesWith = [&](Compression codec) {
+    auto stream = must(surface.stream({{}}, {.count = 10}, {Transport{codec}}));
+    for (int frame = 0; frame < 10; ++frame) next(stream);
+    return stream.traffic().messageBytes;
+  };
+  CHECK(bytesWith(Compression::H264) < bytesWith(Compression::Jpeg) / 5);
+  CHECK_THAT(errorOf(blank({8194, 2}).read({{}}, {}, {Transport{Compression::H264}})).message,
+             Contains("8192 a side"));
 }
 
 TEST_CASE_METHOD(Connected, "viewers who join at different times each rebuild their frames") {

@@ -24,7 +24,8 @@ export const binDir = process.env.READBACK_BIN_DIR ?? projectFile('build/bin');
  */
 export async function run(program, args, options = {}) {
   const defaults = { encoding: 'buffer', maxBuffer: 1 << 28, timeout: 60_000 };
-  return (await promisify(execFile)(program, args, { ...defaults, ...options })).stdout;
+  const { stdout } = await promisify(execFile)(program, args, { ...defaults, ...options });
+  return /** @type {Buffer} */ (stdout);
 }
 
 /** A child process that ends with `stop`, or else with the test. */
@@ -64,10 +65,11 @@ export class Server extends Process {
     const args = [...listen, ...(keepLog ? [] : ['--log-level', 'error']), ...flags];
     const server = new Server(join(binDir, 'readbackd'), args, { keepLog });
     let awaited = args.filter((arg) => ['--listen', '--http', '--vnc'].includes(arg)).length;
-    for await (const line of createInterface(server.child.stdout)) {
+    const output = /** @type {import('node:stream').Readable} */ (server.child.stdout);
+    for await (const line of createInterface(output)) {
       const [, address, scheme] = /^listening on ((?:(\w+):\/\/)?.*)/.exec(line) ?? [];
       if (!address) continue;
-      server[scheme?.replace('https', 'http') ?? 'address'] = address;
+      Object.assign(server, { [scheme?.replace('https', 'http') ?? 'address']: address });
       if (--awaited === 0) return server;
     }
     throw new Error(`readbackd ended before it listened ${server.log}`);
@@ -88,20 +90,20 @@ export class Server extends Process {
 const executablePath =
   process.env.CHROMIUM ??
   ['chromium', 'google-chrome']
-    .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
+    .flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((at) => join(at, name)))
     .find(existsSync);
 
 /** Why tests in a browser are skipped, if they are. */
 export const noChromium = !executablePath && 'there is no chromium on the PATH; set CHROMIUM';
 
-/** Without a browser, this skips the whole file, so call it first. */
-export async function launchChromium() {
+/** Without a browser, this skips the whole file, so call it first. @param {string[]} flags */
+export async function launchChromium(flags = []) {
   if (noChromium) {
     console.log(`SKIPPED: ${noChromium}`);
     process.exit(0);
   }
   const { chromium } = await import('playwright-core');
-  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic', ...flags] });
 }
 
 /**

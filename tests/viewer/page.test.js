@@ -57,7 +57,7 @@ function shows(selector, expected) {
 async function view(name) {
   await page.goto(`${server.http}/#${encodeURIComponent(name)}`);
   await shows('#title', [name]);
-  await shows('#quality', /JPEG|lossless/);
+  await shows('#quality', /H\.264|lossless/);
 }
 
 /** RGB, top row first. */
@@ -209,6 +209,94 @@ test('a scene plays, steps and orbits, and the canvas is then what gRPC reads', 
   await page.setViewportSize({ width: 360, height: 700 });
   assert.equal(await page.locator('main').evaluate((main) => main.scrollWidth), 360);
   await page.setViewportSize({ width: 1100, height: 800 });
+});
+
+test('a phone can have the surface fill its window, until it leaves', async (t) => {
+  await server.readback('open', ORRERY, '--name', 'orrery.gltf');
+  const sizeOf = async () => {
+    const { width, height } = await (await fetch(`${server.http}/v1/surfaces/orrery.gltf`)).json();
+    return [width, height];
+  };
+  const phone = await browser.newPage({ viewport: { width: 360, height: 700 } });
+  t.after(() => phone.close());
+  await phone.goto(`${server.http}/#orrery.gltf`);
+  await phone.locator('#facts', { hasText: /^1280×720 · RGBA8$/ }).waitFor();
+  assert.ok(await phone.locator('#facts').evaluate((e) => e.scrollWidth <= e.clientWidth));
+
+  await phone.locator('#fill').click();
+  for (const width of [360, 401]) {
+    await phone.setViewportSize({ width, height: 700 });
+    await eventually(async () => {
+      const stage = await phone.locator('#stage').boundingBox();
+      assert.deepEqual(await phone.locator('#picture').boundingBox(), stage);
+      assert.deepEqual(await sizeOf(), [width, stage.height]);
+      assert.ok(stage.height > width);
+    });
+  }
+  await phone.close();
+  await eventually(async () => assert.deepEqual(await sizeOf(), [1280, 720]));
+});
+
+test('a laptop sees Download and Copy, and every format and type whole', async () => {
+  await page.setViewportSize({ width: 1440, height: 900 });
+  await view('orrery');
+  await shows('#legend', /Rows are/);
+  await shows('#ranges', /^\w [\d.]+ to [\d.]+/);
+  for (const id of ['#download', '#copy']) {
+    const { y, height } = await page.locator(id).boundingBox();
+    assert.ok(y + height <= 900);
+  }
+  for (const id of ['#format', '#type']) {
+    const [width, needed] = await page.locator(id).evaluate((select) => {
+      const given = select.offsetWidth;
+      select.style.width = 'max-content';
+      const natural = select.offsetWidth;
+      select.style.width = '';
+      return [given, natural];
+    });
+    assert.ok(width >= needed);
+  }
+  await page.setViewportSize({ width: 1100, height: 800 });
+});
+
+test('a chosen clip, variant and lighting give the picture of those flags', async () => {
+  const model = JSON.parse(readFileSync(ORRERY, 'utf8'));
+  const textured = { pbrMetallicRoughness: { baseColorTexture: { index: 0 }, metallicFactor: 0 } };
+  const mappings = [{ material: model.materials.push(textured) - 1, variants: [0] }];
+  for (const { primitives } of model.meshes) {
+    primitives[0].extensions = { KHR_materials_variants: { mappings } };
+  }
+  model.extensions = { ...model.extensions, KHR_materials_variants: { variants: [{ name: HOSTILE }] } };
+  Object.assign(model, { textures: [{ source: 0 }], images: [{ uri: 'ramp.png' }] });
+  await server.readback('grab', `@${HOSTILE}`, '--opaque', '-o', join(folder, 'ramp.png'));
+  const file = [join(folder, 'choices.gltf'), '--size', '120x80'];
+  writeFileSync(file[0], JSON.stringify(model));
+  await server.readback('open', ...file, '--name', 'choices');
+  await view('choices');
+
+  const flags = [];
+  const choices = [['#clip', 'None', '--animation', 'none'], ['#variant', HOSTILE, '--variant', '0'],
+    ['#lighting', 'Studio', '--lighting', 'studio']];
+  for (const [menu, label, ...more] of choices) {
+    await page.locator(menu).selectOption({ label });
+    flags.push(...more);
+    const expected = await server.readback('grab', ...file, ...flags, '--format', 'RGB',
+      '--top-down', '-o', '-');
+    await eventually(async () => assert.ok(expected.equals(await canvas()), label));
+  }
+  await shows('#facts', /4 samples/);
+  assert.ok(await page.locator('#play').isDisabled());
+  await page.locator('#clip').selectOption({ index: 2 });
+  await page.getByRole('button', { name: 'Pause' }).waitFor();
+});
+
+test('a choice that cannot be is explained, and changes nothing', async () => {
+  await server.readback('open', ORRERY, '--size', '60x40', '--shadows', '--name', 'shadowed');
+  await view('shadowed');
+  await page.locator('#lighting').selectOption('Flat');
+  await shows('#refusal', /flat lighting has no shadows/);
+  assert.equal(await page.locator('#lighting').inputValue(), 'Plain');
+  assert.ok(await page.locator('#variant').isHidden());
 });
 
 test('an attachment is shown and read by itself', async () => {

@@ -1,12 +1,12 @@
 // The live view's WebSocket, with viewers that are slow, stalled or wrong.
 
 import assert from 'node:assert/strict';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, before, test } from 'node:test';
 
-import { Server } from '../support/programs.js';
+import { eventually, Server } from '../support/programs.js';
 import { Viewer } from './socket.js';
 
 /** Only a square of 16 pixels changes, at 300, 20 from the lower left corner. */
@@ -79,12 +79,39 @@ test('the histogram counts the stored values of a rectangle', async (t) => {
   assert.equal(outside.channels[0].range, null);
 });
 
+test('a resize reaches those who view, and waits for those who stream', async (t) => {
+  const viewer = await watch(t);
+  const job = server.spawn('stream', '@blink', '--frames', '99999999', '-o', '/dev/null');
+  t.after(() => job.stop());
+  await viewer.ask([], 'state', ({ playing }) => !playing);
+  const notice = await viewer.ask(['resize 30 20'], 'notice');
+  assert.match(notice.payload.toString(), /a client is streaming/);
+  await job.stop();
+
+  const folder = mkdtempSync(join(tmpdir(), 'readback-'));
+  t.after(() => rmSync(folder, { recursive: true }));
+  const follower = server.spawn('stream', '@blink', '--viewing', '--compress', 'h264',
+    '--frames', '99999', '-o', join(folder, '#.raw'));
+  t.after(() => follower.stop());
+  for (const [width, height] of [[400, 200], [31, 21]]) {
+    await eventually(() => {
+      viewer.socket.send(`resize ${width} ${height}`);
+      viewer.socket.send('step 1');
+      const sizes = readdirSync(folder).map((name) => statSync(join(folder, name)).size);
+      assert.ok(sizes.includes(width * height * 4));
+    });
+  }
+  await viewer.ask(['restore'], 'update', ({ surface }) => surface[0] === 400);
+  assert.match((await viewer.ask(['choose 0 0'], 'notice')).payload.toString(), /nothing to choose/);
+});
+
 test('a wrong message ends the session with its reason', async () => {
   const reasons = {
     '': /not a viewer's message/,
     'zoom 2': /not a viewer's message/,
     'pointer 1 2': /number 3 .* must be an integer from 0 to 255/,
     'step 99999999999': /number 1 .* must be an integer/,
+    'resize 0 5': /number 1 .* from 1 to 8192/,
     'play 1': /more than 0 numbers/,
     'look 9 -1 0': /no buffer 9/,
     'measure 0 0 1 1 0': /number 5 .* from 1 to/,

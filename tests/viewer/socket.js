@@ -9,21 +9,31 @@ import { eventually } from '../support/programs.js';
 const { ws: WebSocket } = createRequire(import.meta.url)('playwright-core/lib/utilsBundle');
 
 export class Viewer {
+  /** @type {any[]} */
   messages = [];
-  /** Milliseconds from a message to its acknowledgement; Infinity for none. */
+  /** @type {any} */
+  socket;
+  /** @type {Promise<unknown[]> | undefined} */
+  closed;
+  /**
+   * Milliseconds from a message to its acknowledgement; Infinity for none.
+   * @type {(message: any) => number}
+   */
   delay = () => 0;
 
-  /** @param {import('../support/programs.js').Server} server @param {string} name */
+  /** @param {{http: string}} server @param {string} name */
   static async open(server, name, token = '') {
     const viewer = new Viewer();
     const url = `${server.http.replace('http', 'ws')}/v1/surfaces/${name}/live`;
     const headers = token ? { Authorization: `Bearer ${token}` } : {};
     const socket = new WebSocket(url, { headers });
     viewer.socket = socket;
-    viewer.closed = new Promise((resolve) => socket.once('close', (...how) => resolve(how)));
-    socket.on('message', (data) => {
+    viewer.closed = new Promise((resolve) =>
+      socket.once('close', (/** @type {unknown[]} */ ...how) => resolve(how)));
+    socket.on('message', (/** @type {Buffer} */ data) => {
       const end = data.indexOf('\n');
-      const message = { ...JSON.parse(data.subarray(0, end)), payload: data.subarray(end + 1) };
+      const fields = JSON.parse(data.toString('utf8', 0, end));
+      const message = { ...fields, payload: data.subarray(end + 1) };
       viewer.messages.push(message);
       if (message.type !== 'hello' && message.type !== 'update') return;
       const delay = viewer.delay(message);
@@ -38,7 +48,10 @@ export class Viewer {
     return this.messages.filter(({ type }) => type === 'update');
   }
 
-  /** Sends some messages, and gives the first from then on that has `type` and passes `test`. */
+  /**
+   * Sends some messages, and gives the first from then on that has `type` and passes `test`.
+   * @param {string[]} texts @param {string} type @param {(message: any) => unknown} test
+   */
   async ask(texts, type, test = () => true) {
     const start = this.messages.length;
     for (const text of texts) this.socket.send(text);

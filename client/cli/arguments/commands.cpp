@@ -18,6 +18,7 @@ constexpr std::array<CommandEntry, 14> kCommands{{
      "  readback grab photo.png --rect 0,0,3,2 --format BGR --set PACK_ALIGNMENT=1 -o - | xxd"},
     {"stream", stream, &Flags::stream, "Read frame after frame",
      "  readback stream waves.frag --frames 100-199 --fps 24 -o waves.####.png\n"
+     "  readback stream model.glb --turntable --frames 600 -o turn.mp4\n"
      "  readback stream model.glb --turntable --frames 600 --resume -o turn.####.exr\n"
      "  readback stream scan.ply --cameras transforms.json --pass depth --depth-scale 1000 -o "
      "####.png\n"
@@ -27,6 +28,7 @@ constexpr std::array<CommandEntry, 14> kCommands{{
      "  readback run --frame 60 -o gears.png -- glxgears\n"
      "  readback run --fixed-clock 60 --frame 60 --expect gears.png --timeout 30 -- glxgears\n"
      "  readback run --frames 100-199 -o gears.####.png -- glxgears -geometry 1280x720\n"
+     "  readback run --frames 300 -o gears.webm -- glxgears\n"
      "  readback run --frame-at read --frame last -o last.png -- python3 offscreen.py\n"
      "  readback run --settle 2 --list-framebuffers -- f3d model.glb\n"
      "  readback run --fast-reads -- python3 offscreen.py\n"

@@ -1,5 +1,6 @@
 #include "flags.h"
 
+#include "../output/film_formats.h"
 #include "../terminal.h"
 #include "readback/encoding/codecs.h"
 #include "readback/image/file_formats.h"
@@ -42,7 +43,9 @@ void Flags::grab() {
 void Flags::stream() {
   source();
   read();
-  output("PATTERN", "Files such as out.####.png or out.%04d.exr, or - for standard output");
+  output("PATTERN", "Files such as out.####.png or out.%04d.exr, a film (" + listFilmExtensions() +
+                        "), or - for standard output");
+  film();
   add("--frames", "N|A-B", "N frames from 0, or frames A to B inclusive [all of --cameras]",
       std::bind_front(applyFrames, std::ref(options_)));
   add("--shard", "[I/N]", "Take part I of N, from 0 [as Slurm says; auto/N on Kubernetes]",
@@ -99,7 +102,12 @@ void Flags::run() {
   add("--frames", "N|A-B", "Take N frames from 0, or frames A to B inclusive",
       std::bind_front(applyFrames, std::ref(options_)));
   read();
-  output("FILE|PATTERN", "A " + image::listExtensions() + " file, out.####.png, or -");
+  output("FILE|PATTERN", "A " + image::listExtensions() + " file, out.####.png, a film (" +
+                             listFilmExtensions() + "), or -");
+  film();
+  add("--fps", "R",
+      "Of a film; the program keeps its own clocks [--fixed-clock, which for a film is 60]",
+      into(run.fps, parseFps));
   expectation();
   for (Flag& each : std::span(flags_).subspan(general)) {
     each.apply = [&run, apply = each.apply](std::string_view text) {
@@ -197,12 +205,20 @@ void Flags::output(const std::string& value, const std::string& help) {
   add("-o,--output", value, help, into(options_.output));
   add("--stats", "FILE", "Where HISTOGRAM and MINMAX go, as JSON lines [standard output]",
       into(options_.statistics));
-  add("--quality", "N", "Of a " + listNames(&image::FileFormat::lossy) + ", from 1 to 100 [92]",
+  add("--quality", "N",
+      "Of a " + listNames(&image::FileFormat::lossy) + " or a film, from 1 to 100 [92]",
       into(options_.quality, parseQuality));
   add("--compression", "HOW",
       "Of a " + listNames(&image::FileFormat::deflated) + ": fast, or small and slower [fast]",
       into(options_.effort, output::parseEffort));
   flag("--top-down", "Exact bytes start with the top row", options_.read.request.pack.invert);
+}
+
+void Flags::film() {
+  add("--codec", "NAME",
+      "Of a film: h264, hevc, vp9, av1, prores, ffv1, or any of ffmpeg's encoders [by its "
+      "extension]",
+      into(options_.codec));
 }
 
 void Flags::rendering() {

@@ -64,6 +64,7 @@ class Flags {
   void expectation();
   void comparison();
   void output(const std::string& value, const std::string& help);
+  void film();
   void rendering();
   void framebuffer();
   void transport();

@@ -66,6 +66,7 @@ class Job {
     }
     const bool whole = !options_.resume && !listsFrames() && !tiles_;
     if (frames_.count > 0) RB_TRY(whole ? playRange(frames_.first, frames_.count) : playChosen());
+    RB_TRY(checkPace());
     RB_TRY(finish());
     if (options_.resume || playback.delivery == frame::Delivery::LatestFrame) {
       Progress::erase();
@@ -89,8 +90,22 @@ class Job {
   }
 
   Result<> frameWritten() {
-    ++written_;
+    if (++written_ == 1) firstWritten_ = std::chrono::steady_clock::now();
     return saveLabels();
+  }
+
+  /// Frames that follow the clock make a film of the right speed only if they came at its rate.
+  Result<> checkPace() const {
+    constexpr double kTolerance = 1.1;
+    const frame::Playback& playback = options_.playback;
+    const bool paced = options_.viewing || playback.delivery == frame::Delivery::LatestFrame;
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - firstWritten_;
+    const double length = static_cast<double>(written_) / playback.fps;
+    if (!paced || !outputs_.front().target.film || taken.count() < length * kTolerance) return {};
+    return warn({fmt::format("the film lasts {:.1f} s, but its frames took {:.1f} s, so it plays "
+                             "too fast; lower --fps",
+                             length, taken.count())},
+                options_.strict);
   }
 
   Result<> finish() {
@@ -166,7 +181,8 @@ class Job {
       if (read == 0) skipped_ += header->skipped;
       TargetOutput& out = outputs_[read / perOutput];
       if (read % perOutput == 0) {
-        if ((captured() || options_.viewing) && header->size != out.plan.size) RB_TRY(resize(out, *header));
+        if ((captured() || options_.viewing) && header->size != out.plan.size)
+          RB_TRY(resize(out, *header));
         RB_TRY(out.output.beginFrame(*header));
       }
       auto done = static_cast<double>(read);
@@ -242,6 +258,7 @@ class Job {
   std::deque<TargetOutput> outputs_;
   Progress progress_;
   std::int64_t written_ = 0;
+  std::chrono::steady_clock::time_point firstWritten_;
   std::int64_t skipped_ = 0;
   std::vector<std::int64_t> taken_;
 };

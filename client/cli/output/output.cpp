@@ -12,11 +12,21 @@ class Output::Files {
   Result<> open(const Target& target, std::int64_t frame,
                 const std::vector<image::Picture>& pictures, bool holdsBack) {
     // Output to a pipe is buffered until the commit if it must be seekable or held back.
-    const bool seekable = holdsBack || image::formatOf(target.kind).seeks;
+    const bool seekable = holdsBack || target.film || image::formatOf(target.kind).seeks;
     for (const std::string& path : target.pathsOf(frame))
       files_.push_back(RB_TRY(OutputFile::open(path, seekable)));
-    for (std::size_t i = 0; i < pictures.size(); ++i)
-      writers_.push_back(RB_TRY(image::PictureWriter::create(pictures[i], *files_[i])));
+    for (std::size_t i = 0; i < pictures.size() && target.film; ++i)
+      films_.push_back(RB_TRY(Film::start(*target.film, pictures[i].raster(), *files_[i])));
+    return {};
+  }
+
+  Result<> beginFrame(const std::vector<image::Picture>& pictures) {
+    writers_.clear();
+    for (std::size_t i = 0; i < pictures.size(); ++i) {
+      writers_.push_back(films_.empty()
+                             ? RB_TRY(image::PictureWriter::create(pictures[i], *files_[i]))
+                             : image::PictureWriter::bare(pictures[i], *films_[i]));
+    }
     return {};
   }
 
@@ -28,12 +38,14 @@ class Output::Files {
 
   Result<> commit() {
     for (image::PictureWriter& writer : writers_) RB_TRY(writer.finish());
+    for (const auto& film : films_) RB_TRY(film->finish());
     for (const auto& file : files_) RB_TRY(file->commit());
     return {};
   }
 
  private:
   std::vector<std::unique_ptr<OutputFile>> files_;
+  std::vector<std::unique_ptr<Film>> films_;
   std::vector<image::PictureWriter> writers_;
 };
 
@@ -56,9 +68,11 @@ Result<> Output::beginFrame(const frame::ReadHeader& header) {
     if (!statistics_) statistics_ = RB_TRY(StatisticsOutput::open(target_.statistics));
     RB_TRY(statistics_->write(header));
   }
-  if (files_) return {};
-  files_ = std::make_shared<Files>();
-  return files_->open(target_, header.frame, pictures_, holdsBack_);
+  if (!files_) {
+    files_ = std::make_shared<Files>();
+    RB_TRY(files_->open(target_, header.frame, pictures_, holdsBack_));
+  }
+  return files_->beginFrame(pictures_);
 }
 
 Result<> Output::write(std::span<const std::byte> piece, std::size_t read) {

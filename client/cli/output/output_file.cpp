@@ -80,6 +80,7 @@ class DirectFile : public OutputFile {
   }
   /// Some file systems report a failed write only now.
   Result<> commit() override { return check(::close(file_.release()) == 0); }
+  int descriptor() const override { return file_.get(); }
 
  protected:
   Result<> check(bool succeeded) const {

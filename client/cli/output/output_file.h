@@ -15,6 +15,8 @@ class OutputFile : public image::Sink {
   static Result<std::unique_ptr<OutputFile>> open(const std::string& path, bool seekable);
 
   virtual Result<> commit() = 0;
+  /// For another program to write the file through.
+  virtual int descriptor() const = 0;
 };
 
 Result<> writeWholeFile(const std::string& path, std::string_view text);

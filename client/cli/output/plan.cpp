@@ -26,6 +26,7 @@ Result<OutputPlan> planOutput(const Target& target, const SurfaceTraits& traits,
   if (!target.golden.empty())
     plan.pixelWarnings.front().blankGolden = blankGoldenWarning(target.golden);
   RB_TRY(warn(plan.warnings, options.strict));
+  if (target.film) RB_TRY(target.film->checkSize(plan.size, options.strict));
   return plan;
 }
 

@@ -19,8 +19,14 @@ Result<std::optional<image::FileKind>> outputKindOf(const std::string& path) {
   if (const FileFormat* format = image::findFormat(fs::path(path).extension().string()))
     return format->kind;
   if (isStream(path)) return std::nullopt;
-  return fail(ErrorCode::BadInput, "cannot tell what to write to '{}'; end it in {}", path,
-              image::listExtensions());
+  if (filmFormatOf(path) != nullptr) {
+    return fail(ErrorCode::BadInput,
+                "'{}' is a film; give --frames N to stream or run, or write a {}", path,
+                image::listExtensions());
+  }
+  return fail(ErrorCode::BadInput,
+              "cannot tell what to write to '{}'; end it in {}, or for a film in {}", path,
+              image::listExtensions(), listFilmExtensions());
 }
 
 /// Where the statistics go: unless --stats says, to the standard stream that the pixels leave free.
@@ -91,13 +97,16 @@ Result<> checkPixels(const Options& options, const Target& target) {
                 "'{}' holds one pass; write an {}, or a file for each, as in out.{}.npy",
                 options.output, listExtensions(&FileFormat::linear), kPassPlace);
   }
+  if (!options.codec.empty() && !target.film)
+    return fail(ErrorCode::BadInput, "--codec is for {} files; leave it out", listFilmExtensions());
   // With --expect there are two targets, and these flags may be meant for the other.
   if (!options.compare.golden.empty()) return {};
-  if (options.quality && !format.lossy) {
-    return fail(ErrorCode::BadInput, "--quality is for {} files; the other kinds lose nothing",
+  if (options.quality && !format.lossy && !target.film) {
+    return fail(ErrorCode::BadInput,
+                "--quality is for {} files and films; the other kinds lose nothing",
                 listExtensions(&FileFormat::lossy));
   }
-  if (options.effort && !format.deflated) {
+  if (options.effort && (!format.deflated || target.film)) {
     return fail(ErrorCode::BadInput, "--compression is for {} files; leave it out",
                 listExtensions(&FileFormat::deflated));
   }
@@ -114,7 +123,7 @@ Result<Target> complete(Target target, const Options& options) {
   if (!paths.empty()) target.path = paths.front();
   target.statistics = RB_TRY(statisticsPath(options, target.path));
   if (!paths.empty()) {
-    target.kind = RB_TRY(outputKindOf(target.path));
+    target.kind = target.film ? target.film->pictureKind() : RB_TRY(outputKindOf(target.path));
     RB_TRY(checkPixels(options, target));
   } else if (target.statistics.empty()) {
     return fail(ErrorCode::BadInput,
@@ -128,6 +137,19 @@ Result<Target> complete(Target target, const Options& options) {
   }
   if (!target.labels.empty()) RB_TRY(checkWritable(target.labels));
   return target;
+}
+
+Result<> checkFilm(const Options& options) {
+  for (const frame::Pass pass : options.source.scene.passes) {
+    if (pass == frame::Pass::Color || pass == frame::Pass::Normal) continue;
+    return fail(ErrorCode::BadInput,
+                "a film cannot hold the {} pass's values; write a file for each frame, as in -o "
+                "out.####.exr",
+                nameOf(pass));
+  }
+  if (!options.shard || options.shardsAreBlocks) return {};
+  return fail(ErrorCode::BadInput,
+              "a film needs frames that follow each other; add --shard-by block");
 }
 
 Result<> checkResume(const Options& options, const Target& target) {
@@ -159,11 +181,16 @@ Result<Target> Target::file(const Options& options) {
 
 Result<Target> Target::sequence(const Options& options) {
   Target target{.paths = pathsFor(options)};
+  if (const FilmFormat* format = filmFormatOf(options.output)) {
+    RB_TRY(checkFilm(options));
+    target.film = RB_TRY(FilmSpec::choose(*format, options));
+  }
   for (const std::string& path : target.paths) {
-    if (const auto pattern = Pattern::find(path)) target.patterns.push_back(*pattern);
+    const auto pattern = Pattern::find(path);
+    if (pattern && !target.film) target.patterns.push_back(*pattern);
   }
   target = RB_TRY(complete(target, options));
-  if (target.patterns.empty() && target.kind && options.playback.count != 1) {
+  if (target.patterns.empty() && target.kind && !target.film && options.playback.count != 1) {
     return fail(ErrorCode::BadInput,
                 "'{}' has no place for the frame number; write it as in out.####.png or "
                 "out.%04d.png",

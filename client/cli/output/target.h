@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "../options.h"
+#include "film.h"
 #include "pattern.h"
 #include "readback/image/encode.h"
 
@@ -24,6 +25,8 @@ struct Target {
   std::vector<Pattern> patterns;
   /// Empty for the read's exact bytes.
   std::optional<image::FileKind> kind;
+  /// If each path is a film, whose frames are pictures of that kind.
+  std::optional<FilmSpec> film;
   /// Empty if the read has none.
   std::string statistics;
   /// Empty if the names of the labels are not wanted.

@@ -85,6 +85,9 @@ Result<> checkUsage(const Options& options) {
     return fail(ErrorCode::BadInput,
                 "there is no server to publish the program on; add --server ADDR");
   }
+  if (run.fps && filmFormatOf(options.output) == nullptr)
+    return fail(ErrorCode::BadInput,
+                "--fps is for a film; for the program's own rate, give --fixed-clock");
   if (run.settle && (options.frame || options.playback.count))
     return fail(ErrorCode::BadInput, "--settle chooses the frame; leave out --frame and --frames");
   if (run.listFramebuffers &&
@@ -101,6 +104,15 @@ Result<> checkUsage(const Options& options) {
                 "that to 'readback compare'");
   }
   return {};
+}
+
+/// A film plays at the right speed if the program's clocks advance by one of its frames each time.
+Options withFilmRate(Options options) {
+  RunOptions& run = options.run;
+  if (filmFormatOf(options.output) == nullptr) return options;
+  if (!run.fps && !run.fixedClock) run.fixedClock = options.playback.fps;
+  options.playback.fps = run.fps ? *run.fps : *run.fixedClock;
+  return options;
 }
 
 std::int64_t firstFrame(const Options& options) {
@@ -178,8 +190,9 @@ Result<std::optional<Exit>> capture(Options options, std::span<const Target> tar
 
 }  // namespace
 
-Result<> run(const Options& options) {
-  RB_TRY(checkUsage(options));
+Result<> run(const Options& given) {
+  RB_TRY(checkUsage(given));
+  const Options options = withFilmRate(given);
   std::optional<Exit> exit;
   const Grab grab = [&](std::span<const Target> targets) -> Result<> {
     exit = RB_TRY(capture(options, targets));

@@ -11,7 +11,7 @@
 #include <map>
 #include <sstream>
 
-#include "../server/daemon.h"
+#include "../server/child.h"
 #include "readback/base/argv.h"
 
 namespace readback::cli {

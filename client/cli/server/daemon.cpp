@@ -1,121 +1,27 @@
 #include "daemon.h"
 
-#include <fcntl.h>
-#include <sys/mman.h>
-#include <sys/prctl.h>
-#include <sys/stat.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <algorithm>
-#include <array>
-#include <chrono>
-#include <sstream>
-#include <thread>
-
 #include "../signals.h"
-#include "readback/base/argv.h"
 
 namespace readback::cli {
-namespace {
-
-using namespace std::chrono_literals;
-using Clock = std::chrono::steady_clock;
-
-constexpr auto kStartTimeout = 60s;
-constexpr auto kStopTimeout = 5s;
-
-constexpr std::size_t kMaxQuotedBytes = 600;
-
-}  // namespace
-
-Daemon::~Daemon() {
-  if (process_ < 0) return;
-  ::kill(process_, SIGTERM);
-  const Clock::time_point deadline = Clock::now() + kStopTimeout;
-  while (::waitpid(process_, nullptr, WNOHANG) == 0) {
-    if (Clock::now() > deadline) ::kill(process_, SIGKILL);
-    std::this_thread::sleep_for(1ms);
-  }
-}
 
 Result<std::optional<std::string>> Daemon::start(const std::vector<std::string>& command,
                                                  std::string_view ready) {
-  constexpr int kSignalCheckMs = 50;
-  RB_TRY(spawn(command));
-  const Clock::time_point deadline = Clock::now() + kStartTimeout;
+  constexpr std::chrono::seconds kStartTimeout{60};
+  constexpr std::chrono::milliseconds kSignalCheck{50};
+  RB_TRY(Child::start(command));
+  const auto deadline = std::chrono::steady_clock::now() + kStartTimeout;
   std::string said;
   while (said.find(ready) == std::string::npos) {
     if (DeferredSignals::endPending()) return fail(ErrorCode::Cancelled, "interrupted");
-    if (Clock::now() > deadline) {
+    if (std::chrono::steady_clock::now() > deadline) {
       return fail(ErrorCode::Timeout, "{} did not start within {} s; run it yourself to see why",
                   command.front(), kStartTimeout.count());
     }
-    if (!output_.awaitReadable(kSignalCheckMs)) continue;
-    std::array<char, 256> text{};
-    const ssize_t count = ::read(output_.get(), text.data(), text.size());
-    if (count <= 0) return std::nullopt;
-    said.append(text.data(), count);
+    const std::optional<std::string> text = read(kSignalCheck);
+    if (text && text->empty()) return std::nullopt;
+    said += text.value_or("");
   }
   return said;
-}
-
-Result<> Daemon::spawn(const std::vector<std::string>& command) {
-  const auto cannotSpawn = [&] { return systemFailure("start " + command.front()); };
-  std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) return cannotSpawn();
-  output_ = Descriptor(ends[0]);
-  const Descriptor writeEnd(ends[1]);
-  // Nobody reads the log while it runs, and unlike a pipe this never blocks its writer.
-  errors_ = Descriptor(::memfd_create("log", MFD_CLOEXEC));
-  const Descriptor nothing(::open("/dev/null", O_RDONLY | O_CLOEXEC));
-  if (!errors_ || !nothing) return cannotSpawn();
-
-  const std::vector<char*> arguments = pointersTo(command);
-  const pid_t parent = ::getpid();
-  process_ = ::fork();
-  if (process_ < 0) return cannotSpawn();
-  if (process_ > 0) return {};
-
-  // The child gets its own process group, so that Ctrl-C reaches only us. It is ended when we exit.
-  ::setpgid(0, 0);
-  std::signal(SIGTERM, SIG_DFL);
-  std::signal(SIGUSR1, SIG_DFL);  // If SIGUSR1 is ignored, an X server sends it to its parent.
-  sigset_t none;
-  sigemptyset(&none);
-  ::sigprocmask(SIG_SETMASK, &none, nullptr);
-  ::prctl(PR_SET_PDEATHSIG, SIGTERM);
-  ::dup2(nothing.get(), STDIN_FILENO);
-  ::dup2(writeEnd.get(), STDOUT_FILENO);
-  ::dup2(errors_.get(), STDERR_FILENO);
-  if (::getppid() == parent) ::execvp(arguments[0], arguments.data());
-  ::_exit(kCannotExecute);
-}
-
-bool Daemon::wasMissing() const {
-  siginfo_t end{};
-  ::waitid(P_PID, process_, &end, WEXITED | WNOWAIT);
-  return end.si_code == CLD_EXITED && end.si_status == kCannotExecute;
-}
-
-std::string Daemon::endOfLog(std::size_t bytes) const {
-  struct stat status{};
-  ::fstat(errors_.get(), &status);
-  std::string log(bytes, '\0');
-  const off_t start = std::max<off_t>(status.st_size - std::ssize(log), 0);
-  log.resize(std::max<ssize_t>(::pread(errors_.get(), log.data(), log.size(), start), 0));
-  return log;
-}
-
-std::string Daemon::logTail() const { return lastLinesOf(endOfLog(kMaxQuotedBytes)); }
-
-std::string lastLinesOf(const std::string& text) {
-  std::istringstream log(text.substr(text.size() - std::min(text.size(), kMaxQuotedBytes)));
-  std::string words = text.size() >= kMaxQuotedBytes ? "..." : "";
-  for (std::string line; std::getline(log, line);) {
-    if (!line.empty()) words += line + " | ";
-  }
-  return words.substr(0, words.rfind(" | "));
 }
 
 }  // namespace readback::cli

@@ -2,11 +2,13 @@
 
 import importlib
 import io
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
 
+from . import h264
 from .errors import BadInput, Unavailable
 from .link import Link
 from .v1 import gl_pb2, transport_pb2
@@ -20,12 +22,15 @@ _CODECS: dict[int, tuple[str, str]] = {
     transport_pb2.COMPRESSION_ZSTD: ("zstandard", "zstandard"),
     transport_pb2.COMPRESSION_JPEG: ("PIL.Image", "pillow"),
 }
-_JPEG_CHANNELS: dict[int, list[int]] = {
+LOSSY = (transport_pb2.COMPRESSION_JPEG, transport_pb2.COMPRESSION_H264)
+_CHANNELS: dict[int, list[int]] = {
     gl_pb2.FORMAT_RGBA: [0, 1, 2, 3], gl_pb2.FORMAT_BGRA: [2, 1, 0, 3],
     gl_pb2.FORMAT_RGB: [0, 1, 2], gl_pb2.FORMAT_BGR: [2, 1, 0]}
 
 
 def _codec(compression: int) -> Any:
+    if compression == transport_pb2.COMPRESSION_H264:
+        return h264.library()
     module, package = _CODECS[compression]
     try:
         return importlib.import_module(module)
@@ -40,8 +45,8 @@ def transport_of(compress: str | None, changed_tiles: bool) -> transport_pb2.Tra
         transport.compression = enum_value(transport_pb2.Compression, "COMPRESSION_", name)
         _codec(transport.compression)
     if quality:
-        if transport.compression != transport_pb2.COMPRESSION_JPEG or not quality.isdecimal():
-            raise BadInput(f"{compress!r} is not lz4, zstd, jpeg or jpeg:QUALITY")
+        if transport.compression not in LOSSY or not quality.isdecimal():
+            raise BadInput(f"{compress!r} is not lz4, zstd, jpeg[:QUALITY] or h264[:QUALITY]")
         transport.jpeg_quality = min(int(quality), 1000)
     return transport
 
@@ -63,6 +68,7 @@ class Decoder:
         self._responses, self._link = responses, link
         # By the read's index. The next frame may refer to them.
         self._kept: dict[int, Array] = {}
+        self._videos: dict[int, h264.Video] = {}
 
     def reads(self, take: Callable[[Any, Array], T]) -> Iterator[T]:
         """What `take` makes of each read's header and bytes, which last only until it returns."""
@@ -82,8 +88,8 @@ class Decoder:
         if index not in self._kept or len(self._kept[index]) != footprint.size:
             self._kept[index] = np.zeros(footprint.size, np.uint8)
         data = self._kept[index]
-        if response.coding.HasField("jpeg"):
-            self._decode_jpeg(response, data)
+        if response.coding.HasField("jpeg") or response.coding.HasField("video"):
+            self._decode_picture(response, data)
             return data
         position = self._decode_block(response, data)
         while position < len(data):
@@ -120,16 +126,28 @@ class Decoder:
             lender.give_back(coding.loan.number)
         return end
 
-    def _decode_jpeg(self, response: Any, data: Array) -> None:
-        jpeg, footprint = response.coding.jpeg, response.header.footprint
+    def _decode_picture(self, response: Any, data: Array) -> None:
+        coding, header = response.coding, response.header
+        is_video = coding.HasField("video")
+        about = coding.video if is_video else coding.jpeg
+        ends = list(itertools.accumulate(about.frame_sizes if is_video else [about.file_size]))
         file = bytearray(response.data)
-        while len(file) < jpeg.file_size:
+        while len(file) < max(ends, default=0):
             file += self._next().data
-        picture = _codec(response.coding.compression).open(io.BytesIO(file), formats=["JPEG"])
-        channels = _JPEG_CHANNELS.get(jpeg.format)
-        pixels = np.atleast_3d(picture.convert("RGBA" if channels else "L"))[..., channels or [0]]
-        rows = written_rows(data, footprint)
-        rows[::1 if jpeg.invert else -1] = pixels.reshape(rows.shape)
+        channels = _CHANNELS.get(about.format)
+        if is_video:
+            if header.index not in self._videos:
+                self._videos[header.index] = h264.Video()
+            frames = [bytes(file[start:end]) for start, end in itertools.pairwise([0, *ends])]
+            pixels = self._videos[header.index].decode(
+                frames, header.footprint.row_bytes // len(channels or [0]), header.footprint.rows)
+            if pixels is None:
+                raise _broken()
+        else:
+            picture = _codec(coding.compression).open(io.BytesIO(file), formats=["JPEG"])
+            pixels = np.atleast_3d(picture.convert("RGBA" if channels else "L"))
+        rows = written_rows(data, header.footprint)
+        rows[::1 if about.invert else -1] = pixels[..., channels or [0]].reshape(rows.shape)
 
 
 def _broken() -> Unavailable:

@@ -21,7 +21,7 @@ class ConnectionOptions(TypedDict, total=False):
     tls_ca: FileName
     tls_cert: FileName
     tls_key: FileName
-    # "lz4", "zstd", "jpeg" or "jpeg:QUALITY".
+    # "lz4", "zstd", "jpeg" or "h264"; the last two also as in "jpeg:QUALITY".
     compress: str
     changed_tiles: bool
     # On by default. It is used if the server is on this machine.

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 from .client import Client, Stream
 from .content import Content
-from .decoder import Decoder
+from .decoder import LOSSY, Decoder
 from .errors import BadInput, Busy, NotFound, ReadbackError, Unavailable
 from .link import Link
-from .v1 import readback_pb2, surface_pb2, transport_pb2
+from .v1 import readback_pb2, surface_pb2
 from .values import Array
 
 T = TypeVar("T")
@@ -154,7 +154,7 @@ class Session:
     def _take_link(self) -> Link | None:
         if self._idle_links:
             return self._idle_links.pop()
-        lossy = self.client.transport.compression == transport_pb2.COMPRESSION_JPEG
+        lossy = self.client.transport.compression in LOSSY
         if lossy or not self.client.shared_memory:
             return None
         if self._link_socket is None:

@@ -19,13 +19,17 @@ constexpr Seconds kQueueTime = 25ms;
 constexpr Seconds kRateMemory = 1s;
 /// Acknowledgements tell whole milliseconds, and a shorter transfer is taken to last this long.
 constexpr Seconds kPrecision = 2ms;
+/// A shorter message tells nothing of the rate, unless frames are that short too.
+constexpr std::size_t kTellingBytes = 1000;
 constexpr Seconds kProbeInterval = 3s;
+constexpr Seconds kSoundingInterval = 300ms;
 
 }  // namespace
 
 void FlowControl::sent(Time now, std::size_t bytes, std::optional<Time> frameTime) {
   underWay_.push_back({now, bytes, delivered_, frameTime, wantsProbe() && !frameTime});
   sent_ += bytes;
+  if (!frameTime && bytes < kTellingBytes) lastShort_ = now;
 }
 
 void FlowControl::acknowledged(Time now, Seconds busy) {
@@ -41,6 +45,7 @@ void FlowControl::acknowledged(Time now, Seconds busy) {
     lastProbe_ = now;
   }
 
+  if (!message.frameTime && message.bytes < kTellingBytes && !rates_.empty()) return;
   // Neither exceeds the link's rate. The first is near it if the message met no queue, and the
   // second if the link was full meanwhile.
   const double alone =
@@ -50,8 +55,7 @@ void FlowControl::acknowledged(Time now, Seconds busy) {
   const Sample sample{now, std::max(alone, together)};
   while (!rates_.empty() && rates_.back().rate <= sample.rate) rates_.pop_back();
   rates_.push_back(sample);
-  // A message without pixels is too short to show that the link has slowed down.
-  while (message.frameTime && now - rates_.front().taken > kRateMemory) rates_.pop_front();
+  while (now - rates_.front().taken > kRateMemory) rates_.pop_front();
 }
 
 bool FlowControl::hasRoom() const {
@@ -61,6 +65,8 @@ bool FlowControl::hasRoom() const {
          (static_cast<double>(underWay_.size() + 1) <= most &&
           static_cast<double>(sent_ - delivered_) < rate() * (roundTrip_ + kQueueTime).count());
 }
+
+bool FlowControl::wantsSounding(Time now) const { return now - lastShort_ > kSoundingInterval; }
 
 double FlowControl::rate() const { return rates_.empty() ? 0 : rates_.front().rate; }
 

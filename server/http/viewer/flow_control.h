@@ -34,6 +34,9 @@ class FlowControl {
   void doubtRoundTrip(Time now);
   /// Whether that message is to be sent now.
   bool wantsProbe() const { return probing_ && underWay_.empty(); }
+  /// Whether a short message is to go before the next frame. A page that is still loading answers
+  /// late, and frames alone would never show that the round trip is shorter.
+  bool wantsSounding(Time now) const;
 
  private:
   struct Message {
@@ -57,6 +60,7 @@ class FlowControl {
   /// The first message is a probe too.
   bool probing_ = true;
   Time lastProbe_;
+  Time lastShort_;
   /// The recent ones that no later one exceeds, so the first is the highest.
   std::deque<Sample> rates_;
   Seconds latency_{};

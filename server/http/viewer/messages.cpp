@@ -70,9 +70,18 @@ constexpr std::array kForms{
     MessageSyntax{"pause", 0, {}, [](Numbers) -> ClientMessage { return Play{false}; }},
     MessageSyntax{"step", 1, {kAny}, [](Numbers n) -> ClientMessage { return Step{n[0]}; }},
     MessageSyntax{"reset", 0, {}, [](Numbers) -> ClientMessage { return Reset{}; }},
-    MessageSyntax{"resize", 2, {kSide, kSide}, [](Numbers n) -> ClientMessage { return Resize{pixel::Size{n[0], n[1]}}; }},
+    MessageSyntax{"resize",
+                  2,
+                  {kSide, kSide},
+                  [](Numbers n) -> ClientMessage { return Resize{pixel::Size{n[0], n[1]}}; }},
     MessageSyntax{"restore", 0, {}, [](Numbers) -> ClientMessage { return Resize{}; }},
-    MessageSyntax{"choose", 2, {kNatural, kNatural}, [](Numbers n) -> ClientMessage { return service::Choice{static_cast<std::size_t>(n[0]), static_cast<std::size_t>(n[1])}; }},
+    MessageSyntax{"choose",
+                  2,
+                  {kNatural, kNatural},
+                  [](Numbers n) -> ClientMessage {
+                    return service::Choice{static_cast<std::size_t>(n[0]),
+                                           static_cast<std::size_t>(n[1])};
+                  }},
 };
 
 std::string_view takeWord(std::string_view& text) {
@@ -180,9 +189,10 @@ ServerMessage helloMessage(const frame::SurfaceInfo& surface, const std::vector<
 ServerMessage stateMessage(const service::PlayerState& state) {
   constexpr std::array kControls{"none", "orbit", "mouse", "program"};
   const auto describeMenu = [](const service::Menu& menu) { return describe(menu); };
-  return messageOf("state", R"(,"animated":{},"playing":{},"controls":"{}","resizable":{},"menus":{})", state.animated,
-                   state.playing, kControls.at(static_cast<std::size_t>(state.controls)), state.resizable,
-                   state.menus ? listOf(*state.menus, describeMenu) : "[]");
+  return messageOf(
+      "state", R"(,"animated":{},"playing":{},"controls":"{}","resizable":{},"menus":{})",
+      state.animated, state.playing, kControls.at(static_cast<std::size_t>(state.controls)),
+      state.resizable, state.menus ? listOf(*state.menus, describeMenu) : "[]");
 }
 
 ServerMessage updateMessage(const Update& update, const Changes& changes) {

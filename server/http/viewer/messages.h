@@ -43,7 +43,8 @@ struct Resize {
   std::optional<pixel::Size> size;
 };
 /// All that changes a surface, and so what its other viewers see.
-using Control = std::variant<frame::Pointer, frame::Key, Play, Step, Reset, Resize, service::Choice>;
+using Control =
+    std::variant<frame::Pointer, frame::Key, Play, Step, Reset, Resize, service::Choice>;
 
 using ClientMessage = std::variant<Ack, Ping, TakeVideo, DisplayOptions, Measure, Control>;
 

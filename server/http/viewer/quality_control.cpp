@@ -16,7 +16,10 @@ constexpr std::array kVideoQualities{90, 80, 70, 60, 50, 40, 30, 20};
 /// A frame that takes longer than this is slow. JPEGs are too large to ask for more.
 constexpr Seconds kLongestTransfer = 50ms;
 /// A frame of video is slow if it takes more than this part of the time until the next.
-constexpr double kFullestLink = 0.85;
+constexpr double kFullestLink = 0.8;
+/// It is also slow if it takes this long soon after the viewer's mouse or keys.
+constexpr Seconds kLongestSteeredTransfer = FlowControl::kFrameInterval * kFullestLink;
+constexpr Seconds kSteeringTime = 500ms;
 /// A quick frame takes this part of what a slow one does, so that the next quality fits too.
 constexpr double kQuickPart = 0.5;
 constexpr double kSmoothing = 0.25;
@@ -38,7 +41,8 @@ int QualityControl::quality() const { return qualities()[level_]; }
 bool QualityControl::sent(FlowControl::Time now, Seconds transfer) {
   const Seconds gap = std::min<Seconds>(now - std::exchange(last_, now), kLongestTransfer);
   interval_ = std::max(interval_ + (gap - interval_) * kSmoothing, FlowControl::kFrameInterval);
-  const Seconds slow = video_ ? interval_ * kFullestLink : kLongestTransfer;
+  const Seconds full = video_ ? interval_ * kFullestLink : kLongestTransfer;
+  const Seconds slow = video_ && now - steered_ < kSteeringTime ? kLongestSteeredTransfer : full;
   if (transfer > slow) {
     streak_ = std::min(streak_, 0) - 1;
   } else {
@@ -54,7 +58,7 @@ bool QualityControl::sent(FlowControl::Time now, Seconds transfer) {
     level_ = std::min(level_ + 1, qualities().size() - 1);
     if (std::exchange(framesSinceRaised_, std::nullopt))
       failedRaises_ = std::min(failedRaises_ + 1, kMaxFailedRaises);
-    return false;
+    return transfer <= full;
   }
   if (streak_ >= kQuickFramesToRaise << failedRaises_) {
     streak_ = 0;

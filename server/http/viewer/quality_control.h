@@ -13,8 +13,10 @@ class QualityControl {
   explicit QualityControl(bool video) : video_(video) {}
 
   int quality() const;
-  /// A frame was sent that takes so long to cross the link. False if frames have been too slow.
+  /// A frame was sent that takes so long to cross the link. False if the link has been full.
   bool sent(FlowControl::Time now, FlowControl::Seconds transfer);
+  /// A viewer who steers waits for each frame, however seldom they come.
+  void steered(FlowControl::Time now) { steered_ = now; }
 
  private:
   std::span<const int> qualities() const;
@@ -22,6 +24,7 @@ class QualityControl {
   bool video_;
   std::size_t level_ = 0;
   FlowControl::Time last_;
+  FlowControl::Time steered_;
   /// The usual time between frames.
   FlowControl::Seconds interval_ = FlowControl::kFrameInterval;
   /// Frames in a row that were quick, or if negative, slow.

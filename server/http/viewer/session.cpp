@@ -63,8 +63,7 @@ class Session : public std::enable_shared_from_this<Session> {
     const Result<ClientMessage> message = parseMessage(text);
     if (!message) return end(message.error());
     std::visit(Overloaded{[this](Ack ack) { flow_.acknowledged(Clock::now(), ack.busy); },
-                          [this](Ping) { send(pongMessage()); },
-                          [this](TakeVideo) { takeVideo(); },
+                          [this](Ping) { send(pongMessage()); }, [this](TakeVideo) { takeVideo(); },
                           [this](DisplayOptions display) { setDisplay(display); },
                           [this](Measure asked) { startMeasuring(asked); },
                           [this](const Control& steering) { steer(steering); }},
@@ -81,7 +80,10 @@ class Session : public std::enable_shared_from_this<Session> {
                    [&](Step step) { player.step(step.frames); }, [&](Reset) { player.resetView(); },
                    [&](Resize resize) { input_.resize(resize.size, tellOutcome()); },
                    [&](service::Choice choice) { player.alter(choice, tellOutcome()); },
-                   [&](auto input) { input_.send(input); }},
+                   [&](auto input) {
+                     input_.send(input);
+                     quality_.steered(Clock::now());
+                   }},
         steering);
     tellState();
   }
@@ -97,15 +99,15 @@ class Session : public std::enable_shared_from_this<Session> {
     if (toldWarnings_ != surface_->warnings())
       send(warningsMessage(toldWarnings_ = surface_->warnings()));
     const service::PlayerState state = surface_->player().state();
-    if (std::exchange(told_, state) != state)
-    send(stateMessage(state));
+    if (std::exchange(told_, state) != state) send(stateMessage(state));
   }
 
   /// Its first frame is the one that is being shown.
   std::shared_ptr<service::Reader> watch() {
-    auto reader = surface_->read({.reads = {buffers_[display_.buffer].request},
-                                  .playback = frame::Playback{.fps = 1s / FlowControl::kFrameInterval},
-                                  .viewing = true});
+    auto reader =
+        surface_->read({.reads = {buffers_[display_.buffer].request},
+                        .playback = frame::Playback{.fps = 1s / FlowControl::kFrameInterval},
+                        .viewing = true});
     if (!reader) end(reader.error());
     return reader.value_or(nullptr);
   }
@@ -203,9 +205,11 @@ class Session : public std::enable_shared_from_this<Session> {
 
   void sendUpdate(const Update& update, const Changes& changes,
                   std::optional<FlowControl::Time> changedAt) {
+    const Clock::time_point now = Clock::now();
+    if (!changes.video.empty() && last_.quality > 0 && flow_.wantsSounding(now))
+      flow_.sent(now, send(updateMessage(last_, {})));
     last_ = update;
     last_.latency = flow_.latency();
-    const Clock::time_point now = Clock::now();
     const std::size_t bytes = send(updateMessage(last_, changes));
     flow_.sent(now, bytes, changedAt);
     if (!changedAt) return;

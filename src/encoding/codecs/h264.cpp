@@ -34,7 +34,7 @@ SEncParamExt parametersFor(ISVCEncoder& encoder, pixel::Size size, int quality) 
   layer.iDLayerQp = quantizerFor(quality);
   all.iNumRefFrame = 1;
   all.iMultipleThreadIdc = 1;
-  all.iComplexityMode = LOW_COMPLEXITY;
+  all.iComplexityMode = MEDIUM_COMPLEXITY;
   all.eSpsPpsIdStrategy = CONSTANT_ID;
   // These guess at what a camera's viewer would miss, and smear slow changes.
   all.bEnableFrameSkip = all.bEnableAdaptiveQuant = all.bEnableBackgroundDetection = false;

@@ -5,7 +5,8 @@
 namespace readback::service {
 
 PlaybackReader::PlaybackReader(std::shared_ptr<Surface> surface,
-                               std::shared_ptr<const ReadPlans> plans, const ReaderSpec& spec, ActivityCounter::Ticket ticket)
+                               std::shared_ptr<const ReadPlans> plans, const ReaderSpec& spec,
+                               ActivityCounter::Ticket ticket)
     : Reader(spec.frameCount(), surface->context().settings.ringDepth),
       surface_(std::move(surface)),
       plans_(std::move(plans)),
@@ -36,14 +37,16 @@ void PlaybackReader::fetchLatest() {
 }
 
 void PlaybackReader::fetch(const std::optional<frame::FrameTime>& time, std::int64_t skipped) {
-  surface_->fetch(
-      time, plans_->planes,
-      [fill = enqueue(), &surface = *surface_, plans = plans_, skipped](const Result<frame::FramePtr>& result) {
-        if (surface.layout().size != plans->layout.size)
-          return fill(fail(ErrorCode::Busy, "a viewer has just resized the surface; read it again"));
-        fill(result.map(
-            [&](const frame::FramePtr& frame) { return ReadyFrame{frame, plans, skipped}; }));
-      });
+  surface_->fetch(time, plans_->planes,
+                  [fill = enqueue(), &surface = *surface_, plans = plans_,
+                   skipped](const Result<frame::FramePtr>& result) {
+                    if (surface.layout().size != plans->layout.size)
+                      return fill(fail(ErrorCode::Busy,
+                                       "a viewer has just resized the surface; read it again"));
+                    fill(result.map([&](const frame::FramePtr& frame) {
+                      return ReadyFrame{frame, plans, skipped};
+                    }));
+                  });
 }
 
 }  // namespace readback::service

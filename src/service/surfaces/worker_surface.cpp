@@ -85,7 +85,8 @@ void WorkerSurface::reopen(const frame::SurfaceSpec& spec, const Content& conten
 void WorkerSurface::load(const frame::SurfaceSpec& spec, const std::optional<Content>& content,
                          bool caches, const Callback<>& done) {
   if (content) info_.content = content->spec;
-  const auto opened = [this, spec, files = content ? content->files : std::vector<File>()](Result<frame::Reply> result) -> Result<> {
+  const auto opened = [this, spec, files = content ? content->files : std::vector<File>()](
+                          Result<frame::Reply> result) -> Result<> {
     const frame::Reply reply = RB_TRY(std::move(result));
     RB_TRY(worker_->chargeAtLeast(frame::memoryOf(*reply.layout)));
     info_.layout = *reply.layout;
@@ -102,20 +103,21 @@ void WorkerSurface::load(const frame::SurfaceSpec& spec, const std::optional<Con
 }
 
 bool WorkerSurface::resizable() const {
-  return info_.named && contentKind().value_or(frame::ContentKind::Image) != frame::ContentKind::Image;
+  return info_.named &&
+         contentKind().value_or(frame::ContentKind::Image) != frame::ContentKind::Image;
 }
 
 Result<bool> WorkerSurface::alter(std::optional<pixel::Size> size,
-                              const std::optional<frame::SceneOptions>& scene,
-                              const Callback<frame::Reply>& done) {
+                                  const std::optional<frame::SceneOptions>& scene,
+                                  const Callback<frame::Reply>& done) {
   if (endReason()) return Failure(*endReason());
   if (!size) size = spec_.size;
   if (!scene && size == info_.layout.size) return false;
-  if (!resizable())
-    return fail(ErrorCode::BadInput, "only a named model or shader can be resized");
+  if (!resizable()) return fail(ErrorCode::BadInput, "only a named model or shader can be resized");
   if (streams_.count() > 0)
     return fail(ErrorCode::Busy, "a client is streaming this surface; try again when it is done");
-  command::Open open{spec_, {}, context().budget.largest(), context().settings.maxPixels, false, true};
+  command::Open open{spec_, {},  context().budget.largest(), context().settings.maxPixels,
+                     false, true};
   open.spec.size = size;
   // A worker that outgrows the server's memory is ended, so the growth is tried first.
   pixel::FramebufferLayout planned = info_.layout;
@@ -123,7 +125,8 @@ Result<bool> WorkerSurface::alter(std::optional<pixel::Size> size,
   if (scene && scene->lighting == frame::Lighting::Studio)
     planned.samples = std::max(planned.samples, frame::kStudioSamples);
   const std::uint64_t bytes = frame::memoryOf(planned);
-  RB_TRY(context().budget.reserve(bytes - std::min(bytes, frame::memoryOf(info_.layout)), "the surface"));
+  RB_TRY(context().budget.reserve(bytes - std::min(bytes, frame::memoryOf(info_.layout)),
+                                  "the surface"));
   if (scene) {
     open.content = info_.content;
     open.content->scene = *scene;
@@ -263,7 +266,8 @@ void WorkerSurface::swapBuffers(const Callback<>& done) {
 
 Result<std::shared_ptr<Reader>> WorkerSurface::makeReader(const ReaderSpec& spec) {
   Planner planner(*this, spec.reads, spec.time || spec.playback);
-  return std::make_shared<PlaybackReader>(shared_from_this(), RB_TRY(planner.plans()), spec, spec.playback ? streams_.begin() : nullptr);
+  return std::make_shared<PlaybackReader>(shared_from_this(), RB_TRY(planner.plans()), spec,
+                                          spec.playback ? streams_.begin() : nullptr);
 }
 
 void WorkerSurface::clientDraws(const std::optional<frame::FrameTime>& time) {

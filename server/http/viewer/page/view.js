@@ -43,6 +43,7 @@ export class View {
   exact = false;
   #program = false;
   #listsFramebuffers = false;
+  #frame = -1;
   #frames = 0;
   #codec = '';
   /** @type {ReturnType<typeof setTimeout> | undefined} */
@@ -209,7 +210,9 @@ export class View {
       this.stage.resize(width, height);
       this.#showFacts();
     }
-    if (quality > 0) this.#frames++;
+    // The server repeats an update without its pixels, to measure the link.
+    if (quality > 0 && (sent.patches[0] || frame !== this.#frame)) this.#frames++;
+    this.#frame = frame;
     if (quality > 0 && sent.patches[0]) this.#codec = sent.video[0] ? 'H.264' : 'JPEG';
     setText('frame', frame);
     if (latency > 0) setText('latency', Math.round(latency));

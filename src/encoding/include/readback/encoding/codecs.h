@@ -59,7 +59,8 @@ struct Codec {
 /// A value that names no codec gives kNoCodec.
 const Codec& codecOf(frame::Compression value);
 
-/// The size of a read as a picture. Refuses a read that no lossy codec can hold, in that one's name.
+/// The size of a read as a picture. Refuses a read that no lossy codec can hold, in that one's
+/// name.
 Result<pixel::Size> pictureSizeOf(std::string_view codec, const pixel::ReadRequest& read,
                                   const pixel::Footprint& footprint);
 /// The pixels among all the bytes of a read that has passed that.

@@ -50,6 +50,8 @@ class Picture {
   static Result<Picture> create(FileKind kind, std::span<const Layer> layers, pixel::Size size,
                                 FileOptions options);
 
+  const Raster& raster() const { return raster_; }
+
  private:
   friend class PictureWriter;
 
@@ -82,6 +84,8 @@ class PictureWriter {
   static Result<PictureWriter> create(const Picture& picture, Sink& sink);
   /// A PNG or JPEG that is scaled down, if need be, to `maxSide` pixels a side.
   static Result<PictureWriter> thumbnail(const Picture& picture, std::int32_t maxSide, Sink& sink);
+  /// Only the rows of its raster, which such a file would hold. For a picture of one layer.
+  static PictureWriter bare(const Picture& picture, Sink& sink);
 
   /// A piece may start and end anywhere. Rows wait in memory until every layer has brought them.
   Result<> write(std::span<const std::byte> piece, std::size_t layer = 0);

@@ -53,8 +53,9 @@ class WorkerSurface final : public Surface {
   /// For the player: gives it another size or its first, and perhaps other options for its model.
   /// If this fails, nothing has changed. `done` is called only after true; false means that
   /// there is nothing to change.
-  Result<bool> alter(std::optional<pixel::Size> size, const std::optional<frame::SceneOptions>& scene,
-                 const Callback<frame::Reply>& done);
+  Result<bool> alter(std::optional<pixel::Size> size,
+                     const std::optional<frame::SceneOptions>& scene,
+                     const Callback<frame::Reply>& done);
 
   void setContent(const Content& content, const Callback<>& done);
   Result<UploadPlan> planUpload(const frame::UploadTarget& target) const;
