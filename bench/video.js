@@ -104,11 +104,13 @@ async function playInCrowd(page, name) {
     await others[others.length - 1].ask(['video', 'look 0 -1 0'], 'update');
   }
   await sleep(WARM_UP);
-  const [before, first] = [serverTime(), others[0].updates.length];
+  const first = others[0].updates.length;
+  const [before, start] = [serverTime(), performance.now()];
   await play(page);
-  const cpu = (serverTime() - before) / (others[0].updates.length - first);
+  const frames = others[0].updates.slice(first).filter(({ patches }) => patches[0]).length;
+  const [cpu, ms] = [serverTime() - before, performance.now() - start].map((all) => all / frames);
   for (const { socket } of others) socket.terminate();
-  return cpu;
+  return { cpu, ms };
 }
 
 /** @param {string} name @param {string} source @param {string[]} flags */
@@ -118,9 +120,9 @@ async function measure(name, source, flags) {
   const near = await view(server.http, name);
   const loopback = await play(near);
   if (name === 'model') {
-    const cpu = await playInCrowd(near, name);
+    const { cpu, ms } = await playInCrowd(near, name);
     report(`${label}, the server's CPU a frame for ${CROWD} viewers`, cpu,
-      { one_viewer: loopback.cpu }, { times_one_viewer: cpu / loopback.cpu });
+      { one_viewer: loopback.cpu }, { times_one_viewer: cpu / loopback.cpu, fps: 1000 / ms });
   }
   await rest(near);
   const [count, sampled] = quick ? [2, 2] : [30, 15];

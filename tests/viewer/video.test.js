@@ -92,7 +92,7 @@ test('one who joins has a picture at once, and then the same frames', async (t) 
   const [had, stalledHad] = [first.updates.length, second.updates.length];
   await first.ask([], 'update', () => first.updates.length > had + 40);
   assert.ok(second.updates.length <= stalledHad + 32);
-  assert.ok(isKey(await second.ask(Array(32).fill('ack 0'), 'update')));
+  assert.ok(isKey(await second.ask(Array(32).fill('ack 0'), 'update', (u) => u.video[0])));
 });
 
 test('its quality falls with the rate of a link, and comes back', async (t) => {

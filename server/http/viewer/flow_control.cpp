@@ -27,6 +27,7 @@ constexpr Seconds kSoundingInterval = 300ms;
 }  // namespace
 
 void FlowControl::sent(Time now, std::size_t bytes, std::optional<Time> frameTime) {
+  if (sent_ == 0) delivered_.time = now;
   underWay_.push_back({now, bytes, delivered_, frameTime, wantsProbe() && !frameTime});
   sent_ += bytes;
   if (!frameTime && bytes < kTellingBytes) lastShort_ = now;
@@ -36,8 +37,9 @@ void FlowControl::acknowledged(Time now, Seconds busy) {
   if (underWay_.empty()) return;
   const Message message = underWay_.front();
   underWay_.pop_front();
-  delivered_ += message.bytes;
   const Seconds travel = std::max<Seconds>(now - message.sent - busy, Seconds());
+  delivered_ = {delivered_.bytes + message.bytes,
+                message.sent + std::chrono::round<Time::duration>(travel)};
   roundTrip_ = message.probe ? travel : std::min(roundTrip_, travel);
   if (message.frameTime) latency_ = now - *message.frameTime - roundTrip_ / 2;
   if (message.probe) {
@@ -50,8 +52,8 @@ void FlowControl::acknowledged(Time now, Seconds busy) {
   // second if the link was full meanwhile.
   const double alone =
       static_cast<double>(message.bytes) / std::max(travel - roundTrip_, kPrecision).count();
-  const double together = static_cast<double>(delivered_ - message.deliveredBefore) /
-                          std::max<Seconds>(now - message.sent, kPrecision).count();
+  const double together = static_cast<double>(delivered_.bytes - message.before.bytes) /
+                          std::max<Seconds>(delivered_.time - message.before.time, kPrecision).count();
   const Sample sample{now, std::max(alone, together)};
   while (!rates_.empty() && rates_.back().rate <= sample.rate) rates_.pop_back();
   rates_.push_back(sample);
@@ -63,7 +65,7 @@ bool FlowControl::hasRoom() const {
   const double most = std::min(kMaxAtViewer + roundTrip_ / kFrameInterval, kMaxUnderWay);
   return underWay_.size() < kMinUnderWay ||
          (static_cast<double>(underWay_.size() + 1) <= most &&
-          static_cast<double>(sent_ - delivered_) < rate() * (roundTrip_ + kQueueTime).count());
+          static_cast<double>(sent_ - delivered_.bytes) < rate() * (roundTrip_ + kQueueTime).count());
 }
 
 bool FlowControl::wantsSounding(Time now) const { return now - lastShort_ > kSoundingInterval; }

@@ -39,11 +39,16 @@ class FlowControl {
   bool wantsSounding(Time now) const;
 
  private:
+  /// So many bytes had reached the viewer, as its acknowledgements would have told at once.
+  struct Delivery {
+    std::uint64_t bytes = 0;
+    Time time;
+  };
   struct Message {
     Time sent;
     std::size_t bytes = 0;
     /// What `delivered_` was then.
-    std::uint64_t deliveredBefore = 0;
+    Delivery before;
     std::optional<Time> frameTime;
     bool probe = false;
   };
@@ -54,7 +59,7 @@ class FlowControl {
 
   std::deque<Message> underWay_;
   std::uint64_t sent_ = 0;
-  std::uint64_t delivered_ = 0;
+  Delivery delivered_;
   /// The shortest since the last probe, which is the one without queueing.
   Seconds roundTrip_{};
   /// The first message is a probe too.

@@ -15,13 +15,14 @@ constexpr std::array kVideoQualities{90, 80, 70, 60, 50, 40, 30, 20};
 
 /// A frame that takes longer than this is slow. JPEGs are too large to ask for more.
 constexpr Seconds kLongestTransfer = 50ms;
-/// A frame of video is slow if it takes more than this part of the time until the next.
-constexpr double kFullestLink = 0.8;
+/// A frame of video is slow if it takes more than this part of the time until the next. The rest
+/// is for bursts, and for a rate that jitter makes seem a fifth too high.
+constexpr double kFullestLink = 0.65;
 /// It is also slow if it takes this long soon after the viewer's mouse or keys.
 constexpr Seconds kLongestSteeredTransfer = FlowControl::kFrameInterval * kFullestLink;
 constexpr Seconds kSteeringTime = 500ms;
 /// A quick frame takes this part of what a slow one does, so that the next quality fits too.
-constexpr double kQuickPart = 0.5;
+constexpr double kQuickPart = 0.55;
 constexpr double kSmoothing = 0.25;
 
 constexpr int kSlowFramesToLower = 3;
