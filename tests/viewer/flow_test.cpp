@@ -37,7 +37,7 @@ class Simulation {
       const double bytes = 10'000 * std::pow(0.68, (90 - quality_.quality()) / 10);
       if (flow_.wantsSounding(time())) send(150, {});
       send(bytes, time());
-      if (!quality_.sent(time(), Seconds(bytes / flow_.rate()))) flow_.doubtRoundTrip(time());
+      if (!quality_.sent(time(), Seconds(bytes / flow_.rate()), true)) flow_.doubtRoundTrip(time());
     }
     return figures;
   }

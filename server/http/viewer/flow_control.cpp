@@ -52,8 +52,9 @@ void FlowControl::acknowledged(Time now, Seconds busy) {
   // second if the link was full meanwhile.
   const double alone =
       static_cast<double>(message.bytes) / std::max(travel - roundTrip_, kPrecision).count();
-  const double together = static_cast<double>(delivered_.bytes - message.before.bytes) /
-                          std::max<Seconds>(delivered_.time - message.before.time, kPrecision).count();
+  const double together =
+      static_cast<double>(delivered_.bytes - message.before.bytes) /
+      std::max<Seconds>(delivered_.time - message.before.time, kPrecision).count();
   const Sample sample{now, std::max(alone, together)};
   while (!rates_.empty() && rates_.back().rate <= sample.rate) rates_.pop_back();
   rates_.push_back(sample);
@@ -63,9 +64,9 @@ void FlowControl::acknowledged(Time now, Seconds busy) {
 bool FlowControl::hasRoom() const {
   if (probing_ && !rates_.empty()) return false;
   const double most = std::min(kMaxAtViewer + roundTrip_ / kFrameInterval, kMaxUnderWay);
-  return underWay_.size() < kMinUnderWay ||
-         (static_cast<double>(underWay_.size() + 1) <= most &&
-          static_cast<double>(sent_ - delivered_.bytes) < rate() * (roundTrip_ + kQueueTime).count());
+  return underWay_.size() < kMinUnderWay || (static_cast<double>(underWay_.size() + 1) <= most &&
+                                             static_cast<double>(sent_ - delivered_.bytes) <
+                                                 rate() * (roundTrip_ + kQueueTime).count());
 }
 
 bool FlowControl::wantsSounding(Time now) const { return now - lastShort_ > kSoundingInterval; }

@@ -33,17 +33,14 @@ constexpr int kMaxFailedRaises = 5;
 
 }  // namespace
 
-std::span<const int> QualityControl::qualities() const {
-  return video_ ? std::span<const int>(kVideoQualities) : kJpegQualities;
-}
+QualityControl::QualityControl(bool video)
+    : qualities_(video ? std::span<const int>(kVideoQualities) : kJpegQualities) {}
 
-int QualityControl::quality() const { return qualities()[level_]; }
-
-bool QualityControl::sent(FlowControl::Time now, Seconds transfer) {
+bool QualityControl::sent(FlowControl::Time now, Seconds transfer, bool video) {
   const Seconds gap = std::min<Seconds>(now - std::exchange(last_, now), kLongestTransfer);
   interval_ = std::max(interval_ + (gap - interval_) * kSmoothing, FlowControl::kFrameInterval);
-  const Seconds full = video_ ? interval_ * kFullestLink : kLongestTransfer;
-  const Seconds slow = video_ && now - steered_ < kSteeringTime ? kLongestSteeredTransfer : full;
+  const Seconds full = video ? interval_ * kFullestLink : kLongestTransfer;
+  const Seconds slow = video && now - steered_ < kSteeringTime ? kLongestSteeredTransfer : full;
   if (transfer > slow) {
     streak_ = std::min(streak_, 0) - 1;
   } else {
@@ -56,7 +53,7 @@ bool QualityControl::sent(FlowControl::Time now, Seconds transfer) {
 
   if (streak_ == -kSlowFramesToLower) {
     streak_ = 0;
-    level_ = std::min(level_ + 1, qualities().size() - 1);
+    level_ = std::min(level_ + 1, qualities_.size() - 1);
     if (std::exchange(framesSinceRaised_, std::nullopt))
       failedRaises_ = std::min(failedRaises_ + 1, kMaxFailedRaises);
     return transfer <= full;

@@ -10,18 +10,17 @@ namespace readback::http::viewer {
 /// that viewers often share one.
 class QualityControl {
  public:
-  explicit QualityControl(bool video) : video_(video) {}
+  /// Video has more qualities than JPEG.
+  explicit QualityControl(bool video);
 
-  int quality() const;
+  int quality() const { return qualities_[level_]; }
   /// A frame was sent that takes so long to cross the link. False if the link has been full.
-  bool sent(FlowControl::Time now, FlowControl::Seconds transfer);
+  bool sent(FlowControl::Time now, FlowControl::Seconds transfer, bool video);
   /// A viewer who steers waits for each frame, however seldom they come.
   void steered(FlowControl::Time now) { steered_ = now; }
 
  private:
-  std::span<const int> qualities() const;
-
-  bool video_;
+  std::span<const int> qualities_;
   std::size_t level_ = 0;
   FlowControl::Time last_;
   FlowControl::Time steered_;

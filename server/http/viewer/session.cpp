@@ -213,8 +213,8 @@ class Session : public std::enable_shared_from_this<Session> {
     const std::size_t bytes = send(updateMessage(last_, changes));
     flow_.sent(now, bytes, changedAt);
     if (!changedAt) return;
-    if (!quality_.sent(now, FlowControl::Seconds(static_cast<double>(bytes) / flow_.rate())))
-      flow_.doubtRoundTrip(now);
+    const FlowControl::Seconds transfer(static_cast<double>(bytes) / flow_.rate());
+    if (!quality_.sent(now, transfer, !changes.video.empty())) flow_.doubtRoundTrip(now);
     motion_ = Motion::Changed;
     restTimer_.cancel();
   }
