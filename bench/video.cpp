@@ -11,7 +11,7 @@ std::vector<Case> videoSuite() {
   const auto [status, out, err] = testing::run(
       Words{"node", testing::projectFile("bench/video.js"),
             fmt::format("{}x{}", size720p().width, size720p().height), sampleModel()} +
-          unlessQuick<Words>({}, {"--quick"}),
+          (quick ? Words{"--quick"} : Words()),
       {.environment = {
            "READBACK_BIN_DIR=" +
            std::filesystem::path(testing::program("readbackd")).parent_path().string()}});

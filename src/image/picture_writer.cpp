@@ -1,28 +1,11 @@
 #include <algorithm>
 #include <cassert>
 
+#include "formats/bare_encoder.h"
 #include "readback/image/picture.h"
 #include "thumbnail.h"
 
 namespace readback::image {
-namespace {
-
-class BareEncoder final : public Encoder {
- public:
-  explicit BareEncoder(Sink& sink) : sink_(sink) {}
-
-  Result<> writeRow(std::span<const std::byte> row) override { return sink_.write(row); }
-  Result<> writeBand(Band band, std::function<void(Band&)> prepare) override {
-    if (prepare) prepare(band);
-    return sink_.write(band.layers.front());
-  }
-  Result<> finish() override { return {}; }
-
- private:
-  Sink& sink_;
-};
-
-}  // namespace
 
 Result<PictureWriter> PictureWriter::create(const Picture& picture, Sink& sink) {
   return PictureWriter(picture, RB_TRY(createEncoder(picture.kind_, picture.raster_, sink)));

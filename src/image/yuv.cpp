@@ -122,7 +122,7 @@ Yuv toYuv(const PixelGrid& grid, RgbOrder order, pixel::Size size) {
     for (std::int32_t y = 0; y < size.height; ++y) {
       const std::int32_t last = grid.size.height - 1;
       const auto row = grid.row(order.bottomUp ? std::max(last - y, 0) : std::min(y, last));
-      Byte* const rgb = &pair[y % 2 * 3 * width];
+      Byte* const rgb = &pair[3 * width * (y % 2)];
       split<C>(reinterpret_cast<const Byte*>(row.data()), given, rgb, rgb + width, rgb + 2 * width);
       for (Byte* channel : {rgb, rgb + width, rgb + 2 * width})
         std::fill(channel + given, channel + width, channel[given - 1]);

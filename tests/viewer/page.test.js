@@ -266,7 +266,8 @@ test('a chosen clip, variant and lighting give the picture of those flags', asyn
   for (const { primitives } of model.meshes) {
     primitives[0].extensions = { KHR_materials_variants: { mappings } };
   }
-  model.extensions = { ...model.extensions, KHR_materials_variants: { variants: [{ name: HOSTILE }] } };
+  const variants = [{ name: HOSTILE }];
+  model.extensions = { ...model.extensions, KHR_materials_variants: { variants } };
   Object.assign(model, { textures: [{ source: 0 }], images: [{ uri: 'ramp.png' }] });
   await server.readback('grab', `@${HOSTILE}`, '--opaque', '-o', join(folder, 'ramp.png'));
   const file = [join(folder, 'choices.gltf'), '--size', '120x80'];
@@ -275,8 +276,10 @@ test('a chosen clip, variant and lighting give the picture of those flags', asyn
   await view('choices');
 
   const flags = [];
-  const choices = [['#clip', 'None', '--animation', 'none'], ['#variant', HOSTILE, '--variant', '0'],
-    ['#lighting', 'Studio', '--lighting', 'studio']];
+  const choices = [
+    ['#clip', 'None', '--animation', 'none'], ['#variant', HOSTILE, '--variant', '0'],
+    ['#lighting', 'Studio', '--lighting', 'studio'],
+  ];
   for (const [menu, label, ...more] of choices) {
     await page.locator(menu).selectOption({ label });
     flags.push(...more);

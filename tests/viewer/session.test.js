@@ -102,7 +102,7 @@ test('a resize reaches those who view, and waits for those who stream', async (t
     });
   }
   await viewer.ask(['restore'], 'update', ({ surface }) => surface[0] === 400);
-  assert.match((await viewer.ask(['choose 0 0'], 'notice')).payload.toString(), /nothing to choose/);
+  assert.match(`${(await viewer.ask(['choose 0 0'], 'notice')).payload}`, /nothing to choose/);
 });
 
 test('a wrong message ends the session with its reason', async () => {

@@ -190,19 +190,18 @@ Result<std::optional<Exit>> capture(Options options, std::span<const Target> tar
 
 }  // namespace
 
-Result<> run(const Options& given) {
-  RB_TRY(checkUsage(given));
-  const Options options = withFilmRate(given);
+Result<> run(const Options& options) {
+  RB_TRY(checkUsage(options));
+  Options named = withFilmRate(options);
+  named.source.text = options.run.command.front();
   std::optional<Exit> exit;
   const Grab grab = [&](std::span<const Target> targets) -> Result<> {
-    exit = RB_TRY(capture(options, targets));
+    exit = RB_TRY(capture(named, targets));
     if (exit) return fail(ErrorCode::Cancelled, "there is no frame to compare");
     return {};
   };
-  Options named = options;
-  named.source.text = options.run.command.front();
   Result<> outcome = !options.run.takesFrames || options.run.listFramebuffers ? grab({})
-                     : options.playback.count ? grab({{RB_TRY(Target::sequence(options))}})
+                     : options.playback.count ? grab({{RB_TRY(Target::sequence(named))}})
                                               : grabAndExpect(named, grab);
   if (exit) exit->exitLikewise();
   return outcome;

@@ -141,11 +141,11 @@ class Decoder:
             frames = [bytes(file[start:end]) for start, end in itertools.pairwise([0, *ends])]
             pixels = self._videos[header.index].decode(
                 frames, header.footprint.row_bytes // len(channels or [0]), header.footprint.rows)
-            if pixels is None:
-                raise _broken()
         else:
             picture = _codec(coding.compression).open(io.BytesIO(file), formats=["JPEG"])
             pixels = np.atleast_3d(picture.convert("RGBA" if channels else "L"))
+        if pixels is None:
+            raise _broken()
         rows = written_rows(data, header.footprint)
         rows[::1 if about.invert else -1] = pixels[..., channels or [0]].reshape(rows.shape)
 

@@ -55,12 +55,12 @@ class Video:
             made = _BufferInfo()
             if self._call(_DECODE_FRAME_NO_DELAY, frame, len(frame), planes, ctypes.byref(made)):
                 return None
-        if made.status != 1 or made.width < width or made.height < height:
+        if made.status != 1 or not all(planes) or made.width < width or made.height < height:
             return None
 
         def plane(index: int, step: int) -> Array:
             stride, rows = made.strides[min(index, 1)], -(-height // step)
-            data = np.frombuffer(ctypes.string_at(planes[index], stride * rows), np.uint8)
+            data = np.frombuffer(ctypes.string_at(planes[index] or 0, stride * rows), np.uint8)
             return data.reshape(rows, stride)[:, :-(-width // step)].astype(np.float32)
 
         luma = (plane(0, 1) - 16) * _TO_RGB[0, 0] + 0.5

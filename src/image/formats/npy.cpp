@@ -1,7 +1,7 @@
 #include <bit>
 #include <string>
 
-#include "readback/image/encode.h"
+#include "bare_encoder.h"
 
 namespace readback::image {
 namespace {
@@ -33,25 +33,10 @@ std::string headerOf(const Raster& raster) {
          static_cast<char>(text.size() >> 8) + text;
 }
 
-class NpyEncoder final : public Encoder {
- public:
-  explicit NpyEncoder(Sink& sink) : sink_(sink) {}
-
-  Result<> writeRow(std::span<const std::byte> row) override { return sink_.write(row); }
-  Result<> writeBand(Band band, std::function<void(Band&)> prepare) override {
-    if (prepare) prepare(band);
-    return sink_.write(band.layers.front());
-  }
-  Result<> finish() override { return {}; }
-
- private:
-  Sink& sink_;
-};
-
 Result<std::unique_ptr<Encoder>> createNpyEncoder(const Raster& raster, Sink& sink) {
   const std::string header = headerOf(raster);
   RB_TRY(sink.write(std::as_bytes(std::span(header))));
-  return std::make_unique<NpyEncoder>(sink);
+  return std::make_unique<BareEncoder>(sink);
 }
 
 }  // namespace
