@@ -105,6 +105,23 @@ test('a resize reaches those who view, and waits for those who stream', async (t
   assert.match(`${(await viewer.ask(['choose 0 0'], 'notice')).payload}`, /nothing to choose/);
 });
 
+test('a surface gets its size back when the viewer who gave the last one leaves', async (t) => {
+  const [first, second, watcher] = [await watch(t), await watch(t), await watch(t)];
+  const hasWidth = (width) => ({ surface }) => surface[0] === width;
+  await first.ask(['resize 50 50'], 'update', hasWidth(50));
+  await second.ask(['resize 60 60'], 'update', hasWidth(60));
+  first.socket.terminate();
+  const had = watcher.updates.length;
+  await watcher.ask([], 'update', () => watcher.updates.length > had + 20);
+  assert.equal(watcher.updates.at(-1).surface[0], 60);
+
+  // More than may wait, so the last are refused.
+  const flood = Array.from({ length: 500 }, (_, i) => `resize ${500 + i} 500`);
+  assert.match(`${(await second.ask(flood, 'notice')).payload}`, /still changing/);
+  second.socket.terminate();
+  await watcher.ask([], 'update', hasWidth(400));
+});
+
 test('a wrong message ends the session with its reason', async () => {
   const reasons = {
     '': /not a viewer's message/,

@@ -165,7 +165,8 @@ void ContentPlayer::makeMenus() {
 }
 
 void ContentPlayer::alter(const Alteration& alteration, const Callback<>& done) {
-  if (alterations_.size() == kMaxAlterations)
+  const auto* change = std::get_if<SizeChange>(&alteration);
+  if (alterations_.size() >= kMaxAlterations && (change == nullptr || !change->leaving))
     return done(fail(ErrorCode::Busy, "the surface is still changing; try again shortly"));
   alterations_.emplace_back(alteration, done);
   if (alterations_.size() == 1) alterNext();
@@ -175,7 +176,7 @@ Result<bool> ContentPlayer::beginAltering(const Callback<frame::Reply>& done) {
   const Alteration& alteration = alterations_.front().first;
   const pixel::Size size = surface_.layout().size;
   if (const auto* change = std::get_if<SizeChange>(&alteration))
-    return surface_.alter(change->from.value_or(size) == size ? change->to : size, {}, done);
+    return surface_.alter(change->leaving && change->by != sizedBy_ ? size : change->to, {}, done);
   if (!menus_) return fail(ErrorCode::BadInput, "this surface has nothing to choose");
   return surface_.alter(
       size,
@@ -202,6 +203,8 @@ void ContentPlayer::showAltered(bool animated) {
 }
 
 void ContentPlayer::endAltering(const Result<>& outcome) {
+  const auto* change = std::get_if<SizeChange>(&alterations_.front().first);
+  if (outcome && change != nullptr && !change->leaving) sizedBy_ = change->by;
   alterations_.front().second(outcome);
   alterations_.pop_front();
   if (!alterations_.empty()) return alterNext();

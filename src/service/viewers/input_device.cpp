@@ -10,12 +10,12 @@ constexpr std::size_t kMaxKeysDown = 64;
 InputDevice::~InputDevice() {
   if (pointer_.buttons != 0) send(frame::Pointer{pointer_.x, pointer_.y});
   while (!keys_.empty()) send(frame::Key{*keys_.begin(), false});
-  if (size_) surface_->player().alter(SizeChange{.from = size_}, [](const Result<>&) {});
+  if (resized_) surface_->player().alter(SizeChange{{}, this, true}, [](const Result<>&) {});
 }
 
 void InputDevice::resize(std::optional<pixel::Size> size, const Callback<>& done) {
-  size_ = size;
-  surface_->player().alter(SizeChange{size}, done);
+  resized_ = true;
+  surface_->player().alter(SizeChange{size, this}, done);
 }
 
 void InputDevice::send(frame::Pointer pointer) {

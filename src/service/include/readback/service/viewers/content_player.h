@@ -56,6 +56,8 @@ class ContentPlayer final : public Player {
   std::shared_ptr<const Menus> menus_;
   /// The first is under way.
   std::deque<std::pair<Alteration, Callback<>>> alterations_;
+  /// The viewer who gave the surface its size.
+  const void* sizedBy_ = nullptr;
   /// A fetch that waits for them, since it must know the surface's size.
   Callback<frame::FramePtr> afterAltering_;
 };

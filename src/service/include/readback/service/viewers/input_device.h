@@ -26,7 +26,7 @@ class InputDevice {
   std::shared_ptr<Surface> surface_;
   frame::Pointer pointer_;
   std::set<std::uint32_t> keys_;
-  std::optional<pixel::Size> size_;
+  bool resized_ = false;
 };
 
 }  // namespace readback::service

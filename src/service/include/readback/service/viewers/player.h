@@ -37,8 +37,10 @@ struct PlayerState {
 struct SizeChange {
   /// Empty for the size with which the surface was opened.
   std::optional<pixel::Size> to;
-  /// If it is given, and the surface has another size by then, nothing changes.
-  std::optional<pixel::Size> from;
+  /// Tells viewers apart.
+  const void* by = nullptr;
+  /// The viewer has gone. Nothing changes unless the surface has the size that it gave.
+  bool leaving = false;
 };
 
 using Alteration = std::variant<SizeChange, Choice>;
