@@ -41,6 +41,7 @@ def test_lossless_transports_give_the_same_pixels(server, compress, module, chan
 @pytest.mark.parametrize("codec, outliers", [("jpeg", 0), ("h264", 0.02)])
 def test_a_lossy_codec_is_near_in_any_order_of_rows_and_channels(server, codec, outliers):
     def check(actual, expected):
+        assert (actual.shape, actual.dtype) == (expected.shape, np.uint8)
         assert (abs(actual.astype(int) - expected) > 4).mean() <= outliers
 
     pytest.importorskip("PIL")

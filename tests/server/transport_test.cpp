@@ -143,6 +143,21 @@ double meanError(const Bytes& actual, const Bytes& expected) {
          static_cast<double>(actual.size());
 }
 
+TEST_CASE_METHOD(Connected, "a lossy preview is close to the read, and a tenth of its size") {
+  const Compression codec = GENERATE(Compression::Jpeg, Compression::H264);
+  auto surface = movingSquare(client, {301, 200});
+  for (const pixel::ReadRequest& request :
+       {pixel::ReadRequest{},
+        {.format = Format::BGR, .pack = {.skipRows = 1, .invert = true}},
+        {.rect = Rect{-5, 10, 100, 300}, .format = Format::GREEN}}) {
+    auto plain = must(surface.read({request}));
+    auto preview = must(surface.read({request}, {}, {Transport{codec}}));
+    const Bytes expected = next(plain);
+    CHECK(meanError(next(preview), expected) < 2);
+    CHECK(preview.traffic().messageBytes < expected.size() / 10);
+  }
+}
+
 TEST_CASE_METHOD(Connected, "lossy frames are close to the reads, in their layouts") {
   const Compression codec = GENERATE(Compression::Jpeg, Compression::H264);
   auto surface = movingSquare(client, {301, 201});
