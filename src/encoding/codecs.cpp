@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "readback/base/text.h"
-#include "readback/image/jpeg.h"
 
 namespace readback::encoding {
 
@@ -14,8 +13,8 @@ const Codec& codecOf(frame::Compression value) {
   return found == kCodecs.end() ? kNoCodec : **found;
 }
 
-Result<pixel::Size> pictureSizeOf(std::string_view codec, const pixel::ReadRequest& read,
-                                  const pixel::Footprint& footprint) {
+Result<pixel::Size> checkPicture(std::string_view codec, const pixel::ReadRequest& read,
+                                 const pixel::Footprint& footprint) {
   const auto layout = image::jpegLayoutOf(read.format);
   if (read.type != pixel::Type::UNSIGNED_BYTE || !layout) {
     return fail(ErrorCode::BadInput,
@@ -34,15 +33,19 @@ Result<pixel::Size> pictureSizeOf(std::string_view codec, const pixel::ReadReque
                 "{} cannot carry rows that overlap; raise PACK_ROW_LENGTH, or choose LZ4 or zstd",
                 codec);
   }
-  return pixel::Size{static_cast<std::int32_t>(footprint.rowBytes / bytesOf(*layout)),
-                     static_cast<std::int32_t>(footprint.rows)};
+  return pictureSizeOf(footprint, *layout);
+}
+
+pixel::Size pictureSizeOf(const pixel::Footprint& footprint, image::JpegLayout layout) {
+  return {static_cast<std::int32_t>(footprint.rowBytes / bytesOf(layout)),
+          static_cast<std::int32_t>(footprint.rows)};
 }
 
 image::PixelGrid gridOf(Bytes packed, const pixel::ReadRequest& read,
                         const pixel::Footprint& footprint) {
-  return {packed.subspan(footprint.offset), pictureSizeOf({}, read, footprint).value(),
-          footprint.rows == 1 ? footprint.rowBytes : footprint.stride,
-          bytesOf(*image::jpegLayoutOf(read.format))};
+  const image::JpegLayout layout = *image::jpegLayoutOf(read.format);
+  return {packed.subspan(footprint.offset), pictureSizeOf(footprint, layout),
+          footprint.rows == 1 ? footprint.rowBytes : footprint.stride, bytesOf(layout)};
 }
 
 std::string listNames() {

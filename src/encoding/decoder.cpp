@@ -144,8 +144,7 @@ bool Decoder::decodeVideo(const frame::Video& video) {
   const auto layout = image::jpegLayoutOf(video.format);
   if (!layout || footprint_.rowBytes % bytesOf(*layout) != 0 || index_ >= kMaxKeptReads)
     return false;
-  const pixel::Size size{static_cast<std::int32_t>(footprint_.rowBytes / bytesOf(*layout)),
-                         static_cast<std::int32_t>(footprint_.rows)};
+  const pixel::Size size = pictureSizeOf(footprint_, *layout);
   std::optional<image::YuvView> picture;
   Bytes rest = file_;
   for (const std::uint32_t bytes : video.frameSizes) {

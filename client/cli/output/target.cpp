@@ -184,10 +184,10 @@ Result<Target> Target::sequence(const Options& options) {
   if (const FilmFormat* format = filmFormatOf(options.output)) {
     RB_TRY(checkFilm(options));
     target.film = RB_TRY(FilmSpec::choose(*format, options));
-  }
-  for (const std::string& path : target.paths) {
-    const auto pattern = Pattern::find(path);
-    if (pattern && !target.film) target.patterns.push_back(*pattern);
+  } else {
+    for (const std::string& path : target.paths) {
+      if (const auto pattern = Pattern::find(path)) target.patterns.push_back(*pattern);
+    }
   }
   target = RB_TRY(complete(target, options));
   if (target.patterns.empty() && target.kind && !target.film && options.playback.count != 1) {

@@ -26,11 +26,13 @@ constexpr Seconds kSoundingInterval = 300ms;
 
 }  // namespace
 
+bool FlowControl::Message::isShort() const { return !frameTime && bytes < kTellingBytes; }
+
 void FlowControl::sent(Time now, std::size_t bytes, std::optional<Time> frameTime) {
   if (sent_ == 0) delivered_.time = now;
   underWay_.push_back({now, bytes, delivered_, frameTime, wantsProbe() && !frameTime});
   sent_ += bytes;
-  if (!frameTime && bytes < kTellingBytes) lastShort_ = now;
+  if (underWay_.back().isShort()) lastShort_ = now;
 }
 
 void FlowControl::acknowledged(Time now, Seconds busy) {
@@ -47,7 +49,7 @@ void FlowControl::acknowledged(Time now, Seconds busy) {
     lastProbe_ = now;
   }
 
-  if (!message.frameTime && message.bytes < kTellingBytes && !rates_.empty()) return;
+  if (message.isShort() && !rates_.empty()) return;
   // Neither exceeds the link's rate. The first is near it if the message met no queue, and the
   // second if the link was full meanwhile.
   const double alone =

@@ -51,6 +51,8 @@ class FlowControl {
     Delivery before;
     std::optional<Time> frameTime;
     bool probe = false;
+
+    bool isShort() const;
   };
   struct Sample {
     Time taken;

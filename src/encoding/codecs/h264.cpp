@@ -12,6 +12,9 @@ namespace {
 constexpr std::int64_t kMaxBlocks = 36864;
 constexpr std::int32_t kMaxSide = 8192;
 
+/// H.264's quantiser for a quality from 1 to 100. At 90 it loses about as much as a JPEG does.
+constexpr int quantizerFor(int quality) { return 51 - (quality + 1) / 3; }
+
 void silence(auto& coder, auto option) {
   int level = WELS_LOG_QUIET;
   coder.SetOption(option, &level);
@@ -49,7 +52,7 @@ SEncParamExt parametersFor(ISVCEncoder& encoder, pixel::Size size, int quality) 
 }
 
 Result<> checkH264(const pixel::ReadRequest& read, const pixel::Footprint& footprint) {
-  if (fitsH264(RB_TRY(pictureSizeOf("H.264", read, footprint)))) return {};
+  if (fitsH264(RB_TRY(checkPicture("H.264", read, footprint)))) return {};
   return fail(ErrorCode::OverLimit,
               "a read that is sent as H.264 has at most the pixels of 4096x2304, and {} a side; "
               "read a smaller rectangle, or choose JPEG, LZ4 or zstd",

@@ -8,7 +8,7 @@ namespace readback::encoding {
 namespace {
 
 Result<> checkJpeg(const pixel::ReadRequest& read, const pixel::Footprint& footprint) {
-  const pixel::Size size = RB_TRY(pictureSizeOf("JPEG", read, footprint));
+  const pixel::Size size = RB_TRY(checkPicture("JPEG", read, footprint));
   if (std::max(size.width, size.height) <= image::kMaxJpegSide) return {};
   return fail(ErrorCode::OverLimit,
               "a read that is sent as JPEG has at most {} pixels a side; read a smaller rectangle, "
@@ -34,11 +34,9 @@ bool decodeJpeg(Bytes file, const frame::Jpeg& picture, const pixel::Footprint& 
                 std::vector<std::byte>& rows) {
   const auto layout = image::jpegLayoutOf(picture.format);
   if (!layout || footprint.rowBytes % bytesOf(*layout) != 0) return false;
-  const std::uint64_t width = footprint.rowBytes / bytesOf(*layout);
-  if (width * footprint.rows > file.size() * image::kMaxJpegPixelsPerByte) return false;
+  const pixel::Size size = pictureSizeOf(footprint, *layout);
+  if (size.width * footprint.rows > file.size() * image::kMaxJpegPixelsPerByte) return false;
   rows.resize(footprint.rowBytes * footprint.rows);
-  const pixel::Size size{static_cast<std::int32_t>(width),
-                         static_cast<std::int32_t>(footprint.rows)};
   return image::decompressJpeg(file, size, {*layout, !picture.invert}, rows).has_value();
 }
 

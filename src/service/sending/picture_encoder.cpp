@@ -51,11 +51,12 @@ Result<Chunk> encodeFile(const ReadCursor& cursor, const encoding::Codec& codec,
 Result<Chunk> encodeVideo(const ReadCursor& cursor, VideoSender& sender, int quality) {
   const ChunkCache::CpuTimer timer(cursor.cache());
   const pixel::ReadRequest& read = cursor.read().request;
-  const pixel::Size size = RB_TRY(encoding::pictureSizeOf({}, read, cursor.plan().footprint()));
+  const image::JpegLayout layout = *image::jpegLayoutOf(read.format);
+  const pixel::Size size = encoding::pictureSizeOf(cursor.plan().footprint(), layout);
   const auto convert = [&](pixel::Size coded) {
     return withPixels(cursor, [&](encoding::Bytes packed) -> Result<image::Yuv> {
       return image::toYuv(encoding::gridOf(packed, read, cursor.plan().footprint()),
-                          {*image::jpegLayoutOf(read.format), !read.pack.invert}, coded);
+                          {layout, !read.pack.invert}, coded);
     });
   };
   const frame::Frame& frame = *cursor.frame();

@@ -91,7 +91,7 @@ void WorkerSurface::load(const frame::SurfaceSpec& spec, const std::optional<Con
     RB_TRY(worker_->chargeAtLeast(frame::memoryOf(*reply.layout)));
     info_.layout = *reply.layout;
     spec_ = spec;
-    spec_.size = info_.layout.size;
+    firstSize_ = info_.layout.size;
     adopt(reply, files);
     info_.device = reply.driver->device;
     return {};
@@ -111,13 +111,15 @@ Result<bool> WorkerSurface::alter(std::optional<pixel::Size> size,
                                   const std::optional<frame::SceneOptions>& scene,
                                   const Callback<frame::Reply>& done) {
   if (endReason()) return Failure(*endReason());
-  if (!size) size = spec_.size;
+  if (!size) size = firstSize_;
   if (!scene && size == info_.layout.size) return false;
   if (!resizable()) return fail(ErrorCode::BadInput, "only a named model or shader can be resized");
   if (streams_.count() > 0)
     return fail(ErrorCode::Busy, "a client is streaming this surface; try again when it is done");
-  command::Open open{spec_, {},  context().budget.largest(), context().settings.maxPixels,
-                     false, true};
+  command::Open open{.spec = spec_,
+                     .maxBytes = context().budget.largest(),
+                     .maxPixels = context().settings.maxPixels,
+                     .alters = true};
   open.spec.size = size;
   // A worker that outgrows the server's memory is ended, so the growth is tried first.
   pixel::FramebufferLayout planned = info_.layout;
@@ -170,8 +172,7 @@ void WorkerSurface::setContent(const Content& content, const Callback<>& done) {
           [this, content, done](const Result<frame::Reply>& reply) {
             if (!reply) return done(Failure(reply.error()));
             info_.content = content.spec;
-            const std::optional<pixel::Size> size = spec_.size;
-            (spec_ = frame::specOf(info_.layout)).size = size;
+            spec_ = frame::specOf(info_.layout);
             adopt(*reply, content.files);
             done({});
           });

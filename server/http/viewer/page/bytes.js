@@ -10,7 +10,7 @@ const RUN_BYTES = 64;
 const CUT_RUN_BYTES = 24;
 
 /** @param {Uint8Array} bytes */
-function hex(bytes) {
+export function hex(bytes) {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 }
 

@@ -1,5 +1,7 @@
 // H.264 from the server, through WebCodecs.
 
+import { hex } from './bytes.js';
+
 /** Constrained Baseline, at the highest level that the server sends. */
 const CODEC = 'avc1.42e034';
 /** The values are a screen's already, so the moving picture must get no other curve. */
@@ -25,8 +27,7 @@ export async function canDecodeVideo() {
 
 /** From the profile and level with which a key frame begins. @param {Uint8Array} key */
 function codecOf(key) {
-  const hex = Array.from(key.subarray(5, 8), (byte) => byte.toString(16).padStart(2, '0'));
-  return `avc1.${hex.join('')}`;
+  return `avc1.${hex(key.subarray(5, 8))}`;
 }
 
 /** One connection's video. After a failure it is of no further use. */

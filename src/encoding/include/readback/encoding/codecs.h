@@ -8,7 +8,7 @@
 
 #include "readback/base/result.h"
 #include "readback/frame/transport.h"
-#include "readback/image/pixel_grid.h"
+#include "readback/image/jpeg.h"
 #include "readback/pixel/footprint.h"
 #include "readback/pixel/request.h"
 
@@ -59,11 +59,12 @@ struct Codec {
 /// A value that names no codec gives kNoCodec.
 const Codec& codecOf(frame::Compression value);
 
-/// The size of a read as a picture. Refuses a read that no lossy codec can hold, in that one's
-/// name.
-Result<pixel::Size> pictureSizeOf(std::string_view codec, const pixel::ReadRequest& read,
-                                  const pixel::Footprint& footprint);
-/// The pixels among all the bytes of a read that has passed that.
+/// Refuses a read that no lossy codec can hold, in that one's name. Gives its size as a picture.
+Result<pixel::Size> checkPicture(std::string_view codec, const pixel::ReadRequest& read,
+                                 const pixel::Footprint& footprint);
+/// Of a footprint of at most kMaxJpegBytes.
+pixel::Size pictureSizeOf(const pixel::Footprint& footprint, image::JpegLayout layout);
+/// The pixels among all the bytes of a checked read.
 image::PixelGrid gridOf(Bytes packed, const pixel::ReadRequest& read,
                         const pixel::Footprint& footprint);
 

@@ -23,9 +23,6 @@ constexpr pixel::Size codedSizeOf(pixel::Size picture) {
 /// Whether a picture is within level 5.2: 4096×2304, or as many blocks of 16×16 in another shape.
 bool fitsH264(pixel::Size picture);
 
-/// H.264's quantiser for a quality from 1 to 100. At 90 it loses about as much as a JPEG does.
-constexpr int quantizerFor(int quality) { return 51 - (quality + 1) / 3; }
-
 struct H264Frame {
   std::vector<std::byte> bytes;
   /// Whether decoding can begin here.

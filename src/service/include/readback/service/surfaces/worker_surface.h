@@ -117,8 +117,9 @@ class WorkerSurface final : public Surface {
   std::optional<frame::FrameTime> putAside_;
   std::vector<std::shared_ptr<Transfer>> transfers_;
   bool feedback_ = false;
-  /// As the client asked for it, with the size that it got.
+  /// What `alter` asks for again, apart from the size.
   frame::SurfaceSpec spec_;
+  pixel::Size firstSize_;
   /// A named model's files, if the server has a viewer.
   std::vector<File> source_;
   ActivityCounter streams_;
