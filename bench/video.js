@@ -16,6 +16,8 @@ const [MEGABITS, ROUND_TRIP] = [4, 50];
 const CROWD = 16;
 /** In milliseconds. */
 const [WARM_UP, TURN] = quick ? [0, 300] : [1200, 2500];
+/** A turntable's cost depends on its angle, so every run takes the same stretches of frames. */
+const [STARTS, STRETCH] = quick ? [[1], 2] : [[1, 201, 401], 12];
 /** As a hand moves in a drag, but so seldom that each picture is known to answer one move. */
 const [MOVES, MOVE_PIXELS] = [quick ? 3 : 21, 6];
 
@@ -51,20 +53,26 @@ function serverTime() {
   return 10 * (Number(fields[13]) + Number(fields[14]));
 }
 
-/** Lets it play. Gives means for a frame. @param {Page} page */
-async function play(page) {
-  await page.evaluate(() => probe.socket?.send('play'));
+/**
+ * Plays from the first stretch on. Gives means for a frame.
+ * @param {Page} page
+ * @param {Viewer} [other] one who also gets the frames that the page skips
+ */
+async function play(page, other) {
+  await page.evaluate((start) => probe.goTo(start).then(() => probe.socket?.send('play')),
+    STARTS[0]);
   await sleep(WARM_UP);
   const first = await page.evaluate(() => probe.drawn.length);
-  const before = serverTime();
+  const [before, othersFirst] = [serverTime(), other?.updates.length];
   link.down.longestWait = 0;
   await sleep(TURN);
   await page.waitForFunction((least) => probe.drawn.length > least, first + 2);
   const cpu = serverTime() - before;
   const frames = await page.evaluate((start) => probe.drawn.slice(start), first);
+  const sent = other?.updates.slice(othersFirst).filter(({ patches }) => patches[0]) ?? frames;
   const ms = (frames[frames.length - 1].drawn - frames[0].drawn) / (frames.length - 1);
   const bytes = frames.reduce((sum, each) => sum + each.bytes, 0) / frames.length;
-  return { ms, megabits: bytes / ms / 125, cpu: cpu / frames.length, frames };
+  return { ms, megabits: bytes / ms / 125, cpu: cpu / sent.length, frames };
 }
 
 /** Pauses it. Gives the time from the last frame to the exact picture. @param {Page} page */
@@ -98,19 +106,16 @@ async function drag(page) {
 
 /** The others speak the protocol and decode nothing. @param {Page} page @param {string} name */
 async function playInCrowd(page, name) {
+  await page.evaluate(() => probe.socket?.send('play'));
   const others = [];
   while (others.length < CROWD - 1) {
     others.push(await Viewer.open(server, name));
     await others[others.length - 1].ask(['video', 'look 0 -1 0'], 'update');
   }
   await sleep(WARM_UP);
-  const first = others[0].updates.length;
-  const [before, start] = [serverTime(), performance.now()];
-  await play(page);
-  const frames = others[0].updates.slice(first).filter(({ patches }) => patches[0]).length;
-  const [cpu, ms] = [serverTime() - before, performance.now() - start].map((all) => all / frames);
+  const crowd = await play(page, others[0]);
   for (const { socket } of others) socket.terminate();
-  return { cpu, ms };
+  return crowd;
 }
 
 /** @param {string} name @param {string} source @param {string[]} flags */
@@ -118,22 +123,23 @@ async function measure(name, source, flags) {
   const label = basename(source);
   await server.readback('open', source, '--size', size, '--name', name, ...flags);
   const near = await view(server.http, name);
-  const loopback = await play(near);
-  if (name === 'model') {
-    const { cpu, ms } = await playInCrowd(near, name);
-    report(`${label}, the server's CPU a frame for ${CROWD} viewers`, cpu,
-      { one_viewer: loopback.cpu }, { times_one_viewer: cpu / loopback.cpu, fps: 1000 / ms });
-  }
-  await rest(near);
-  const [count, sampled] = quick ? [2, 2] : [30, 15];
-  const equal = await near.evaluate(
-    (given) => probe.compare(given.name, given.count, given.sampled), { name, count, sampled });
-  await near.close();
+  const equal = await near.evaluate((given) => probe.compare(given.name, given.starts, given.count),
+    { name, starts: STARTS, count: STRETCH });
   const atRate = (/** @type {number} */ bytes) => bytes / MEGABITS / 125;
   report(`${label}, a frame's bytes at ${MEGABITS} Mbit/s`, atRate(equal.video),
     { jpeg: atRate(equal.jpeg) },
     { kb: equal.video / 1000, jpeg_kb: equal.jpeg / 1000, psnr: equal.psnr,
       jpeg_quality: equal.quality });
+
+  const crowd = name === 'model' && (await playInCrowd(near, name));
+  // The host's speed drifts, so this turn lies between the two that are compared with it.
+  const loopback = await play(near);
+  await near.close();
+  if (crowd) {
+    report(`${label}, the server's CPU a frame for ${CROWD} viewers`, crowd.cpu,
+      { one_viewer: loopback.cpu },
+      { times_one_viewer: crowd.cpu / loopback.cpu, fps: 1000 / crowd.ms });
+  }
 
   const far = await view(link.url, name);
   const line = await play(far);

@@ -44,33 +44,42 @@ class Probe {
     return new Promise((resolve) => (this.onDrawn = (update) => test(update) && resolve(update)));
   }
 
+  /** Pauses at a frame. @param {number} number */
+  goTo(number) {
+    this.socket?.send(`step ${-(2 ** 30)}`);
+    this.socket?.send(`step ${number}`);
+    return this.until(({ frame, quality }) => frame === number && quality > 0);
+  }
+
   /**
-   * Steps through frames. Gives the mean bytes of their video, and of the server's best JPEGs of
-   * the same areas that do not have a higher PSNR of luma.
-   * @param {string} name @param {number} count @param {number} sampled every so many
+   * Steps through stretches of frames. Gives the mean bytes of their video, and of the server's
+   * best JPEGs of the same areas that do not have a higher PSNR of luma.
+   * @param {string} name @param {number[]} starts @param {number} count from each start
    */
-  async compare(name, count, sampled) {
+  async compare(name, starts, count) {
     const canvas = /** @type {HTMLCanvasElement} */ (document.getElementById('picture'));
     const { width, height } = canvas;
     /** @type {Drawn[]} */
     const frames = [];
-    while (frames.length < count) {
-      this.socket?.send('step 1');
-      const update = await this.until(({ quality }) => quality > 0);
-      if (frames.push(update) % sampled > 0) continue;
-      update.pixels = canvas.getContext('2d')?.getImageData(0, 0, width, height);
+    for (const start of starts) {
+      await this.goTo(start);
+      for (let i = 0; i < count; i++) {
+        this.socket?.send('step 1');
+        frames.push(await this.until(({ quality }) => quality > 0));
+      }
+      frames[frames.length - 1].pixels = canvas.getContext('2d')?.getImageData(0, 0, width, height);
     }
     const samples = frames.filter(({ pixels }) => pixels);
     /** The bytes and pixels of a frame's areas. @param {Drawn} sample @param {string} file */
     const fetched = async ({ frame, patches }, file) => {
       const context = new OffscreenCanvas(width, height).getContext('2d');
       let bytes = 0;
-      for (const [x, y, across, down] of patches) {
+      await Promise.all(patches.map(async ([x, y, across, down]) => {
         const query = `frame=${frame}&rect=${[x, height - y - down, across, down]}`;
         const blob = await (await fetch(`v1/surfaces/${name}/${file}&${query}`)).blob();
         bytes += blob.size;
         context?.drawImage(await createImageBitmap(blob, { colorSpaceConversion: 'none' }), x, y);
-      }
+      }));
       return { bytes, pixels: context?.getImageData(0, 0, width, height) };
     };
     /** @param {string} file */
