@@ -211,6 +211,18 @@ test('a scene plays, steps and orbits, and the canvas is then what gRPC reads', 
   await page.setViewportSize({ width: 1100, height: 800 });
 });
 
+test('the bytes of a large rectangle are marked as old until the picture rests', async () => {
+  await server.readback('open', projectFile('examples/scenes/demo.frag'), '--size', '100x50',
+    '--name', 'moving');
+  await view('moving');
+  await page.locator('#read-old').waitFor();
+  await page.getByRole('button', { name: 'Pause' }).click();
+  await settled('moving');
+  await page.locator('#read-old').waitFor({ state: 'hidden' });
+  const first = (await server.readback('grab', '@moving', '-o', '-')).toString('hex', 0, 4);
+  await shows('#bytes .pixel', new RegExp(`^${first}`));
+});
+
 test('a phone can have the surface fill its window, until it leaves', async (t) => {
   await server.readback('open', ORRERY, '--name', 'orrery.gltf');
   const sizeOf = async () => {

@@ -24,6 +24,8 @@ export class ReadPanel {
   #kind = byId('kind', HTMLSelectElement);
   #server = byId('server', HTMLInputElement);
   #resolve = false;
+  /** Whether the picture has changed since the last read began. */
+  #outdated = false;
   #view;
   #signal;
   #readSoon;
@@ -71,6 +73,12 @@ export class ReadPanel {
     this.#readSoon();
   }
 
+  /** Says that the bytes no longer belong to the picture, until they are read again. */
+  outdate() {
+    this.#outdated = true;
+    byId('read-old').hidden = false;
+  }
+
   /** @returns {Rect | null} */
   #typedRect() {
     if (this.#sides.every(({ value }) => value === '')) return null;
@@ -112,6 +120,7 @@ export class ReadPanel {
 
   async #read() {
     if (!this.#panel.open) return;
+    this.#outdated = false;
     const { selection, width: all } = this.#view.stage;
     const { x, width } = selection ?? { x: 0, width: all };
     const columns = Math.min(x + width, all) - Math.max(x, 0);
@@ -124,6 +133,7 @@ export class ReadPanel {
     }
     if (this.#signal.aborted) return;
     this.#report(failure);
+    byId('read-old').hidden = !this.#outdated;
     byId('bytes').hidden = byId('legend').hidden = !read;
     setText('read-size', read ? `${read.size.toLocaleString('en')} bytes` : '');
     if (!read) return;

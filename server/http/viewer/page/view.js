@@ -211,7 +211,8 @@ export class View {
       this.#showFacts();
     }
     // The server repeats an update without its pixels, to measure the link.
-    if (quality > 0 && (sent.patches[0] || frame !== this.#frame)) this.#frames++;
+    const moved = quality > 0 && (sent.patches[0] || frame !== this.#frame);
+    if (moved) this.#frames++;
     this.#frame = frame;
     if (quality > 0 && sent.patches[0]) this.#codec = sent.video[0] ? 'H.264' : 'JPEG';
     setText('frame', frame);
@@ -224,6 +225,7 @@ export class View {
     const { selection } = this.stage;
     const small = selection && selection.width * selection.height <= FOLLOWED_PIXELS;
     if (fresh || settled || small) this.read.refresh();
+    else if (moved) this.read.outdate();
   }
 
   async #showFacts() {
