@@ -96,12 +96,15 @@ TEST_CASE_METHOD(Wall, "a list of frames keeps its order and cameras when its wo
   auto stream = must(client::ResumingStream::open(renewable, {read}, playback));
   for (int i = 0; i < 300; ++i) {
     REQUIRE(must(stream.next()).value().frame == i % 7);
-    float last = 0;
+    // A piece may end anywhere, even inside the float.
+    std::vector<std::byte> bytes;
     must(stream.receive([&](std::span<const std::byte> piece) {
-      if (piece.size() >= sizeof last)
-        std::memcpy(&last, piece.last(sizeof last).data(), sizeof last);
+      bytes.insert(bytes.end(), piece.begin(), piece.end());
       return Result<>();
     }));
+    float last = 0;
+    REQUIRE(bytes.size() == (read.pack.skipPixels + 1) * sizeof last);
+    std::memcpy(&last, std::span(bytes).last(sizeof last).data(), sizeof last);
     REQUIRE(last == Approx(1 + i / 100.0));
     for (const pid_t worker : i == 3 ? server.workers() : std::vector<pid_t>())
       ::kill(worker, SIGKILL);
