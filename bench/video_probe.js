@@ -14,6 +14,8 @@ class Probe {
   socket;
   /** @type {(update: Drawn) => void} */
   onDrawn = () => {};
+  /** Also for updates that change no pixels. @type {(update: Drawn) => void} */
+  #onTaken = () => {};
   /** Those that the page has not acknowledged. @type {Drawn[]} */
   #arrived = [];
 
@@ -32,6 +34,7 @@ class Probe {
       send(text);
       if (String(text).startsWith('pointer')) this.moves.push(performance.now());
       const update = String(text).startsWith('ack') && this.#arrived.shift();
+      if (update) this.#onTaken(update);
       if (!update || !update.patches?.length) return;
       update.drawn = performance.now();
       this.drawn.push(update);
@@ -44,11 +47,13 @@ class Probe {
     return new Promise((resolve) => (this.onDrawn = (update) => test(update) && resolve(update)));
   }
 
-  /** Pauses at a frame. @param {number} number */
+  /** Pauses at a frame, which the page may show already. @param {number} number */
   goTo(number) {
     this.socket?.send(`step ${-(2 ** 30)}`);
     this.socket?.send(`step ${number}`);
-    return this.until(({ frame, quality }) => frame === number && quality > 0);
+    return new Promise((resolve) => {
+      this.#onTaken = ({ frame, quality }) => frame === number && quality > 0 && resolve(frame);
+    });
   }
 
   /**
