@@ -8,6 +8,7 @@
 #include "commands.h"
 #include "harness.h"
 #include "readback/base/files.h"
+#include "readback/base/pipe.h"
 
 namespace readback::bench {
 namespace {
@@ -18,16 +19,14 @@ class PythonSide {
   explicit PythonSide(const std::string& server) {
     const bool able =
         testing::run({"python3", "-c", "import grpc, numpy, google.protobuf"}).status == 0;
-    std::array<int, 2> in{};
-    std::array<int, 2> out{};
-    if (::pipe2(in.data(), O_CLOEXEC) != 0 || ::pipe2(out.data(), O_CLOEXEC) != 0)
-      throw std::runtime_error("cannot make a pipe");
-    questions_ = Descriptor(in[1]);
-    answers_ = Descriptor(out[0]);
+    Pipe in = must(Pipe::create());
+    Pipe out = must(Pipe::create());
+    questions_ = std::move(in.writeEnd);
+    answers_ = std::move(out.readEnd);
     process_ = spawn({"env", "PYTHONPATH=" + testing::projectFile("client/python").string(),
                       able ? "python3" : "/usr/bin/python3", "-B",
                       testing::projectFile("bench/python_side.py"), server},
-                     Descriptor(in[0]), Descriptor(out[1]));
+                     in.readEnd, out.writeEnd);
   }
   PythonSide(const PythonSide&) = delete;
   PythonSide& operator=(const PythonSide&) = delete;

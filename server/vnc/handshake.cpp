@@ -11,6 +11,7 @@
 
 #include "readback/base/bytes.h"
 #include "readback/base/descriptor.h"
+#include "readback/base/owned.h"
 
 namespace readback::vnc {
 namespace {
@@ -29,8 +30,7 @@ Result<Block> encrypt(const Block& challenge, std::string password) {
     for (int bit = 0; bit < 8; ++bit)
       key[i] |= (password[i % kPasswordBytes] >> bit & 1) << (7 - bit);
   }
-  const std::unique_ptr<EVP_CIPHER_CTX, decltype(&EVP_CIPHER_CTX_free)> cipher(EVP_CIPHER_CTX_new(),
-                                                                               EVP_CIPHER_CTX_free);
+  const auto cipher = owned<EVP_CIPHER_CTX_free>(EVP_CIPHER_CTX_new());
   Block response{};
   int size = 0;
   if (cipher &&

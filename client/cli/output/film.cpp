@@ -13,6 +13,7 @@
 #include <sstream>
 
 #include "../terminal.h"
+#include "readback/base/pipe.h"
 #include "readback/base/text.h"
 #include "readback/base/unicode.h"
 
@@ -220,17 +221,15 @@ Result<> FilmSpec::checkSize(pixel::Size size, bool strict) const {
 
 Result<std::unique_ptr<Film>> Film::start(const FilmSpec& spec, const image::Raster& frames,
                                           const OutputFile& file) {
-  std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) return systemFailure("start ffmpeg");
-  const Descriptor readEnd(ends[0]);
+  auto [readEnd, writeEnd] = RB_TRY(Pipe::create());
   auto film = std::make_unique<Film>();
   film->encoder_ = spec.encoder;
-  film->input_ = Descriptor(ends[1]);
-  ::fcntl(ends[1], F_SETFL, O_NONBLOCK);
-  ::fcntl(ends[1], F_SETPIPE_SZ, 1 << 20);
+  film->input_ = std::move(writeEnd);
+  ::fcntl(film->input_.get(), F_SETFL, O_NONBLOCK);
+  ::fcntl(film->input_.get(), F_SETPIPE_SZ, 1 << 20);
   std::signal(SIGCHLD, SIG_DFL);  // If it is ignored, nobody is told how a child has ended.
   RB_TRY(film->ffmpeg_.start(commandFor(spec, frames),
-                             {.input = ends[0], .file = file.descriptor(), .stop = SIGKILL}));
+                             {.input = readEnd.get(), .file = file.descriptor(), .stop = SIGKILL}));
   return film;
 }
 

@@ -2,7 +2,6 @@
 
 #include "../compare/command.h"
 
-#include <fcntl.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
@@ -18,6 +17,7 @@
 #include "../surfaces/tables.h"
 #include "../terminal.h"
 #include "display.h"
+#include "readback/base/pipe.h"
 #include "supervisor.h"
 
 namespace readback::cli {
@@ -34,10 +34,10 @@ constexpr double kLongRest = 10;
 class FolderCleaner {
  public:
   explicit FolderCleaner(const PrivateFolder& folder) {
-    std::array<int, 2> ends{};
-    if (::pipe2(ends.data(), O_CLOEXEC) != 0) return;
-    const Descriptor readEnd(ends[0]);
-    lifeline_ = Descriptor(ends[1]);
+    Result<Pipe> pipe = Pipe::create();
+    if (!pipe) return;
+    const Descriptor& readEnd = pipe->readEnd;
+    lifeline_ = std::move(pipe->writeEnd);
     process_ = ::fork();
     if (process_ != 0) return;
     ::setsid();

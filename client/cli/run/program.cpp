@@ -13,6 +13,7 @@
 
 #include "../server/child.h"
 #include "readback/base/argv.h"
+#include "readback/base/pipe.h"
 
 namespace readback::cli {
 namespace {
@@ -171,11 +172,9 @@ Program::~Program() {
 
 Result<> Program::start(const ProgramSpec& launch) {
   const std::string name = fmt::format("'{}'", launch.command.front());
-  std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) return systemFailure("run " + name);
-  news_ = Descriptor(ends[0]);
   {
-    const Descriptor writeEnd(ends[1]);
+    auto [readEnd, writeEnd] = RB_TRY(Pipe::create());
+    news_ = std::move(readEnd);
     const std::vector<char*> arguments = pointersTo(launch.command);
     const std::vector<char*> variables = pointersTo(launch.environment.entries());
     const pid_t parent = ::getpid();

@@ -14,6 +14,7 @@
 #include <thread>
 
 #include "readback/base/argv.h"
+#include "readback/base/pipe.h"
 
 namespace readback::cli {
 namespace {
@@ -40,10 +41,8 @@ Child::~Child() {
 Result<> Child::start(const std::vector<std::string>& command, ChildOptions options) {
   stop_ = options.stop;
   const auto cannotSpawn = [&] { return systemFailure("start " + command.front()); };
-  std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) return cannotSpawn();
-  output_ = Descriptor(ends[0]);
-  const Descriptor writeEnd(ends[1]);
+  auto [readEnd, writeEnd] = RB_TRY(Pipe::create());
+  output_ = std::move(readEnd);
   // Nobody reads the log while it runs, and unlike a pipe this never blocks its writer.
   errors_ = Descriptor(::memfd_create("log", MFD_CLOEXEC));
   const Descriptor nothing(::open("/dev/null", O_RDONLY | O_CLOEXEC));
