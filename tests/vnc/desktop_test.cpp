@@ -159,5 +159,38 @@ TEST_CASE(
   CHECK(typed == "xX#/YZ.");
 }
 
+TEST_CASE("characters that need AltGr on either keyboard, or that the program's lacks, arrive") {
+  const Desktop desktop;
+  const std::string layout = GENERATE("us", "de", "fr");
+  CAPTURE(layout);
+  REQUIRE(run({"setxkbmap", "-display", desktop.name(), layout}).status == 0);
+  Gears gears(true, desktop.name());
+  VncClient& viewer = gears.viewer;
+  XSelectInput(desktop.display(), desktop.windowOf(kGearsSize), KeyPressMask);
+  XSync(desktop.display(), False);
+
+  const auto arrives = [&](KeySym sent) {
+    viewer.press(sent);
+    KeySym got = XK_Shift_L;
+    while (IsModifierKey(got)) {
+      XKeyEvent key = desktop.next(KeyPress).xkey;
+      XPending(desktop.display());  // Xlib learns of a changed layout here.
+      XLookupString(&key, nullptr, 0, &got, nullptr);
+    }
+    CHECK(got == sent);
+  };
+  for (const KeySym alone : {XK_at, XK_braceleft, XK_backslash, XK_asciitilde, XK_q})
+    arrives(alone);
+  viewer.key(XK_ISO_Level3_Shift, true);
+  constexpr KeySym kUnicodeEuro = 0x010020AC;
+  for (const KeySym held : {XK_at, XK_bar, XK_EuroSign, XK_7, XK_aogonek, XK_Aogonek})
+    arrives(held);
+  arrives(kUnicodeEuro);
+  viewer.key(XK_ISO_Level3_Shift, false);
+  // There are more of these than spare keys.
+  for (KeySym letter = XK_Cyrillic_yu; letter <= XK_Cyrillic_HARDSIGN; ++letter) arrives(letter);
+  arrives(XK_e);
+}
+
 }  // namespace
 }  // namespace readback::testing

@@ -7,47 +7,13 @@
 #include <array>
 #include <cstdlib>
 #include <cstring>
-#include <optional>
+
+#include "readback/base/owned.h"
 
 namespace readback::cli {
 namespace {
 
 constexpr int kButtons = 7;
-constexpr std::uint32_t kLeftShift = 0xFFE1;
-constexpr std::uint32_t kRightShift = 0xFFE2;
-constexpr std::uint32_t kCapsLock = 0xFFE5;
-/// The keysyms from here on are functions, which mean the same with Shift.
-constexpr std::uint32_t kFirstFunction = 0xFE00;
-
-template <class Reply>
-auto owned(Reply* reply) {
-  return std::unique_ptr<Reply, void (*)(void*)>(reply, std::free);
-}
-
-struct KeyPlace {
-  xcb_keycode_t code;
-  /// Whether the key gives its keysym only with Shift, or only without.
-  std::optional<bool> shift;
-};
-
-/// Asked anew for each key, since the keyboard's layout can change.
-std::optional<KeyPlace> placeOf(xcb_connection_t* x, std::uint32_t keysym) {
-  const xcb_setup_t* setup = xcb_get_setup(x);
-  const int count = setup->max_keycode - setup->min_keycode + 1;
-  const auto map = owned(xcb_get_keyboard_mapping_reply(
-      x, xcb_get_keyboard_mapping(x, setup->min_keycode, count), nullptr));
-  if (!map || keysym == 0) return std::nullopt;
-  const xcb_keysym_t* keysyms = xcb_get_keyboard_mapping_keysyms(map.get());
-  for (int level = 0; level < std::min<int>(map->keysyms_per_keycode, 2); ++level) {
-    for (int key = 0; key < count; ++key) {
-      if (keysyms[key * map->keysyms_per_keycode + level] != keysym) continue;
-      const bool either = level == 0 && (keysym >= kFirstFunction || keysym == ' ');
-      return KeyPlace{static_cast<xcb_keycode_t>(setup->min_keycode + key),
-                      either ? std::nullopt : std::optional(level == 1)};
-    }
-  }
-  return std::nullopt;
-}
 
 }  // namespace
 
@@ -84,7 +50,8 @@ void InputInjector::send(const frame::Input& input, std::uint32_t window) {
 void InputInjector::expose(std::uint32_t window) {
   if (!connect()) return;
   xcb_connection_t* x = connection_.get();
-  if (const auto size = owned(xcb_get_geometry_reply(x, xcb_get_geometry(x, window), nullptr))) {
+  if (const auto size =
+          owned<std::free>(xcb_get_geometry_reply(x, xcb_get_geometry(x, window), nullptr))) {
     const xcb_expose_event_t event{.response_type = XCB_EXPOSE,
                                    .window = window,
                                    .width = size->width,
@@ -99,7 +66,7 @@ void InputInjector::expose(std::uint32_t window) {
 void InputInjector::flush() {
   xcb_flush(connection_.get());
   // Discards pending events, which can only be errors about closed windows.
-  while (owned(xcb_poll_for_event(connection_.get()))) continue;
+  while (owned<std::free>(xcb_poll_for_event(connection_.get()))) continue;
 }
 
 void InputInjector::fake(std::uint8_t type, std::uint8_t detail) {
@@ -111,23 +78,24 @@ bool InputInjector::focus(std::uint32_t window) {
   xcb_connection_t* x = connection_.get();
   const std::uint32_t above = XCB_STACK_MODE_ABOVE;
   xcb_configure_window(x, window, XCB_CONFIG_WINDOW_STACK_MODE, &above);
-  return !owned(xcb_request_check(
+  return !owned<std::free>(xcb_request_check(
       x, xcb_set_input_focus_checked(x, XCB_INPUT_FOCUS_POINTER_ROOT, window, XCB_CURRENT_TIME)));
 }
 
 void InputInjector::send(frame::Pointer pointer, std::uint32_t window) {
   xcb_connection_t* x = connection_.get();
-  const auto size = owned(xcb_get_geometry_reply(x, xcb_get_geometry(x, window), nullptr));
+  const auto size =
+      owned<std::free>(xcb_get_geometry_reply(x, xcb_get_geometry(x, window), nullptr));
   const auto within = [](int value, int side) {
     return static_cast<std::int16_t>(std::clamp(value, 0, side - 1));
   };
   const auto place =
-      size ? owned(xcb_translate_coordinates_reply(
+      size ? owned<std::free>(xcb_translate_coordinates_reply(
                  x,
                  xcb_translate_coordinates(x, window, size->root, within(pointer.x, size->width),
                                            within(pointer.y, size->height)),
                  nullptr))
-           : owned<xcb_translate_coordinates_reply_t>(nullptr);
+           : nullptr;
   if (place)
     xcb_test_fake_input(x, XCB_MOTION_NOTIFY, 0, XCB_CURRENT_TIME, size->root, place->dst_x,
                         place->dst_y, 0);
@@ -143,27 +111,8 @@ void InputInjector::send(frame::Pointer pointer, std::uint32_t window) {
 }
 
 void InputInjector::send(frame::Key key, std::uint32_t window) {
-  // Caps Lock is not passed on, because a viewer's keysyms already have their case.
-  if (key.keysym == kCapsLock) return;
-  const std::optional<KeyPlace> place = placeOf(connection_.get(), key.keysym);
-  if (!place || (key.down && !focus(window))) return;
-  if (!key.down) {
-    shifts_.erase(place->code);
-    return fake(XCB_KEY_RELEASE, place->code);
-  }
-  if (key.keysym == kLeftShift || key.keysym == kRightShift) shifts_.insert(place->code);
-
-  // The viewer's keyboard may need Shift where this one does not, and the other way round.
-  const bool shifted = !shifts_.empty();
-  std::set<std::uint8_t> flipped;
-  if (place->shift == !shifted) {
-    flipped = shifts_;
-    if (const auto shift = shifted ? std::nullopt : placeOf(connection_.get(), kLeftShift))
-      flipped.insert(shift->code);
-  }
-  for (const auto code : flipped) fake(shifted ? XCB_KEY_RELEASE : XCB_KEY_PRESS, code);
-  fake(XCB_KEY_PRESS, place->code);
-  for (const auto code : flipped) fake(shifted ? XCB_KEY_PRESS : XCB_KEY_RELEASE, code);
+  if (!keyboard_) keyboard_ = std::make_unique<Keyboard>(connection_.get());
+  if (!key.down || focus(window)) keyboard_->send(key);
 }
 
 }  // namespace readback::cli

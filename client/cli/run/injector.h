@@ -2,9 +2,9 @@
 
 #include <cstdint>
 #include <memory>
-#include <set>
 #include <string>
 
+#include "keyboard.h"
 #include "readback/base/result.h"
 #include "readback/frame/input.h"
 
@@ -45,8 +45,7 @@ class InputInjector {
   std::unique_ptr<xcb_connection_t, Disconnect> connection_;
   bool allowed_ = false;
   std::uint8_t buttons_ = 0;
-  /// The codes of the Shift keys that viewers hold.
-  std::set<std::uint8_t> shifts_;
+  std::unique_ptr<Keyboard> keyboard_;
 };
 
 }  // namespace readback::cli

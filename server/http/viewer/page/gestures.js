@@ -153,6 +153,8 @@ export class Gestures {
       this.#view.focusTools();
       return true;
     }
+    // Windows sends AltGr as the left Control and then itself.
+    if (event.key === 'AltGraph') this.#releaseKey('ControlLeft');
     const keysym = this.#keys.get(event.code) ?? keysymOf(event);
     if (!keysym) return false;
     this.#keys.set(event.code, keysym);
