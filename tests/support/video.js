@@ -33,8 +33,11 @@ export function checkBars(pixels, width, height, { tolerance = 4, channels = 3 }
 
 /** What ffprobe says of a file's video, with its frames as RGBA. */
 export async function decodeFile(path) {
-  const { streams: [stream], format } = JSON.parse(await run('ffprobe',
-    ['-v', 'error', '-show_streams', '-show_format', '-of', 'json', `file:${path}`]));
+  const { streams: [stream], frames: [first], format } = JSON.parse(await run('ffprobe',
+    ['-v', 'error', '-show_streams', '-show_format', '-show_frames', '-read_intervals', '%+#1',
+      '-of', 'json', `file:${path}`]));
+  // ProRes always has the limited range, and ffprobe 7 says so only of its frames.
+  if (stream.codec_name === 'prores') stream.color_range ??= first.color_range;
   // ffmpeg's own decoders of VP8 and VP9 leave alpha out.
   const decoder = { vp8: 'libvpx', vp9: 'libvpx-vp9' }[stream.codec_name];
   const all = await run('ffmpeg', ['-v', 'error', ...(decoder ? ['-c:v', decoder] : []),
