@@ -8,6 +8,7 @@
 
 #include "configuration.h"
 #include "readback/base/machine.h"
+#include "readback/base/text.h"
 
 namespace readback::server {
 namespace {
@@ -77,6 +78,29 @@ class Group {
         ->default_str(fmt::format("{}", target.count()));
   }
 
+  /// Each value is for all owners, or with NAME= for one.
+  CLI::Option* ownerLimit(const char* name, const char* value, service::OwnerLimit& target,
+                          const std::string& help) {
+    const bool isSize = std::string_view(value) == "SIZE";
+    const auto set = [&target, name, isSize](const std::vector<std::string>& texts) {
+      for (const std::string& text : texts) {
+        const std::size_t mark = text.rfind('=');
+        std::string number = text.substr(mark + 1);
+        std::string fault = isSize ? CLI::AsSizeValue(false)(number) : std::string();
+        const auto limit = numberIn<std::uint64_t>(number);
+        if (fault.empty() && (mark == 0 || limit.value_or(0) == 0))
+          fault = fmt::format("{:?} is neither a whole number above 0, nor NAME= and one", text);
+        if (!fault.empty()) throw CLI::ValidationError(name, fault);
+        target.values[mark == text.npos ? "" : text.substr(0, mark)] = *limit;
+      }
+    };
+    return app_
+        .add_option_function<std::vector<std::string>>(name, set, help + "; may be repeated")
+        ->group(title_)
+        ->type_name(fmt::format("[NAME=]{}", value))
+        ->allow_extra_args(false);
+  }
+
   /// `names` are in the order of the target's values.
   template <class Enum>
   CLI::Option* choice(const char* name, const char* value, Enum& target,
@@ -124,6 +148,9 @@ void addNetwork(Group add, Options& options) {
               "HOST:PORT or unix:PATH for VNC viewers; beyond loopback it needs a password");
   add.any("--vnc-surface", "NAME", vnc.surface, "What VNC viewers see; by default the newest")
       ->needs(rfb);
+  add.any("--vnc-owner", "NAME", vnc.owner,
+          "Whose surfaces VNC viewers see; by default those without an owner")
+      ->needs(rfb);
   add.any("--vnc-password-file", "FILE", vnc.passwordFile, "Its first line is VNC's password")
       ->check(CLI::ExistingPath.description(""))
       ->needs(rfb);
@@ -136,20 +163,33 @@ void addNetwork(Group add, Options& options) {
 }
 
 void addAccess(Group add, access::Settings& settings) {
-  add.file("--token-file", settings.tokenFile,
-           "Clients need one of its tokens: a line each, with read-only or full after it");
+  CLI::Option* tokens = add.file("--token-file", settings.tokenFile,
+                                 "Clients need one of its tokens: a line each, with read-only or "
+                                 "full and owner=NAME after it");
   CLI::Option* certificate =
       add.file("--tls-cert", settings.tlsCert, "Serves gRPC and HTTP over TLS, with this PEM");
   CLI::Option* key = add.file("--tls-key", settings.tlsKey, "The certificate's key");
   certificate->needs(key);
   key->needs(certificate);
-  add.file("--tls-client-ca", settings.tlsClientCa,
-           "Clients need a certificate from one of these authorities")
-      ->needs(certificate);
+  CLI::Option* authorities = add.file("--tls-client-ca", settings.tlsClientCa,
+                                      "Clients need a certificate from one of these authorities")
+                                 ->needs(certificate);
+  add.choice("--tls-client-owner", "FIELD", settings.tlsClientOwner,
+             {"none", "subject", "CN", "O", "OU"},
+             "What in a client's certificate is its owner; with tokens, they name the owner")
+      ->needs(authorities)
+      ->excludes(tokens);
   add.flag("--insecure", settings.insecure, "Lets other machines in without access control");
   add.count("--max-connections", settings.maxConnections, 1, 1e6,
             "Connections open at once, for gRPC and for HTTP each");
+  add.seconds("--access-timeout", settings.accessTimeout, 0.1,
+              "A connection that shows no token or certificate for this long is closed");
   add.count("--max-rate", settings.maxRate, 1, 1e9, "Requests a second from one address");
+  add.ownerLimit("--owner-max-rate", "N", settings.ownerMaxRate,
+                 "Requests a second from one owner, by default as --max-rate");
+  add.count("--max-failures", settings.maxFailures, 1, 1e9, "Wrong tokens a second");
+  add.seconds("--max-link-time", settings.maxLinkTime, 0,
+              "How long a link to watch a surface may last; 0 allows none");
 }
 
 void addRendering(Group add, service::Settings& settings) {
@@ -174,6 +214,10 @@ void addLimits(Group add, service::Settings& settings) {
   add.size("--max-memory", settings.maxMemory,
            "For surfaces, content, frames and uploads together, such as 8GiB")
       ->default_str("3/4 of memory");
+  add.ownerLimit("--owner-max-surfaces", "N", settings.ownerMaxSurfaces,
+                 "Surfaces of one owner, by default 3/4 of --max-surfaces");
+  add.ownerLimit("--owner-max-memory", "SIZE", settings.ownerMaxMemory,
+                 "Memory of one owner, by default 3/4 of --max-memory");
   add.size("--max-upload", settings.maxUpload, "Of one upload or file");
   add.size("--max-read", settings.maxRead, "Of one read");
   add.count("--max-streams", settings.maxStreams, 1, 1e6,

@@ -135,6 +135,8 @@ struct Options {
   std::string http;
   /// Lets that be an address that other machines can reach.
   bool insecure = false;
+  /// For how many seconds the link of `view` works without a token.
+  std::optional<double> expires;
   /// A private server's --transfer; empty for its own choice.
   std::string transfer;
   /// Makes `doctor` compare the driver's pixels too.

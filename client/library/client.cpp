@@ -49,6 +49,7 @@ Result<ServerInfo> Client::info() const {
   info.warnings.assign(response.warnings().begin(), response.warnings().end());
   info.sandbox = response.sandbox();
   info.cores = response.cores();
+  info.owner = response.owner();
   return info;
 }
 
@@ -111,6 +112,13 @@ Result<> Client::deleteSurface(const std::string& name) const {
   RB_TRY(connection_->routedTo(name)->call(&Stub::DeleteSurface,
                                            requestAbout<v1::DeleteSurfaceRequest>(name)));
   return {};
+}
+
+Result<std::string> Client::createWatchLink(const std::string& name,
+                                            std::chrono::duration<double> time) const {
+  auto request = requestAbout<v1::CreateWatchLinkRequest>(name);
+  request.set_seconds(time.count());
+  return RB_TRY(connection_->routedTo(name)->call(&Stub::CreateWatchLink, request)).token();
 }
 
 }  // namespace readback::client

@@ -50,6 +50,7 @@ std::shared_ptr<grpc::Channel> makeChannel(const Dialer& dialer, const net::Addr
 /// cut, so that it is the server that refuses it.
 std::string routeOf(std::string_view surface) {
   constexpr std::size_t kMaxRoutedBytes = 256;
+  surface.remove_prefix(surface.rfind('/') + 1);  // Its owner calls OWNER/NAME just NAME.
   return surface.empty() ? "~" + randomName() : percentEncoded(surface.substr(0, kMaxRoutedBytes));
 }
 

@@ -9,7 +9,6 @@
 #include <array>
 #include <cstring>
 #include <filesystem>
-#include <future>
 
 #include "readback/frame/packet_socket.h"
 
@@ -107,10 +106,18 @@ void Port::addIpv6() {
   }
 }
 
-std::string peerOf(const Descriptor& socket) {
+std::string plainHost(std::string host) {
+  constexpr std::string_view kMapped = "[::ffff:";
+  if (const std::size_t zone = host.find('%'); zone != host.npos) host = host.substr(0, zone) + ']';
+  if (!host.starts_with(kMapped) || host.find('.') == host.npos) return host;
+  return host.substr(kMapped.size(), host.size() - kMapped.size() - 1);
+}
+
+net::Address peerOf(const Descriptor& socket) {
   Endpoint peer;
   ::getpeername(socket.get(), peer.get(), &peer.size);
-  return peer.address().host;
+  const net::Address address = peer.address();
+  return {plainHost(address.host), address.port};
 }
 
 void setOption(const Descriptor& socket, int level, int name, int value) {
@@ -122,18 +129,8 @@ void sendAtOnce(const Descriptor& socket) {
   // Loopback has no queue to protect, and BBR's pacing makes a read a third slower there. Every
   // kernel has Reno, and lets anyone choose it.
   constexpr std::string_view kUnpaced = "reno";
-  if (net::Address{.host = peerOf(socket)}.isLocal())
+  if (peerOf(socket).isLocal())
     ::setsockopt(socket.get(), IPPROTO_TCP, TCP_CONGESTION, kUnpaced.data(), kUnpaced.size());
-}
-
-void runAndWait(service::Loop& loop, const service::Task& task) {
-  const auto done = std::make_shared<std::promise<void>>();
-  const std::future<void> finished = done->get_future();
-  loop.post([&task, done] {
-    task();
-    done->set_value();
-  });
-  finished.wait();
 }
 
 }  // namespace readback::access

@@ -1,16 +1,12 @@
 #pragma once
 
 #include <grpcpp/server_builder.h>
-#include <sys/types.h>
 
-#include <deque>
 #include <list>
-#include <map>
 #include <memory>
-#include <optional>
 #include <vector>
 
-#include "readback/access/policy.h"
+#include "guard.h"
 #include "readback/access/port.h"
 #include "readback/service/loop/acceptor.h"
 
@@ -20,8 +16,7 @@ namespace readback::server {
 class GrpcAcceptor {
  public:
   /// Off the loop, as is its end. The builder's server must have started before `open`.
-  GrpcAcceptor(service::Loop& loop, std::shared_ptr<access::Policy> policy,
-               grpc::ServerBuilder& builder);
+  GrpcAcceptor(service::Loop& loop, Guard guard, grpc::ServerBuilder& builder);
   GrpcAcceptor(const GrpcAcceptor&) = delete;
   GrpcAcceptor& operator=(const GrpcAcceptor&) = delete;
   ~GrpcAcceptor();
@@ -32,21 +27,13 @@ class GrpcAcceptor {
   using ExternalAcceptor = std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor>;
 
   void admit(Descriptor socket);
-  bool full();
-  void dismissSurplus();
 
   service::Loop& loop_;
-  std::shared_ptr<access::Policy> policy_;
+  Guard guard_;
   ExternalAcceptor regular_;
   ExternalAcceptor refusing_;
   std::vector<access::Port> ports_;
   std::list<service::Acceptor> acceptors_;
-  /// The inodes of the sockets that gRPC was given, by descriptor. It does not say when it closes
-  /// one, but the descriptor then names something else, or nothing.
-  std::map<int, ino_t> given_;
-  /// Copies of the connections that are being refused, and when each is closed.
-  std::deque<std::pair<Descriptor, std::chrono::steady_clock::time_point>> surplus_;
-  std::optional<service::Timer> dismissal_;
 };
 
 }  // namespace readback::server

@@ -5,14 +5,13 @@
 #include <memory>
 #include <string>
 
-#include "readback/access/policy.h"
+#include "guard.h"
 #include "readback/service/service.h"
 
 namespace readback::server {
 
 /// readback.v1 on top of a service.
-std::unique_ptr<grpc::Service> makeApi(service::Service& service,
-                                       std::shared_ptr<access::Policy> policy);
+std::unique_ptr<grpc::Service> makeApi(service::Service& service, Guard guard);
 
 /// Its full name, as health checks ask for it.
 std::string apiName();

@@ -7,7 +7,6 @@
 #include <string>
 #include <vector>
 
-#include "readback/service/sending/chunk_cache.h"
 #include "readback/service/sending/shared_memory.h"
 #include "readback/service/service.h"
 #include "readback/v1/readback.pb.h"
@@ -16,15 +15,14 @@
 
 namespace readback::server {
 
-/// The state that all of a server's read calls share.
-struct SendingState {
-  /// It is destroyed on the loop, wherever its last owner lets go.
-  static std::shared_ptr<SendingState> open(service::Service& service);
+/// Where a server's clients get shared memory.
+struct SharedMemoryLinks {
+  /// It is destroyed on the loop, wherever it is let go last.
+  static std::shared_ptr<SharedMemoryLinks> open(service::Service& service);
 
-  service::ChunkCache cache;
-  /// Both are empty if the server cannot listen for links.
-  std::string linkSocket;
-  std::optional<service::SharedMemoryListener> links;
+  /// Both are empty if the server cannot listen.
+  std::string socket;
+  std::optional<service::SharedMemoryListener> listener;
 };
 
 /// What a call reads, and how the bytes are to travel.
@@ -37,27 +35,27 @@ struct ReadCallSpec {
   std::uint64_t turn = 0;
 };
 
-grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
-                                                      std::shared_ptr<SendingState> sending,
+grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Owner& owner,
+                                                      std::shared_ptr<SharedMemoryLinks> links,
                                                       grpc::CallbackServerContext& context,
                                                       Result<ReadCallSpec> order);
 
-Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& service,
+Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Owner& owner,
                                                             const v1::PackBufferName& name);
 
-grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Service& service,
+grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Owner& owner,
                                                      grpc::CallbackServerContext& context,
                                                      Result<v1::MapPackBufferRequest> request);
 
 grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* startLease(
-    service::Service& service, const v1::LeaseSurfaceRequest& request);
+    service::Owner& owner, const v1::LeaseSurfaceRequest& request);
 
-grpc::ServerWriteReactor<v1::ListLabelsResponse>* startListLabels(service::Service& service,
+grpc::ServerWriteReactor<v1::ListLabelsResponse>* startListLabels(service::Owner& owner,
                                                                   const std::string& surface);
 
-grpc::ServerReadReactor<v1::UploadRequest>* startUpload(service::Service& service);
+grpc::ServerReadReactor<v1::UploadRequest>* startUpload(service::Owner& owner);
 
-grpc::ServerReadReactor<v1::PutAssetRequest>* startPutAsset(service::Service& service,
+grpc::ServerReadReactor<v1::PutAssetRequest>* startPutAsset(service::Owner& owner,
                                                             v1::PutAssetResponse& response);
 
 }  // namespace readback::server

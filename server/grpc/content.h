@@ -9,9 +9,9 @@
 namespace readback::server {
 
 /// These get each file from the request itself or from the cache.
-Result<service::Content> gatherContent(service::Service& service, const v1::Content& message);
+Result<service::Content> gatherContent(service::Owner& owner, const v1::Content& message);
 
-Result<service::Resources> gatherResources(service::Service& service,
+Result<service::Resources> gatherResources(service::Owner& owner,
                                            const v1::UpdateResourcesRequest& request);
 
 /// What CreateSurface and LeaseSurface both ask for.
@@ -20,9 +20,9 @@ struct NewSurface {
   std::optional<service::Content> content;
 
   template <class Request>
-  static Result<NewSurface> of(service::Service& service, const Request& request) {
+  static Result<NewSurface> of(service::Owner& owner, const Request& request) {
     NewSurface wanted{RB_TRY(proto::fromProto(request.spec()))};
-    if (request.has_content()) wanted.content = RB_TRY(gatherContent(service, request.content()));
+    if (request.has_content()) wanted.content = RB_TRY(gatherContent(owner, request.content()));
     return wanted;
   }
 };

@@ -12,70 +12,77 @@
 
 namespace readback::server {
 
-/// Passes calls from gRPC's threads to the service, after counting each against its client's rate.
+/// Passes calls from gRPC's threads to the service. Each is admitted first, and gets the service
+/// only as its owner has it.
 class Dispatcher {
  protected:
   using Context = grpc::CallbackServerContext;
   using Unary = grpc::ServerUnaryReactor;
   using Done = service::Callback<>;
+  using Owner = service::Owner;
 
-  Dispatcher(service::Service& service, std::shared_ptr<access::Policy> policy)
-      : service_(service), policy_(std::move(policy)) {}
+  Dispatcher(service::Service& service, Guard guard)
+      : service_(service), guard_(std::move(guard)) {}
 
-  /// For a streaming call, whose reactor `start` makes.
-  template <class Start>
-  std::invoke_result_t<Start> rateLimited(Context* context, const Start& start) {
-    const Result<> allowed = countRequest(*policy_, *context);
-    if (allowed) return start();
-    return new Refused<std::remove_pointer_t<std::invoke_result_t<Start>>>(allowed.error());
+  /// `start` makes the call's reactor.
+  template <class Start, class Reactor = std::invoke_result_t<Start, Owner&>>
+  Reactor admitted(Context* context, const Start& start) {
+    const Result<Owner*> owner = guard_.admit(*context).and_then(
+        [this](const access::Grant& grant) { return service_.owner(grant.owner); });
+    if (owner) return start(**owner);
+    return new Refused<std::remove_pointer_t<Reactor>>(owner.error());
   }
 
-  /// For a call that changes nothing, and has its answer without the loop.
-  Unary* finished(Context* context) {
-    Unary* reactor = context->DefaultReactor();
-    reactor->Finish(proto::toStatus(countRequest(*policy_, *context)));
-    return reactor;
+  /// For a call that has its answer without the loop.
+  Unary* atOnce(Context* context, const std::function<void(Owner&)>& work) {
+    return admitted(context, [&](Owner& owner) {
+      work(owner);
+      Unary* reactor = context->DefaultReactor();
+      reactor->Finish(grpc::Status::OK);
+      return reactor;
+    });
   }
 
   /// `work` either fails at once or calls `done` in the end.
-  Unary* onLoop(Context* context, std::function<Result<>(const Done&)> work) {
+  using Work = std::function<Result<>(Owner&, const Done&)>;
+
+  static Unary* onLoop(Context* context, Owner& owner, Work work) {
     Unary* reactor = context->DefaultReactor();
-    if (const Result<> allowed = countRequest(*policy_, *context); !allowed) {
-      reactor->Finish(proto::toStatus(allowed));
-      return reactor;
-    }
-    service_.post([reactor, work = std::move(work), ticket = service_.work().begin()] {
+    owner.post([reactor, &owner, work = std::move(work), ticket = owner.service().work().begin()] {
       const Done done = [reactor, ticket](const Result<>& result) {
         reactor->Finish(proto::toStatus(result));
       };
-      if (const Result<> started = work(done); !started) done(started);
+      if (const Result<> started = work(owner, done); !started) done(started);
     });
     return reactor;
   }
 
-  /// For work that has its answer at once.
-  Unary* query(Context* context, std::function<Result<>()> work) {
-    return onLoop(context, [work = std::move(work)](const Done& done) {
-      done(work());
+  Unary* onLoop(Context* context, Work work) {
+    return admitted(context, [&](Owner& owner) { return onLoop(context, owner, std::move(work)); });
+  }
+
+  /// For work on the loop that has its answer at once.
+  Unary* query(Context* context, std::function<Result<>(Owner&)> work) {
+    return onLoop(context, [work = std::move(work)](Owner& owner, const Done& done) {
+      done(work(owner));
       return Result<>();
     });
   }
 
-  /// Calls one of a surface's operations.
+  /// The work of calling one of a surface's operations.
   template <class Operation, class Argument>
-  Unary* change(Context* context, const std::string& name, Operation operation,
-                Result<Argument> argument) {
-    return onLoop(context, [=, this](const Done& done) -> Result<> {
-      const auto surface = RB_TRY(service_.findDrawable(name));
+  static Work change(const std::string& name, Operation operation, Result<Argument> argument) {
+    return [=](Owner& owner, const Done& done) -> Result<> {
+      const auto surface = RB_TRY(owner.findDrawable(name));
       std::invoke(operation, *surface, RB_TRY(argument), done);
       return {};
-    });
+    };
   }
 
-  service::Service& service_;
+  access::Policy& policy() const { return *guard_.policy; }
 
  private:
-  /// A streaming call that ends before it has begun.
+  /// A call that ends before it has begun.
   template <class Reactor>
   class Refused final : public Reactor {
    public:
@@ -83,7 +90,8 @@ class Dispatcher {
     void OnDone() override { delete this; }
   };
 
-  std::shared_ptr<access::Policy> policy_;
+  service::Service& service_;
+  Guard guard_;
 };
 
 }  // namespace readback::server

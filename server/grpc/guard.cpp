@@ -8,6 +8,9 @@
 #include <span>
 
 #include "api.h"
+#include "readback/access/port.h"
+#include "readback/base/owned.h"
+#include "readback/base/text.h"
 #include "readback/base/url.h"
 #include "readback/proto/status.h"
 
@@ -21,12 +24,16 @@ constexpr auto kReadMethods = std::to_array<std::string_view>(
     {"GetServerInfo", "DescribeSurface", "ListSurfaces", "ListLabels", "DescribeModel",
      "DescribeCameras", "GetReadSupport", "ReadPixels", "StreamFrames"});
 
+bool isOfApi(std::string_view path) {
+  static const std::string kApi = '/' + apiName() + '/';
+  return path.starts_with(kApi);
+}
+
 /// Of a path such as "/readback.v1.ReadbackService/Clear". Empty if anyone may call it.
 std::optional<Role> roleFor(std::string_view path) {
-  static const std::string kApi = '/' + apiName() + '/';
   if (path.starts_with("/grpc.health.v1.Health/")) return std::nullopt;
-  const bool reads = path.starts_with(kApi)
-                         ? std::ranges::count(kReadMethods, path.substr(kApi.size())) > 0
+  const bool reads = isOfApi(path)
+                         ? std::ranges::count(kReadMethods, path.substr(apiName().size() + 2)) > 0
                          : path.starts_with("/grpc.reflection.");
   return reads ? Role::ReadOnly : Role::Full;
 }
@@ -35,12 +42,37 @@ std::string_view viewOf(const grpc_slice& slice) {
   return {reinterpret_cast<const char*>(GRPC_SLICE_START_PTR(slice)), GRPC_SLICE_LENGTH(slice)};
 }
 
+std::shared_ptr<const access::ClientCertificate> certificateOf(const grpc_auth_context* peer) {
+  const auto property = [peer](const char* name) {
+    auto all = ::grpc_auth_context_find_properties_by_name(peer, name);
+    const grpc_auth_property* first = ::grpc_auth_property_iterator_next(&all);
+    return first == nullptr ? std::string() : std::string(first->value, first->value_length);
+  };
+  std::string own = property(GRPC_X509_PEM_CERT_PROPERTY_NAME);
+  if (own.empty()) return nullptr;
+  return std::make_shared<const access::ClientCertificate>(
+      access::ClientCertificate{std::move(own), property(GRPC_X509_PEM_CERT_CHAIN_PROPERTY_NAME)});
+}
+
+net::Address peerOf(const grpc::ServerContextBase& context) {
+  const std::string peer = percentDecoded(context.peer());  // ipv4:HOST:PORT, or unix:
+  if (!peer.starts_with("ipv")) return {.host = "localhost"};
+  const std::size_t start = peer.find(':') + 1;
+  const std::size_t colon = peer.rfind(':');
+  return {access::plainHost(peer.substr(start, colon - start)),
+          numberIn<int>(peer.substr(colon + 1)).value_or(0)};
+}
+
+/// A watch link is for the viewer's page alone.
+Result<access::Grant> unlessLink(Result<access::Grant> grant) {
+  return grant && grant->link ? Failure(Policy::onlyWatches()) : grant;
+}
+
 /// The state of one set of gRPC's C credentials, which own it. The C++ ones can neither check calls
 /// without TLS nor change their certificates on demand.
 class AccessCheck {
  public:
-  AccessCheck(std::shared_ptr<Policy> policy, Admission admission)
-      : policy_(std::move(policy)), admission_(admission) {}
+  AccessCheck(Guard guard, Admission admission) : guard_(std::move(guard)), admission_(admission) {}
 
   static void process(void* self, grpc_auth_context* peer, const grpc_metadata* metadata,
                       std::size_t count, grpc_process_auth_metadata_done_cb done, void* call) {
@@ -55,7 +87,7 @@ class AccessCheck {
       void* state, grpc_ssl_server_certificate_config** config) {
     AccessCheck& self = *static_cast<AccessCheck*>(state);
     const std::lock_guard lock(self.mutex_);
-    const auto now = self.policy_->certificates();
+    const auto now = self.guard_.policy->certificates();
     if (std::exchange(self.fetched_, now) == now)
       return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
     const grpc_ssl_pem_key_cert_pair pair{now->identity.key.c_str(), now->identity.chain.c_str()};
@@ -77,16 +109,23 @@ class AccessCheck {
     };
     const std::optional<Role> needed = roleFor(valueOf(":path"));
     if (!needed) return {};
-    if (admission_ == Admission::TooManyConnections) return Failure(policy_->tooManyConnections());
-    auto certificates =
-        ::grpc_auth_context_find_properties_by_name(peer, GRPC_X509_PEM_CERT_PROPERTY_NAME);
-    RB_TRY(policy_->admit({access::bearerOf(valueOf("authorization")),
-                           ::grpc_auth_property_iterator_next(&certificates) != nullptr},
-                          *needed));
+    if (admission_ == Admission::TooManyConnections) return Failure(guard_.connections->tooMany());
+    // Later steps look the token up again, and must find the same one.
+    const auto isToken = [](const grpc_metadata& each) {
+      return viewOf(each.key) == "authorization";
+    };
+    if (guard_.policy->settings().controlled() &&
+        std::ranges::any_of(metadata, [&](const grpc_metadata& each) {
+          return isToken(each) && viewOf(each.value) != valueOf("authorization");
+        })) {
+      return fail(ErrorCode::Unauthenticated, "the call has two different tokens; send one");
+    }
+    const access::TokenDigest token(access::bearerOf(valueOf("authorization")));
+    RB_TRY(unlessLink(guard_.policy->admit({token, certificateOf(peer)}, *needed)));
     return {};
   }
 
-  std::shared_ptr<Policy> policy_;
+  Guard guard_;
   Admission admission_;
   std::mutex mutex_;
   std::shared_ptr<const access::Certificates> fetched_;
@@ -94,8 +133,8 @@ class AccessCheck {
 
 class GuardedCredentials final : public grpc::ServerCredentials {
  public:
-  GuardedCredentials(std::shared_ptr<Policy> policy, Admission admission)
-      : policy_(std::move(policy)), admission_(admission) {}
+  GuardedCredentials(Guard guard, Admission admission)
+      : guard_(std::move(guard)), admission_(admission) {}
 
   /// gRPC takes only one metadata processor, and the access check is it.
   void SetAuthMetadataProcessor(const std::shared_ptr<grpc::AuthMetadataProcessor>&) override {
@@ -104,8 +143,8 @@ class GuardedCredentials final : public grpc::ServerCredentials {
 
  private:
   int AddPortToServer(const std::string& address, grpc_server* server) override {
-    const access::Settings& settings = policy_->settings();
-    auto* accessCheck = new AccessCheck(policy_, admission_);
+    const access::Settings& settings = guard_.policy->settings();
+    auto* accessCheck = new AccessCheck(guard_, admission_);
     const auto request = settings.tlsClientCa.empty()
                              ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
                              : GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY;
@@ -122,15 +161,15 @@ class GuardedCredentials final : public grpc::ServerCredentials {
     return port;
   }
 
-  std::shared_ptr<Policy> policy_;
+  Guard guard_;
   Admission admission_;
 };
 
 /// Lives as long as its call.
 class Revocation final : public grpc::experimental::Interceptor {
  public:
-  Revocation(Policy& policy, grpc::ServerContextBase& context, Role needed)
-      : policy_(policy), context_(context), needed_(needed) {}
+  Revocation(const Guard& guard, grpc::ServerContextBase& context, Role needed, bool dispatched)
+      : guard_(guard), context_(context), needed_(needed), dispatched_(dispatched) {}
 
   void Intercept(grpc::experimental::InterceptorBatchMethods* batch) override {
     using Hook = grpc::experimental::InterceptionHookPoints;
@@ -140,56 +179,68 @@ class Revocation final : public grpc::experimental::Interceptor {
 
  private:
   void watch() {
-    const auto& metadata = context_.client_metadata();
-    const auto [header, end] = metadata.equal_range("authorization");
-    const std::string token =
-        header == end ? "" : access::bearerOf({header->second.data(), header->second.size()});
     ::grpc_call_ref(context_.c_call());
     const std::shared_ptr<grpc_call> call(context_.c_call(), ::grpc_call_unref);
-    watch_ = policy_.watch(token, needed_, [call](const Error& why) {
+    const auto end = [call](const Error& why) {
       const auto code = static_cast<grpc_status_code>(proto::toStatus(why).error_code());
       ::grpc_call_cancel_with_status(call.get(), code, why.message.c_str(), nullptr);
-    });
+    };
+    const access::Caller caller = callerOf(context_);
+    const Result<access::Grant> grant =
+        dispatched_ ? guard_.policy->grantOf(caller, needed_) : guard_.admit(context_);
+    if (!grant) return end(grant.error());
+    watch_ = guard_.policy->watch(caller, {needed_, grant->owner}, end);
   }
 
-  Policy& policy_;
+  const Guard& guard_;
   grpc::ServerContextBase& context_;
   Role needed_;
+  /// Whether the Dispatcher admits it. It does not see reflection.
+  bool dispatched_;
   std::shared_ptr<const void> watch_;
 };
 
 class Revocations final : public grpc::experimental::ServerInterceptorFactoryInterface {
  public:
-  explicit Revocations(std::shared_ptr<Policy> policy) : policy_(std::move(policy)) {}
+  explicit Revocations(Guard guard) : guard_(std::move(guard)) {}
 
   Revocation* CreateServerInterceptor(grpc::experimental::ServerRpcInfo* info) override {
     if (info->type() == grpc::experimental::ServerRpcInfo::Type::UNARY || info->method() == nullptr)
       return nullptr;
     const std::optional<Role> needed = roleFor(info->method());
-    return needed ? new Revocation(*policy_, *info->server_context(), *needed) : nullptr;
+    if (!needed) return nullptr;
+    return new Revocation(guard_, *info->server_context(), *needed, isOfApi(info->method()));
   }
 
  private:
-  std::shared_ptr<Policy> policy_;
+  Guard guard_;
 };
 
 }  // namespace
 
-std::shared_ptr<grpc::ServerCredentials> credentialsFor(std::shared_ptr<Policy> policy,
-                                                        Admission admission) {
-  return std::make_shared<GuardedCredentials>(std::move(policy), admission);
+access::Caller callerOf(grpc::ServerContextBase& context) {
+  const auto& metadata = context.client_metadata();
+  const auto [header, end] = metadata.equal_range("authorization");
+  const std::string token =
+      header == end ? "" : access::bearerOf({header->second.data(), header->second.size()});
+  const auto peer = owned<grpc_auth_context_release>(::grpc_call_auth_context(context.c_call()));
+  return {access::TokenDigest(token), certificateOf(peer.get()), peerOf(context).host};
 }
 
-std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> revocationsOf(
-    std::shared_ptr<Policy> policy) {
-  return std::make_unique<Revocations>(std::move(policy));
+Result<access::Grant> Guard::admit(grpc::ServerContextBase& context) const {
+  const access::Caller caller = callerOf(context);
+  access::Grant grant = RB_TRY(unlessLink(policy->grantOf(caller, Role::ReadOnly)));
+  RB_TRY(connections->prove(peerOf(context), caller, grant));
+  RB_TRY(policy->countRequest(caller, grant));
+  return grant;
 }
 
-Result<> countRequest(Policy& policy, const grpc::ServerContextBase& context) {
-  const std::string peer = percentDecoded(context.peer());  // ipv4:HOST:PORT, or unix:
-  if (!peer.starts_with("ipv")) return policy.countRequest("localhost");
-  const std::size_t start = peer.find(':') + 1;
-  return policy.countRequest(peer.substr(start, peer.rfind(':') - start));
+std::shared_ptr<grpc::ServerCredentials> credentialsFor(Guard guard, Admission admission) {
+  return std::make_shared<GuardedCredentials>(std::move(guard), admission);
+}
+
+std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> revocationsOf(Guard guard) {
+  return std::make_unique<Revocations>(std::move(guard));
 }
 
 }  // namespace readback::server

@@ -12,9 +12,9 @@ constexpr std::size_t kMaxLabelBytes = std::size_t{64} << 10;
 
 class LabelsCall final : public grpc::ServerWriteReactor<v1::ListLabelsResponse> {
  public:
-  LabelsCall(service::Service& service, const std::string& name) {
-    service.post([this, &service, name] {
-      const auto surface = service.findDrawable(name);
+  LabelsCall(service::Owner& owner, const std::string& name) {
+    owner.post([this, &owner, name] {
+      const auto surface = owner.findDrawable(name);
       if (!surface) return Finish(proto::toStatus(surface.error()));
       (*surface)->labels([this](Result<std::vector<std::string>> labels) {
         if (!labels) return Finish(proto::toStatus(labels.error()));
@@ -45,9 +45,9 @@ class LabelsCall final : public grpc::ServerWriteReactor<v1::ListLabelsResponse>
 
 }  // namespace
 
-grpc::ServerWriteReactor<v1::ListLabelsResponse>* startListLabels(service::Service& service,
+grpc::ServerWriteReactor<v1::ListLabelsResponse>* startListLabels(service::Owner& owner,
                                                                   const std::string& surface) {
-  return new LabelsCall(service, surface);
+  return new LabelsCall(owner, surface);
 }
 
 }  // namespace readback::server

@@ -9,22 +9,22 @@ namespace {
 /// surface finishes the call.
 class LeaseCall final : public grpc::ServerWriteReactor<v1::LeaseSurfaceResponse> {
  public:
-  LeaseCall(service::Service& service, Result<NewSurface> wanted) : service_(service) {
-    service_.post([this, wanted = std::move(wanted)] {
+  LeaseCall(service::Owner& owner, Result<NewSurface> wanted) : owner_(owner) {
+    owner_.post([this, wanted = std::move(wanted)] {
       name_ = wanted.and_then([this](const NewSurface& w) { return create(w); });
       if (!name_) Finish(proto::toStatus(name_.error()));
     });
   }
 
   void OnCancel() override {
-    service_.post([this] {
-      if (name_) static_cast<void>(service_.remove(*name_));  // it may have ended by itself
+    owner_.post([this] {
+      if (name_) static_cast<void>(owner_.remove(*name_));  // it may have ended by itself
     });
   }
 
   // The task that OnCancel posted may not have run yet.
   void OnDone() override {
-    service_.post([this] { delete this; });
+    owner_.post([this] { delete this; });
   }
 
  private:
@@ -37,10 +37,10 @@ class LeaseCall final : public grpc::ServerWriteReactor<v1::LeaseSurfaceResponse
       *response_.mutable_surface() = proto::toProto(*info);
       StartWrite(&response_);
     };
-    return service_.create(std::nullopt, wanted.spec, wanted.content, opened, ended);
+    return owner_.create(std::nullopt, wanted.spec, wanted.content, opened, ended);
   }
 
-  service::Service& service_;
+  service::Owner& owner_;
   Result<std::string> name_;
   v1::LeaseSurfaceResponse response_;
 };
@@ -48,8 +48,8 @@ class LeaseCall final : public grpc::ServerWriteReactor<v1::LeaseSurfaceResponse
 }  // namespace
 
 grpc::ServerWriteReactor<v1::LeaseSurfaceResponse>* startLease(
-    service::Service& service, const v1::LeaseSurfaceRequest& request) {
-  return new LeaseCall(service, NewSurface::of(service, request));
+    service::Owner& owner, const v1::LeaseSurfaceRequest& request) {
+  return new LeaseCall(owner, NewSurface::of(owner, request));
 }
 
 }  // namespace readback::server

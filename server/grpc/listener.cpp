@@ -62,16 +62,17 @@ Result<std::unique_ptr<GrpcListener>> GrpcListener::start(
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
   std::unique_ptr<GrpcListener> listener(new GrpcListener);
-  listener->api_ = makeApi(service, policy);
+  const Guard guard{policy, std::make_shared<access::Connections>(service.loop(), policy)};
+  listener->api_ = makeApi(service, guard);
   grpc::ServerBuilder builder;
   configure(builder, service.settings());
   builder.RegisterService(listener->api_.get());
-  if (!policy->settings().tokenFile.empty()) {
+  if (policy->settings().controlled()) {
     std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> creators;
-    creators.push_back(revocationsOf(policy));
+    creators.push_back(revocationsOf(guard));
     builder.experimental().SetInterceptorCreators(std::move(creators));
   }
-  listener->acceptor_ = std::make_unique<GrpcAcceptor>(service.loop(), policy, builder);
+  listener->acceptor_ = std::make_unique<GrpcAcceptor>(service.loop(), guard, builder);
   listener->server_ = builder.BuildAndStart();
   if (!listener->server_)
     return fail(ErrorCode::Unavailable, "gRPC did not start; --log-level debug shows why");

@@ -8,10 +8,10 @@ namespace {
 /// Sends a range of a pack buffer from where it lies.
 class MapCall final : public SendingCall {
  public:
-  MapCall(service::Service& service, grpc::CallbackServerContext& context,
+  MapCall(service::Owner& owner, grpc::CallbackServerContext& context,
           Result<v1::MapPackBufferRequest> request)
-      : SendingCall(service, context) {
-    service_.post([this, request = std::move(request)] {
+      : SendingCall(owner, context) {
+    owner_.post([this, request = std::move(request)] {
       const Result<> started = request.and_then([this](const auto& r) { return map(r); });
       if (!started) Finish(proto::toStatus(started));
     });
@@ -23,13 +23,13 @@ class MapCall final : public SendingCall {
   void abandon(const Error&) override {}
 
   Result<> map(const v1::MapPackBufferRequest& request) {
-    place_ = RB_TRY(service_.admitStream());
-    buffer_ = RB_TRY(findPackBuffer(service_, request.buffer()));
+    place_ = RB_TRY(owner_.admitStream());
+    buffer_ = RB_TRY(findPackBuffer(owner_, request.buffer()));
     buffer_->map(request.offset(), request.length(),
                  [this](Result<std::span<const std::byte>> range) {
                    if (!range) return Finish(proto::toStatus(range.error()));
                    rest_ = *range;
-                   service_.offload([this] { writeChunk(); });
+                   owner_.offload([this] { writeChunk(); });
                  });
     return {};
   }
@@ -41,22 +41,22 @@ class MapCall final : public SendingCall {
   }
 
   service::ActivityCounter::Ticket place_;
-  service::ActivityCounter::Ticket work_ = service_.work().begin();
+  service::ActivityCounter::Ticket work_ = owner_.service().work().begin();
   std::shared_ptr<service::PackBuffer> buffer_;
   std::span<const std::byte> rest_;
 };
 
 }  // namespace
 
-Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Service& service,
+Result<std::shared_ptr<service::PackBuffer>> findPackBuffer(service::Owner& owner,
                                                             const v1::PackBufferName& name) {
-  return RB_TRY(service.find(name.surface()))->packBuffer(name.id());
+  return RB_TRY(owner.find(name.surface()))->packBuffer(name.id());
 }
 
-grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Service& service,
+grpc::ServerWriteReactor<grpc::ByteBuffer>* startMap(service::Owner& owner,
                                                      grpc::CallbackServerContext& context,
                                                      Result<v1::MapPackBufferRequest> request) {
-  return new MapCall(service, context, std::move(request));
+  return new MapCall(owner, context, std::move(request));
 }
 
 }  // namespace readback::server

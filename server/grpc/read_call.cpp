@@ -13,10 +13,10 @@ namespace {
 /// taken the last, so the client sets the pace.
 class ReadCall final : public SendingCall {
  public:
-  ReadCall(service::Service& service, std::shared_ptr<SendingState> sending,
+  ReadCall(service::Owner& owner, std::shared_ptr<SharedMemoryLinks> links,
            grpc::CallbackServerContext& context, Result<ReadCallSpec> order)
-      : SendingCall(service, context), sending_(std::move(sending)) {
-    service_.post([this, order = std::move(order)] {
+      : SendingCall(owner, context), links_(std::move(links)) {
+    owner_.post([this, order = std::move(order)] {
       const Result<> opened = order.and_then([this](const auto& valid) { return open(valid); });
       if (!opened) return Finish(proto::toStatus(opened));
       awaitFrame();
@@ -24,7 +24,7 @@ class ReadCall final : public SendingCall {
   }
 
   void OnCancel() override {
-    service_.post([this] {
+    owner_.post([this] {
       cancelled_ = true;
       if (reader_) reader_->cancel();
       if (link_) link_->interrupt(turn_);
@@ -45,13 +45,13 @@ class ReadCall final : public SendingCall {
     const service::ReaderSpec& order = wanted.order;
     frame::Transport transport = wanted.transport;
     RB_TRY(service::checkTransport(transport, order));
-    reader_ = RB_TRY(service_.read(order));
+    reader_ = RB_TRY(owner_.read(order));
     transport.changedTiles = transport.changedTiles && order.playback;
 
-    if (wanted.ticket && sending_->links && !encoding::codecOf(transport.compression).lossy()) {
+    if (wanted.ticket && links_->listener && !encoding::codecOf(transport.compression).lossy()) {
       turn_ = wanted.turn;
-      link_ = sending_->links->find(*wanted.ticket);
-      fetching_ = std::make_shared<const std::string>(order.surface);
+      link_ = links_->listener->find(*wanted.ticket);
+      fetching_ = std::make_shared<const std::string>(owner_.name() + '/' + order.surface);
       if (link_ && !link_->beginTurn(turn_, fetching_)) link_.reset();
     }
     // The next frame is lent while the client still reads this one, unless the client wants the
@@ -62,15 +62,15 @@ class ReadCall final : public SendingCall {
     std::vector<service::MessageStream::Read> reads;
     reads.reserve(order.reads.size());
     for (std::size_t i = 0; i < order.reads.size(); ++i) {
-      reads.push_back({order.reads[i], sending_->cache.join(wanted.keys[i])});
+      reads.push_back({order.reads[i], owner_.chunks().join(wanted.keys[i])});
     }
-    messages_.emplace(sending_->cache, std::move(reads), transport, link_, turn_);
+    messages_.emplace(owner_.chunks(), std::move(reads), transport, link_, turn_);
     return {};
   }
 
   /// Runs `task` on the loop.
   void whenAtMost(std::size_t loans, service::Task task) {
-    service_.post([this, loans, task = std::move(task)] {
+    owner_.post([this, loans, task = std::move(task)] {
       const auto proceed = [this, task] { cancelled_ ? Finish(grpc::Status::CANCELLED) : task(); };
       link_ && !cancelled_ ? link_->whenAtMost(turn_, loans, proceed) : proceed();
     });
@@ -87,7 +87,7 @@ class ReadCall final : public SendingCall {
   }
 
   void offloadChunk() {
-    service_.offload([this] { writeChunk(); });
+    owner_.offload([this] { writeChunk(); });
   }
 
   void writeChunk() {
@@ -97,11 +97,11 @@ class ReadCall final : public SendingCall {
     send(std::move(*chunk), messages_->done() && messages_->last());
   }
 
-  std::shared_ptr<SendingState> sending_;
+  std::shared_ptr<SharedMemoryLinks> links_;
   std::shared_ptr<service::Reader> reader_;
   std::shared_ptr<service::SharedMemorySender> link_;
   std::uint64_t turn_ = 0;
-  /// The surface's name, until its last frame has come.
+  /// The surface's owner and name, until its last frame has come.
   std::shared_ptr<const std::string> fetching_;
   std::size_t loansAhead_ = 0;
   bool cancelled_ = false;
@@ -110,27 +110,26 @@ class ReadCall final : public SendingCall {
 
 }  // namespace
 
-std::shared_ptr<SendingState> SendingState::open(service::Service& service) {
-  const auto onLoop = [&service](SendingState* sending) {
-    service.post([sending] { delete sending; });
+std::shared_ptr<SharedMemoryLinks> SharedMemoryLinks::open(service::Service& service) {
+  const auto onLoop = [&service](SharedMemoryLinks* links) {
+    service.post([links] { delete links; });
   };
-  std::shared_ptr<SendingState> sending(new SendingState{service::ChunkCache(service.budget())},
-                                        onLoop);
+  std::shared_ptr<SharedMemoryLinks> links(new SharedMemoryLinks, onLoop);
   const std::string name = std::string(frame::kLinkPrefix) + randomName();
   if (auto socket = frame::listenPacketSocket('\0' + name)) {
-    sending->linkSocket = name;
-    service.post([&service, sending, descriptor = socket->release()] {
-      sending->links.emplace(service.loop(), Descriptor(descriptor), service.budget());
+    links->socket = name;
+    service.post([&service, links, descriptor = socket->release()] {
+      links->listener.emplace(service.loop(), Descriptor(descriptor), service.budget());
     });
   }
-  return sending;
+  return links;
 }
 
-grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Service& service,
-                                                      std::shared_ptr<SendingState> sending,
+grpc::ServerWriteReactor<grpc::ByteBuffer>* startRead(service::Owner& owner,
+                                                      std::shared_ptr<SharedMemoryLinks> links,
                                                       grpc::CallbackServerContext& context,
                                                       Result<ReadCallSpec> order) {
-  return new ReadCall(service, std::move(sending), context, std::move(order));
+  return new ReadCall(owner, std::move(links), context, std::move(order));
 }
 
 }  // namespace readback::server

@@ -30,15 +30,15 @@ class SendingCall : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
     std::unique_lock lock(contextMutex_);
     context_ = nullptr;
     lock.unlock();
-    service_.post([this] { delete this; });
+    owner_.post([this] { delete this; });
   }
 
  protected:
-  SendingCall(service::Service& service, grpc::CallbackServerContext& context)
-      : service_(service),
-        idle_(service.loop(), service.settings().idleTimeout),
+  SendingCall(service::Owner& owner, grpc::CallbackServerContext& context)
+      : owner_(owner),
+        idle_(owner.loop(), owner.settings().idleTimeout, owner.name()),
         context_(&context) {
-    service_.post([this] { idle_.start([this](const Error& why) { giveUp(why); }); });
+    owner_.post([this] { idle_.start([this](const Error& why) { giveUp(why); }); });
   }
 
   /// gRPC has taken the chunk, and it was not the last.
@@ -56,7 +56,7 @@ class SendingCall : public grpc::ServerWriteReactor<grpc::ByteBuffer> {
     last ? StartWriteAndFinish(&message_, {}, grpc::Status::OK) : StartWrite(&message_);
   }
 
-  service::Service& service_;
+  service::Owner& owner_;
   service::IdleTimer idle_;
 
  private:

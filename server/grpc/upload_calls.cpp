@@ -22,17 +22,17 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
   }
 
   void OnDone() final {
-    service_.post([this] { delete this; });
+    owner_.post([this] { delete this; });
   }
 
  protected:
-  explicit BlobCall(service::Service& service)
-      : service_(service), idle_(service.loop(), service.settings().idleTimeout) {
+  explicit BlobCall(service::Owner& owner)
+      : owner_(owner), idle_(owner.loop(), owner.settings().idleTimeout, owner.name()) {
     if (!place_) {
       finish(Failure(place_.error()));
       return;
     }
-    service_.post([this] {
+    owner_.post([this] {
       idle_.start([this](const Error& why) {
         if (reading_.exchange(false)) finish(Failure(why));
       });
@@ -47,7 +47,7 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
   virtual void end(const service::BlobPtr& blob) = 0;
 
   void beginBlob(std::uint64_t size, std::string what) {
-    auto builder = service_.beginBlob(size, std::move(what));
+    auto builder = owner_.beginBlob(size, std::move(what));
     if (!builder) return finish(Failure(builder.error()));
     builder_.emplace(std::move(*builder));
     take();
@@ -55,7 +55,7 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
 
   void finish(const Result<>& result) { this->Finish(proto::toStatus(result)); }
 
-  service::Service& service_;
+  service::Owner& owner_;
 
  private:
   void take() {
@@ -67,15 +67,15 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
 
   /// On the loop, so that the idle watch cannot finish the call halfway through.
   void read() {
-    service_.post([this] {
+    owner_.post([this] {
       reading_ = true;
       idle_.waitForClient();
       this->StartRead(&request_);
     });
   }
 
-  Result<service::ActivityCounter::Ticket> place_ = service_.admitStream();
-  service::ActivityCounter::Ticket work_ = service_.work().begin();
+  Result<service::ActivityCounter::Ticket> place_ = owner_.admitStream();
+  service::ActivityCounter::Ticket work_ = owner_.service().work().begin();
   service::IdleTimer idle_;
   std::atomic<bool> reading_ = false;
   Request request_;
@@ -84,24 +84,24 @@ class BlobCall : public grpc::ServerReadReactor<Request> {
 
 class UploadCall final : public BlobCall<v1::UploadRequest> {
  public:
-  explicit UploadCall(service::Service& service) : BlobCall(service) {}
+  explicit UploadCall(service::Owner& owner) : BlobCall(owner) {}
 
  private:
   void begin(const v1::UploadRequest& first) override {
-    service_.post([this, &target = first.target()] {
+    owner_.post([this, &target = first.target()] {
       if (const Result<> planned = plan(target); !planned) return finish(planned);
-      service_.offload([this] { beginBlob(plan_.bytes, "the upload"); });
+      owner_.offload([this] { beginBlob(plan_.bytes, "the upload"); });
     });
   }
 
   Result<> plan(const v1::UploadTarget& target) {
-    surface_ = RB_TRY(service_.findDrawable(target.surface()));
+    surface_ = RB_TRY(owner_.findDrawable(target.surface()));
     plan_ = RB_TRY(surface_->planUpload(proto::fromProto(target)));
     return {};
   }
 
   void end(const service::BlobPtr& blob) override {
-    service_.post([this, blob] {
+    owner_.post([this, blob] {
       surface_->upload(plan_, blob, [this](const Result<>& result) { finish(result); });
     });
   }
@@ -112,8 +112,8 @@ class UploadCall final : public BlobCall<v1::UploadRequest> {
 
 class PutAssetCall final : public BlobCall<v1::PutAssetRequest> {
  public:
-  PutAssetCall(service::Service& service, v1::PutAssetResponse& response)
-      : BlobCall(service), response_(response) {}
+  PutAssetCall(service::Owner& owner, v1::PutAssetResponse& response)
+      : BlobCall(owner), response_(response) {}
 
  private:
   void begin(const v1::PutAssetRequest& first) override { beginBlob(first.size(), "the file"); }
@@ -121,7 +121,7 @@ class PutAssetCall final : public BlobCall<v1::PutAssetRequest> {
 
   void end(const service::BlobPtr& blob) override {
     response_.set_sha256(hash_.finish());
-    service_.assets().put(response_.sha256(), blob);
+    owner_.putAsset(response_.sha256(), blob);
     finish({});
   }
 
@@ -131,13 +131,13 @@ class PutAssetCall final : public BlobCall<v1::PutAssetRequest> {
 
 }  // namespace
 
-grpc::ServerReadReactor<v1::UploadRequest>* startUpload(service::Service& service) {
-  return new UploadCall(service);
+grpc::ServerReadReactor<v1::UploadRequest>* startUpload(service::Owner& owner) {
+  return new UploadCall(owner);
 }
 
-grpc::ServerReadReactor<v1::PutAssetRequest>* startPutAsset(service::Service& service,
+grpc::ServerReadReactor<v1::PutAssetRequest>* startPutAsset(service::Owner& owner,
                                                             v1::PutAssetResponse& response) {
-  return new PutAssetCall(service, response);
+  return new PutAssetCall(owner, response);
 }
 
 }  // namespace readback::server

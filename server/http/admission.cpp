@@ -41,8 +41,26 @@ std::string basicTokenOf(const std::string& header) {
   return colon + 1 < pair.size() ? pair.substr(colon + 1) : pair.substr(0, colon);
 }
 
+std::string tokenOf(const Request& request) {
+  constexpr std::string_view kPrefix = "bearer.";
+  for (const std::string& name : subprotocolsOf(request)) {
+    if (name.starts_with(kPrefix)) return percentDecoded(name.substr(kPrefix.size()));
+  }
+  const std::string header = request.header("authorization");
+  const std::string basic = drake::isRender(request) ? basicTokenOf(header) : "";
+  return basic.empty() ? access::bearerOf(header) : basic;
+}
+
 tl::unexpected<Response> refuse(const Error& error, Status status, const Headers& advice = {}) {
   return tl::unexpected(errorResponse(error, status, advice));
+}
+
+/// For the policy's refusals, of which Busy means a rate.
+tl::unexpected<Response> refuse(const Error& error) {
+  if (error.code == ErrorCode::Forbidden) return refuse(error, Status::Forbidden);
+  if (error.code == ErrorCode::Busy)
+    return refuse(error, Status::TooManyRequests, {{"Retry-After", "1"}});
+  return refuse(error, Status::Unauthorized, {{"WWW-Authenticate", R"(Bearer realm="readback")"}});
 }
 
 }  // namespace
@@ -59,29 +77,28 @@ access::Role roleFor(const Request& request) {
   return drake::isRender(request) ? access::Role::Full : access::Role::ReadOnly;
 }
 
-std::string tokenOf(const Request& request) {
-  constexpr std::string_view kPrefix = "bearer.";
-  for (const std::string& name : subprotocolsOf(request)) {
-    if (name.starts_with(kPrefix)) return percentDecoded(name.substr(kPrefix.size()));
-  }
-  const std::string header = request.header("authorization");
-  const std::string basic = drake::isRender(request) ? basicTokenOf(header) : "";
-  return basic.empty() ? access::bearerOf(header) : basic;
+access::Caller callerOf(const Request& request) {
+  return {access::TokenDigest(tokenOf(request)), request.certificate, request.peer.host};
 }
 
-tl::expected<std::optional<access::Role>, Response> admit(const ServerState& server,
-                                                          const Request& request, bool certified) {
+tl::expected<std::optional<access::Grant>, Response> admit(const ServerState& server,
+                                                           const Request& request) {
   if (const Result<> passed = server.origins.admit(request); !passed)
     return refuse(passed.error(), Status::Forbidden);
   if (isHealthCheck(request)) return std::nullopt;
-  if (const Result<> rateLimited = server.policy->countRequest(request.peer); !rateLimited)
-    return refuse(rateLimited.error(), Status::TooManyRequests, {{"Retry-After", "1"}});
-  if (isPublic(request)) return std::nullopt;
-  const auto role = server.policy->admit({tokenOf(request), certified}, roleFor(request));
-  if (role) return *role;
-  if (role.error().code == ErrorCode::Forbidden) return refuse(role.error(), Status::Forbidden);
-  return refuse(role.error(), Status::Unauthorized,
-                {{"WWW-Authenticate", R"(Bearer realm="readback")"}});
+  if (isPublic(request)) {
+    const Result<> counted = server.policy->countStranger(request.peer.host);
+    if (!counted) return refuse(counted.error());
+    return std::nullopt;
+  }
+  const access::Caller caller = callerOf(request);
+  const Result<access::Grant> grant = server.policy->admit(caller, roleFor(request));
+  if (!grant) return refuse(grant.error());
+  if (const Result<> placed = server.connections->prove(request.peer, caller, *grant); !placed)
+    return refuse(placed.error(), Status::Unavailable);
+  if (const Result<> counted = server.policy->countRequest(caller, *grant); !counted)
+    return refuse(counted.error());
+  return *grant;
 }
 
 }  // namespace readback::http

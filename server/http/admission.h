@@ -23,13 +23,13 @@ bool isHealthCheck(const Request& request);
 /// The least role that may make it, unless it is open to all.
 access::Role roleFor(const Request& request);
 
-/// From the Authorization header. A browser's WebSocket cannot have one, so it offers the
-/// subprotocol "bearer.TOKEN", percent-encoded. Drake can only put a password into its URL.
-std::string tokenOf(const Request& request);
+/// The token is from the Authorization header. A browser's WebSocket cannot have one, so it offers
+/// the subprotocol "bearer.TOKEN", percent-encoded. Drake can only put a password into its URL.
+access::Caller callerOf(const Request& request);
 
-/// Every request passes here before it is routed. Gives the sender's role, which is empty for what
-/// is open to all, or else the refusal.
-tl::expected<std::optional<access::Role>, Response> admit(const ServerState& server,
-                                                          const Request& request, bool certified);
+/// Every request passes here before it is routed. Gives what its sender may do, which is empty for
+/// what is open to all, or else the refusal.
+tl::expected<std::optional<access::Grant>, Response> admit(const ServerState& server,
+                                                           const Request& request);
 
 }  // namespace readback::http

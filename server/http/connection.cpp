@@ -55,10 +55,10 @@ Request requestOf(const beast::http::request<beast::http::string_body>& message)
 /// Takes requests and answers them, one at a time, until one of them asks for a WebSocket.
 class BeastConnection final : public BeastSocket {
  public:
-  BeastConnection(const std::shared_ptr<const ServerState>& server, Socket socket, std::string host,
-                  bool surplus)
+  BeastConnection(const std::shared_ptr<const ServerState>& server, Socket socket,
+                  net::Address peer, bool surplus)
       : BeastSocket(server, std::move(socket), newSession(*server->policy)),
-        host_(std::move(host)),
+        peer_(std::move(peer)),
         surplus_(surplus) {}
 
   void begin() {
@@ -102,13 +102,14 @@ class BeastConnection final : public BeastSocket {
           errorResponse({ErrorCode::BadInput, "this server uses TLS; ask with https://"}));
     }
     if (error) return cut();
-    certified_ = ::SSL_get0_peer_certificate(stream().tls->native_handle()) != nullptr;
+    certificate_ = access::clientCertificateOf(stream().tls->native_handle());
     readRequest();
   }
 
   void readRequest() {
     request_ = {};
     watch_.reset();
+    expiry_.cancel();
     form_.reset();
     parser_.emplace();
     parser_->header_limit(limits().headerBytes);
@@ -120,7 +121,8 @@ class BeastConnection final : public BeastSocket {
   void onHeader(error_code error) {
     if (error) return refuseMalformed(error);
     request_ = requestOf(parser_->get());
-    request_.peer = host_;
+    request_.peer = peer_;
+    request_.certificate = certificate_;
     if (drake::isRender(request_) && request_.method == "POST") return beginForm();
     if (parser_->content_length().value_or(0) > limits().bodyBytes)
       return refuseMalformed(beast::http::error::body_limit);
@@ -132,8 +134,7 @@ class BeastConnection final : public BeastSocket {
   /// A large body is read only once its sender is known, and there is room for it.
   void beginForm() {
     if (!letIn()) return;
-    service::Service& service = server_->service;
-    const std::uint64_t limit = std::min(limits().formBytes, service.settings().maxUpload);
+    const std::uint64_t limit = std::min(limits().formBytes, owner_->settings().maxUpload);
     const auto length = parser_->content_length();
     if (!length) {
       return respond(errorResponse({ErrorCode::BadInput, "send the form with a Content-Length"},
@@ -145,9 +146,10 @@ class BeastConnection final : public BeastSocket {
           limit, limit < limits().formBytes ? ", or raise the server's --max-upload" : "");
       return respond(errorResponse(over.value(), Status::ContentTooLarge));
     }
-    const auto room = service.budget().reserve(*length, "the form");
+    const auto room = owner_->budget().reserve(*length, "the form");
     if (!room) return respond(errorResponse(room.error()));
-    form_ = {*room, service.work().begin(), std::chrono::steady_clock::now() + limits().formTime};
+    form_ = {*room, server_->service.work().begin(),
+             std::chrono::steady_clock::now() + limits().formTime};
     input_.reserve(kFormReadBytes);
     if (lowerCase(request_.header("expect")) != "100-continue") return readForm({});
     asio::async_write(stream(), asio::buffer(kContinue), then(&BeastConnection::readForm));
@@ -163,15 +165,17 @@ class BeastConnection final : public BeastSocket {
     beast::http::async_read_some(stream(), input_, *parser_, then(&BeastConnection::readForm));
   }
 
-  /// Cuts the response or the WebSocket when its token is revoked.
-  void watchToken(access::Role role) {
+  /// Cuts the response or the WebSocket when its client's access ends.
+  void watchAccess() {
     const auto revoked = [&service = server_->service, weak = weak_from_this()](const Error&) {
       service.post([weak] {
         if (const auto self = weak.lock()) self->cut();
       });
     };
-    watch_ = server_->policy->watch(tokenOf(request_), request_.upgrade ? role : roleFor(request_),
-                                    revoked);
+    const access::Role needed = request_.upgrade ? grant_->role : roleFor(request_);
+    watch_ = server_->policy->watch(callerOf(request_), {needed, grant_->owner}, revoked);
+    if (grant_->link)
+      expiry_.after(grant_->link->end - std::chrono::steady_clock::now(), [this] { cut(); });
   }
 
   void onRequest(error_code error) {
@@ -182,14 +186,21 @@ class BeastConnection final : public BeastSocket {
   /// Otherwise it responds with the refusal.
   bool letIn() {
     const auto admitted = surplus_ && !isHealthCheck(request_)
-                              ? tl::unexpected(errorResponse(server_->policy->tooManyConnections()))
-                              : admit(*server_, request_, certified_);
+                              ? tl::unexpected(errorResponse(server_->connections->tooMany()))
+                              : admit(*server_, request_);
     if (!admitted) {
       respond(admitted.error());
       return false;
     }
-    role_ = admitted->value_or(access::Role::ReadOnly);
-    if (*admitted) watchToken(role_);
+    grant_ = *admitted;
+    if (!grant_) return true;
+    const Result<service::Owner*> owner = server_->service.owner(grant_->owner);
+    if (!owner) {
+      respond(errorResponse(owner.error()));
+      return false;
+    }
+    owner_ = *owner;
+    watchAccess();
     return true;
   }
 
@@ -199,7 +210,9 @@ class BeastConnection final : public BeastSocket {
       const auto self = weak.lock();
       return !self || (std::chrono::steady_clock::now() - asked > kHalfOpenTime && self->hungUp());
     };
-    route(*server_, request_, role_, std::bind_front(&BeastConnection::respond, self()));
+    const Respond answer = std::bind_front(&BeastConnection::respond, self());
+    grant_ ? route(*server_, request_, *grant_, *owner_, answer)
+           : answer(routePublic(*server_, request_));
     request_.body.reset();
   }
 
@@ -297,14 +310,17 @@ class BeastConnection final : public BeastSocket {
     upgraded(shared_from_this());
   }
 
-  std::string host_;
+  net::Address peer_;
   bool surplus_;
-  bool certified_ = false;
+  std::shared_ptr<const access::ClientCertificate> certificate_;
   std::shared_ptr<const void> watch_;
+  service::Timer expiry_{server_->service.loop()};
 
   std::optional<beast::http::request_parser<beast::http::string_body>> parser_;
   Request request_;
-  access::Role role_ = access::Role::ReadOnly;
+  /// Of the request, unless it is open to all.
+  std::optional<access::Grant> grant_;
+  service::Owner* owner_ = nullptr;
   std::optional<Form> form_;
   std::optional<Reply> reply_;
 };
@@ -313,14 +329,14 @@ class BeastConnection final : public BeastSocket {
 
 std::weak_ptr<Connection> Connection::start(const std::shared_ptr<const ServerState>& server,
                                             Descriptor socket, bool surplus) {
-  std::string host = access::peerOf(socket);
+  net::Address peer = access::peerOf(socket);
   Socket adopted(server->service.loop().context());
   // Nothing here asks the socket for its addresses, so the protocol's version does not matter.
   error_code error;
   if (adopted.assign(asio::ip::tcp::v4(), socket.get(), error)) return {};
   socket.release();
   const auto connection =
-      std::make_shared<BeastConnection>(server, std::move(adopted), std::move(host), surplus);
+      std::make_shared<BeastConnection>(server, std::move(adopted), std::move(peer), surplus);
   connection->begin();
   return connection;
 }

@@ -16,14 +16,14 @@ constexpr int kUnsentBytes = 256 << 10;
 Listener::Listener(ServerState server, Descriptor socket)
     : server_(std::make_shared<const ServerState>(std::move(server))) {
   service::Loop& loop = server_->service.loop();
-  access::runAndWait(loop, [&] {
-    acceptor_.emplace(loop, std::move(socket), std::bind_front(&Listener::admit, this));
-  });
+  loop.runAndWait(
+      [&] { acceptor_.emplace(loop, std::move(socket), std::bind_front(&Listener::admit, this)); });
 }
 
 Listener::~Listener() {
-  access::runAndWait(server_->service.loop(), [this] {
+  server_->service.loop().runAndWait([this] {
     acceptor_.reset();
+    server_->connections->stop();
     for (const auto& each : connections_) {
       if (const auto connection = each.lock()) connection->cut();
     }
@@ -32,12 +32,10 @@ Listener::~Listener() {
 
 void Listener::admit(Descriptor socket) {
   std::erase_if(connections_, [](const auto& each) { return each.expired(); });
-  const std::size_t limit = server_->policy->settings().maxConnections;
-  if (connections_.size() >= limit + access::kMaxSurplus) return;
+  const bool hasPlace = server_->connections->add(socket);
   access::sendAtOnce(socket);
   access::setOption(socket, IPPROTO_TCP, TCP_NOTSENT_LOWAT, kUnsentBytes);
-  connections_.push_back(
-      Connection::start(server_, std::move(socket), connections_.size() >= limit));
+  connections_.push_back(Connection::start(server_, std::move(socket), !hasPlace));
 }
 
 }  // namespace readback::http

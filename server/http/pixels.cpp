@@ -51,16 +51,16 @@ void addWarnings(const std::vector<std::string>& warnings, Headers& headers) {
 }
 
 /// Calls back on the loop. Each stretch of work queues anew, so that large reads take turns.
-void nextPiece(service::Service& service, const std::shared_ptr<Body>& body,
+void nextPiece(service::Owner& owner, const std::shared_ptr<Body>& body,
                const std::function<bool()>& abandoned, service::Callback<Piece> done) {
   if (abandoned && abandoned()) return done(fail(ErrorCode::Cancelled, "the client has left"));
-  service.offload([&service, body, abandoned, done = std::move(done)]() mutable {
+  owner.offload([&owner, body, abandoned, done = std::move(done)]() mutable {
     Result<std::optional<Piece>> piece = body->advance();
     // `done` owns a connection, which must not end on this thread.
-    service.post([&service, body, abandoned, done = std::move(done), piece]() mutable {
+    owner.post([&owner, body, abandoned, done = std::move(done), piece]() mutable {
       if (!piece) return done(Failure(piece.error()));
       if (*piece) return done(std::move(**piece));
-      nextPiece(service, body, abandoned, std::move(done));
+      nextPiece(owner, body, abandoned, std::move(done));
     });
   });
 }
@@ -68,25 +68,25 @@ void nextPiece(service::Service& service, const std::shared_ptr<Body>& body,
 /// From the request until the frame has come.
 class Read : public std::enable_shared_from_this<Read> {
  public:
-  Read(service::Service& service, const Limits& limits, Query query,
-       std::function<bool()> abandoned, Respond respond)
-      : service_(service),
+  Read(service::Owner& owner, const Limits& limits, Query query, std::function<bool()> abandoned,
+       Respond respond)
+      : owner_(owner),
         limits_(limits),
         query_(std::move(query)),
         abandoned_(std::move(abandoned)),
         respond_(std::move(respond)),
-        deadline_(service.loop()) {}
+        deadline_(owner.loop()) {}
 
   void orRefuse(const Result<>& step) {
     if (!step) respond_(errorResponse(step.error()));
   }
 
   Result<> start(const std::string& name) {
-    const frame::SurfaceInfo info = RB_TRY(service_.find(name))->info();
+    const frame::SurfaceInfo info = RB_TRY(owner_.find(name))->info();
     traits_ = output::SurfaceTraits::of(info);
     warnings_ = info.warnings;
     if (!traits_.needsLabels(query_.wanted.passes)) return order(name);
-    RB_TRY(service_.findDrawable(name))
+    RB_TRY(owner_.findDrawable(name))
         ->labels([self = shared_from_this(), name](Result<std::vector<std::string>> labels) {
           self->orRefuse(labels.and_then([&](std::vector<std::string>& names) {
             self->traits_.labels = std::move(names);
@@ -99,9 +99,9 @@ class Read : public std::enable_shared_from_this<Read> {
  private:
   Result<> order(const std::string& name) {
     plan_ = RB_TRY(output::OutputPlan::create(query_.wanted, traits_));
-    const auto reader = RB_TRY(service_.read(
+    const auto reader = RB_TRY(owner_.read(
         {.surface = name, .reads = plan_.reads, .time = query_.time, .viewing = query_.shown}));
-    const auto patience = service_.settings().renderTimeout + limits_.frameTime;
+    const auto patience = owner_.settings().renderTimeout + limits_.frameTime;
     deadline_.after(patience, [weak = std::weak_ptr(reader), patience] {
       if (const auto late = weak.lock()) {
         late->cancel(
@@ -111,7 +111,7 @@ class Read : public std::enable_shared_from_this<Read> {
     // A reader calls back once, whatever happens, and keeps itself alive until then.
     reader->next([self = shared_from_this(), reader](Result<service::ReadyFrame> ready) {
       self->deadline_.cancel();
-      self->service_.post([reader] {});  // Keeps the reader alive until its callback has returned.
+      self->owner_.post([reader] {});  // Keeps the reader alive until its callback has returned.
       self->orRefuse(ready.and_then(std::bind_front(&Read::send, self)));
     });
     return {};
@@ -127,10 +127,10 @@ class Read : public std::enable_shared_from_this<Read> {
     // After the first piece, a failed write shows that the client has gone, so no check is needed.
     Response response{
         .headers = headersFor(query_.wanted, plan_, ready),
-        .more = std::bind_front(nextPiece, std::ref(service_), body, std::function<bool()>())};
+        .more = std::bind_front(nextPiece, std::ref(owner_), body, std::function<bool()>())};
     // The status waits for the first piece, so that an early failure can still be told.
     nextPiece(
-        service_, body, abandoned_,
+        owner_, body, abandoned_,
         [response, body, respond = respond_, ofSurface = warnings_](Result<Piece> first) mutable {
           if (!first) return respond(errorResponse(first.error()));
           std::vector<std::string> warnings = body->warnings();
@@ -143,7 +143,7 @@ class Read : public std::enable_shared_from_this<Read> {
     return {};
   }
 
-  service::Service& service_;
+  service::Owner& owner_;
   Limits limits_;
   Query query_;
   std::function<bool()> abandoned_;
@@ -157,9 +157,9 @@ class Read : public std::enable_shared_from_this<Read> {
 
 }  // namespace
 
-void servePixels(service::Service& service, const Limits& limits, const std::string& surface,
+void servePixels(service::Owner& owner, const Limits& limits, const std::string& surface,
                  Query query, std::function<bool()> abandoned, Respond respond) {
-  const auto read = std::make_shared<Read>(service, limits, std::move(query), std::move(abandoned),
+  const auto read = std::make_shared<Read>(owner, limits, std::move(query), std::move(abandoned),
                                            std::move(respond));
   read->orRefuse(read->start(surface));
 }

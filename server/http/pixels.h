@@ -5,14 +5,14 @@
 #include "query.h"
 #include "readback/http/message.h"
 #include "readback/http/settings.h"
-#include "readback/service/service.h"
+#include "readback/service/owner.h"
 
 namespace readback::http {
 
 inline constexpr const char* kWarningHeader = "Readback-Warning";
 
 /// Answers with one read of a surface. On the loop.
-void servePixels(service::Service& service, const Limits& limits, const std::string& surface,
+void servePixels(service::Owner& owner, const Limits& limits, const std::string& surface,
                  Query query, std::function<bool()> abandoned, Respond respond);
 
 }  // namespace readback::http

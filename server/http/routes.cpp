@@ -2,6 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
+#include <array>
+
 #include "drake/render.h"
 #include "pixels.h"
 #include "readback/base/text.h"
@@ -26,78 +29,146 @@ Response refusal(Status status, std::string message, const Headers& advice) {
   return errorResponse({ErrorCode::BadInput, std::move(message)}, status, advice);
 }
 
+std::optional<Response> refuseMethod(const Request& request) {
+  if (request.method == "GET" || request.method == "HEAD") return std::nullopt;
+  return refusal(Status::MethodNotAllowed,
+                 fmt::format("use GET or HEAD, not {}", quote(request.method)),
+                 {{"Allow", "GET, HEAD"}});
+}
+
+/// A request that has been admitted.
+struct Call {
+  const ServerState& server;
+  const Request& request;
+  const access::Grant& grant;
+  service::Owner& owner;
+  /// What stands for NAME and FILE in the route.
+  std::string name;
+  std::string_view file;
+  const Respond& respond;
+};
+
 /// What the viewer's page needs to know of the server, and of its user.
-Response describeServer(const ServerState& server, access::Role role) {
-  const nlohmann::ordered_json json{{"grpc", asUtf8(server.grpcAddress)},
-                                    {"tls", !server.policy->settings().tlsCert.empty()},
-                                    {"role", role == access::Role::Full ? "full" : "read-only"}};
-  return textResponse(kJson, json.dump() + '\n');
+void describeServer(const Call& call) {
+  const access::Grant& grant = call.grant;
+  nlohmann::ordered_json json{{"grpc", grant.link ? "" : asUtf8(call.server.grpcAddress)},
+                              {"tls", !call.server.policy->settings().tlsCert.empty()},
+                              {"role", grant.role == access::Role::Full ? "full" : "read-only"}};
+  if (!grant.owner.empty() && !grant.link) json["owner"] = asUtf8(grant.owner);
+  call.respond(textResponse(kJson, json.dump() + '\n'));
 }
 
-/// For a path that names no surface.
-Response serveGeneral(const service::Service& service, const std::string& path) {
-  if (path == "/v1/surfaces" || path == kSurfaces)
-    return textResponse(kJson, output::asJson(service.list()));
-  if (path == "/metrics") return textResponse(kMetrics, metrics::report(service.load()));
-  if (path == "/healthz" || (path == "/readyz" && !service.draining()))
-    return textResponse("text/plain", "ok\n");
-  if (path == "/readyz")
-    return errorResponse({ErrorCode::Unavailable, "the server is shutting down"});
-  if (path == "/v1/readback.js") return textResponse("text/javascript; charset=utf-8", kModule);
-  if (const auto file = viewer::pageFile(path))
-    return textResponse(std::string(file->contentType), std::string(file->body));
-  return errorResponse(
-      {ErrorCode::NotFound,
-       fmt::format("there is nothing at {}; the viewer is at / and the list at /v1/surfaces",
-                   quote(path))});
+void reportMetrics(const Call& call) {
+  call.respond(textResponse(kMetrics, call.owner.reportMetrics()));
 }
 
-Response describe(service::Service& service, const std::string& name) {
-  const Result<frame::SurfaceInfo> info = service.describe(name);
-  return info ? textResponse(kJson, output::asJson(*info)) : errorResponse(info.error());
+void listSurfaces(const Call& call) {
+  call.respond(textResponse(kJson, output::asJson(call.owner.list())));
 }
 
-Response openLiveView(service::Service& service, const std::string& name, const Request& request,
-                      access::Role role) {
-  if (request.upgrade)
-    return {.upgraded = std::bind_front(viewer::startSession, std::ref(service), name, role)};
-  return refusal(Status::UpgradeRequired, "this is the viewer's WebSocket; ask for pixels.png",
-                 {{"Upgrade", "websocket"}});
+void describeSurface(const Call& call) {
+  const Result<frame::SurfaceInfo> info = call.owner.describe(call.name);
+  call.respond(info ? textResponse(kJson, output::asJson(*info)) : errorResponse(info.error()));
+}
+
+void openLiveView(const Call& call) {
+  if (!call.request.upgrade) {
+    return call.respond(refusal(Status::UpgradeRequired,
+                                "this is the viewer's WebSocket; ask for pixels.png",
+                                {{"Upgrade", "websocket"}}));
+  }
+  call.respond({.upgraded = std::bind_front(viewer::startSession, std::ref(call.owner), call.name,
+                                            call.grant.role)});
+}
+
+void readSurface(const Call& call) {
+  Result<Query> query = parseQuery(call.file, call.request.query);
+  // Asking for a frame would change what the others see.
+  if (query && query->time && call.grant.link) query = Failure(access::Policy::onlyWatches());
+  if (!query) return call.respond(errorResponse(query.error()));
+  servePixels(call.owner, call.server.limits, call.name, std::move(*query), call.request.abandoned,
+              call.respond);
+}
+
+void renderForDrake(const Call& call) {
+  if (call.request.body)
+    return drake::render(call.owner, call.server.limits, call.request, call.respond);
+  call.respond(refusal(Status::MethodNotAllowed,
+                       "this is for Drake's glTF render client; POST a form", {{"Allow", "POST"}}));
+}
+
+struct Route {
+  std::string_view pattern;
+  void (*serve)(const Call&);
+  /// Whether a watch link may use it, with its own surface for NAME.
+  bool forLinks = false;
+};
+
+constexpr auto kRoutes = std::to_array<Route>({
+    {"/metrics", reportMetrics},
+    {"/render", renderForDrake},
+    {"/v1/server", describeServer, true},
+    {"/v1/surfaces", listSurfaces},
+    {"/v1/surfaces/NAME", describeSurface, true},
+    {"/v1/surfaces/NAME/live", openLiveView, true},
+    {"/v1/surfaces/NAME/FILE", readSurface, true},
+});
+
+/// The pattern that the request's path would have. Sets the call's name and file.
+std::string patternOf(Call& call) {
+  const std::string_view path = call.request.path;
+  if (path == kSurfaces) return "/v1/surfaces";
+  if (!path.starts_with(kSurfaces)) return std::string(path);
+  const std::string_view rest = path.substr(kSurfaces.size());
+  const std::size_t slash = rest.find('/');
+  call.name = percentDecoded(rest.substr(0, slash));
+  call.file = slash == rest.npos ? "" : rest.substr(slash + 1);
+  if (call.file.empty()) return "/v1/surfaces/NAME";
+  return call.file == "live" ? "/v1/surfaces/NAME/live" : "/v1/surfaces/NAME/FILE";
+}
+
+Response refusePath(const std::string& path) {
+  Error error{ErrorCode::NotFound,
+              fmt::format("there is nothing at {}; the viewer is at / and the list at /v1/surfaces",
+                          quote(path))};
+  for (const Route& route : kRoutes) error.accepted.emplace_back(route.pattern);
+  return errorResponse(error);
+}
+
+bool shows(const access::WatchLink& link, service::Owner& owner, const std::string& name) {
+  if (name != link.name) return false;
+  const auto surface = owner.find(name);
+  return surface && *surface == link.surface.lock();
 }
 
 }  // namespace
 
-void route(const ServerState& server, const Request& request, access::Role role,
-           const Respond& respond) {
-  service::Service& service = server.service;
+Response routePublic(const ServerState& server, const Request& request) {
   if (isPreflight(request)) {
-    return respond({.headers = {{"Access-Control-Allow-Headers", "Authorization"},
-                                {"Access-Control-Max-Age", "600"}}});
+    return {.headers = {{"Access-Control-Allow-Headers", "Authorization"},
+                        {"Access-Control-Max-Age", "600"}}};
   }
-  if (drake::isRender(request)) {
-    if (request.body) return drake::render(server, request, respond);
-    return respond(refusal(Status::MethodNotAllowed,
-                           "this is for Drake's glTF render client; POST a form",
-                           {{"Allow", "POST"}}));
-  }
-  if (request.method != "GET" && request.method != "HEAD") {
-    return respond(refusal(Status::MethodNotAllowed,
-                           fmt::format("use GET or HEAD, not {}", quote(request.method)),
-                           {{"Allow", "GET, HEAD"}}));
-  }
-  if (request.path == "/v1/server") return respond(describeServer(server, role));
-  if (!request.path.starts_with(kSurfaces) || request.path == kSurfaces)
-    return respond(serveGeneral(service, request.path));
+  if (auto refused = refuseMethod(request)) return *refused;
+  if (request.path == "/v1/readback.js")
+    return textResponse("text/javascript; charset=utf-8", kModule);
+  if (const auto file = viewer::pageFile(request.path))
+    return textResponse(std::string(file->contentType), std::string(file->body));
+  if (request.path == "/readyz" && server.service.draining())
+    return errorResponse({ErrorCode::Unavailable, "the server is shutting down"});
+  return textResponse("text/plain", "ok\n");
+}
 
-  const std::string_view rest = std::string_view(request.path).substr(kSurfaces.size());
-  const std::size_t slash = rest.find('/');
-  const std::string name = percentDecoded(rest.substr(0, slash));
-  const std::string_view file = slash == rest.npos ? "" : rest.substr(slash + 1);
-  if (file.empty()) return respond(describe(service, name));
-  if (file == "live") return respond(openLiveView(service, name, request, role));
-  Result<Query> query = parseQuery(file, request.query);
-  if (!query) return respond(errorResponse(query.error()));
-  servePixels(service, server.limits, name, std::move(*query), request.abandoned, respond);
+void route(const ServerState& server, const Request& request, const access::Grant& grant,
+           service::Owner& owner, const Respond& respond) {
+  if (auto refused = refuseMethod(request); refused && !drake::isRender(request))
+    return respond(*refused);
+  Call call{server, request, grant, owner, {}, {}, respond};
+  const auto* route = std::ranges::find(kRoutes, patternOf(call), &Route::pattern);
+  if (route == kRoutes.end()) return respond(refusePath(request.path));
+  if (grant.link &&
+      !(route->forLinks && (call.name.empty() || shows(*grant.link, owner, call.name))))
+    return respond(errorResponse(access::Policy::onlyWatches()));
+  route->serve(call);
 }
 
 }  // namespace readback::http

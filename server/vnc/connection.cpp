@@ -28,14 +28,14 @@ Error gone() { return {ErrorCode::Cancelled, "it has left"}; }
 Connection::Connection(ServerState& server, Descriptor socket, std::string host,
                        service::Task closed)
     : server_(server),
-      socket_(server.service.loop(), std::move(socket)),
+      socket_(server.owner.loop(), std::move(socket)),
       host_(std::move(host)),
       closed_(std::move(closed)),
       parser_(server.settings.limits),
       handshake_(server.password),
-      handshakeTimer_(server.service.loop()),
-      penaltyTimer_(server.service.loop()),
-      stallTimer_(server.service.loop()) {}
+      handshakeTimer_(server.owner.loop()),
+      penaltyTimer_(server.owner.loop()),
+      stallTimer_(server.owner.loop()) {}
 
 void Connection::start() {
   limitWait(handshakeTimer_, server_.settings.limits.handshake, "sent no greeting");
@@ -46,7 +46,8 @@ void Connection::start() {
 void Connection::close(const Error& reason) {
   if (!open()) return;
   log::write(reason.code == ErrorCode::Cancelled ? log::Level::Debug : log::Level::Warning,
-             "VNC viewer closed", {{"peer", host_}, {"reason", reason.message}});
+             "VNC viewer closed",
+             {log::owner(server_.owner.name()), {"peer", host_}, {"reason", reason.message}});
   socket_.close();
   closed_();
 }
@@ -103,8 +104,8 @@ Result<> Connection::advanceHandshake() {
 
 void Connection::admit() {
   handshakeTimer_.cancel();
-  log::debug("VNC viewer admitted", {{"peer", host_}});
-  viewer_ = std::make_shared<Viewer>(server_.service, server_.settings, *this);
+  log::debug("VNC viewer admitted", {log::owner(server_.owner.name()), {"peer", host_}});
+  viewer_ = std::make_shared<Viewer>(server_.owner, server_.settings, *this);
   viewer_->start();
 }
 

@@ -12,7 +12,7 @@ namespace readback::vnc {
 
 /// What the connections of one listener share.
 struct ServerState {
-  service::Service& service;
+  service::Owner& owner;
   Settings settings;
   std::string password;
   PasswordThrottle throttle{settings.limits};

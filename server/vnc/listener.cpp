@@ -36,12 +36,12 @@ class Listener::Connections : public std::enable_shared_from_this<Connections> {
  public:
   Connections(ServerState server, Descriptor socket)
       : server_(std::move(server)),
-        acceptor_(server_.service.loop(), std::move(socket),
+        acceptor_(server_.owner.loop(), std::move(socket),
                   std::bind_front(&Connections::admit, this)) {}
 
  private:
   void admit(Descriptor socket) {
-    const std::string host = access::peerOf(socket);
+    const std::string host = access::peerOf(socket).host;
     if (!makeRoom()) {
       metrics::refused(metrics::Refusal::Connections);
       return log::warn("VNC viewer refused",
@@ -65,7 +65,7 @@ class Listener::Connections : public std::enable_shared_from_this<Connections> {
   void sweep() { connections_.remove_if(std::not_fn(&Connection::open)); }
 
   void sweepSoon() {
-    server_.service.post([weak = weak_from_this()] {
+    server_.owner.post([weak = weak_from_this()] {
       if (const auto self = weak.lock()) self->sweep();
     });
   }
@@ -92,18 +92,19 @@ Result<std::unique_ptr<Listener>> Listener::start(service::Service& service, Set
       RB_TRY(access::Port::open(settings.address, "--vnc", allowed ? "" : "--vnc-password-file"));
   if (!port.local) log::warn("VNC is not encrypted", {{"address", port.address.text()}});
 
+  service::Owner& owner = *RB_TRY(service.owner(settings.owner));
   std::unique_ptr<Listener> listener(new Listener(service));
   listener->socketFile_ = port.file;
   listener->url_ = (port.address.socketPath.empty() ? "vnc://" : "vnc+") + port.address.text();
-  access::runAndWait(service.loop(), [&] {
+  service.loop().runAndWait([&] {
     listener->connections_ = std::make_shared<Connections>(
-        ServerState{service, std::move(settings), password}, std::move(port.socket));
+        ServerState{owner, std::move(settings), password}, std::move(port.socket));
   });
   return listener;
 }
 
 Listener::~Listener() {
-  access::runAndWait(service_.loop(), [this] { connections_.reset(); });
+  service_.loop().runAndWait([this] { connections_.reset(); });
 }
 
 }  // namespace readback::vnc

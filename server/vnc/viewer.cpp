@@ -27,14 +27,14 @@ void Viewer::PendingRequests::add(const PendingRequests& more) {
   *this = {any || more.any, bounds(area, more.area), bounds(lost, more.lost)};
 }
 
-Viewer::Viewer(service::Service& service, const Settings& settings, Sender& sender)
-    : service_(service),
+Viewer::Viewer(service::Owner& owner, const Settings& settings, Sender& sender)
+    : owner_(owner),
       settings_(settings),
       sender_(sender),
-      screen_(std::make_shared<Screen>(service.budget())),
-      followTimer_(service.loop()),
-      patienceTimer_(service.loop()),
-      restTimer_(service.loop()) {}
+      screen_(std::make_shared<Screen>(owner.budget())),
+      followTimer_(owner.loop()),
+      patienceTimer_(owner.loop()),
+      restTimer_(owner.loop()) {}
 
 void Viewer::start() {
   follow();
@@ -78,8 +78,8 @@ void Viewer::handle(const frame::Input& input) {
 }
 
 std::shared_ptr<service::Surface> Viewer::choose() const {
-  auto surface = settings_.surface.empty() ? service_.newest()
-                                           : service_.find(settings_.surface).value_or(nullptr);
+  auto surface = settings_.surface.empty() ? owner_.newest()
+                                           : owner_.find(settings_.surface).value_or(nullptr);
   if (!surface || surface->opening()) return nullptr;
   const Size size = surface->layout().size;
   return std::max(size.width, size.height) <= settings_.limits.side ? surface : nullptr;
@@ -123,7 +123,7 @@ void Viewer::watch(std::shared_ptr<service::Surface> surface) {
 void Viewer::fetch() {
   if (!reader_ || std::exchange(fetching_, true)) return;
   // Posted, since a frame that is at hand comes before `next` returns.
-  reader_->next([&loop = service_.loop(), weak = weak_from_this(),
+  reader_->next([&loop = owner_.loop(), weak = weak_from_this(),
                  reader = std::weak_ptr(reader_)](Result<service::ReadyFrame> ready) {
     loop.post([weak, reader, ready = std::move(ready)] {
       const auto self = weak.lock();
@@ -218,12 +218,12 @@ void Viewer::encodeAhead() {
     return;
   ahead_ = std::exchange(readyFrame_, {});
   fetch();
-  service_.offload([screen = *screen_, spec = Screen::UpdateSpec{
-                                           .ready = ahead_,
-                                           .buffer = buffer_,
-                                           .size = size_,
-                                           .area = Rect::of(size_),
-                                           .style = Style::of(format_, capabilities_)}]() mutable {
+  owner_.offload([screen = *screen_,
+                  spec = Screen::UpdateSpec{.ready = ahead_,
+                                            .buffer = buffer_,
+                                            .size = size_,
+                                            .area = Rect::of(size_),
+                                            .style = Style::of(format_, capabilities_)}]() mutable {
     std::ignore = screen.update(spec);
   });
 }
@@ -240,8 +240,8 @@ void Viewer::encode() {
                           .style = Style::of(format_, capabilities_)};
   encoding_ = true;
   if (!readyFrame_) fetch();
-  service_.offload([&loop = service_.loop(), weak = weak_from_this(), screen = screen_, pending,
-                    spec = std::move(spec)] {
+  owner_.offload([&loop = owner_.loop(), weak = weak_from_this(), screen = screen_, pending,
+                  spec = std::move(spec)] {
     loop.post([weak, pending, update = screen->update(spec)]() mutable {
       if (const auto self = weak.lock()) self->encoded(pending, std::move(update));
     });

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "parser.h"
-#include "readback/service/service.h"
+#include "readback/service/owner.h"
 #include "readback/service/viewers/input_device.h"
 #include "readback/vnc/settings.h"
 #include "screen.h"
@@ -29,7 +29,7 @@ class Viewer : public std::enable_shared_from_this<Viewer> {
     void send(Bytes bytes) { send(Pieces{std::make_shared<const Bytes>(std::move(bytes))}); }
   };
 
-  Viewer(service::Service& service, const Settings& settings, Sender& sender);
+  Viewer(service::Owner& owner, const Settings& settings, Sender& sender);
 
   /// Sends ServerInit.
   void start();
@@ -67,7 +67,7 @@ class Viewer : public std::enable_shared_from_this<Viewer> {
   void encode();
   void encoded(const PendingRequests& pending, Result<Pieces> update);
 
-  service::Service& service_;
+  service::Owner& owner_;
   const Settings& settings_;
   Sender& sender_;
 

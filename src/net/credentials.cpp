@@ -6,11 +6,11 @@
 
 #include <algorithm>
 #include <map>
-#include <memory>
 #include <optional>
 #include <sstream>
 
 #include "readback/base/files.h"
+#include "readback/base/owned.h"
 #include "readback/base/unicode.h"
 
 namespace readback::net {
@@ -20,9 +20,8 @@ constexpr std::size_t kMaxFileBytes = 1 << 20;
 /// gRPC takes 8 KiB of metadata, and the viewer's WebSocket spells each byte with three.
 constexpr std::size_t kMaxTokenBytes = 4096;
 constexpr std::size_t kMaxTokens = 4096;
-
-template <class T, auto Free>
-using Owned = std::unique_ptr<T, std::integral_constant<decltype(Free), Free>>;
+constexpr std::size_t kMaxOwnerBytes = 128;
+constexpr std::string_view kOwnerKey = "owner=";
 
 std::optional<Role> roleNamed(std::string_view word) {
   if (word == "read-only") return Role::ReadOnly;
@@ -37,20 +36,45 @@ bool hasRoleAttached(std::string_view word) {
          roleNamed(word.substr(word.find_last_of(kMarks) + 1));
 }
 
+std::optional<Role> roleIn(const std::string& word) {
+  return roleNamed(boost::to_lower_copy(word));
+}
+
+/// Takes "owner=NAME" out of a line's words. If nothing else there can be the token, that word is.
+Result<std::string> takeOwner(std::vector<std::string>& words) {
+  const auto word = std::ranges::find_if(words, [](const std::string& each) {
+    return boost::to_lower_copy(each).starts_with(kOwnerKey);
+  });
+  const auto isRole = [](const std::string& each) { return roleIn(each).has_value(); };
+  if (word == words.end() || std::ssize(words) - std::ranges::count_if(words, isRole) < 2)
+    return "";
+  std::string name = word->substr(kOwnerKey.size());
+  words.erase(word);
+  const auto forbidden = [](unsigned char c) {
+    return c < ' ' || c == 0x7F || c == '"' || c == '\'' || c == ',' || c == ';';
+  };
+  if (!name.empty() && name.size() <= kMaxOwnerBytes && std::ranges::none_of(name, forbidden))
+    return name;
+  return fail(ErrorCode::BadInput,
+              "write owner=NAME, with 1 to {} bytes and no spaces, quotes, commas or semicolons",
+              kMaxOwnerBytes);
+}
+
 Result<std::optional<Token>> parseTokenLine(const std::string& line) {
   std::vector<std::string> words;
   std::istringstream stream(line);
   for (std::string word; stream >> word && !word.starts_with('#');) words.push_back(word);
   if (words.empty()) return std::nullopt;
-  const auto roleIn = [](const std::string& word) { return roleNamed(boost::to_lower_copy(word)); };
+  const std::string owner = RB_TRY(takeOwner(words));
   if (!roleNamed(words.back()) && roleIn(words.front())) std::ranges::reverse(words);
   const auto role = words.size() == 1 ? Role::Full : roleIn(words.back());
   if (words.size() > 2 || !role || hasRoleAttached(words.front())) {
-    return fail(ErrorCode::BadInput,
-                "write a token alone, or a token, a space, and read-only or full");
+    return fail(
+        ErrorCode::BadInput,
+        "write a token, and after spaces read-only or full and owner=NAME if it needs them");
   }
   RB_TRY(checkToken(words.front()));
-  return Token{words.front(), *role};
+  return Token{words.front(), *role, owner};
 }
 
 Owned<BIO, BIO_free> bioOver(const std::string& text) {
@@ -77,9 +101,15 @@ Result<> checkToken(std::string_view secret) {
       kMaxTokenBytes);
 }
 
+bool looksLikeOwner(std::string_view secret) {
+  return boost::to_lower_copy(std::string(secret)).find(kOwnerKey) != std::string::npos;
+}
+
 Result<std::vector<Token>> parseTokens(std::string_view text) {
   std::vector<Token> tokens;
-  std::map<std::string, Role> roles;
+  std::map<std::string, Token> earlier;
+  bool hasOwners = false;
+  int doubtful = 0;
   std::istringstream lines(withPlainSpaces(decodeText(std::as_bytes(std::span(text)))));
   int number = 1;
   for (std::string line; std::getline(lines, line); ++number) {
@@ -90,12 +120,18 @@ Result<std::vector<Token>> parseTokens(std::string_view text) {
     if (!parsed) return refuse(parsed.error().message);
     const std::optional<Token>& token = *parsed;
     if (!token) continue;
-    if (roles.emplace(token->secret, token->role).first->second != token->role)
-      return refuse("an earlier line gives this token another role; keep one");
+    const Token& first = earlier.emplace(token->secret, *token).first->second;
+    if (first.role != token->role || first.owner != token->owner)
+      return refuse("an earlier line gives this token another role or owner; keep one");
+    hasOwners = hasOwners || !token->owner.empty();
+    if (doubtful == 0 && looksLikeOwner(token->secret)) doubtful = number;
     if (tokens.size() == kMaxTokens)
       return refuse(fmt::format("the limit is {} tokens; remove some", kMaxTokens));
     tokens.push_back(*token);
   }
+  // Such a token would see everything. A file without owners may be older than they are.
+  if (hasOwners && doubtful > 0)
+    return fail(ErrorCode::BadInput, "{}: put a token and a space before owner=NAME", doubtful);
   if (!tokens.empty()) return tokens;
   return fail(ErrorCode::BadInput, "1: there is no token; 'openssl rand -hex 32' makes one");
 }

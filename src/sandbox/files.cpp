@@ -48,6 +48,9 @@ constexpr const char* kDriverVariables[] = {
 /// What drivers that have a prefix of their own keep beside its lib folder.
 constexpr const char* kDataOfPrefix[] = {"/../share/drirc.d", "/../share/glvnd", "/../share/libdrm",
                                          "/../share/vulkan"};
+/// Folders that drivers take for their shader caches, in place of one in XDG_CACHE_HOME.
+constexpr const char* kCacheVariables[] = {"MESA_SHADER_CACHE_DIR", "MESA_GLSL_CACHE_DIR",
+                                           "__GL_SHADER_DISK_CACHE_PATH"};
 
 class Rules {
  public:
@@ -98,12 +101,25 @@ void allowShaderCache(Rules& rules) {
     own(*cache / "readback");
     ::setenv("XDG_CACHE_HOME", (*cache / "readback").c_str(), 1);
   }
-  for (const char* name : {"MESA_SHADER_CACHE_DIR", "__GL_SHADER_DISK_CACHE_PATH"}) {
+  for (const char* name : kCacheVariables) {
     if (const char* folder = std::getenv(name)) own(folder);
   }
 }
 
 }  // namespace
+
+void useShaderCache(const std::string& name) {
+  const auto move = [&name](const char* variable, const fs::path& usual) {
+    const fs::path folder = usual / "owners" / name;
+    std::error_code unwritable;
+    fs::create_directories(folder, unwritable);
+    ::setenv(variable, folder.c_str(), 1);
+  };
+  if (const auto cache = usersCache()) move("XDG_CACHE_HOME", *cache / "readback");
+  for (const char* variable : kCacheVariables) {
+    if (const char* folder = std::getenv(variable)) move(variable, folder);
+  }
+}
 
 Result<bool> confineFiles(const std::string& scratch) {
   // A Mesa that was built without memfd_create crashes unless it can create a file in the first.

@@ -53,6 +53,7 @@ void write(Level level, const char* event, Fields fields) {
   const bool json = log.format == Format::Json;
   std::string line = json ? fmt::format(R"("event":"{}")", event) : event;
   for (const auto& [key, value] : fields) {
+    if (key == nullptr) continue;
     const auto text =
         std::visit([&](const auto& each) { return escaped(each, log.format); }, value);
     line += json ? fmt::format(R"(,"{}":{})", key, text) : fmt::format(" {}={}", key, text);

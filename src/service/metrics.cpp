@@ -72,6 +72,24 @@ Metrics& all() {
   return metrics;
 }
 
+std::string gaugesOf(const std::string& prefix, const std::map<std::string, Load>& loads) {
+  prometheus::Registry now;
+  const auto gauge = [&](const char* name, const char* help, std::uint64_t Load::* value) {
+    auto& family = prometheus::BuildGauge().Name(prefix + name).Help(help).Register(now);
+    for (const auto& [owner, load] : loads) {
+      family.Add(owner.empty() ? prometheus::Labels() : prometheus::Labels{{"owner", owner}})
+          .Set(static_cast<double>(load.*value));
+    }
+  };
+  gauge("surfaces", "Surfaces open", &Load::surfaces);
+  gauge("surfaces_limit", "The most surfaces that may be open", &Load::maxSurfaces);
+  gauge("streams", "Reads, streams and viewers under way", &Load::streams);
+  gauge("streams_limit", "The most streams that may be under way", &Load::maxStreams);
+  gauge("memory_bytes", "Memory that counts towards the limit", &Load::memory);
+  gauge("memory_limit_bytes", "The most memory that may be in use", &Load::maxMemory);
+  return loads.empty() ? "" : prometheus::TextSerializer().Serialize(now.Collect());
+}
+
 }  // namespace
 
 void spent(Stage stage, std::chrono::duration<double> time) {
@@ -93,21 +111,13 @@ void workerStarted() { all().starts.Increment(); }
 void workerLost(Fault fault) { all().restarts[fault].Increment(); }
 void refused(Refusal refusal) { all().refusals[refusal].Increment(); }
 
-std::string report(const Load& load) {
-  prometheus::Registry now;
-  const auto gauge = [&now](const char* name, const char* help, std::uint64_t value) {
-    prometheus::BuildGauge().Name(name).Help(help).Register(now).Add({}).Set(
-        static_cast<double>(value));
-  };
-  gauge("readback_surfaces", "Surfaces open", load.surfaces);
-  gauge("readback_surfaces_limit", "The value of --max-surfaces", load.maxSurfaces);
-  gauge("readback_streams", "Reads, streams and viewers under way", load.streams);
-  gauge("readback_streams_limit", "The value of --max-streams", load.maxStreams);
-  gauge("readback_memory_bytes", "Memory that counts towards the limit", load.memory);
-  gauge("readback_memory_limit_bytes", "The value of --max-memory", load.maxMemory);
+std::string report(const Load& whole, const std::map<std::string, Load>& owners) {
+  return prometheus::TextSerializer().Serialize(all().registry.Collect()) +
+         gaugesOf("readback_", {{"", whole}}) + reportOwners(owners);
+}
 
-  const prometheus::TextSerializer text;
-  return text.Serialize(all().registry.Collect()) + text.Serialize(now.Collect());
+std::string reportOwners(const std::map<std::string, Load>& owners) {
+  return gaugesOf("readback_owner_", owners);
 }
 
 }  // namespace readback::metrics

@@ -94,6 +94,7 @@ Result<frame::Mapping> Worker::mapAttached(Access access) {
 }
 
 Result<> Worker::run(const command::Start& start) {
+  if (!start.shaderCache.empty()) sandbox::useShaderCache(start.shaderCache);
   bool confined = false;
   if (sandboxed_) {
     RB_TRY(sandbox::dropPrivileges());

@@ -1,7 +1,10 @@
 // A real server with access control, its log, and a folder for its files.
 
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { connect as connectHttp2 } from 'node:http2';
+import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -61,12 +64,41 @@ export function refusesToStart(flags, words) {
   return fails(run(join(binDir, 'readbackd'), [...usual, ...flags]), 2, words);
 }
 
+/** Gives it `ended`, which resolves when it closes, and closes it with the test. */
+async function connected(t, connection) {
+  connection.ended = new Promise((resolve) => connection.once('close', resolve));
+  t.after(() => connection.destroy());
+  await once(connection, 'connect');
+  return connection.on('error', () => {});
+}
+
+export function connectTcp(t, address, localAddress) {
+  const { hostname, port } = new URL(`tcp://${address}`);
+  const host = hostname.replace(/[[\]]/g, '');
+  return connected(t, connect({ host, port, localAddress }).resume());
+}
+
+/** One connection, which no library opens again. Its `list` gives the status of ListSurfaces. */
+export async function connectGrpc(t, address, tls) {
+  const session = await connected(t, connectHttp2(`${tls ? 'https' : 'http'}://${address}`, tls));
+  session.list = (token) => new Promise((resolve, reject) => {
+    const call = session.request({
+      ':method': 'POST', ':path': '/readback.v1.ReadbackService/ListSurfaces', te: 'trailers',
+      'content-type': 'application/grpc', ...(token && { authorization: `Bearer ${token}` }),
+    });
+    const take = (headers) => 'grpc-status' in headers && resolve(Number(headers['grpc-status']));
+    call.on('response', take).on('trailers', take).on('error', reject).on('close', reject);
+    call.resume().end(Buffer.alloc(5));
+  });
+  return session;
+}
+
 /** Makes NAME.pem and NAME.key: an authority, or with `issuer` a certificate for 127.0.0.1. */
-export function certify(name, issuer) {
+export function certify(name, issuer, subject = `/CN=${name}`, signs = false) {
   const signed = ['-CA', path(`${issuer}.pem`), '-CAkey', path(`${issuer}.key`),
-    '-addext', 'subjectAltName=IP:127.0.0.1', '-addext', 'basicConstraints=CA:FALSE'];
+    '-addext', 'subjectAltName=IP:127.0.0.1', '-addext', `basicConstraints=CA:${signs}`];
   return run('openssl', ['req', '-x509', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256',
-    '-noenc', '-subj', `/CN=${name}`, '-keyout', path(`${name}.key`), '-out', path(`${name}.pem`),
+    '-noenc', '-utf8', '-subj', subject, '-keyout', path(`${name}.key`), '-out', path(`${name}.pem`),
     ...(issuer ? signed : [])]);
 }
 

@@ -9,6 +9,7 @@ import { after, before, test } from 'node:test';
 
 import { startOtherSite } from '../http/site.js';
 import { Process, binDir, launchChromium, run } from '../support/programs.js';
+import { Viewer } from '../viewer/socket.js';
 import {
   FULL, READER, asFull, certify, file, identity, path, reload, shader, start, withTokens,
 } from './guarded.js';
@@ -96,4 +97,33 @@ test("the command line of a private server's page works as copied", async (t) =>
   const page = await browser.newPage();
   await page.goto(link);
   assert.deepEqual(await grabAsCopied(page), [0, 1, 2]);
+});
+
+test('a watch link shows its surface without a token, until it ends', async (t) => {
+  const site = await start(t, '--token-file', file('owned', `${FULL} owner=ada`));
+  await site.open('a b', shader, '--size', '4x1', ...asFull);
+  const linkFor = async (seconds) =>
+    `${await site.server.readback('view', '@a b', '--expires', seconds, ...asFull)}`.trim();
+  const page = await browser.newPage();
+  const urls = [];
+  page.on('request', (request) => urls.push(request.url()));
+  page.on('websocket', (socket) => urls.push(socket.url()));
+  const link = await linkFor('600');
+  await page.goto(link);
+  await live(page);
+  for (const hidden of ['#play', '#command', '#sign-out']) {
+    const element = page.locator(hidden);
+    assert.ok(await element.isHidden() || await element.isDisabled(), hidden);
+  }
+  assert.ok(!urls.some((url) => url.includes(link.split('=')[1])));
+
+  const brief = await Viewer.open(site.server, 'a%20b', (await linkFor('3')).split('=')[1]);
+  await brief.closed;
+  await site.server.readback('close', 'a b', ...asFull);
+  await page.getByText('This link has ended').waitFor();
+
+  await page.goto(`${site.url}/#`);
+  await page.locator('#token').fill(FULL);
+  await page.keyboard.press('Enter');
+  await page.locator('#owner', { hasText: 'ada' }).waitFor();
 });

@@ -2,9 +2,11 @@
 #include <grpcpp/generic/generic_stub.h>
 
 #include <csignal>
+#include <fstream>
 #include <set>
 
 #include "readback/access/rate.h"
+#include "readback/base/machine.h"
 #include "readback/client/client.h"
 #include "readback/net/credentials.h"
 #include "readback/v1/readback.pb.h"
@@ -20,12 +22,16 @@ using net::Role;
 
 constexpr const char* kFull = "full-0123456789abcdef";
 constexpr const char* kReader = "reader-0123456789abcdef";
+constexpr const char* kAda = "ada-0123456789abcdef";
+constexpr const char* kBo = "bo-0123456789abcdef";
 
 struct Guarded {
   explicit Guarded(std::vector<std::string> flags = {}) : server(withTokens(std::move(flags))) {}
 
   std::vector<std::string> withTokens(std::vector<std::string> flags) const {
-    const auto file = folder.write("tokens", fmt::format("{}\n{} read-only\n", kFull, kReader));
+    const auto file = folder.write(
+        "tokens",
+        fmt::format("{}\n{} read-only\n{} owner=ada\n{} owner=bo\n", kFull, kReader, kAda, kBo));
     flags.insert(flags.end(), {"--workers", "0", "--token-file", file});
     return flags;
   }
@@ -168,6 +174,7 @@ TEST_CASE("a reload ends the streams of a revoked token, and the leases of a dem
 TEST_CASE("a gRPC connection over the limit is told so, and gets in when another has gone") {
   const Guarded guarded({"--max-connections", "2"});
   std::vector<client::Client> clients{guarded.as(kFull), guarded.as(kFull)};
+  for (const client::Client& client : clients) must(client.info());
   const client::Client late = guarded.as(kFull);
   const Error refusal = errorOf(late.info());
   CHECK(refusal.code == ErrorCode::Busy);
@@ -193,6 +200,85 @@ TEST_CASE("under access control, VNC viewers steer only if --vnc-role says so") 
   const std::int64_t enough = viewer.frames() + 20;
   REQUIRE(viewer.until([&] { return viewer.frames() > enough; }));
   CHECK((viewer.pixels()[0] & 255) == (full ? 10 : 0));
+}
+
+TEST_CASE("VNC shows an owner's surface only if it is told to") {
+  const auto [flag, value, red] = GENERATE(table<std::string, std::string, std::uint32_t>(
+      {{"--vnc-fps", "60", 10}, {"--vnc-owner", "ada", 20}, {"--vnc-surface", "bo/a", 30}}));
+  const TempDir folder;
+  Guarded guarded({"--vnc", "127.0.0.1:0", "--vnc-password-file",
+                   folder.write("password", "secret"), flag, value});
+  const auto nobodys = openShader(guarded.as(kFull), "a", "vec4(10, 0, 255, 255) / 255.");
+  const auto adas = openShader(guarded.as(kAda), "a", "vec4(20, 0, 255, 255) / 255.");
+  const auto bos = openShader(guarded.as(kBo), "a", "vec4(30, 0, 255, 255) / 255.");
+  VncClient viewer(vncPortOf(guarded.server), {.password = "secret"});
+  REQUIRE(viewer.until([&] { return viewer.pixels()[0] >> 16 == 255; }));
+  CHECK((viewer.pixels()[0] & 255) == red);
+}
+
+TEST_CASE("an owner's endless shaders take turns while another owner draws") {
+  const Guarded guarded;
+  const std::string endless = R"(void mainImage(out vec4 c, vec2 p) {
+    c = vec4(0);
+    for (int i = 0; i < iFrame * 60000; ++i) c += sin(c * 1.1 + p.xyxy);
+  })";
+  const auto shader = client::shaderContent(endless);
+  const client::Client ada = guarded.as(kAda);
+  const std::size_t count = (coreCount() + 1) / 2 + 2;
+  std::vector<client::Surface> surfaces;
+  std::vector<client::PixelStream> streams;
+  surfaces.reserve(count);
+  streams.reserve(count);
+  while (surfaces.size() < count)
+    surfaces.push_back(must(ada.createSurface({.size = pixel::Size{2048, 2048}}, &shader)));
+  for (client::Surface& surface : surfaces) streams.push_back(must(surface.stream({{}}, {})));
+  const std::vector<pid_t> workers = guarded.server.workers();
+  const auto isPaused = [](pid_t worker) {
+    std::string line;
+    std::getline(std::ifstream(fmt::format("/proc/{}/stat", worker)), line);
+    return line.find(") T") != std::string::npos;
+  };
+  CHECK(std::ranges::none_of(workers, isPaused));
+
+  auto light = openShader(guarded.as(kBo), "a");
+  std::set<pid_t> paused;
+  std::set<pid_t> resumed;
+  CHECK(eventually([&] {
+    must(light.render({1}));
+    for (const pid_t worker : workers) {
+      if (isPaused(worker)) {
+        paused.insert(worker);
+      } else if (paused.contains(worker)) {
+        resumed.insert(worker);
+      }
+    }
+    return resumed.size() == count;
+  }));
+  CHECK(eventually([&] { return std::ranges::none_of(workers, isPaused); }));
+}
+
+TEST_CASE("a token's owner may stand anywhere on its line, and a slip is not a token") {
+  const auto tokens =
+      must(net::parseTokens("a owner=ada\nOwner=Équipe/1 read-only b\nc owner=x=y full\nd"));
+  std::vector<std::tuple<std::string, Role, std::string>> found(tokens.size());
+  std::ranges::transform(tokens, found.begin(),
+                         [](const auto& t) { return std::tuple(t.secret, t.role, t.owner); });
+  CHECK(found == decltype(found){{"a", Role::Full, "ada"},
+                                 {"b", Role::ReadOnly, "Équipe/1"},
+                                 {"c", Role::Full, "x=y"},
+                                 {"d", Role::Full, ""}});
+
+  for (const std::string& line : std::vector<std::string>{
+           "SECRET owner=", "SECRET owner= bo", "SECRET owner = bo", "SECRET owner=\"bo\"",
+           "SECRET owner:bo", "SECRET owner=bo owner=cy", "SECRET owner=bo,read-only",
+           "SECRET,owner=bo", "owner=bo", "owner=bo full", "ok owner=bo", "ok",
+           "SECRET owner=" + std::string(129, 'x')}) {
+    INFO(line);
+    CHECK_THAT(errorOf(net::parseTokens("ok owner=ada\n" + line)).message,
+               StartsWith("2: ") && !Contains("SECRET"));
+  }
+  // Before there were owners, this was a token like any other.
+  CHECK(must(net::parseTokens("owner=abc read-only")).front().secret == "owner=abc");
 }
 
 TEST_CASE("token files are read as people write them") {
@@ -222,11 +308,11 @@ TEST_CASE("token files are read as people write them") {
 }
 
 TEST_CASE("a bucket holds a second's requests, and the table has a size") {
-  access::RateLimit limit(10, 2);
+  access::RateLimit limit(2);
   const auto start = access::RateLimit::Clock::now();
   const auto taken = [&](const std::string& client, std::chrono::milliseconds time) {
     int count = 0;
-    while (count < 99 && limit.take(client, start + time)) ++count;
+    while (count < 99 && limit.take(client, 10, start + time)) ++count;
     return count;
   };
   CHECK(taken("a", 0ms) == 10);

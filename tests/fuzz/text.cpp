@@ -3,6 +3,7 @@
 #include "readback/base/text.h"
 
 #include "fuzzer.h"
+#include "readback/net/credentials.h"
 #include "readback/pixel/names.h"
 #include "readback/pixel/read.h"
 #include "readback/pixel/settings.h"
@@ -109,12 +110,27 @@ bool parseViewerMessage(std::string_view text) {
   return true;
 }
 
+bool parseTokenFile(std::string_view text) {
+  const auto tokens = net::parseTokens(text);
+  if (!accepted(tokens)) return false;
+  const bool hasOwners =
+      std::ranges::any_of(*tokens, [](const auto& t) { return !t.owner.empty(); });
+  for (const net::Token& token : *tokens) {
+    expect(!token.secret.empty() && net::checkToken(token.secret), "a token can be sent");
+    expect(!hasOwners || !net::looksLikeOwner(token.secret), "an owner is not taken for a token");
+  }
+  return true;
+}
+
 constexpr std::array kTextParsers{
     parseSettings,
     parseNames<pixel::Format, pixel::Type, pixel::InternalFormat, pixel::ReadBuffer,
                pixel::ClampReadColor, pixel::Profile, pixel::ArrayType, pixel::PixelMap,
                pixel::TableFormat, pixel::BorderMode>,
-    parseGeometry, parseUrl, parseViewerMessage};
+    parseGeometry,
+    parseUrl,
+    parseViewerMessage,
+    parseTokenFile};
 
 bool runText(Input input) {
   const auto parse = kTextParsers[input.byte() % kTextParsers.size()];
@@ -135,7 +151,8 @@ Strings textSeeds() {
        "pixels.png?pass=depth&depth-scale=1000&intrinsics=9,9,4,2&convention=opencv&hide=a",
        "pixels.png?orthographic=2&up-vector=0,0,1&transform=a=1,0,0,0,0,1,0,0,0,0,1,5"},
       {"ack 3", "ping", "look 0 -1 20", "measure 0 0 8 8 1", "pointer 1 2 1", "key 32 1", "play",
-       "pause", "step -1", "reset", "video", "resize 390 700", "restore", "choose 2 1"}};
+       "pause", "step -1", "reset", "video", "resize 390 700", "restore", "choose 2 1"},
+      {"a\nb read-only # wall\r\nfull c owner=ada", "owner=bo d"}};
   Strings seeds;
   for (std::size_t parser = 0; parser < examples.size(); ++parser) {
     for (const std::string& text : examples[parser]) seeds.push_back(octets({parser}) + text);

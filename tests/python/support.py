@@ -27,9 +27,10 @@ FRONT = readback.Camera(K, POSE, "opencv")
 
 
 class Server:
-    def __init__(self, *flags, listen="127.0.0.1:0"):
+    def __init__(self, *flags, listen="127.0.0.1:0", capture="off"):
         self.process = subprocess.Popen(
-            [BIN_DIR / "readbackd", "--listen", listen, "--workers", "0", "--capture-socket", "off",
+            [BIN_DIR / "readbackd", "--listen", listen, "--capture-socket", capture,
+             *([] if "--workers" in flags else ["--workers", "0"]),
              *([] if "--log-level" in flags else ["--log-level", "error"]), *map(str, flags)],
             stdout=subprocess.PIPE, text=True)
         self.address = self.process.stdout.readline().split()[-1]

@@ -83,6 +83,31 @@ TEST_CASE("the sandbox denies what works without it") {
         kWorked);
 }
 
+TEST_CASE("a worker with a shader cache of its own reaches no other") {
+  const TempDir dir;
+  const auto reaches = [&](const std::string& cache, const std::string& folder) {
+    const pid_t child = ::fork();
+    if (child == 0) {
+      ::setenv("XDG_CACHE_HOME", (dir / "").c_str(), 1);
+      sandbox::useShaderCache(cache);
+      if (!sandbox::dropPrivileges() || !sandbox::confineFiles().value_or(false))
+        ::_exit(kNoLandlock);
+      ::_exit(opens(dir / folder, O_RDONLY) ? kWorked : kDenied);
+    }
+    int status = 0;
+    ::waitpid(child, &status, 0);
+    return WEXITSTATUS(status);
+  };
+  const int own = reaches("ada", "readback/owners/ada/readback");
+  if (own == kNoLandlock) {
+    WARN("SKIPPED: this kernel has no Landlock");
+    return;
+  }
+  CHECK(own == kWorked);
+  for (const char* other : {"readback/owners/ada/readback", "readback/owners", "readback"})
+    CHECK(reaches("bo", other) == kDenied);
+}
+
 TEST_CASE(
     "llvmpipe's threads follow the cores that the server may use, unless the user sets them") {
   cpu_set_t all;

@@ -51,9 +51,9 @@ class PlayerFixture {
     if (spec.kind == frame::ContentKind::Shader) surface.colors = {pixel::InternalFormat::RGBA32F};
     if (spec.kind == frame::ContentKind::Model) surface.kind = pixel::FramebufferKind::Object;
     await<frame::SurfaceInfo>(
-        [&](const auto& done) { must(service_->create("s", surface, content, done)); });
+        [&](const auto& done) { must(owner_.create("s", surface, content, done)); });
     onLoop([&] {
-      surface_ = must(service_->findDrawable("s"));
+      surface_ = must(owner_.findDrawable("s"));
       hands_.emplace(surface_);
     });
   }
@@ -67,8 +67,8 @@ class PlayerFixture {
   ReadyFrame next(std::size_t viewer = 0) {
     return await<ReadyFrame>([&](const auto& done) {
       if (viewer == viewers_.size()) {
-        viewers_.push_back(must(
-            service_->read({"s", {{.type = pixel::Type::FLOAT}}, {}, frame::Playback{}, true})));
+        viewers_.push_back(
+            must(owner_.read({"s", {{.type = pixel::Type::FLOAT}}, {}, frame::Playback{}, true})));
       }
       viewers_[viewer]->next(done);
     });
@@ -105,6 +105,7 @@ class PlayerFixture {
 
   std::unique_ptr<service::Service> service_ =
       must(service::Service::start({.workerProgram = WORKER, .spareWorkers = 0}));
+  service::Owner& owner_ = *must(service_->owner(""));
   std::shared_ptr<service::WorkerSurface> surface_;
   std::vector<std::shared_ptr<service::Reader>> viewers_;
   std::optional<service::InputDevice> hands_;

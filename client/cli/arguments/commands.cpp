@@ -35,7 +35,8 @@ constexpr std::array<CommandEntry, 14> kCommands{{
      "  readback --server 127.0.0.1:50051 run --name demo -- glmark2 --run-forever"},
     {"view", view, &Flags::view, "Print a link to a live view in the browser",
      "  readback view model.glb --size 1280x720\n"
-     "  readback --server 127.0.0.1:50051 view @demo"},
+     "  readback --server 127.0.0.1:50051 view @demo\n"
+     "  readback --server render:50051 --token-file team.token view @demo --expires 3600"},
     {"info", info, &Flags::info, "Show what a model holds, or a program's framebuffers",
      "  readback info model.glb\n"
      "  readback info scan.ply --json"},

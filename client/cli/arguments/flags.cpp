@@ -130,6 +130,9 @@ void Flags::view() {
   add("--http", "ADDR", "Where a private server listens [a free port on 127.0.0.1]",
       into(options_.http));
   flag("--insecure", "Let --http be an address that other machines can reach", options_.insecure);
+  add("--expires", "SECONDS",
+      "The link needs no token, shows only this surface, and ends after so long",
+      into(options_.expires, parseSeconds));
 }
 
 void Flags::info() {

@@ -23,9 +23,11 @@ Failure notOurs(std::string_view sign) {
 }  // namespace
 
 Result<CaptureConnection> CaptureConnection::announce(const client::Client& client,
-                                                      const frame::capture::Announce& request,
+                                                      frame::capture::Announce request,
                                                       Environment& environment) {
-  const std::string path = RB_TRY(client.info()).captureSocket;
+  const client::ServerInfo server = RB_TRY(client.info());
+  const std::string& path = server.captureSocket;
+  request.owner = server.owner;
   if (path.empty()) {
     return fail(ErrorCode::Unavailable,
                 "the server does not capture programs; start it without '--capture-socket off'");

@@ -16,7 +16,7 @@ class CaptureConnection {
  public:
   /// Also tells the program, through `environment`, where to publish.
   static Result<CaptureConnection> announce(const client::Client& client,
-                                            const frame::capture::Announce& request,
+                                            frame::capture::Announce request,
                                             Environment& environment);
 
   const std::string& name() const { return name_; }

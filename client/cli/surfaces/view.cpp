@@ -43,8 +43,14 @@ Result<std::string> viewerAddress(const Session& session, const Options& options
   return (tls ? "https://" : "http://") + viewer.text();
 }
 
-Result<> printLink(const std::string& address, const std::string& name) {
-  return print(fmt::format("{}/#{}\n", address, percentEncoded(name)));
+Result<> printLink(const Session& session, const Options& options, const std::string& address,
+                   const std::string& name) {
+  std::string link = fmt::format("{}/#{}", address, percentEncoded(name));
+  if (options.expires) {
+    const std::chrono::duration<double> time(*options.expires);
+    link += "?link=" + RB_TRY(session.client.createWatchLink(name, time));
+  }
+  return print(link + '\n');
 }
 
 /// The file's name, as far as a surface can have it.
@@ -88,13 +94,18 @@ Result<> view(const Options& options) {
     return fail(ErrorCode::BadInput,
                 "--http is for a private server; give it to readbackd, or leave out --server");
   }
+  if (options.expires && options.server.empty()) {
+    return fail(ErrorCode::BadInput,
+                "--expires needs a server with tokens or client certificates; add --server ADDR");
+  }
   if (!options.http.empty()) RB_TRY(net::Address::parse(options.http));
   if (source.exists()) {
     if (!options.name.empty())
       return fail(ErrorCode::BadInput, "'{}' has a name; leave out --name", options.source.text);
     const Session session = RB_TRY(Session::join(options, options.source.text));
     const std::string address = RB_TRY(viewerAddress(session, options));
-    return printLink(address, RB_TRY(source.open(session.client, {})).info().name);
+    return printLink(session, options, address,
+                     RB_TRY(source.open(session.client, {})).info().name);
   }
 
   const DeferredSignals signals;
@@ -103,7 +114,7 @@ Result<> view(const Options& options) {
   const std::string address = RB_TRY(viewerAddress(session, options));
   const Result<std::string> name = openNamed(session.client, source, options);
   if (!name) return session.explain(Failure(name.error()));
-  const Result<> outcome = printLink(address, *name).and_then([&] {
+  const Result<> outcome = printLink(session, options, address, *name).and_then([&] {
     if (::isatty(STDERR_FILENO) != 0) note("open the link in a browser; Ctrl-C ends the view");
     return stay(session.client, *name, signals);
   });

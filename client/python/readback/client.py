@@ -87,6 +87,14 @@ class Client:
             "GetServerInfo", readback_pb2.GetServerInfoRequest(), route)
         return info
 
+    def viewer_url(self, route: str = "") -> str:
+        """Where the server's viewer is, as this machine would reach it."""
+        host, _, port = self.info(route).http_address.rpartition(":")
+        if host in ("0.0.0.0", "[::]"):
+            local = self.address.startswith("unix:")
+            host = "127.0.0.1" if local else self.address.rpartition(":")[0]
+        return f"{'https' if self._credentials.tls else 'http'}://{host}:{port}"
+
     def surfaces(self) -> list[surface_pb2.Surface]:
         return list(self.call("ListSurfaces", readback_pb2.ListSurfacesRequest()).surfaces)
 

@@ -25,6 +25,7 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0
 
 def route_of(name: str) -> str:
     """The key by which a proxy sends all of a surface's calls to one server."""
+    name = name.rpartition("/")[2]  # Its owner calls OWNER/NAME just NAME.
     return urllib.parse.quote(name.encode()[:256], safe="") or f"~{secrets.token_hex(8)}"
 
 
@@ -49,6 +50,9 @@ class Session:
         if not self.info.knows_cameras:
             raise BadInput("the server is too old for cameras, for changes of nodes and for lists "
                            "of frames; update it")
+
+    def viewer_url(self) -> str:
+        return self.client.viewer_url(self._route)
 
     def call(self, method: str, request: Any) -> Any:
         def work() -> Any:

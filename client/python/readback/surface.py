@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
 import numpy as np
 
@@ -175,6 +176,12 @@ class Surface:
         [pixels] = self._session.attempt(
             lambda: list(self._session.reads("ReadPixels", request, take)))
         return pixels
+
+    def watch_link(self, seconds: float) -> str:
+        """A URL at which anyone can watch this surface in a browser, for so long."""
+        request = readback_pb2.CreateWatchLinkRequest(seconds=seconds)
+        token = self._session.call("CreateWatchLink", request).token
+        return f"{self._session.viewer_url()}/#{quote(self.info.name, safe='')}?link={token}"
 
     def delete(self) -> None:
         """Removes a named surface from its server, and closes this."""

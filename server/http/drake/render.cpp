@@ -19,10 +19,10 @@ struct Job {
 };
 
 /// Off the loop.
-Result<Job> jobOf(const service::Service& service, const Request& request) {
+Result<Job> jobOf(const service::Owner& owner, const Request& request) {
   const std::string contentType = request.header("content-type");
   const Order order = RB_TRY(orderOf(RB_TRY(parseForm(contentType, *request.body))));
-  service::BlobBuilder scene = RB_TRY(service.beginBlob(order.scene.size(), "the scene"));
+  service::BlobBuilder scene = RB_TRY(owner.beginBlob(order.scene.size(), "the scene"));
   RB_TRY(scene.append(std::as_bytes(std::span(order.scene))));
   Job job{order.surface, {{frame::ContentKind::Model, kSceneName, order.options}}, order.query};
   job.content.files.push_back({kSceneName, RB_TRY(std::move(scene).finish())});
@@ -30,30 +30,30 @@ Result<Job> jobOf(const service::Service& service, const Request& request) {
 }
 
 /// Drake shows no headers, so warnings go to the log too, unless they were there just now.
-void logWarnings(const Response& response, const std::string& peer) {
+void logWarnings(const Response& response, const std::string& owner, const std::string& peer) {
   constexpr std::size_t kRemembered = 256;
   static std::deque<std::string> logged;
   for (const auto& [name, warning] : response.headers) {
-    if (name != kWarningHeader || std::ranges::count(logged, peer + warning) > 0) continue;
+    if (name != kWarningHeader || std::ranges::count(logged, owner + peer + warning) > 0) continue;
     if (logged.size() == kRemembered) logged.pop_front();
-    logged.push_back(peer + warning);
-    log::warn("check Drake's scene", {{"client", peer}, {"reason", warning}});
+    logged.push_back(owner + peer + warning);
+    log::warn("check Drake's scene", {log::owner(owner), {"client", peer}, {"reason", warning}});
   }
 }
 
-void draw(service::Service& service, const Limits& limits, const Request& request, const Job& job,
+void draw(service::Owner& owner, const Limits& limits, const Request& request, const Job& job,
           const Respond& respond) {
   // Drake connects anew for each picture, so only its address and token tell it from others.
-  const std::string client = request.peer + ' ' + tokenOf(request);
-  service.warmSurfaces().open(
-      client, job.surface, job.content, [=, &service, query = job.query](Result<Loan> opened) {
+  const std::string client = request.peer.host + ' ' + callerOf(request).token.sha256;
+  owner.warmSurfaces().open(
+      client, job.surface, job.content, [=, &owner, query = job.query](Result<Loan> opened) {
         if (!opened) return respond(errorResponse(opened.error()));
         // The surface is free again before the client can send its next request.
         const auto loan = std::make_shared<Loan>(std::move(*opened));
         const std::string name = **loan;
-        servePixels(service, limits, name, query, request.abandoned, [=](Response response) {
+        servePixels(owner, limits, name, query, request.abandoned, [=, &owner](Response response) {
           loan->reset();
-          logWarnings(response, request.peer);
+          logWarnings(response, owner.name(), request.peer.host);
           respond(std::move(response));
         });
       });
@@ -61,15 +61,14 @@ void draw(service::Service& service, const Limits& limits, const Request& reques
 
 }  // namespace
 
-void render(const ServerState& server, const Request& request, const Respond& respond) {
-  service::Service& service = server.service;
+void render(service::Owner& owner, const Limits& limits, const Request& request,
+            const Respond& respond) {
   // `respond` owns a connection, which must not end off the loop.
-  service.offload([&service, limits = server.limits, request = request,
-                   respond = respond]() mutable {
-    Result<Job> job = jobOf(service, request);
+  owner.offload([&owner, limits, request = request, respond = respond]() mutable {
+    Result<Job> job = jobOf(owner, request);
     request.body.reset();
-    service.post([&service, limits, request, respond = std::move(respond), job = std::move(job)] {
-      job ? draw(service, limits, request, *job, respond) : respond(errorResponse(job.error()));
+    owner.post([&owner, limits, request, respond = std::move(respond), job = std::move(job)] {
+      job ? draw(owner, limits, request, *job, respond) : respond(errorResponse(job.error()));
     });
   });
 }

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "readback/http/message.h"
-#include "readback/http/server_state.h"
+#include "readback/http/settings.h"
+#include "readback/service/owner.h"
 
 // The server's side of Drake's glTF render client API.
 
@@ -11,6 +12,7 @@ namespace readback::http::drake {
 inline bool isRender(const Request& request) { return request.path == "/render"; }
 
 /// The request has been admitted, and has its body.
-void render(const ServerState& server, const Request& request, const Respond& respond);
+void render(service::Owner& owner, const Limits& limits, const Request& request,
+            const Respond& respond);
 
 }  // namespace readback::http::drake

@@ -37,16 +37,16 @@ void refuse(WebSocket& socket, const Error& error) {
 /// painted, so a slow viewer skips frames and holds nobody back.
 class Session : public std::enable_shared_from_this<Session> {
  public:
-  Session(service::Service& service, const std::shared_ptr<service::Surface>& surface,
+  Session(service::Owner& owner, const std::shared_ptr<service::Surface>& surface,
           access::Role role, std::shared_ptr<WebSocket> socket)
-      : service_(service),
+      : owner_(owner),
         surface_(surface),
         role_(role),
         socket_(std::move(socket)),
         buffers_(preview::buffersOf(surface->info())),
         input_(surface),
-        restTimer_(service.loop()),
-        stallTimer_(service.loop()) {}
+        restTimer_(owner.loop()),
+        stallTimer_(owner.loop()) {}
 
   void start() {
     socket_->listen(std::bind_front(&Session::receive, shared_from_this()), {});
@@ -173,7 +173,7 @@ class Session : public std::enable_shared_from_this<Session> {
     const bool restart = video_ && std::exchange(encoded_, display_) != display_;
     work(update, dueSince_,
          [ready, update, restart, buffer = buffers_[display_.buffer], display = display_,
-          budget = service_.budget()](Screen& screen) -> Result<Changes> {
+          budget = owner_.budget()](Screen& screen) -> Result<Changes> {
            if (restart) screen.restartVideo(budget);
            return screen.show(RB_TRY(paint(ready, buffer, display, budget, kMaxPicturePixels)),
                               update.quality);
@@ -242,8 +242,8 @@ class Session : public std::enable_shared_from_this<Session> {
   /// does.
   template <class T>
   service::Callback<T> later(std::function<void(T)> use) {
-    return [&service = service_, weak = weak_from_this(), use = std::move(use)](Result<T> result) {
-      service.post([weak, use, result = std::move(result)]() mutable {
+    return [&owner = owner_, weak = weak_from_this(), use = std::move(use)](Result<T> result) {
+      owner.post([weak, use, result = std::move(result)]() mutable {
         const auto self = weak.lock();
         if (!self || self->ended_) return;
         if (!result) return self->end(result.error());
@@ -255,7 +255,7 @@ class Session : public std::enable_shared_from_this<Session> {
 
   template <class T>
   void offload(std::function<Result<T>()> make, std::function<void(T)> use) {
-    service_.offload([make = std::move(make), done = later<T>(std::move(use))] { done(make()); });
+    owner_.offload([make = std::move(make), done = later<T>(std::move(use))] { done(make()); });
   }
 
   /// Gives its bytes.
@@ -275,7 +275,7 @@ class Session : public std::enable_shared_from_this<Session> {
     refuse(*socket_, error);
   }
 
-  service::Service& service_;
+  service::Owner& owner_;
   std::shared_ptr<service::Surface> surface_;
   access::Role role_;
   std::shared_ptr<WebSocket> socket_;
@@ -310,11 +310,11 @@ class Session : public std::enable_shared_from_this<Session> {
 
 }  // namespace
 
-void startSession(service::Service& service, const std::string& surface, access::Role role,
+void startSession(service::Owner& owner, const std::string& surface, access::Role role,
                   std::shared_ptr<WebSocket> socket) {
-  const auto found = service.find(surface);
+  const auto found = owner.find(surface);
   if (!found) return refuse(*socket, found.error());
-  std::make_shared<Session>(service, *found, role, std::move(socket))->start();
+  std::make_shared<Session>(owner, *found, role, std::move(socket))->start();
 }
 
 }  // namespace readback::http::viewer

@@ -49,7 +49,8 @@ Result<> CaptureSession::open() {
                 announce_.window, kMaxWindows);
   }
   if (announce_.hold) RB_TRY(checkFrameTime({*announce_.hold}));
-  main_ = RB_TRY(service_.capture(announce_.name, announce_.program));
+  owner_ = RB_TRY(service_.owner(announce_.owner));
+  main_ = RB_TRY(owner_->capture(announce_.name, announce_.program));
   main_->whenEnded([self = shared_from_this()](const Error& reason) {
     self->notify(Event::Ended, reason);
     self->launcher_->close();
@@ -133,7 +134,7 @@ Result<> CaptureSession::publish(const std::shared_ptr<PacketSocket>& window,
 
   std::optional<std::string> name;
   if (announce_.name) name = fmt::format("{}.{}", *announce_.name, number);
-  const auto surface = RB_TRY(service_.capture(name, announce_.program));
+  const auto surface = RB_TRY(owner_->capture(name, announce_.program));
   others_.emplace(number, surface);
   passInput(*surface, nativeWindow);
   surface->attach(window, {.closed =

@@ -9,6 +9,7 @@
 
 namespace readback::service {
 
+class Owner;
 class Service;
 
 /// One `readback run`: its connection, and the surfaces of its program's windows.
@@ -36,6 +37,7 @@ class CaptureSession : public std::enable_shared_from_this<CaptureSession> {
   void end(const Error& reason);
 
   Service& service_;
+  Owner* owner_ = nullptr;
   std::shared_ptr<PacketSocket> launcher_;
   frame::capture::Announce announce_;
   std::string ticket_;

@@ -19,7 +19,7 @@ void IdleTimer::check() {
   timer_.after(left > Seconds(0) ? left : std::max(limit_, kLeastRepeat), [this] { check(); });
   if (left > Seconds(0)) return;
   metrics::refused(metrics::Refusal::Idle);
-  log::info("client idle");
+  log::info("client idle", {log::owner(owner_)});
   overdue_({ErrorCode::Timeout,
             fmt::format("the client left the call waiting for {:g} s, so it was ended; keep "
                         "reading or sending, or raise the server's --idle-timeout",

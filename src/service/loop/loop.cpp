@@ -7,7 +7,12 @@
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
 
+#include <algorithm>
 #include <atomic>
+#include <deque>
+#include <future>
+#include <list>
+#include <mutex>
 #include <vector>
 
 #include "readback/base/machine.h"
@@ -18,9 +23,27 @@ namespace readback::service {
 namespace asio = boost::asio;
 
 struct Loop::State {
+  struct Queue {
+    std::string owner;
+    std::deque<Task> tasks;
+  };
+
   asio::io_context context{1};
   asio::executor_work_guard<asio::io_context::executor_type> idle{context.get_executor()};
+
+  std::mutex mutex;
+  /// The offloaded tasks of each owner who has some. The first owner is next.
+  std::list<Queue> queues;
   asio::thread_pool pool{coreCount()};
+
+  Task takeNext() {
+    const std::lock_guard lock(mutex);
+    std::deque<Task>& tasks = queues.front().tasks;
+    Task task = std::move(tasks.front());
+    tasks.pop_front();
+    tasks.empty() ? queues.pop_front() : queues.splice(queues.end(), queues, queues.begin());
+    return task;
+  }
 };
 
 Loop::Loop() : state_(std::make_unique<State>()), thread_([this] { state_->context.run(); }) {}
@@ -29,7 +52,25 @@ Loop::~Loop() { finish(); }
 
 void Loop::post(Task task) { asio::post(state_->context, std::move(task)); }
 
-void Loop::offload(Task task) { asio::post(state_->pool, std::move(task)); }
+void Loop::runAndWait(const Task& task) {
+  const auto done = std::make_shared<std::promise<void>>();
+  const std::future<void> finished = done->get_future();
+  post([&task, done] {
+    task();
+    done->set_value();
+  });
+  finished.wait();
+}
+
+void Loop::offload(const std::string& owner, Task task) {
+  std::unique_lock lock(state_->mutex);
+  std::list<State::Queue>& queues = state_->queues;
+  auto queue = std::ranges::find(queues, owner, &State::Queue::owner);
+  if (queue == queues.end()) queue = queues.insert(queue, {owner});
+  queue->tasks.push_back(std::move(task));
+  lock.unlock();
+  asio::post(state_->pool, [this] { state_->takeNext()(); });
+}
 
 void Loop::finish() {
   state_->pool.join();

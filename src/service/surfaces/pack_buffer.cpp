@@ -23,14 +23,14 @@ void packOnAllCores(const pixel::ReadPlan& plan, const frame::Frame& frame,
 
 }  // namespace
 
-Result<std::shared_ptr<PackBuffer>> PackBuffer::create(std::int64_t size, Loop& loop,
-                                                       const MemoryBudget& budget) {
+Result<std::shared_ptr<PackBuffer>> PackBuffer::create(std::int64_t size,
+                                                       const SurfaceContext& context) {
   if (size < 0)
     return glError(ErrorCode::InvalidValue, "size", fmt::format("size is {}", size), {"0 or more"});
-  MemoryBudget::Reservation reservation = RB_TRY(budget.reserve(size, "the pack buffer"));
+  MemoryBudget::Reservation reservation = RB_TRY(context.budget.reserve(size, "the pack buffer"));
   frame::Mapping store = RB_TRY(frame::Mapping::zeros(size));
   return std::shared_ptr<PackBuffer>(
-      new PackBuffer(loop, std::move(store), std::move(reservation)));
+      new PackBuffer(context, std::move(store), std::move(reservation)));
 }
 
 Result<> PackBuffer::read(Surface& surface, const pixel::ReadRequest& request, std::int64_t offset,
@@ -55,7 +55,7 @@ Result<> PackBuffer::read(Surface& surface, const pixel::ReadRequest& request, s
 void PackBuffer::convertNext() {
   if (converting_ || pending_.empty() || !pending_.front()->frame) return;
   converting_ = true;
-  loop_.offload([self = shared_from_this(), read = pending_.front()]() mutable {
+  loop_.offload(owner_, [self = shared_from_this(), read = pending_.front()]() mutable {
     Result<frame::ReadHeader> outcome =
         std::exchange(read->frame, std::nullopt)->map([&](const frame::FramePtr& frame) {
           packOnAllCores(read->plan, *frame, self->store_.bytes());

@@ -108,8 +108,7 @@ Result<std::uint64_t> Surface::addPackBuffer(std::int64_t size) {
     std::random_device random;
     nextPackBuffer_ = std::uniform_int_distribution<std::uint64_t>(2, kMaxFirstId)(random);
   }
-  packBuffers_.emplace(nextPackBuffer_,
-                       RB_TRY(PackBuffer::create(size, *context_.loop, context_.budget)));
+  packBuffers_.emplace(nextPackBuffer_, RB_TRY(PackBuffer::create(size, context_)));
   return nextPackBuffer_++;
 }
 

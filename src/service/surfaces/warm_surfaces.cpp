@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "readback/service/service.h"
+#include "readback/service/owner.h"
 
 namespace readback::service {
 
@@ -31,12 +31,11 @@ void WarmSurfaces::take(const std::string& client,
   }
   const auto opened = [=, this](const Result<frame::SurfaceInfo>& info) {
     const auto surface =
-        info.and_then([&](const auto& about) { return service_.findDrawable(about.name); });
+        info.and_then([&](const auto& about) { return owner_.findDrawable(about.name); });
     if (surface) (*surface)->unlist();
     done(surface);
   };
-  const auto name =
-      service_.create(std::nullopt, {.size = pixel::Size{1, 1}}, std::nullopt, opened);
+  const auto name = owner_.create(std::nullopt, {.size = pixel::Size{1, 1}}, std::nullopt, opened);
   if (!name) done(Failure(name.error()));
 }
 
@@ -46,19 +45,20 @@ void WarmSurfaces::giveBack(const Idle& idle) {
   if (oldestFirst_.size() == 1) dropUnused();
 }
 
-void WarmSurfaces::dropOldest() {
+bool WarmSurfaces::dropOldest() {
   while (!oldestFirst_.empty()) {
     const auto surface = oldestFirst_.front().surface.lock();
     oldestFirst_.pop_front();
-    if (surface && !surface->endReason() && service_.remove(surface->name())) return;
+    if (surface && !surface->endReason() && owner_.remove(surface->name())) return true;
   }
+  return false;
 }
 
 void WarmSurfaces::dropUnused() {
   std::erase_if(oldestFirst_, [this](const Idle& idle) {
     const auto surface = idle.surface.lock();
     if (!surface || surface->endReason()) return true;
-    return surface->use().quietFor() > kIdleTime && service_.remove(surface->name());
+    return surface->use().quietFor() > kIdleTime && owner_.remove(surface->name());
   });
   if (!oldestFirst_.empty()) sweep_.after(kIdleTime / 8, [this] { dropUnused(); });
 }

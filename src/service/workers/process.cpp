@@ -14,6 +14,7 @@
 
 #include "readback/base/argv.h"
 #include "readback/base/machine.h"
+#include "readback/base/pipe.h"
 #include "readback/frame/protocol.h"
 #include "readback/service/log.h"
 
@@ -132,18 +133,24 @@ struct Process::ChildExits {
 
 Process::Process(Loop& loop, Descriptor output)
     : exits_(new ChildExits{boost::asio::signal_set(loop.context(), SIGCHLD)}),
-      output_(loop, std::move(output)) {}
+      output_(loop, std::move(output)) {
+  // Otherwise every Process would wake up each time that one is paused.
+  struct sigaction action{};
+  ::sigaction(SIGCHLD, nullptr, &action);
+  action.sa_flags |= SA_NOCLDSTOP;
+  ::sigaction(SIGCHLD, &action, nullptr);
+}
 
 Process::~Process() = default;
 
 Result<std::shared_ptr<Process>> Process::start(Loop& loop, const Settings& settings,
+                                                const std::string& owner,
                                                 const Descriptor& socket) {
-  std::array<int, 2> pipe{};
-  if (::pipe2(pipe.data(), O_CLOEXEC) != 0) return systemFailure("create a pipe");
-  const Descriptor printed(pipe[1]);
+  Pipe printed = RB_TRY(Pipe::create());
   // Listening for SIGCHLD starts before the child does, so that its exit cannot be missed.
-  std::shared_ptr<Process> process(new Process(loop, Descriptor(pipe[0])));
-  process->id_ = RB_TRY(spawn(settings, socket.get(), printed.get()));
+  std::shared_ptr<Process> process(new Process(loop, std::move(printed.readEnd)));
+  process->id_ = RB_TRY(spawn(settings, socket.get(), printed.writeEnd.get()));
+  process->owner_ = owner;
   process->sandboxed_ = settings.sandbox;
   if (settings.sandbox) limitMemory(process->id_, settings.maxMemory);
   process->awaitExit();
@@ -153,6 +160,10 @@ Result<std::shared_ptr<Process>> Process::start(Loop& loop, const Settings& sett
 
 void Process::kill() const {
   if (!reaped_) ::kill(id_, SIGKILL);
+}
+
+void Process::setPaused(bool paused) const {
+  if (!reaped_) ::kill(id_, paused ? SIGSTOP : SIGCONT);
 }
 
 void Process::awaitExit() {
@@ -181,8 +192,9 @@ bool Process::relayOutput() {
     lastOutput_ += text;
     lastOutput_.erase(0, lastOutput_.size() - std::min(lastOutput_.size(), kReadBytes));
     if (std::exchange(loggedBytes_, loggedBytes_ + size) >= kMaxLoggedBytes) continue;
-    log::warn("worker printed",
-              {{"worker", id_}, {"text", text.substr(0, text.find_last_not_of('\n') + 1)}});
+    log::warn("worker printed", {log::owner(owner_),
+                                 {"worker", id_},
+                                 {"text", text.substr(0, text.find_last_not_of('\n') + 1)}});
   }
   return true;
 }

@@ -19,7 +19,7 @@ class Process : public std::enable_shared_from_this<Process> {
 
   /// The process keeps this object alive until it has been reaped.
   static Result<std::shared_ptr<Process>> start(Loop& loop, const Settings& settings,
-                                                const Descriptor& socket);
+                                                const std::string& owner, const Descriptor& socket);
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   ~Process();
@@ -27,6 +27,7 @@ class Process : public std::enable_shared_from_this<Process> {
   pid_t id() const { return id_; }
   void whenExited(Exited exited) { exited_ = std::move(exited); }
   void kill() const;
+  void setPaused(bool paused) const;
 
  private:
   struct ChildExits;
@@ -37,6 +38,7 @@ class Process : public std::enable_shared_from_this<Process> {
   bool relayOutput();
 
   pid_t id_ = 0;
+  std::string owner_;
   bool sandboxed_ = false;
   bool reaped_ = false;
   std::unique_ptr<ChildExits> exits_;

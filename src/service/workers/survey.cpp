@@ -26,11 +26,14 @@ void markAs(Survey& survey, const std::string& index, std::string renderer, std:
 Result<frame::Driver> WorkerPool::tryDevice(const std::string& device, bool sandbox) {
   const auto outcome = std::make_shared<std::promise<Result<frame::Driver>>>();
   loop_.post([=, this] {
-    auto worker = spawn(device, sandbox, [=, this](const Result<frame::Driver>& driver) {
-      if (driver) devices_.push_back({*driver, {spare_.back()}});
-      outcome->set_value(driver);
-    });
-    worker ? spare_.push_back(std::move(*worker)) : outcome->set_value(Failure(worker.error()));
+    Spares& spares = spares_.front();
+    auto worker = spawn(spares.account, device, sandbox,
+                        [=, this, &spares](const Result<frame::Driver>& driver) {
+                          if (driver) devices_.push_back({*driver, {spares.workers.back()}});
+                          outcome->set_value(driver);
+                        });
+    worker ? spares.workers.push_back(std::move(*worker))
+           : outcome->set_value(Failure(worker.error()));
   });
   return outcome->get_future().get();
 }

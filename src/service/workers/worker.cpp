@@ -24,15 +24,19 @@ constexpr std::chrono::milliseconds kIdleInterval{1000};
 
 }  // namespace
 
-Worker::Worker(Loop& loop, MemoryBudget budget)
-    : loop_(loop), timeout_(loop), budget_(std::move(budget)), memoryCheck_(loop) {}
+Worker::Worker(Loop& loop, Scheduler& scheduler, Account account)
+    : loop_(loop),
+      timeout_(loop),
+      scheduler_(scheduler),
+      account_(std::move(account)),
+      memoryCheck_(loop) {}
 
 Result<std::shared_ptr<Worker>> Worker::spawn(Loop& loop, const Settings& settings,
-                                              const MemoryBudget& budget) {
-  std::shared_ptr<Worker> worker(new Worker(loop, budget));
+                                              Scheduler& scheduler, const Account& account) {
+  std::shared_ptr<Worker> worker(new Worker(loop, scheduler, account));
   RB_TRY(worker->charge(0));
   auto ends = RB_TRY(frame::packetSocketPair());
-  worker->process_ = RB_TRY(Process::start(loop, settings, ends.second));
+  worker->process_ = RB_TRY(Process::start(loop, settings, account.owner, ends.second));
   worker->process_->whenExited([worker](const Error& reason, const std::string& output) {
     worker->lose(Fault::Crash, reason, output);
   });
@@ -51,6 +55,7 @@ void Worker::send(WorkerRequest request) {
     if (request.done) loop_.post([done = request.done, why = *reason_] { done(Failure(why)); });
     return;
   }
+  if (!busy_) busy_ = scheduler_.begin(owner(), std::bind_front(&Process::setPaused, process_));
   socket_->send(encode(request.command), request.attached);
   requests_.push_back(std::move(request));
   if (requests_.size() == 1) watchOldest();
@@ -73,6 +78,7 @@ void Worker::take(const frame::Packet& packet) {
 
   const WorkerRequest request = std::move(requests_.front());
   requests_.pop_front();
+  if (requests_.empty()) busy_.reset();
   watchOldest();
   if (request.done)
     request.done(reply->error ? Failure(*reply->error) : Result<frame::Reply>(*reply));
@@ -111,15 +117,18 @@ Result<> Worker::charge(std::uint64_t held) {
   if (std::exchange(charged_, {data, overhead}) == std::pair(data, overhead)) return {};
 
   data_ = overhead_ = nullptr;
-  data_ = RB_TRY(budget_.reserve(data, data > leastCharge_ ? "the content" : "the surface"));
-  overhead_ = RB_TRY(budget_.reserveOverhead(overhead, "a worker"));
+  data_ =
+      RB_TRY(account_.budget.reserve(data, data > leastCharge_ ? "the content" : "the surface"));
+  overhead_ = RB_TRY(account_.budget.reserveOverhead(overhead, "a worker"));
   return {};
 }
 
 void Worker::lose(Fault fault, const Error& reason, std::string_view output) {
   if (reason_) return;
   metrics::workerLost(fault);
-  log::error("worker lost", {{"worker", id()}, {"reason", reason.message}, {"output", output}});
+  log::error(
+      "worker lost",
+      {log::owner(owner()), {"worker", id()}, {"reason", reason.message}, {"output", output}});
   end(reason);
 }
 
@@ -127,6 +136,7 @@ void Worker::end(const Error& reason) {
   if (reason_) return;
   reason_ = reason;
   process_->kill();
+  busy_.reset();
   timeout_.cancel();
   memoryCheck_.cancel();
   data_ = overhead_ = nullptr;

@@ -43,6 +43,20 @@ class CreateSurfaceResponse(_message.Message):
     surface: _surface_pb2.Surface
     def __init__(self, surface: _Optional[_Union[_surface_pb2.Surface, _Mapping]] = ..., needed_files: _Optional[_Iterable[str]] = ...) -> None: ...
 
+class CreateWatchLinkRequest(_message.Message):
+    __slots__ = ["seconds", "surface"]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    SURFACE_FIELD_NUMBER: _ClassVar[int]
+    seconds: float
+    surface: str
+    def __init__(self, surface: _Optional[str] = ..., seconds: _Optional[float] = ...) -> None: ...
+
+class CreateWatchLinkResponse(_message.Message):
+    __slots__ = ["token"]
+    TOKEN_FIELD_NUMBER: _ClassVar[int]
+    token: str
+    def __init__(self, token: _Optional[str] = ...) -> None: ...
+
 class DeleteSurfaceRequest(_message.Message):
     __slots__ = ["surface"]
     SURFACE_FIELD_NUMBER: _ClassVar[int]
@@ -138,7 +152,7 @@ class GetServerInfoRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class GetServerInfoResponse(_message.Message):
-    __slots__ = ["capture_socket", "cores", "device", "devices", "encoding_seconds", "http_address", "link_socket", "ring_depth", "sandbox", "simd_target", "transfer", "version", "warnings"]
+    __slots__ = ["capture_socket", "cores", "device", "devices", "encoding_seconds", "http_address", "link_socket", "owner", "ring_depth", "sandbox", "simd_target", "transfer", "version", "warnings"]
     CAPTURE_SOCKET_FIELD_NUMBER: _ClassVar[int]
     CORES_FIELD_NUMBER: _ClassVar[int]
     DEVICES_FIELD_NUMBER: _ClassVar[int]
@@ -146,6 +160,7 @@ class GetServerInfoResponse(_message.Message):
     ENCODING_SECONDS_FIELD_NUMBER: _ClassVar[int]
     HTTP_ADDRESS_FIELD_NUMBER: _ClassVar[int]
     LINK_SOCKET_FIELD_NUMBER: _ClassVar[int]
+    OWNER_FIELD_NUMBER: _ClassVar[int]
     RING_DEPTH_FIELD_NUMBER: _ClassVar[int]
     SANDBOX_FIELD_NUMBER: _ClassVar[int]
     SIMD_TARGET_FIELD_NUMBER: _ClassVar[int]
@@ -159,13 +174,14 @@ class GetServerInfoResponse(_message.Message):
     encoding_seconds: float
     http_address: str
     link_socket: str
+    owner: str
     ring_depth: int
     sandbox: str
     simd_target: str
     transfer: str
     version: str
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, version: _Optional[str] = ..., device: _Optional[_Union[_surface_pb2.Device, _Mapping]] = ..., simd_target: _Optional[str] = ..., transfer: _Optional[str] = ..., ring_depth: _Optional[int] = ..., capture_socket: _Optional[str] = ..., http_address: _Optional[str] = ..., link_socket: _Optional[str] = ..., encoding_seconds: _Optional[float] = ..., devices: _Optional[_Iterable[_Union[ListedDevice, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., sandbox: _Optional[str] = ..., cores: _Optional[int] = ...) -> None: ...
+    def __init__(self, version: _Optional[str] = ..., device: _Optional[_Union[_surface_pb2.Device, _Mapping]] = ..., simd_target: _Optional[str] = ..., transfer: _Optional[str] = ..., ring_depth: _Optional[int] = ..., capture_socket: _Optional[str] = ..., http_address: _Optional[str] = ..., link_socket: _Optional[str] = ..., encoding_seconds: _Optional[float] = ..., devices: _Optional[_Iterable[_Union[ListedDevice, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., sandbox: _Optional[str] = ..., cores: _Optional[int] = ..., owner: _Optional[str] = ...) -> None: ...
 
 class LeaseSurfaceRequest(_message.Message):
     __slots__ = ["content", "spec"]

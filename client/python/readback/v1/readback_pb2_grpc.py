@@ -45,6 +45,11 @@ class ReadbackServiceStub(object):
                 request_serializer=readback_dot_v1_dot_readback__pb2.DeleteSurfaceRequest.SerializeToString,
                 response_deserializer=readback_dot_v1_dot_readback__pb2.DeleteSurfaceResponse.FromString,
                 )
+        self.CreateWatchLink = channel.unary_unary(
+                '/readback.v1.ReadbackService/CreateWatchLink',
+                request_serializer=readback_dot_v1_dot_readback__pb2.CreateWatchLinkRequest.SerializeToString,
+                response_deserializer=readback_dot_v1_dot_readback__pb2.CreateWatchLinkResponse.FromString,
+                )
         self.FindMissingAssets = channel.unary_unary(
                 '/readback.v1.ReadbackService/FindMissingAssets',
                 request_serializer=readback_dot_v1_dot_readback__pb2.FindMissingAssetsRequest.SerializeToString,
@@ -199,8 +204,15 @@ class ReadbackServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def CreateWatchLink(self, request, context):
+        """Lets someone without a token watch one surface in a browser, for a time.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def FindMissingAssets(self, request, context):
-        """Tells which files the server's cache lacks.
+        """Tells which files the server's cache lacks. Each owner has a cache of its own.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -382,6 +394,11 @@ def add_ReadbackServiceServicer_to_server(servicer, server):
                     servicer.DeleteSurface,
                     request_deserializer=readback_dot_v1_dot_readback__pb2.DeleteSurfaceRequest.FromString,
                     response_serializer=readback_dot_v1_dot_readback__pb2.DeleteSurfaceResponse.SerializeToString,
+            ),
+            'CreateWatchLink': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateWatchLink,
+                    request_deserializer=readback_dot_v1_dot_readback__pb2.CreateWatchLinkRequest.FromString,
+                    response_serializer=readback_dot_v1_dot_readback__pb2.CreateWatchLinkResponse.SerializeToString,
             ),
             'FindMissingAssets': grpc.unary_unary_rpc_method_handler(
                     servicer.FindMissingAssets,
@@ -602,6 +619,23 @@ class ReadbackService(object):
         return grpc.experimental.unary_unary(request, target, '/readback.v1.ReadbackService/DeleteSurface',
             readback_dot_v1_dot_readback__pb2.DeleteSurfaceRequest.SerializeToString,
             readback_dot_v1_dot_readback__pb2.DeleteSurfaceResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def CreateWatchLink(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(request, target, '/readback.v1.ReadbackService/CreateWatchLink',
+            readback_dot_v1_dot_readback__pb2.CreateWatchLinkRequest.SerializeToString,
+            readback_dot_v1_dot_readback__pb2.CreateWatchLinkResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
 

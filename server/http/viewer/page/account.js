@@ -1,4 +1,5 @@
-// Who the page's user is to the server. The token stays in this tab, and is never in a URL.
+// Who the page's user is to the server. A token stays in this tab, and is never in a URL. A watch
+// link has a token of its own, after the "#", which browsers do not send.
 
 const KEY = 'readback-token';
 
@@ -7,6 +8,7 @@ const KEY = 'readback-token';
  * @property {string} grpc
  * @property {boolean} tls
  * @property {'full' | 'read-only'} role
+ * @property {string} [owner]
  */
 
 /** @type {Account} */
@@ -22,6 +24,14 @@ try {
   // Where storage is off, as in some frames, the token lasts until the page is reloaded.
 }
 
+/** A watch link's token, which is used in place of the user's own. */
+export let link = '';
+
+/** @param {string} text */
+export function setLink(text) {
+  link = /^\w*$/.test(text) ? text : 'damaged';
+}
+
 /** @param {string} text Empty to sign out. */
 export function setToken(text) {
   token = text;
@@ -34,11 +44,11 @@ export function setToken(text) {
 
 /** @returns {Record<string, string>} */
 export function authorization() {
-  return token ? { Authorization: `Bearer ${token}` } : {};
+  return link || token ? { Authorization: `Bearer ${link || token}` } : {};
 }
 
 /** A WebSocket cannot have that header, so the token is offered as a subprotocol. */
 export function subprotocols() {
-  const encoded = token.replace(/\W/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
-  return token ? ['readback', `bearer.${encoded}`] : [];
+  const encoded = (link || token).replace(/\W/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+  return encoded ? ['readback', `bearer.${encoded}`] : [];
 }

@@ -62,7 +62,7 @@ export function describe(name, signal) {
 /** Any trouble shows in what is asked next. @param {AbortSignal} signal */
 export async function refreshAccount(signal) {
   const told = await get('v1/server', signal).then((response) => response.json()).catch(() => ({}));
-  Object.assign(account, told);
+  Object.assign(account, { owner: undefined }, told);
 }
 
 /** @param {unknown} error */

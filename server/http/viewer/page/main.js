@@ -1,6 +1,7 @@
-// "#NAME" is a surface's live view; without it, the page lists the surfaces.
+// "#NAME" is a surface's live view, and "#NAME?link=TOKEN" is that for someone without a token.
+// Without either, the page lists the surfaces.
 
-import { account, refusals, setToken, token } from './account.js';
+import { account, link, refusals, setLink, setToken, token } from './account.js';
 import { refreshAccount } from './api.js';
 import { byId, setText } from './dom.js';
 import { showGallery } from './gallery.js';
@@ -8,11 +9,12 @@ import { View } from './view.js';
 
 let leaving = new AbortController();
 
-function nameInUrl() {
+/** @param {string} text */
+function decoded(text) {
   try {
-    return decodeURIComponent(location.hash.slice(1));
+    return decodeURIComponent(text);
   } catch {
-    return location.hash.slice(1);
+    return text;
   }
 }
 
@@ -30,15 +32,19 @@ function show(template, title) {
   document.title = title === 'Surfaces' ? 'readback' : `${title} – readback`;
   setText('title', title);
   setText('facts', '');
-  byId('sign-out').hidden = !token;
-  byId('role').hidden = !token || account.role === 'full';
+  setText('owner', account.owner ?? '');
+  byId('sign-out').hidden = !token || link !== '';
+  byId('role').hidden = !token || link !== '' || account.role === 'full';
+  document.body.classList.toggle('watch-link', link !== '');
 }
 
 async function route() {
   const signal = leave();
+  const [fragment, linkInUrl = ''] = location.hash.slice(1).split('?link=');
+  setLink(linkInUrl);
   await refreshAccount(signal);
   if (signal.aborted) return;
-  const name = nameInUrl();
+  const name = decoded(fragment);
   show(name ? 'view-template' : 'gallery-template', name || 'Surfaces');
   if (name) new View(name, signal);
   else showGallery(signal);
@@ -64,6 +70,10 @@ function askToSignIn(reason) {
 }
 
 refusals.addEventListener('refused', (event) => {
+  if (link) {
+    leave();
+    return show('link-ended-template', 'Link ended');
+  }
   askToSignIn(/** @type {CustomEvent<string>} */ (event).detail);
 });
 byId('sign-out').onclick = () => {

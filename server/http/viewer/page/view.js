@@ -1,6 +1,6 @@
 // The live view of one surface, which joins its connection, stage, toolbar and panels.
 
-import { account } from './account.js';
+import { account, link } from './account.js';
 import { countOfWarnings, describe, factsOf } from './api.js';
 import { Choices } from './choices.js';
 import { Connection } from './connection.js';
@@ -130,7 +130,9 @@ export class View {
     switch (message.type) {
       case 'hello':
         this.#program = message.program;
-        if (this.#program && !this.#listsFramebuffers) showFramebuffers(this.name, this.#signal);
+        if (this.#program && !link && !this.#listsFramebuffers) {
+          showFramebuffers(this.name, this.#signal);
+        }
         this.#listsFramebuffers ||= this.#program;
         this.#lastWords = '';
         byId('trouble').hidden = true;

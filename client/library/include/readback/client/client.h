@@ -49,6 +49,8 @@ struct ServerInfo {
   std::string sandbox;
   /// How many processors it may use.
   std::int32_t cores = 0;
+  /// This client's. One without an owner sees all owners' surfaces, as OWNER/NAME.
+  std::string owner;
 };
 
 /// A connection to a server. Copies share it, and any thread may use it.
@@ -67,6 +69,10 @@ class Client {
   Result<Surface> openSurface(const std::string& name) const;
   Result<std::vector<frame::SurfaceInfo>> listSurfaces() const;
   Result<> deleteSurface(const std::string& name) const;
+  /// The token of a link with which anyone can watch that surface for so long. The link is the
+  /// viewer's address with "/#NAME?link=TOKEN".
+  Result<std::string> createWatchLink(const std::string& name,
+                                      std::chrono::duration<double> time) const;
 
  private:
   explicit Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}

@@ -2,33 +2,22 @@
 
 #include <functional>
 #include <list>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <string>
-#include <string_view>
-#include <vector>
 
 #include "readback/access/certificates.h"
 #include "readback/access/rate.h"
 
 namespace readback::access {
 
-using net::Role;
-
-/// The credentials that came with a request.
-struct Caller {
-  std::string token;
-  /// Whether TLS has verified a certificate of theirs.
-  bool certified = false;
-};
-
-/// The token of an Authorization header; empty if it is of another kind.
-std::string bearerOf(std::string_view header);
-
 /// Who may do what, and how often, whatever the protocol. Any thread may use it.
 class Policy : public std::enable_shared_from_this<Policy> {
  public:
   using Revoked = std::function<void(const Error&)>;
+
+  static constexpr std::size_t kMaxLinksPerOwner = 1024;
 
   static Result<std::shared_ptr<Policy>> load(const Settings& settings);
   /// Reads the files again. Where one is bad, it logs why and keeps what it had.
@@ -38,41 +27,62 @@ class Policy : public std::enable_shared_from_this<Policy> {
   /// Null without TLS.
   std::shared_ptr<const Certificates> certificates() const;
 
-  /// The caller's role, if that is `needed` or more.
-  Result<Role> admit(const Caller& caller, Role needed) const;
-  /// For as long as the result is kept: calls `revoked`, on any thread, when a token that has been
-  /// admitted no longer has that role.
-  std::shared_ptr<const void> watch(std::string_view token, Role needed, Revoked revoked);
+  /// What the caller may do, if its role is `needed` or more. A failure counts towards a rate.
+  Result<Grant> admit(const Caller& caller, Role needed);
+  /// What a caller who has been admitted may do now.
+  Result<Grant> grantOf(const Caller& caller, Role needed) const;
+  /// For as long as the result is kept: calls `revoked`, on any thread, when a reload leaves the
+  /// caller without that role, or with another owner.
+  std::shared_ptr<const void> watch(const Caller& caller, const Grant& needed, Revoked revoked);
 
-  /// Counts a request from that address.
-  Result<> countRequest(const std::string& host);
+  /// Counts a request towards the rate of its link, else of its owner, else of its address.
+  Result<> countRequest(const Caller& caller, const Grant& grant);
+  /// The same for one that has proved nothing. These have a rate apart, so that they cannot use up
+  /// that of real clients at the same address.
+  Result<> countStranger(const std::string& address);
+
+  /// The token of a new link. It also ends when its maker could no longer make it.
+  Result<std::string> makeLink(const Caller& maker, const std::string& name,
+                               std::weak_ptr<const service::Surface> surface,
+                               service::Seconds time);
 
   /// These two make an error, and count it in the metrics.
   static Error readOnly();
-  Error tooManyConnections() const;
+  static Error onlyWatches();
 
  private:
-  /// Tokens are kept as digests: all of one length, so comparing them tells nothing by its time.
-  struct Entry {
-    std::string digest;
-    Role role;
+  struct Link {
+    Caller maker;
+    Grant grant;
   };
 
   struct Watcher {
-    Entry needed;
+    Caller caller;
+    Grant needed;
     Revoked revoked;
   };
 
-  explicit Policy(const Settings& settings) : settings_(settings), rate_(settings.maxRate) {}
+  explicit Policy(Settings settings) : settings_(std::move(settings)) {}
   Result<> loadTokens();
   Result<> loadCertificates();
-  /// Under the lock.
-  Result<Role> check(const Entry& needed) const;
+  void endRevoked();
+
+  // Under the lock.
+  Result<Grant> identify(const Caller& caller) const;
+  Result<Grant> identifyWithoutLinks(const Caller& caller) const;
+  bool lasts(const Link& link) const;
+  Result<> check(const Watcher& watcher) const;
 
   const Settings settings_;
-  RateLimit rate_;
+  RateLimit addresses_;
+  RateLimit owners_;
+  RateLimit strangers_;
+  RateLimit failures_;
+  RateLimit logged_;
   mutable std::mutex mutex_;  ///< For all below.
-  std::vector<Entry> tokens_;
+  /// These two go by digests, so the time of a search tells nothing about a token.
+  std::map<std::string, Grant> tokens_;
+  std::map<std::string, Link> links_;
   std::shared_ptr<const Certificates> certificates_;
   std::list<Watcher> watchers_;
 };

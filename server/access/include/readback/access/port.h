@@ -6,7 +6,6 @@
 
 #include "readback/base/descriptor.h"
 #include "readback/net/address.h"
-#include "readback/service/loop/loop.h"
 
 // What the listeners of all protocols do with sockets.
 
@@ -32,16 +31,16 @@ struct Port {
   std::shared_ptr<const void> file;
 };
 
-/// The address at the other end, without its port. IPv6 has brackets.
-std::string peerOf(const Descriptor& socket);
+/// The address at the other end, in numbers. A unix socket's is "localhost", with port 0.
+net::Address peerOf(const Descriptor& socket);
+
+/// One form for each host: IPv4 even if it came through an IPv6 socket, and without a zone.
+std::string plainHost(std::string host);
 
 /// An option that the kind of socket lacks is ignored.
 void setOption(const Descriptor& socket, int level, int name, int value = 1);
 
 /// Keeps TCP from holding back what is written to an accepted connection.
 void sendAtOnce(const Descriptor& socket);
-
-/// For listeners, which live on the loop but are made and destroyed off it.
-void runAndWait(service::Loop& loop, const service::Task& task);
 
 }  // namespace readback::access

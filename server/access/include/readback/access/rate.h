@@ -13,10 +13,11 @@ class RateLimit {
   using Clock = std::chrono::steady_clock;
 
   /// Clients beyond `maxClients` within a second or two share one bucket.
-  explicit RateLimit(double perSecond, std::size_t maxClients = 65536)
-      : perSecond_(perSecond), maxClients_(maxClients) {}
+  explicit RateLimit(std::size_t maxClients = 65536) : maxClients_(maxClients) {}
 
-  bool take(const std::string& client, Clock::time_point now = Clock::now());
+  bool take(const std::string& client, double perSecond, Clock::time_point now = Clock::now());
+  /// Whether `take` would succeed.
+  bool hasRoom(const std::string& client, double perSecond, Clock::time_point now = Clock::now());
 
  private:
   struct Bucket {
@@ -25,8 +26,8 @@ class RateLimit {
   };
 
   Bucket& bucketOf(const std::string& client, Clock::time_point now);
+  Bucket& refilled(const std::string& client, double perSecond, Clock::time_point now);
 
-  double perSecond_;
   std::size_t maxClients_;
   std::mutex mutex_;
   std::unordered_map<std::string, Bucket> buckets_;

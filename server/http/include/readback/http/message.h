@@ -10,8 +10,10 @@
 #include <utility>
 #include <vector>
 
+#include "readback/access/caller.h"
 #include "readback/base/result.h"
 #include "readback/http/websocket.h"
+#include "readback/net/address.h"
 
 // Requests and responses, without Beast's types.
 
@@ -28,8 +30,9 @@ struct Request {
   bool upgrade = false;
   /// Whether the client has given up waiting for the response. On the loop.
   std::function<bool()> abandoned;
-  /// The client's address, without its port.
-  std::string peer;
+  net::Address peer;
+  /// Null if the client has sent none.
+  std::shared_ptr<const access::ClientCertificate> certificate;
   /// Null unless the route takes one.
   std::shared_ptr<const std::string> body;
 

@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "readback/access/policy.h"
+#include "readback/access/connections.h"
 #include "readback/http/origin_policy.h"
 #include "readback/service/service.h"
 
@@ -17,6 +17,8 @@ struct ServerState {
   OriginPolicy origins;
   /// What `readback --server` takes to reach this server.
   std::string grpcAddress;
+  std::shared_ptr<access::Connections> connections =
+      std::make_shared<access::Connections>(service.loop(), policy);
 };
 
 }  // namespace readback::http

@@ -10,6 +10,8 @@ namespace readback::vnc {
 struct Settings {
   /// HOST:PORT or unix:PATH.
   std::string address;
+  /// Whose surfaces viewers see; by default, those that have no owner.
+  std::string owner;
   /// The surface to show; by default, the newest.
   std::string surface;
   /// Its first line is the password; by default there is none.

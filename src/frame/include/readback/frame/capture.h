@@ -115,6 +115,8 @@ struct Announce {
   bool allowInput = false;
   /// The launcher wants to know when that window has drawn nothing new for so many seconds.
   std::optional<double> settle;
+  /// Whose its surfaces are; empty for nobody's.
+  std::string owner;
 };
 
 /// From the launcher: moves its hold, or lifts it.

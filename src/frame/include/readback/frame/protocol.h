@@ -36,6 +36,8 @@ struct Start {
   bool requireGpu = false;
   /// A folder for the driver's temporary files, which lasts until the reply. It may be empty.
   std::string scratch;
+  /// The name of a shader cache that only its owner's workers use; empty for the usual one.
+  std::string shaderCache;
 };
 
 /// Comes with a file for the next Open, SetContent or UpdateResources.

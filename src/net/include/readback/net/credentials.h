@@ -18,13 +18,18 @@ enum class Role : std::uint8_t { ReadOnly, Full };
 struct Token {
   std::string secret;
   Role role = Role::Full;
+  /// Empty if it has none, and sees everything.
+  std::string owner;
 };
 
 /// Whether it can travel in a header.
 Result<> checkToken(std::string_view secret);
 
-/// A line is a token, with "read-only" or "full" before or after it if it likes. There is one at
-/// least. An error begins with its line's number.
+/// Whether the secret has "owner=" in it, as when a space or the token itself was left out.
+bool looksLikeOwner(std::string_view secret);
+
+/// A line is a token, with "read-only" or "full" and "owner=NAME" if it likes, in any order. There
+/// is one at least. An error begins with its line's number.
 Result<std::vector<Token>> parseTokens(std::string_view text);
 Result<std::vector<Token>> readTokens(const std::string& path);
 

@@ -9,6 +9,10 @@
 
 namespace readback::sandbox {
 
+/// Gives the drivers a shader cache of this name, within the usual one. Nothing else of that is
+/// left within reach by `confineFiles`.
+void useShaderCache(const std::string& name);
+
 /// Drops all capabilities and the means to gain any, turns off core dumps, and makes the worker the
 /// kernel's first choice when memory runs out. Call it before any thread starts.
 Result<> dropPrivileges();

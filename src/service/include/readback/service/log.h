@@ -23,6 +23,13 @@ struct Field {
   std::variant<std::string_view, std::int64_t> value;
 };
 
+/// A field that is left out if it has no text.
+inline Field unlessEmpty(const char* name, std::string_view text) {
+  return {text.empty() ? nullptr : name, text};
+}
+
+inline Field owner(std::string_view name) { return unlessEmpty("owner", name); }
+
 using Fields = std::initializer_list<Field>;
 
 /// Call it before any thread starts.

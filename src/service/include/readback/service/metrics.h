@@ -2,9 +2,11 @@
 
 #include <chrono>
 #include <cstdint>
+#include <map>
 #include <string>
 
-// What the process has done, for Prometheus. Any thread may count. No label holds a user's text.
+// What the process has done, for Prometheus. Any thread may count. An owner's name is the only
+// text in a label that is not ours.
 
 namespace readback::metrics {
 
@@ -48,7 +50,7 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-/// What a server holds now.
+/// What a server or an owner holds now.
 struct Load {
   std::uint64_t surfaces = 0;
   std::uint64_t maxSurfaces = 0;
@@ -59,6 +61,8 @@ struct Load {
 };
 
 /// In Prometheus's text format.
-std::string report(const Load& load);
+std::string report(const Load& whole, const std::map<std::string, Load>& owners);
+/// The same without anything of the whole server's, which would tell of other owners.
+std::string reportOwners(const std::map<std::string, Load>& owners);
 
 }  // namespace readback::metrics

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "readback/frame/device.h"
+#include "readback/service/limits/owner_limit.h"
 #include "readback/service/loop/loop.h"
 
 namespace readback::service {
@@ -40,6 +41,8 @@ struct Settings {
   /// For surfaces, their content, frames, uploads and assets together. Half of it is the most that
   /// any one of them may take, and the most that the asset cache keeps.
   std::uint64_t maxMemory = std::uint64_t{8} << 30;
+  OwnerLimit ownerMaxSurfaces;
+  OwnerLimit ownerMaxMemory;
   /// Of the machine or container.
   std::uint64_t machineMemory = UINT64_MAX;
   /// Where `readback run` publishes programs; empty for nowhere.
@@ -50,6 +53,7 @@ struct Settings {
 
 // Limits that have no setting.
 inline constexpr std::size_t kMaxNameBytes = 128;
+inline constexpr std::size_t kMaxOwners = 65536;
 inline constexpr std::size_t kMaxFiles = 4096;
 inline constexpr std::size_t kMaxFileNameBytes = 1024;
 inline constexpr std::size_t kMaxCachedAssets = 8192;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <string_view>
@@ -18,8 +19,12 @@ class MemoryBudget {
 
   explicit MemoryBudget(std::uint64_t limit, std::uint64_t machine = UINT64_MAX);
 
+  /// An owner's part of this budget. What it reserves counts towards both.
+  MemoryBudget part(std::uint64_t limit) const;
+
+  std::uint64_t limit() const;
   /// The most that one reservation can be.
-  std::uint64_t largest() const { return limit_ / 2; }
+  std::uint64_t largest() const { return std::min(limit_ / 2, limit()); }
   std::uint64_t used() const;
 
   /// For clients' data. `purpose` is a phrase like "the upload".
@@ -29,12 +34,15 @@ class MemoryBudget {
 
  private:
   struct Use;
+  struct Part;
 
   Result<Reservation> take(std::uint64_t data, std::uint64_t bytes, std::string_view purpose) const;
 
   std::uint64_t limit_;
   std::uint64_t machine_;
   std::shared_ptr<Use> use_;
+  /// Null for the whole server's.
+  std::shared_ptr<Part> part_;
 };
 
 }  // namespace readback::service

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <string>
 
 #include "readback/service/loop/loop.h"
 
@@ -11,7 +12,8 @@ namespace readback::service {
 /// a wait costs one store, from any thread; the rest is on the loop.
 class IdleTimer {
  public:
-  IdleTimer(Loop& loop, Seconds limit) : timer_(loop), limit_(limit) {}
+  IdleTimer(Loop& loop, Seconds limit, std::string owner)
+      : timer_(loop), limit_(limit), owner_(std::move(owner)) {}
 
   /// `overdue` gets the refusal, and again whenever the limit, or a minute if that is longer, has
   /// passed once more.
@@ -27,6 +29,7 @@ class IdleTimer {
 
   Timer timer_;
   Seconds limit_;
+  std::string owner_;
   std::atomic<Clock::time_point> since_ = Clock::time_point::max();
   std::function<void(const Error&)> overdue_;
 };

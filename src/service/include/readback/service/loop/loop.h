@@ -3,6 +3,7 @@
 #include <chrono>
 #include <functional>
 #include <memory>
+#include <string>
 #include <thread>
 
 #include "readback/base/descriptor.h"
@@ -33,8 +34,12 @@ class Loop {
   /// From any thread. Tasks run in the order in which they were posted.
   void post(Task task);
 
-  /// Runs slow work on one of a pool of threads, one for each core.
-  void offload(Task task);
+  /// For what lives on the loop, but is made and destroyed off it.
+  void runAndWait(const Task& task);
+
+  /// Runs slow work on one of a pool of threads, one for each core. Owners take turns, so one's
+  /// tasks do not wait behind all of another's.
+  void offload(const std::string& owner, Task task);
 
   /// Runs what is posted and waits for what is under way. Tasks posted later are dropped.
   void finish();

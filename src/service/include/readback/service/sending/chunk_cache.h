@@ -88,7 +88,7 @@ class ChunkCache {
   std::optional<Kept> keep(const frame::Frame& frame, const Chunk& chunk) const;
 
   MemoryBudget budget_;
-  /// An eighth of the server's budget, so that cached chunks cannot crowd out frames.
+  /// At most an eighth of the server's budget, so that cached chunks cannot crowd out frames.
   MemoryBudget share_;
   std::atomic<std::int64_t> spent_ = 0;
   std::mutex mutex_;

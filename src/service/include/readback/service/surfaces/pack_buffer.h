@@ -16,8 +16,8 @@ namespace readback::service {
 /// in the order in which they were made.
 class PackBuffer : public std::enable_shared_from_this<PackBuffer> {
  public:
-  static Result<std::shared_ptr<PackBuffer>> create(std::int64_t size, Loop& loop,
-                                                    const MemoryBudget& budget);
+  static Result<std::shared_ptr<PackBuffer>> create(std::int64_t size,
+                                                    const SurfaceContext& context);
 
   /// Returns as soon as the read is validated and has its place in the surface's order.
   Result<> read(Surface& surface, const pixel::ReadRequest& request, std::int64_t offset,
@@ -46,14 +46,19 @@ class PackBuffer : public std::enable_shared_from_this<PackBuffer> {
     Timer timeout;
   };
 
-  PackBuffer(Loop& loop, frame::Mapping store, MemoryBudget::Reservation reservation)
-      : loop_(loop), store_(std::move(store)), reservation_(std::move(reservation)) {}
+  PackBuffer(const SurfaceContext& context, frame::Mapping store,
+             MemoryBudget::Reservation reservation)
+      : loop_(*context.loop),
+        owner_(context.owner),
+        store_(std::move(store)),
+        reservation_(std::move(reservation)) {}
   Result<> checkRange(std::int64_t offset, std::int64_t length) const;
   void convertNext();
   void finishOldest(const Result<frame::ReadHeader>& outcome);
   void signal();
 
   Loop& loop_;
+  std::string owner_;
   frame::Mapping store_;
 
   MemoryBudget::Reservation reservation_;

@@ -27,6 +27,8 @@ struct SurfaceContext {
   std::shared_ptr<Loop> loop;
   const Settings& settings;
   MemoryBudget budget;
+  /// Empty if it has none.
+  std::string owner;
 };
 
 /// A framebuffer in another process, as its readers see it. A WorkerSurface draws when it is told

@@ -8,7 +8,7 @@
 
 namespace readback::service {
 
-class Service;
+class Owner;
 
 /// For clients that send a whole scene for each picture. Each keeps its surface between requests,
 /// and so its worker and all that this has decoded. No list shows these surfaces.
@@ -20,14 +20,14 @@ class WarmSurfaces {
   /// The surface's name. It is the caller's alone until this goes, which must be on the loop.
   using Loan = std::shared_ptr<const std::string>;
 
-  WarmSurfaces(Service& service, Loop& loop) : service_(service), sweep_(loop) {}
+  WarmSurfaces(Owner& owner, Loop& loop) : owner_(owner), sweep_(loop) {}
 
   /// A client with several requests under way has a surface for each.
   void open(const std::string& client, const frame::SurfaceSpec& spec, const Content& content,
             const Callback<Loan>& done);
 
-  /// Closes the one that has waited longest, if any waits.
-  void dropOldest();
+  /// Closes the one that has waited longest, if any waits, and says whether it did.
+  bool dropOldest();
   void stop() { sweep_.cancel(); }
 
  private:
@@ -40,7 +40,7 @@ class WarmSurfaces {
   void giveBack(const Idle& idle);
   void dropUnused();
 
-  Service& service_;
+  Owner& owner_;
   std::list<Idle> oldestFirst_;
   Timer sweep_;
 };

@@ -12,6 +12,7 @@
 #include "readback/service/loop/packet_socket.h"
 #include "readback/service/metrics.h"
 #include "readback/service/settings.h"
+#include "readback/service/workers/scheduler.h"
 
 namespace readback::service {
 
@@ -30,13 +31,21 @@ struct WorkerRequest {
   std::int64_t progress = 0;
 };
 
+/// Whom a worker serves.
+struct Account {
+  /// Empty for those who have no owner.
+  std::string owner;
+  MemoryBudget budget;
+};
+
 /// The server's end of a worker process, which it holds to its time and memory. It keeps itself
 /// alive until the process has been reaped.
 class Worker : public std::enable_shared_from_this<Worker> {
  public:
   static Result<std::shared_ptr<Worker>> spawn(Loop& loop, const Settings& settings,
-                                               const MemoryBudget& budget);
+                                               Scheduler& scheduler, const Account& account);
 
+  const std::string& owner() const { return account_.owner; }
   pid_t id() const;
   bool ended() const { return reason_.has_value(); }
 
@@ -53,7 +62,7 @@ class Worker : public std::enable_shared_from_this<Worker> {
   void whenEnded(std::function<void(const Error&)> listener) { listener_ = std::move(listener); }
 
  private:
-  Worker(Loop& loop, MemoryBudget budget);
+  Worker(Loop& loop, Scheduler& scheduler, Account account);
   void take(const frame::Packet& packet);
   void watchOldest();
   void watchMemory();
@@ -65,10 +74,12 @@ class Worker : public std::enable_shared_from_this<Worker> {
   std::shared_ptr<PacketSocket> socket_;
   std::deque<WorkerRequest> requests_;  ///< Not yet answered, oldest first.
   Timer timeout_;
+  Scheduler& scheduler_;
+  Scheduler::Ticket busy_;
   std::optional<Error> reason_;
   std::function<void(const Error&)> listener_;
 
-  MemoryBudget budget_;
+  Account account_;
   Timer memoryCheck_;
   bool watchingClosely_ = false;
   std::uint64_t leastCharge_ = 0;
