@@ -3,8 +3,8 @@
 #     kubectl create secret generic readback-tokens --from-literal=tokens="$(openssl rand -hex 32)"
 #     kubectl apply -f server.yaml
 #
-# A surface lives on one server, so the service is headless: it lists the servers for HAProxy, or
-# for clients that pick one.
+# A surface lives on one server, so the service is headless: it lists the servers for proxy.yaml,
+# or for clients that pick one.
 apiVersion: v1
 kind: Service
 metadata:

@@ -12,3 +12,6 @@ if(NOT READBACK_SANITIZE) # A sanitizer's runtime must be the first library of a
   target_compile_definitions(faults_tests PRIVATE READBACK_LOST_GPU="$<TARGET_FILE:lost_gpu>")
   add_dependencies(faults_tests lost_gpu)
 endif()
+
+readback_node_test(faults/discovery discovery.test.js)
+set_property(TEST faults/discovery APPEND PROPERTY ENVIRONMENT HAPROXY=${HAPROXY})

@@ -70,6 +70,26 @@ test("the StatefulSet's server answers its probes, and has the autoscaler's metr
   assert.ok(pod.terminationGracePeriodSeconds > pause + Number(variables.READBACK_DRAIN_TIMEOUT));
 });
 
+// The package's types are generated from the OpenAPI schemas of Kubernetes 1.30.
+test("the manifests fit Kubernetes' schemas, and a misspelt field would not", async () => {
+  const objects = readdirSync(projectFile('deploy/kubernetes'))
+    .flatMap((name) => load(`kubernetes/${name}`));
+  assert.ok(objects.length >= 7);
+  const check = (list) => {
+    const file = join(temporaryFolder(), 'manifests.ts');
+    writeFileSync(file, list.map((object, i) => {
+      const group = object.apiVersion.replace(/^v1$/, 'core/v1');
+      const types = JSON.stringify(projectFile(`node_modules/kubernetes-types/${group}`));
+      return `const o${i}: import(${types}).${object.kind} = ${JSON.stringify(object)};\n`;
+    }).join(''));
+    const flags = ['--noEmit', '--strict', '--skipLibCheck', '--lib', 'es5', file];
+    return text(projectFile('node_modules/.bin/tsc'), flags, { cwd: temporaryFolder() });
+  };
+  await check(objects);
+  const misspelt = JSON.stringify(objects).replace('readOnlyRootFilesystem', 'readOnlyRoot');
+  await assert.rejects(check(JSON.parse(misspelt)), ({ stdout }) => /readOnlyRoot/.test(stdout));
+});
+
 test('a container with a read-only root can write to /tmp', () => {
   const pods = ['server', 'job'].flatMap((name) => load(`kubernetes/${name}.yaml`))
     .flatMap(({ spec }) => spec.template?.spec ?? []);
