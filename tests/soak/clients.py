@@ -2,9 +2,11 @@
 
 import contextlib
 import http.client
+import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import time
 import urllib.parse
@@ -19,11 +21,19 @@ from readback.v1 import (content_pb2, gl_pb2, pack_buffer_pb2, read_pb2, readbac
 # A call that takes longer has hung.
 TIMEOUT = 120
 SIZES = [(1, 1), (33, 17), (64, 64), (160, 120), (255, 129), (400, 300)]
-SHARED = {f"shared{n}": Scene(*size, seed=n) for n, size in enumerate(SIZES)}
+TOKENS = {owner: f"{owner}-0123456789abcdef" for owner in ("", "ada", "bo")}
+# Each owner has the same names for other pictures.
+SHARED = {owner: {f"shared{n}": Scene(*size, seed=n + 16 * place) for n, size in enumerate(SIZES)}
+          for place, owner in enumerate(TOKENS)}
+SQUARE = "v -9 -9 0\nv 9 -9 0\nv 9 9 0\nv -9 9 0\nf 1 2 3 4\n"
+UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13",
+           "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA=="}
 # All that a killed worker may cause: its own error, or a surface that is being replaced.
 KILLED = re.compile(r"was killed \(SIGKILL\)")
+LINK_ENDED = "the link has ended with its surface"
 REPLACED = re.compile(r'no surface named "shared|"shared\d" is still opening|has no pack buffer'
-                      r"|cannot resume at frame \d+: the surface (has failed|.* is gone)")
+                      r"|cannot resume at frame \d+: the surface (has failed|.* is gone)|"
+                      + LINK_ENDED)
 
 
 class WrongBytes(Exception):
@@ -32,6 +42,10 @@ class WrongBytes(Exception):
 
 class Refused(Exception):
     """The server's reason."""
+
+
+def bearer(token):
+    return [("authorization", f"Bearer {token}")]
 
 
 def spec_of(scene):
@@ -53,7 +67,10 @@ def message_of(read):
 class Client:
     """Has a connection of its own. `site` tells where the server and the programs are."""
 
-    def __init__(self, site, rng):
+    def __init__(self, site, rng, owner=None):
+        self.owner = rng.choice(list(TOKENS)) if owner is None else owner
+        self.shared = SHARED[self.owner]
+        self.token = TOKENS[self.owner]
         self.site = site
         self.rng = rng
         self.checked = 0
@@ -62,10 +79,10 @@ class Client:
         self.stub = readback_pb2_grpc.ReadbackServiceStub(self.channel)
         # With many threads, gRPC 1.51 can fail its first connect with "No such file or directory".
         self.stub.GetServerInfo(readback_pb2.GetServerInfoRequest(), timeout=TIMEOUT,
-                                wait_for_ready=True)
+                                wait_for_ready=True, metadata=bearer(self.token))
 
     def call(self, method, request):
-        return getattr(self.stub, method)(request, timeout=TIMEOUT)
+        return getattr(self.stub, method)(request, timeout=TIMEOUT, metadata=bearer(self.token))
 
     def check(self, received, expected, what):
         if received != expected:
@@ -81,12 +98,13 @@ class Client:
         self.check(b"", expected[position:], (what, "the end"))
 
     def choose(self):
-        name = self.rng.choice(list(SHARED))
-        return name, SHARED[name], Read.random(self.rng, SHARED[name]), self.rng.randrange(10000)
+        name = self.rng.choice(list(self.shared))
+        scene = self.shared[name]
+        return name, scene, Read.random(self.rng, scene), self.rng.randrange(10000)
 
     def open_shared(self, name):
         self.call("CreateSurface", readback_pb2.CreateSurfaceRequest(
-            name=name, spec=spec_of(SHARED[name]), content=content_of(SHARED[name])))
+            name=name, spec=spec_of(self.shared[name]), content=content_of(self.shared[name])))
 
     def plain_read(self):
         name, scene, read, frame = self.choose()
@@ -123,7 +141,7 @@ class Client:
 
     def disconnect(self):
         """Drops its connection under a stream that it has stopped reading."""
-        other = Client(self.site, self.rng)
+        other = Client(self.site, self.rng, self.owner)
         with other.channel:
             name, scene, read, first = self.choose()
             responses = other.call("StreamFrames", readback_pb2.StreamFramesRequest(
@@ -184,12 +202,91 @@ class Client:
         query = urllib.parse.urlencode([*read.parameters(), ("frame", frame)])
         expected = read.of(scene.frame(frame))
         with contextlib.closing(http.client.HTTPConnection(self.site.http, timeout=TIMEOUT)) as web:
-            web.request("GET", f"/v1/surfaces/{name}/pixels.raw?{query}")
+            web.request("GET", f"/v1/surfaces/{name}/pixels.raw?{query}",
+                        headers=dict(bearer(self.token)))
             response = web.getresponse()
             if response.status != 200:
                 raise Refused(response.read().decode().replace('\\"', '"'))
             wanted = self.rng.choice([len(expected), len(expected), len(expected) // 2])
             self.check(response.read(wanted), expected[:wanted], (name, frame, read))
+
+    def watch_link(self):
+        """Reads whichever frame is shown, and then watches it as video."""
+        name, scene, read, _ = self.choose()
+        link = self.call("CreateWatchLink",
+                         readback_pb2.CreateWatchLinkRequest(surface=name, seconds=TIMEOUT))
+        headers = dict(bearer(link.token))
+        with contextlib.closing(http.client.HTTPConnection(self.site.http, timeout=TIMEOUT)) as web:
+            def get(path, status, **more):
+                web.request("GET", f"/v1/surfaces/{name}/{path}", headers=headers | more)
+                response = web.getresponse()
+                if response.status in (401, 403):
+                    raise Refused(LINK_ENDED)
+                if response.status != status:
+                    raise Refused(response.read().decode().replace('\\"', '"'))
+                return response
+
+            response = get("pixels.raw?" + urllib.parse.urlencode(read.parameters()), 200)
+            frame = int(response.headers["Readback-Frame"])
+            self.check(response.read(), read.of(scene.frame(frame)), (name, frame, read))
+            self.watch(get("live", 101, **UPGRADE).fp, web.sock)
+
+    @staticmethod
+    def watch(incoming, outgoing):
+        """Until an update has come. Other clients' reads may pause the playback."""
+        for text in (b"video", b"look 0 -1 0", b"ack 0"):
+            outgoing.sendall(bytes([0x81, 0x80 | len(text), 0, 0, 0, 0]) + text)
+        while True:
+            length = incoming.read(2)[1]
+            if length >= 126:
+                length = int.from_bytes(incoming.read(2 if length == 126 else 8), "big")
+            head, _, rest = incoming.read(length).partition(b"\n")
+            if json.loads(head)["type"] == "error":
+                raise Refused(rest.decode())
+            if json.loads(head)["type"] == "update":
+                return
+
+    def stranger(self):
+        """Leaves connections that say nothing, and tries a wrong token."""
+        with contextlib.ExitStack() as stack:
+            for address in (self.site.grpc, self.site.http) * 4:
+                stack.enter_context(socket.create_connection(address.split(":")))
+            web = stack.enter_context(contextlib.closing(
+                http.client.HTTPConnection(self.site.http, timeout=TIMEOUT)))
+            web.request("GET", "/v1/surfaces", headers=dict(bearer("wrong")))
+            if (status := web.getresponse().status) not in (401, 429):
+                raise WrongBytes(f"a wrong token got {status}")
+
+    def readback(self):
+        return [self.site.bin / "readback", "--server", self.site.grpc,
+                "--token-file", self.site.folder / f"{self.owner}.token"]
+
+    def output_of(self, *line):
+        done = subprocess.run(line, capture_output=True, timeout=TIMEOUT)
+        if done.returncode != 0:
+            raise Refused(done.stderr.decode().strip().rpartition("\n")[2])
+        return done.stdout
+
+    def model(self):
+        """A wall that fills the picture is equally deep everywhere."""
+        path = self.site.folder / f"{id(self)}.obj"
+        path.write_text(SQUARE)
+        distance = self.rng.randint(1, 5)
+        depths = np.frombuffer(self.output_of(
+            *self.readback(), "stream", path, "--size=64x48", "--frames=2", "--pass=depth",
+            f"--eye=0,0,{distance}", "--target=0,0,0", "-o", "-"), np.float32)
+        self.check(depths.round(3).tobytes(), np.full(2 * 64 * 48, distance, np.float32).tobytes(),
+                   ("a wall", distance))
+
+    def film(self):
+        name, scene, _, first = self.choose()
+        path = self.site.folder / f"{id(self)}.mkv"
+        self.output_of(*self.readback(), "stream", "@" + name, f"--frames={first}-{first + 2}",
+                       "-o", path)
+        frames = self.output_of("ffmpeg", "-nostdin", "-i", path, "-f", "rawvideo", "-pix_fmt",
+                                "rgb24", "-")
+        self.check(frames, b"".join(scene.frame(first + n)[::-1, :, :3].tobytes()
+                                    for n in range(3)), (name, first, "a film"))
 
     def command(self, *flags, source=None, scene=None):
         """`readback stream` into a pipe. One in five is killed on the way."""
@@ -198,7 +295,7 @@ class Client:
         read = Read.random(self.rng, scene)
         count = self.rng.randint(4, 24)
         killed_at = self.rng.randrange(count) if self.rng.random() < 0.2 else None
-        line = [self.site.bin / "readback", "--server", self.site.grpc, "stream",
+        line = [*self.readback(), "stream",
                 source or "@" + name, "--frames", f"{first}-{first + count - 1}", "-o", "-", *flags,
                 *(f"--{key}={value}" for key, value in read.parameters())]
         with subprocess.Popen(["timeout", str(TIMEOUT), *line], stdout=subprocess.PIPE,
@@ -243,6 +340,7 @@ class Client:
 
 
 # How many clients there are of each kind.
-MIX = {Client.plain_read: 16, Client.stream: 10, Client.pack_buffer: 6, Client.http: 8,
+MIX = {Client.plain_read: 13, Client.stream: 8, Client.pack_buffer: 6, Client.http: 6,
        Client.stall: 4, Client.disconnect: 4, Client.upload: 3, Client.shared_memory: 4,
-       Client.compression: 3, Client.changed_tiles: 3, Client.own_file: 3}
+       Client.compression: 3, Client.changed_tiles: 3, Client.own_file: 3,
+       Client.watch_link: 3, Client.stranger: 2, Client.model: 1, Client.film: 1}

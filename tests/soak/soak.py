@@ -1,4 +1,4 @@
-"""Runs 64 mixed clients against one server, while workers and clients are killed at random.
+"""Runs 64 mixed clients of three owners against one server, and kills workers and clients.
 
 It fails on a wrong byte, on an error that no kill explains, and if the server's memory or
 descriptors grow. These are compared at rest, between rounds, when every client has left.
@@ -43,13 +43,19 @@ def load_clients(folder):
 
 
 class Server:
-    def __init__(self, programs, folder):
+    def __init__(self, programs, folder, tokens):
+        self.tokens = tokens
+        for owner, token in tokens.items():
+            (folder / f"{owner}.token").write_text(token)
+        (folder / "tokens").write_text("".join(
+            f"{token} owner={owner}\n" if owner else f"{token}\n" for owner, token in tokens.items()))
         self.log = folder / "log"
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 ["setpriv", "--pdeathsig", "KILL", programs / "readbackd",
                  "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--capture-socket", "off",
-                 "--log-level", "warning", "--workers", str(SPARE_WORKERS)],
+                 "--log-level", "warning", "--workers", str(SPARE_WORKERS),
+                 "--token-file", folder / "tokens"],
                 stdout=subprocess.PIPE, stderr=log, text=True)
         lines = [self.process.stdout.readline().split() for _ in range(2)]
         if not all(lines):
@@ -76,7 +82,7 @@ class Server:
     def in_use(self):
         """What the server itself counts towards its limits."""
         with contextlib.closing(http.client.HTTPConnection(self.site.http, timeout=60)) as web:
-            web.request("GET", "/metrics")
+            web.request("GET", "/metrics", headers={"Authorization": f"Bearer {self.tokens['']}"})
             text = web.getresponse().read().decode()
         return {name: float(re.search(rf"^readback_{name} (\S+)", text, re.MULTILINE)[1])
                 for name in ("surfaces", "streams", "memory_bytes")}
@@ -87,7 +93,8 @@ class Server:
         for _ in range(300):
             time.sleep(0.2)
             now = self.holdings()
-            if now == before and now.workers == SPARE_WORKERS and not any(self.in_use().values()):
+            ready = now.workers == SPARE_WORKERS * len(self.tokens)
+            if now == before and ready and not any(self.in_use().values()):
                 return now
             before = now
         sys.exit(f"soak: without clients, the server still holds {now} and {self.in_use()}")
@@ -132,12 +139,13 @@ class Soak:
         with self.lock:
             self.checked += client.checked
 
-    def keep_shared(self, keeper):
+    def keep_shared(self, keepers):
         """Opens the shared surfaces that are missing or have failed."""
-        listed = keeper.call("ListSurfaces", self.clients.readback_pb2.ListSurfacesRequest())
-        working = {surface.name for surface in listed.surfaces if not surface.failure}
-        for name in sorted(self.clients.SHARED.keys() - working):
-            self.visit(lambda client: client.open_shared(name), keeper)
+        for keeper in keepers:
+            listed = keeper.call("ListSurfaces", self.clients.readback_pb2.ListSurfacesRequest())
+            working = {surface.name for surface in listed.surfaces if not surface.failure}
+            for name in sorted(keeper.shared.keys() - working):
+                self.visit(lambda client: client.open_shared(name), keeper)
 
     def kill_a_worker(self):
         if workers := self.server.workers():
@@ -147,13 +155,17 @@ class Soak:
 
     def round(self, seconds):
         """The most that the server held meanwhile."""
-        keeper = self.clients.Client(self.server.site, self.rng)
+        keepers = [self.clients.Client(self.server.site, self.rng, owner)
+                   for owner in self.server.tokens]
+        keeper = keepers[0]  # It has no owner, and so sees all.
         ready, over = threading.Event(), threading.Event()
         threads = [threading.Thread(target=self.run_client, daemon=True,
                                     args=(kind, self.rng.random(), ready, over))
                    for kind, count in self.clients.MIX.items() for _ in range(count)]
-        with keeper.channel:
-            self.keep_shared(keeper)
+        with contextlib.ExitStack() as channels:
+            for each in keepers:
+                channels.enter_context(each.channel)
+            self.keep_shared(keepers)
             for thread in threads:
                 thread.start()
             ready.set()
@@ -163,8 +175,9 @@ class Soak:
                 over.wait(min(left, self.rng.expovariate(1 / SECONDS_BETWEEN_KILLS)))
                 samples.append(self.server.holdings())
                 self.kill_a_worker()
+                self.server.process.send_signal(signal.SIGHUP)
                 time.sleep(0.05)
-                self.keep_shared(keeper)
+                self.keep_shared(keepers)
             over.set()
             for thread in threads:
                 thread.join()
@@ -219,7 +232,7 @@ def main():
 
     with tempfile.TemporaryDirectory() as folder:
         clients = load_clients(Path(folder))
-        server = Server(arguments.programs.resolve(), Path(folder))
+        server = Server(arguments.programs.resolve(), Path(folder), clients.TOKENS)
         try:
             faults = run(server, Soak(server, clients, arguments.seed), arguments.seconds)
         finally:
