@@ -1,7 +1,7 @@
 readback_program(readback-bench
   capture.cpp commands.cpp engine.cpp harness.cpp jobs.cpp main.cpp measure.cpp models.cpp
-  pipeline.cpp python.cpp reads.cpp report.cpp scene.cpp sharing.cpp sweep.cpp tcp_peer.cpp
-  video.cpp viewer.cpp wire.cpp)
+  owners.cpp pipeline.cpp python.cpp reads.cpp report.cpp scene.cpp sharing.cpp sweep.cpp
+  tcp_peer.cpp video.cpp viewer.cpp wire.cpp)
 target_link_libraries(readback-bench
   PRIVATE readback::client readback::gpu readback::image readback::testing readback::vnc_testing
           nlohmann_json::nlohmann_json yuv)

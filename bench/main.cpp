@@ -16,7 +16,7 @@ const std::map<std::string, std::vector<Case> (*)()> kSuites{
     {"sweep", sweepSuite},   {"viewer", viewerSuite},
     {"wire", wireSuite},     {"python", pythonSuite},
     {"reads", readsSuite},   {"reads-sweep", readsSweepSuite},
-    {"video", videoSuite}};
+    {"video", videoSuite},   {"owners", ownersSuite}};
 
 int usage() {
   std::string names;

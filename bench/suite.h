@@ -71,6 +71,7 @@ std::vector<Case> videoSuite();
 std::vector<Case> jobsSuite();
 std::vector<Case> modelsSuite();
 std::vector<Case> pythonSuite();
+std::vector<Case> ownersSuite();
 /// A part of the wire suite.
 std::vector<Case> sharingCases();
 /// A part of the pipeline suite.

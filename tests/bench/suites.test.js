@@ -20,6 +20,7 @@ const PEERS = {
   jobs: ['no_files'],
   models: ['plain', 'tenth'],
   python: ['cpp'],
+  owners: ['alone', 'same_owner'],
 };
 const OPTIONAL_PEERS = ['f3d', 'odiff', 'pyrender'];
 
