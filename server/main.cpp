@@ -4,6 +4,7 @@
 
 #include <csignal>
 #include <cstdio>
+#include <set>
 #include <thread>
 
 #include "grpc/listener.h"
@@ -61,6 +62,20 @@ void logDevices(const service::Survey& survey) {
     log::warn("check the devices", {{"reason", warning}});
 }
 
+/// A misspelt name would leave its owner with the limits for all.
+void checkOwners(const Options& options, const access::Policy& policy) {
+  std::set<std::string> names{options.vnc.owner};
+  for (const auto* limit : {&options.service.ownerMaxSurfaces, &options.service.ownerMaxMemory,
+                            &options.access.ownerMaxRate}) {
+    for (const auto& [name, value] : limit->values) names.insert(name);
+  }
+  for (const std::string& name : names) {
+    if (name.empty() || policy.mayHaveOwner(name)) continue;
+    log::warn("a setting names an owner that no token has",
+              {log::owner(name), {"fix", "check its spelling and letter case"}});
+  }
+}
+
 /// Another SIGTERM, or SIGINT, cuts it short.
 void drain(service::Service& service, const Signals& signals, service::Seconds timeout) {
   constexpr std::chrono::milliseconds kInterval{20};
@@ -106,6 +121,7 @@ Result<> serve(Options options) {
     vnc = RB_TRY(vnc::Listener::start(*service, options.vnc, options.access));
 
   logDevices(service->survey());
+  checkOwners(options, *policy);
   if (options.service.sandbox && !service->survey().drivers.front().confined)
     guardWithoutLandlock();
   // Scripts wait for these lines, and learn from them which port was picked.

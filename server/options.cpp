@@ -86,11 +86,17 @@ class Group {
       for (const std::string& text : texts) {
         const std::size_t mark = text.rfind('=');
         std::string number = text.substr(mark + 1);
-        std::string fault = isSize ? CLI::AsSizeValue(false)(number) : std::string();
+        try {
+          if (isSize) CLI::AsSizeValue(false)(number);
+        } catch (const CLI::ValidationError&) {
+          number.clear();
+        }
         const auto limit = numberIn<std::uint64_t>(number);
-        if (fault.empty() && (mark == 0 || limit.value_or(0) == 0))
-          fault = fmt::format("{:?} is neither a whole number above 0, nor NAME= and one", text);
-        if (!fault.empty()) throw CLI::ValidationError(name, fault);
+        if (mark == 0 || limit.value_or(0) == 0) {
+          throw CLI::ValidationError(
+              name, fmt::format("{0:?} is no limit; write {1} for each owner, or NAME={1} for one",
+                                text, isSize ? "4GiB" : "8"));
+        }
         target.values[mark == text.npos ? "" : text.substr(0, mark)] = *limit;
       }
     };

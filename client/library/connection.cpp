@@ -103,6 +103,11 @@ Result<std::shared_ptr<Connection>> Connection::open(const std::string& address,
                                        address, tls));
     }
   }
+  // A server closes a connection that has not shown its credentials in time, and gRPC may notice
+  // that only by failing the next call. A refusal is left for that call to report.
+  const Credentials& shown = chosen.credentials;
+  if (!shown.token.empty() || !shown.tokenFile.empty() || !shown.tlsCert.empty())
+    std::ignore = connection->call(&Stub::GetServerInfo, v1::GetServerInfoRequest());
   return connection;
 }
 

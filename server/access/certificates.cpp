@@ -60,7 +60,7 @@ bool askClients(SSL_CTX* context, const char* authorities) {
 }  // namespace
 
 Result<std::shared_ptr<const Certificates>> Certificates::load(const Settings& settings) {
-  const auto loaded = std::make_shared<Certificates>();
+  auto loaded = std::make_shared<Certificates>();
   loaded->ownerField_ = settings.tlsClientOwner;
   loaded->identity = RB_TRY(net::readIdentity(settings.tlsCert, settings.tlsKey));
   const bool mutual = !settings.tlsClientCa.empty();

@@ -41,7 +41,7 @@ bool Connections::add(const Descriptor& socket) {
 
   std::unique_lock lock(mutex_);
   forget(socket.get());
-  const bool surplus = !mustProve && !checkRoom("");
+  const bool surplus = !mustProve && isFull();
   std::optional<Clock::time_point> deadline;
   if (mustProve || surplus) {
     const service::Seconds time = surplus ? kLastWords : settings.accessTimeout;
@@ -60,42 +60,43 @@ bool Connections::add(const Descriptor& socket) {
 
 Result<> Connections::prove(const net::Address& peer, const Caller& caller, const Grant& grant) {
   if (!policy_->settings().controlled() || peer.port == 0) return {};
-  const std::string& token = caller.token.sha256;
-  std::vector<std::pair<int, ino_t>> unproved;
+  // A server without tokens ignores any that is sent, and must not keep a proof for each.
+  const bool counts = grant.link || !policy_->settings().tokenFile.empty();
+  const std::string token = counts ? caller.token.sha256 : "";
+  std::vector<Socket> unproved;
   std::unique_lock lock(mutex_);
   const auto last = byPeer_.upper_bound({peer.host, peer.port, INT_MAX});
   for (auto each = byPeer_.lower_bound({peer.host, peer.port, 0}); each != last; ++each) {
     const Entry& entry = entries_.at(std::get<2>(*each));
-    if (!entry.proofs.contains(token)) unproved.emplace_back(std::get<2>(*each), entry.inode);
+    if (!entry.proofs.contains(token)) unproved.push_back({std::get<2>(*each), entry.inode});
   }
 
-  for (const auto& [descriptor, inode] : unproved) {
-    const auto find = [&, descriptor = descriptor, inode = inode] {
-      const auto found = entries_.find(descriptor);
-      return found != entries_.end() && found->second.inode == inode ? &*found : nullptr;
-    };
-    if (find() != nullptr && find()->second.deadline) RB_TRY(checkRoom(grant.owner));
-    if (find() == nullptr) continue;
-    if (find()->second.deadline) setStanding(*find(), std::nullopt, grant.owner);
-    find()->second.proofs[token];
+  for (const Socket& socket : unproved) {
+    const auto* stranger = find(socket);
+    if (stranger != nullptr && stranger->second.deadline) RB_TRY(checkRoom(grant.owner));
+    auto* entry = find(socket);  // Making room forgets those that have closed.
+    if (entry == nullptr) continue;
+    if (entry->second.deadline) setStanding(*entry, std::nullopt, grant.owner);
+    entry->second.proofs.try_emplace(token);
+
     lock.unlock();  // The watch may call back at once.
-    auto watch = policy_->watch(
-        caller, {Role::ReadOnly, grant.owner},
-        [weak = weak_from_this(), descriptor = descriptor, inode = inode, token](const Error&) {
-          if (const auto self = weak.lock()) self->revoke(descriptor, inode, token);
-        });
+    auto watch = policy_->watch(caller, {Role::ReadOnly, grant.owner},
+                                [weak = weak_from_this(), socket, token](const Error&) {
+                                  if (const auto self = weak.lock()) self->revoke(socket, token);
+                                });
     lock.lock();
-    if (find() != nullptr && find()->second.proofs.contains(token))
-      find()->second.proofs[token] = std::move(watch);
+    entry = find(socket);
+    if (entry != nullptr && entry->second.proofs.contains(token))
+      entry->second.proofs[token] = std::move(watch);
   }
   return {};
 }
 
 /// A proxy's connection may carry several clients' calls, so it stays while any of them may call.
-void Connections::revoke(int descriptor, ino_t inode, const std::string& token) {
+void Connections::revoke(Socket socket, const std::string& token) {
   const std::lock_guard lock(mutex_);
-  const auto found = entries_.find(descriptor);
-  if (found == entries_.end() || found->second.inode != inode) return;
+  auto* found = find(socket);
+  if (found == nullptr) return;
   found->second.proofs.erase(token);
   if (!found->second.proofs.empty()) return;
   setStanding(*found, Clock::now() + kLastWords);
@@ -110,14 +111,23 @@ Error Connections::tooMany() const {
                       policy_->settings().maxConnections)};
 }
 
-Result<> Connections::checkRoom(const std::string& owner) {
+Connections::Entries::value_type* Connections::find(Socket socket) {
+  const auto found = entries_.find(socket.descriptor);
+  return found != entries_.end() && found->second.inode == socket.inode ? &*found : nullptr;
+}
+
+bool Connections::isFull() {
   const std::size_t limit = policy_->settings().maxConnections;
-  const std::size_t part = service::ownersPartOf(limit);
-  const auto ownerIsFull = [&] { return !owner.empty() && countByOwner_[owner] >= part; };
-  const auto isFull = [&] { return entries_.size() - strangerCount_ >= limit; };
-  if (isFull() || ownerIsFull()) forgetClosed();
+  if (entries_.size() - strangerCount_ >= limit) forgetClosed();
+  return entries_.size() - strangerCount_ >= limit;
+}
+
+Result<> Connections::checkRoom(const std::string& owner) {
   if (isFull()) return Failure(tooMany());
-  if (!ownerIsFull()) return {};
+  const std::size_t part = service::ownersPartOf(policy_->settings().maxConnections);
+  if (owner.empty()) return {};
+  if (countByOwner_[owner] >= part) forgetClosed();
+  if (countByOwner_[owner] < part) return {};
   metrics::refused(metrics::Refusal::Connections);
   return fail(
       ErrorCode::Busy,

@@ -98,6 +98,12 @@ std::shared_ptr<const Certificates> Policy::certificates() const {
   return certificates_;
 }
 
+bool Policy::mayHaveOwner(const std::string& name) const {
+  if (settings_.tlsClientOwner != OwnerField::None) return true;
+  const std::lock_guard lock(mutex_);
+  return std::ranges::any_of(tokens_, [&](const auto& each) { return each.second.owner == name; });
+}
+
 Result<Grant> Policy::identify(const Caller& caller) const {
   const auto link = links_.find(caller.token.sha256);
   if (link != links_.end() && lasts(link->second)) return link->second.grant;
@@ -227,7 +233,7 @@ Result<std::string> Policy::makeLink(const Caller& maker, const std::string& nam
   }
   std::array<std::uint64_t, 2> random{};
   if (::getentropy(random.data(), sizeof random) != 0) return systemFailure("get random bytes");
-  const std::string token = fmt::format("{:016x}{:016x}", random[0], random[1]);
+  std::string token = fmt::format("{:016x}{:016x}", random[0], random[1]);
 
   const std::lock_guard lock(mutex_);
   const std::string owner = RB_TRY(withRole(identifyWithoutLinks(maker), Role::Full)).owner;

@@ -98,8 +98,8 @@ export function certify(name, issuer, subject = `/CN=${name}`, signs = false) {
   const signed = ['-CA', path(`${issuer}.pem`), '-CAkey', path(`${issuer}.key`),
     '-addext', 'subjectAltName=IP:127.0.0.1', '-addext', `basicConstraints=CA:${signs}`];
   return run('openssl', ['req', '-x509', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256',
-    '-noenc', '-utf8', '-subj', subject, '-keyout', path(`${name}.key`), '-out', path(`${name}.pem`),
-    ...(issuer ? signed : [])]);
+    '-noenc', '-utf8', '-subj', subject, '-keyout', path(`${name}.key`),
+    '-out', path(`${name}.pem`), ...(issuer ? signed : [])]);
 }
 
 export const identity = (name) =>

@@ -4,6 +4,7 @@
 #include <csignal>
 #include <fstream>
 #include <set>
+#include <thread>
 
 #include "readback/access/rate.h"
 #include "readback/base/machine.h"
@@ -174,7 +175,6 @@ TEST_CASE("a reload ends the streams of a revoked token, and the leases of a dem
 TEST_CASE("a gRPC connection over the limit is told so, and gets in when another has gone") {
   const Guarded guarded({"--max-connections", "2"});
   std::vector<client::Client> clients{guarded.as(kFull), guarded.as(kFull)};
-  for (const client::Client& client : clients) must(client.info());
   const client::Client late = guarded.as(kFull);
   const Error refusal = errorOf(late.info());
   CHECK(refusal.code == ErrorCode::Busy);
@@ -182,6 +182,19 @@ TEST_CASE("a gRPC connection over the limit is told so, and gets in when another
   must(clients.front().info());
   clients.pop_back();
   CHECK(eventually([&] { return late.info().has_value(); }));
+}
+
+TEST_CASE("a client may pause between connecting and its first call") {
+  const Guarded guarded({"--access-timeout", "1"});
+  const client::Client patient = guarded.as(kFull);
+  // One who came later, and has shown nothing, is closed.
+  const auto stranger =
+      grpc::CreateChannel(guarded.server.address(), grpc::InsecureChannelCredentials());
+  const auto end = std::chrono::system_clock::now() + 30s;
+  REQUIRE(stranger->WaitForConnected(end));
+  std::this_thread::sleep_for(1500ms);
+  CHECK(patient.listSurfaces());
+  CHECK(stranger->WaitForStateChange(GRPC_CHANNEL_READY, end));
 }
 
 TEST_CASE("under access control, VNC viewers steer only if --vnc-role says so") {

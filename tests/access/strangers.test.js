@@ -20,7 +20,7 @@ async function statusOn(socket, request) {
 }
 
 for (const listen of ['127.0.0.1', '[::]', '[::1]']) {
-  test(`at ${listen}, only connections that show no token are closed at the deadline`, async (t) => {
+  test(`at ${listen}, the deadline closes only connections that show no token`, async (t) => {
     const site = await start(t, ...withTokens(), '--access-timeout', '1', '--listen', `${listen}:0`)
       .catch((error) => (listen === '127.0.0.1' ? assert.fail(error) : null));
     if (!site) return t.skip('this machine has no IPv6');

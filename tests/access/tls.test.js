@@ -90,7 +90,7 @@ test("removing an authority ends its clients' connections, and no others", async
   const site = await start(t, ...identity('server'), '--tls-client-ca', authorities);
   await site.open('a', shader, '--size=4x1', ...trusting('ours'), ...identity('friend'));
 
-  const join = async (name) => {
+  const enter = async (name) => {
     const tls = { ca: text('ours.pem'), cert: text(`${name}.pem`), key: text(`${name}.key`) };
     const grpc = await connectGrpc(t, site.server.address, tls);
     assert.equal(await grpc.list(), 0);
@@ -101,7 +101,7 @@ test("removing an authority ends its clients' connections, and no others", async
     assert.match(`${await once(web, 'data')}`, /^HTTP\/1.1 101/);
     return { grpc, web: web.resume() };
   };
-  const [kept, removed] = [await join('leaf'), await join('stranger')];
+  const [kept, removed] = [await enter('leaf'), await enter('stranger')];
   const stream = site.server.readback('stream', '@a', '--frames=1000000000', '-o', '/dev/null',
     ...trusting('ours'), ...identity('stranger'));
   const ended = fails(stream, 4, 'no longer trusts');
@@ -133,7 +133,8 @@ test("a certificate's subject, or a field of it, is its owner", async (t) => {
     assert.deepEqual(names((await get('/v1/surfaces', ...curlAs('bo'))).json()), seenByBo);
     assert.deepEqual(names(JSON.parse(await site.server.readback('list', '--json', ...as('bo')))),
       seenByBo);
-    if (field !== 'subject') await fails(site.server.readback('list', ...as('twice')), 4, 'no owner');
+    const doubtful = site.server.readback('list', ...as('twice'));
+    await (field === 'subject' ? doubtful : fails(doubtful, 4, 'no owner'));
 
     const link = `${await site.server.readback('view', '@a', '--expires=600', ...as('ada'))}`;
     assert.equal((await get('/v1/surfaces/a', ...bearer(link.trim().split('=')[1]))).status, 200);

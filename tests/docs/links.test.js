@@ -35,6 +35,15 @@ test('each link leads to a file, and to a heading in it', () => {
   assert.deepEqual(links.filter((link) => !works(link)), []);
 });
 
+test("each row of a table has as many cells as the table's head", () => {
+  const cellsOf = (row) => row.split(/(?<!\\)\|/).length;
+  const tables = pages.flatMap((page) => proseOf(page).match(/(^\|.*\n)+/gm) ?? []);
+  assert.ok(tables.length > 50);
+  const uneven = tables.map((table) => table.trim().split('\n'))
+    .flatMap(([head, ...rows]) => rows.filter((row) => cellsOf(row) !== cellsOf(head)));
+  assert.deepEqual(uneven, []);
+});
+
 test('the index lists each page, and each picture is used', () => {
   const listed = linksOf('docs/README.md').map(([path]) => path);
   assert.deepEqual(manual.filter((page) => !listed.includes(page)), ['docs/README.md']);

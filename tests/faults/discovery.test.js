@@ -109,7 +109,8 @@ test('TLS and tokens pass the proxy, which checks the servers in turn', async (t
   const variables = { PROXY_CERT: file('both.pem', both), NODES_CA: path('ours.pem') };
   const { readback } = await startCluster(t, identity('readback'), variables);
   const trust = ['--tls-ca', path('ours.pem')];
-  await eventually(() => readback('open', shader, '--size=256x256', '--name=a', ...trust, ...as('ada')));
+  await eventually(() =>
+    readback('open', shader, '--size=256x256', '--name=a', ...trust, ...as('ada')));
 
   const red = await readback('grab', '@a', '--frame=9', '--format=RED', '-o-', '--no-shared-memory',
     ...trust, ...as('ada'));
@@ -119,7 +120,8 @@ test('TLS and tokens pass the proxy, which checks the servers in turn', async (t
   await fails(readback('list', ...trust, '--token-file', file('bad', 'x')), 4, 'not accept');
   await fails(readback('list', ...as('ada')), 4, '--tls-ca');
 
-  const wary = await startCluster(t, identity('readback'), { ...variables, NODES_CA: path('theirs.pem') });
+  variables.NODES_CA = path('theirs.pem');
+  const wary = await startCluster(t, identity('readback'), variables);
   await eventually(() => assert.match(wary.proxy.log, /is DOWN.*SSL handshake failure/));
   await fails(wary.readback('list', ...trust, ...as('ada')), 4, '');
 });

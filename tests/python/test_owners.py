@@ -1,4 +1,4 @@
-"""Owners, through stock gRPC stubs and plain HTTP. The log and the shader cache are looked at too."""
+"""Owners and their links, through stock gRPC stubs and plain HTTP."""
 
 import contextlib
 import hashlib
@@ -145,8 +145,7 @@ def test_every_rpc_and_route_answers_as_if_another_owner_had_nothing(shared, nam
     file = flat(77).encode()
     sha256 = hashlib.sha256(file).hexdigest()
 
-    # Ada goes first, since the id of her pack buffer is needed. Then she leaves no trace but her
-    # file, so Bo's answers from a second server, which she has never used, must be the same.
+    # Bo's answers must be those of a second server, which Ada has never used.
     surface = readback.open(ORRERY, size=(4, 4), name="secret", server=shared.address,
                             token=ada.token)
     before = surface.read_pixels(0, 0, 4, 4).tobytes()
@@ -205,8 +204,8 @@ def test_names_are_an_owners_own_and_a_token_without_an_owner_sees_all(shared):
     assert (ada.names(), bo.names()) == ([], ["a"])
 
 
-def test_a_captured_program_is_its_owners(shared):
-    with Server("--token-file", "tokens", capture="auto") as server:
+def test_a_captured_program_is_its_owners():
+    with Server("--token-file", write("tokens", TOKEN_FILE), capture="auto") as server:
         ada, bo, root = (User(server, name) for name in ("ada", "bo", "root"))
         with subprocess.Popen([BIN_DIR / "readback", *ada.flags, "run", "--name", "gears", "--",
                                "glxgears"], stdout=subprocess.DEVNULL) as run:
@@ -243,8 +242,23 @@ def test_each_owner_has_limits_of_its_own():
         assert buffer(ada, "a0").buffer.id
 
 
+def test_a_limit_that_is_malformed_or_for_nobody_is_told(capfd):
+    for flag, value in (("memory", "x"), ("memory", "bo="), ("surfaces", "=3"), ("rate", "0"),
+                        ("surfaces", "bo=1.5")):
+        done = subprocess.run([BIN_DIR / "readbackd", f"--owner-max-{flag}", value],
+                              capture_output=True, text=True, timeout=60)
+        assert done.returncode == 2 and f'--owner-max-{flag}: "{value}" is no' in done.stderr
+    write("a.toml", '[owner-max]\nsurfaces = [8, "bo=2", "Ada=1"]')
+    with start("--config", "a.toml", "--log-level", "warning") as server:
+        for name, limit in (("ada", 8), ("bo", 2)):
+            line = f'surfaces_limit{{owner="{name}"}} {limit}\n'
+            assert line.encode() in User(server, name).get("/metrics")[1]
+    warnings = [line for line in capfd.readouterr().err.splitlines() if "no token has" in line]
+    assert len(warnings) == 1 and 'owner="Ada"' in warnings[0]
+
+
 def test_an_owner_over_its_rate_leaves_the_others_at_its_address_theirs():
-    with start("--max-rate", 5, "--owner-max-rate", "1000000", "--owner-max-rate", "bo=2") as server:
+    with start("--max-rate", 5, "--owner-max-rate", 10**6, "--owner-max-rate", "bo=2") as server:
         ada, bo, root = (User(server, name) for name in ("ada", "bo", "root"))
         eventually(lambda: b"--owner-max-rate" in bo.get("/v1/surfaces")[1])
         eventually(lambda: "--owner-max-rate" in str(

@@ -47,8 +47,8 @@ class Server:
         self.tokens = tokens
         for owner, token in tokens.items():
             (folder / f"{owner}.token").write_text(token)
-        (folder / "tokens").write_text("".join(
-            f"{token} owner={owner}\n" if owner else f"{token}\n" for owner, token in tokens.items()))
+        lines = [f"{token} owner={owner}" if owner else token for owner, token in tokens.items()]
+        (folder / "tokens").write_text("\n".join(lines))
         self.log = folder / "log"
         with self.log.open("w") as log:
             self.process = subprocess.Popen(

@@ -34,9 +34,11 @@ void logWarnings(const Response& response, const std::string& owner, const std::
   constexpr std::size_t kRemembered = 256;
   static std::deque<std::string> logged;
   for (const auto& [name, warning] : response.headers) {
-    if (name != kWarningHeader || std::ranges::count(logged, owner + peer + warning) > 0) continue;
+    if (name != kWarningHeader) continue;
+    std::string entry = fmt::format("{} {} {}", owner, peer, warning);
+    if (std::ranges::count(logged, entry) > 0) continue;
     if (logged.size() == kRemembered) logged.pop_front();
-    logged.push_back(owner + peer + warning);
+    logged.push_back(std::move(entry));
     log::warn("check Drake's scene", {log::owner(owner), {"client", peer}, {"reason", warning}});
   }
 }

@@ -54,10 +54,19 @@ class Connections : public std::enable_shared_from_this<Connections> {
   };
   using Entries = std::map<int, Entry>;
 
-  void revoke(int descriptor, ino_t inode, const std::string& token);
+  /// Tells a connection from a later one with the same descriptor.
+  struct Socket {
+    int descriptor;
+    ino_t inode;
+  };
+
+  void revoke(Socket socket, const std::string& token);
   void closeOverdue();
 
   // Under the lock.
+  /// Null if it has been forgotten.
+  Entries::value_type* find(Socket socket);
+  bool isFull();
   Result<> checkRoom(const std::string& owner);
   void count(const Entries::value_type& entry, bool present);
   void setStanding(Entries::value_type& entry, std::optional<Clock::time_point> deadline,

@@ -27,6 +27,9 @@ class Policy : public std::enable_shared_from_this<Policy> {
   /// Null without TLS.
   std::shared_ptr<const Certificates> certificates() const;
 
+  /// Whether any token has this owner, or a certificate could.
+  bool mayHaveOwner(const std::string& name) const;
+
   /// What the caller may do, if its role is `needed` or more. A failure counts towards a rate.
   Result<Grant> admit(const Caller& caller, Role needed);
   /// What a caller who has been admitted may do now.
