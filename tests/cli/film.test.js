@@ -63,6 +63,15 @@ test('each kind has every frame, at its rate and in its colours', async () => {
   }
 });
 
+test('a lossless film keeps its pixels however thin it is', async () => {
+  for (const size of ['1x1', '1x9', '300x2', '3x3']) {
+    const flags = [SHADER, '--size', size, '--format', 'RGBA', '--frames', '3-3'];
+    const { frames: [frame] } = await film('thin.mkv', ...flags);
+    const read = await server.readback('stream', ...flags, '--top-down', '-o', '-');
+    assert.deepEqual(frame, read, size);
+  }
+});
+
 test('a GIF has its colours and holes, and keeps its length above 50 frames a second', async () => {
   const { frames, seconds } = await film('a.gif', ...BARS);
   assert.deepEqual([frames.length, seconds], [12, 0.48]);

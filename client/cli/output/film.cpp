@@ -179,6 +179,9 @@ Words commandFor(const FilmSpec& spec, const image::Raster& frames) {
   append(words, conversionOf(spec, frames));
   words.insert(words.end(), {"-c:v", spec.encoder});
   append(words, fmt::format(fmt::runtime(codec.flags), quality));
+  // Version 3 cuts a frame into slices, and ffmpeg silently writes black if they are too small.
+  if (spec.encoder == "ffv1" && std::min(frames.size.width, frames.size.height) < 3)
+    append(words, "-level 1");
   if (!codec.qualityFlag.empty()) append(words, fmt::format("{} {}", codec.qualityFlag, quality));
   append(words, fmt::format("-f {} {} file:/proc/self/fd/{}", spec.format->muxer,
                             spec.format->flags, Child::kFileDescriptor));
