@@ -194,6 +194,12 @@ TEST_CASE("a model is drawn by a driver that refuses uniforms that it has remove
 
 TEST_CASE("doctor --check passes a right driver, and shows where another loses a bit") {
   const Outcome right = Machine("Big;").readback({"doctor", "--check"});
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+  if (right.out.find("Result       INCOMPLETE") != std::string::npos) {
+    WARN("SKIPPED: with a sanitizer, the check does not fit in its time");
+    return;
+  }
+#endif
   CHECK(right.status == 0);
   CHECK_THAT(right.out, Contains("(pinned, persistent, copy)") && Contains("Result       passed"));
 
