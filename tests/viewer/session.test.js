@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, before, test } from 'node:test';
 
-import { eventually, Server } from '../support/programs.js';
+import { eventually, projectFile, Server } from '../support/programs.js';
 import { Viewer } from './socket.js';
 
 /** Only a square of 16 pixels changes, at 300, 20 from the lower left corner. */
@@ -139,4 +139,13 @@ test('a wrong message ends the session with its reason', async () => {
     await viewer.closed;
     assert.match(viewer.messages.at(-1).payload.toString(), reason);
   }
+});
+
+test('a viewer who was not waiting for a frame learns that its surface has ended', async () => {
+  const shader = projectFile('examples/scenes/demo.frag');
+  await server.readback('open', shader, '--size', '8x8', '--name', 'brief');
+  const viewer = await Viewer.open(server, 'brief');
+  await server.readback('close', 'brief');
+  const { payload } = await viewer.ask(['look 0 -1 0'], 'error');
+  assert.match(payload.toString(), /the surface was closed/);
 });

@@ -12,9 +12,9 @@ std::int64_t ReaderSpec::frameCount() const {
 }
 
 void Reader::next(Callback<ReadyFrame> done) {
-  if (cancelled_) return done(Failure(*cancelled_));
   lent_ = false;
-  refill();
+  if (!cancelled_) refill();  // It cancels the reader if the surface has ended.
+  if (cancelled_) return done(Failure(*cancelled_));
   waiting_ = std::move(done);
   deliver();
 }
