@@ -28,6 +28,7 @@ SHARED = {owner: {f"shared{n}": Scene(*size, seed=n + 16 * place) for n, size in
 SQUARE = "v -9 -9 0\nv 9 -9 0\nv 9 9 0\nv -9 9 0\nf 1 2 3 4\n"
 UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13",
            "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA=="}
+BINARY_MESSAGE = 0x82
 # All that a killed worker may cause: its own error, or a surface that is being replaced.
 KILLED = re.compile(r"was killed \(SIGKILL\)")
 LINK_ENDED = "the link has ended with its surface"
@@ -229,22 +230,36 @@ class Client:
             response = get("pixels.raw?" + urllib.parse.urlencode(read.parameters()), 200)
             frame = int(response.headers["Readback-Frame"])
             self.check(response.read(), read.of(scene.frame(frame)), (name, frame, read))
-            self.watch(get("live", 101, **UPGRADE).fp, web.sock)
+            try:
+                self.watch(get("live", 101, **UPGRADE).fp, web.sock)
+            except ConnectionError:
+                # Only the end of the link may cut it off, and then this is refused.
+                web.close()
+                get("pixels.raw", 200)
+                raise
 
     @staticmethod
     def watch(incoming, outgoing):
         """Until an update has come. Other clients' reads may pause the playback."""
         for text in (b"video", b"look 0 -1 0", b"ack 0"):
             outgoing.sendall(bytes([0x81, 0x80 | len(text), 0, 0, 0, 0]) + text)
-        while True:
-            length = incoming.read(2)[1]
+
+        def take(count):
+            if len(data := incoming.read(count)) < count:
+                raise ConnectionError("the viewer was cut off")
+            return data
+
+        told = []
+        while "update" not in told:
+            kind, length = take(2)
+            if kind != BINARY_MESSAGE:
+                raise WrongBytes(f"a frame of kind {kind:#x} came after {told}, and no update")
             if length >= 126:
-                length = int.from_bytes(incoming.read(2 if length == 126 else 8), "big")
-            head, _, rest = incoming.read(length).partition(b"\n")
-            if json.loads(head)["type"] == "error":
+                length = int.from_bytes(take(2 if length == 126 else 8), "big")
+            head, _, rest = take(length).partition(b"\n")
+            told.append(json.loads(head)["type"])
+            if "error" in told:
                 raise Refused(rest.decode())
-            if json.loads(head)["type"] == "update":
-                return
 
     def stranger(self):
         """Leaves connections that say nothing, and tries a wrong token."""

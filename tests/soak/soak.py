@@ -108,6 +108,7 @@ class Soak:
         self.lock = threading.Lock()
         self.visits = collections.Counter()
         self.interrupted = collections.Counter()
+        self.slowest = collections.Counter()
         self.checked = 0
         self.kills = 0
         self.faults = []
@@ -128,9 +129,11 @@ class Soak:
         with client.channel:
             try:
                 while True:
+                    start = time.monotonic()
                     tally = self.visit(kind, client)
                     with self.lock:
                         tally[kind.__name__] += 1
+                        self.slowest |= {kind.__name__: time.monotonic() - start}
                     if over.wait(client.rng.uniform(0, 0.3)):
                         break
             except Exception as error:
@@ -217,7 +220,8 @@ def run(server, soak, seconds):
 
     kinds = [kind.__name__ for kind in soak.clients.MIX]
     for kind in kinds:
-        print(f"{kind:14}{soak.visits[kind]:7} done{soak.interrupted[kind]:6} ended by a kill")
+        print(f"{kind:14}{soak.visits[kind]:7} done{soak.interrupted[kind]:6} ended by a kill, "
+              f"the slowest in {soak.slowest[kind]:4.1f} s")
     print(f"{soak.checked / 2**20:.0f} MiB checked")
     return soak.faults or growth(rests) + [f"no {kind} succeeded" for kind in kinds
                                            if not soak.visits[kind]]
