@@ -28,6 +28,12 @@ constexpr int kQuickCopyPixels = 512 * 512;
 /// The stored pixels pass from the driver to the engine in bands, which stay in the second cache.
 constexpr std::size_t kBandBytes = 384 << 10;
 
+/// Bands are aligned as the driver's rows are. On Zen 3, memcpy is several times slower if its
+/// target lies just a few bytes further into a page than its source.
+struct alignas(64) CacheLine {
+  std::array<std::byte, 64> bytes;
+};
+
 /// No likely pixel consists of this byte alone.
 constexpr std::byte kUnwritten{0xA7};
 
@@ -180,8 +186,9 @@ bool convertInBands(const Source& source, Rect rect, const pixel::ReadPlan& plan
   const int rows = plan.size().height;
   const std::size_t pixelBytes = bytesPerPixel(source.format);
   const std::size_t stride = pixelBytes * rect.width;
-  const auto memory = std::make_unique_for_overwrite<std::byte[]>(rows * stride);
-  const std::span stored(memory.get(), rows * stride);
+  const std::size_t lines = rows * stride / sizeof(CacheLine) + 1;
+  const auto memory = std::make_unique_for_overwrite<CacheLine[]>(lines);
+  const auto stored = std::as_writable_bytes(std::span(memory.get(), lines)).first(rows * stride);
   const auto [format, type] = source.native();
 
   // The top band comes first. The driver leaves a pixel outside the framebuffer unwritten, so the
