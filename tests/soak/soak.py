@@ -184,6 +184,8 @@ class Soak:
             over.set()
             for thread in threads:
                 thread.join()
+            # A spare worker that was killed is replaced when the next surface opens.
+            self.visit(self.clients.Client.upload, keeper)
             messages = self.clients.readback_pb2
             for surface in keeper.call("ListSurfaces", messages.ListSurfacesRequest()).surfaces:
                 if surface.named:
