@@ -3,14 +3,22 @@
 // Debian's gRPC is not instrumented, so the sanitizer cannot see how it hands work from one thread
 // to another. These functions stand in front of gRPC's own, and declare the order that those give.
 
+#include <absl/status/status.h>
 #include <absl/synchronization/mutex.h>
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <grpc/grpc.h>
 #include <grpc/support/sync.h>
 #include <grpcpp/support/server_callback.h>
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 extern "C" void __tsan_acquire(void* address);
 extern "C" void __tsan_release(void* address);
+
+struct grpc_cq_completion;
 
 namespace {
 
@@ -45,10 +53,32 @@ void grpc::internal::ServerCallbackCall::ScheduleOnDone(bool inline_ondone) {
   next(this, inline_ondone);
 }
 
+/// A new call's event comes from no batch. The status is passed on by its address, as it has come,
+/// because a copy would need Abseil in every program.
+void grpc_cq_end_op(grpc_completion_queue* queue, void* tag, absl::Status error,
+                    void (*done)(void*, grpc_cq_completion*), void* state,
+                    grpc_cq_completion* storage, bool internal) {
+  static auto* const next = original<void(grpc_completion_queue*, void*, absl::Status*,
+                                          decltype(done), void*, grpc_cq_completion*, bool)>();
+  __tsan_release(tag);
+  next(queue, tag, &error, done, state, storage, internal);
+}
+
 extern "C" {
 
 /// A library that a suppression names must stay loaded.
 int dlclose(void* /*handle*/) noexcept { return 0; }
+
+/// The sanitizer sees neither this call nor gRPC's closing of a socket, and would take the memory
+/// for the socket that had its number. So it gets the number of a file that is seen to be new.
+int memfd_create(const char* name, unsigned flags) noexcept {
+  const long made = ::syscall(SYS_memfd_create, name, flags);
+  const int seen = made < 0 ? -1 : ::eventfd(0, EFD_CLOEXEC);
+  if (seen < 0) return static_cast<int>(made);
+  ::syscall(SYS_dup3, made, seen, (flags & MFD_CLOEXEC) != 0 ? O_CLOEXEC : 0);
+  ::syscall(SYS_close, made);
+  return seen;
+}
 
 /// An operation starts before it completes.
 grpc_call_error grpc_call_start_batch(grpc_call* call, const grpc_op* ops, size_t nops, void* tag,
