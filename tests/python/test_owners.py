@@ -300,6 +300,7 @@ def test_owners_share_no_shader_cache(monkeypatch, sandbox, variable):
     cache = Path("cache").absolute()
     cache.mkdir()
     monkeypatch.setenv(variable, str(cache))
+    monkeypatch.setenv("MESA_DISK_CACHE_MULTI_FILE", "1")  # Mesa 25.0 would keep a database.
 
     def entries():
         """The names of Mesa's entries, by the folder of their owner."""
